@@ -44,7 +44,7 @@ def kernel(function: _F) -> _F:
 
     Without reference counts on every array that they are passed, they run three times faster.
     """
-    return compiled(function, _nrt=False, forceinline=True)
+    return compiled(function, _nrt=False, forceinline=True, fastmath={"contract"})
 
 
 def _call(_typing: Any, pointer: Any, arguments: Any, out: Any) -> Any:

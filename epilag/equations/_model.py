@@ -75,12 +75,21 @@ class Model:
 
     def arguments(self, state: Floats | None = None) -> Floats:
         """The system's argument vector at a constant `state`, by default the initial one."""
-        state = self.initial_vector if state is None else state
+        if state is None:
+            return self._first_arguments.copy()
         return self.system.arguments(state, self.parameter_vector)
 
     @property
     def delays(self) -> Floats:
-        return self.system.delays(self.arguments())
+        return self._delays.copy()
+
+    @cached_property
+    def _first_arguments(self) -> Floats:
+        return self.arguments(self.initial_vector)
+
+    @cached_property
+    def _delays(self) -> Floats:
+        return self.system.delays(self._first_arguments)
 
     def _with_valid_delays(self, in_text: bool = False) -> "Model":
         for index, delay in enumerate(self.delays):

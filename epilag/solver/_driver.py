@@ -7,7 +7,8 @@ import numpy as np
 from epilag._native import EPSILON, Flags, Floats, compiled, kernel
 from epilag.solver._implicit import Implicit, implicit_attempt
 from epilag.solver._past import Problem
-from epilag.solver._step import STAGES, Work, attempt, first_slope
+from epilag.solver._step import Work, attempt, first_slope
+from epilag.solver._tableau import STAGES
 
 FINISHED, NEGATIVE, TOO_LARGE, TOO_FAST, UNDEFINED, OUT_OF_STEPS = range(6)
 LARGEST_STATE = 1e150  # products of two states still fit in a float
@@ -16,6 +17,7 @@ LARGEST_STATE = 1e150  # products of two states still fit in a float
 _SAFETY = 0.85
 _ERROR_EXPONENT = 0.17
 _MEMORY_EXPONENT = 0.04
+_BITS_OF_ONE = int(np.float64(1).view(np.int64))
 _LEAST_FACTOR = 0.2
 _MOST_FACTOR = 5.0
 # Two plain steps cost less than one repeated step.
@@ -34,6 +36,17 @@ class Progress(NamedTuple):
     stop: int  # the next one to land on
     proposal: float
     last_error: float
+
+
+@kernel
+def _growth(error: float, last_error: float) -> float:
+    """About `_SAFETY * error**-_ERROR_EXPONENT * last_error**_MEMORY_EXPONENT`.
+
+    A float's bits are nearly its logarithm. True powers would take a fifth of a step's time.
+    """
+    now, last = np.float64(error).view(np.int64), np.float64(last_error).view(np.int64)
+    logarithm = _MEMORY_EXPONENT * (last - _BITS_OF_ONE) - _ERROR_EXPONENT * (now - _BITS_OF_ONE)
+    return _SAFETY * float(np.int64(_BITS_OF_ONE + int(logarithm)).view(np.float64))
 
 
 @kernel
@@ -100,7 +113,7 @@ def advance(
         if at_kink or space is not None:
             first_slope(problem, work, times, pieces, steps)
             at_kink = False
-        overlaps = h > shortest * (1 + 1e-9)
+        overlaps = h > shortest + 4 * EPSILON * (t + h)
         floor = atol
         if problem.has_switches and h < _FINEST_STEP * t:
             # A rate jumps here, and no step is short enough for a state that is near zero.
@@ -128,8 +141,7 @@ def advance(
                 stop, at_kink = stop + 1, True
                 continue
             error = max(error, 1e-6)
-            factor = _SAFETY * error**-_ERROR_EXPONENT * last_error**_MEMORY_EXPONENT
-            proposal = h * min(factor, most_factor)
+            proposal = h * min(_growth(error, last_error), most_factor)
             last_error, most_factor = error, _MOST_FACTOR
         if proposal < max(8 * EPSILON * t, 1e-100):
             culprit = _fastest(work)

@@ -12,7 +12,7 @@ from numpy.polynomial.legendre import legroots
 
 from epilag._native import EPSILON, Complexes, Floats, Integers, Pointer, call, kernel
 from epilag.solver._past import Problem, fill_lagged, piece_value
-from epilag.solver._step import ZERO_START_SHARE, Work, stage_time
+from epilag.solver._step import Work, stage_time, zero_start_size
 
 _STAGES = 4
 # NumPy 2.5 types even real roots as complex.
@@ -131,9 +131,7 @@ def _store_piece(work: Work, space: Implicit, pieces: Floats, current: int) -> N
 @kernel
 def _correct(work: Work, space: Implicit, h: float, rtol: float, atol: float) -> float:
     """One Newton step from the rates in `work.slopes[1:]`. Returns its size in tolerances."""
-    n, largest = work.start.size, 0.0
-    for i in range(n):
-        largest = max(largest, abs(work.start[i]))
+    n = work.start.size
     for mode in range(2):
         for i in range(n):
             total = 0j
@@ -145,7 +143,7 @@ def _correct(work: Work, space: Implicit, h: float, rtol: float, atol: float) ->
         _solve(space, mode)
     change = 0.0
     for i in range(n):
-        moved, size = 0.0, abs(work.start[i]) or ZERO_START_SHARE * (largest or 1.0)
+        moved, size = 0.0, abs(work.start[i]) or zero_start_size(work)
         for stage in range(_STAGES):
             step = _FROM_MODES[stage, 0] * space.modes[0, i]
             step += _FROM_MODES[stage, 1] * space.modes[1, i]

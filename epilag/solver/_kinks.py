@@ -1,5 +1,8 @@
 """The times at which the solution is not smooth."""
 
+from collections.abc import Iterable
+from itertools import pairwise
+
 import numpy as np
 
 from epilag._native import EPSILON, Floats
@@ -35,7 +38,9 @@ def model_stops(model: Model, t_end: float) -> Floats:
         search = system.history_switches, -delay, span - delay, allowance // lags.size
         kinks.append(_switch_times(model, *search) + delay)
         regular.append(np.linspace(0, span, _FEWEST_FORCED_STEPS + 1))
-    return _distinct(np.concatenate([stops(delays, t_end, np.concatenate(kinks)), *regular]))
+    return _distinct(
+        np.concatenate([stops(delays, t_end, np.concatenate(kinks)), *regular]).tolist()
+    )
 
 
 def stops(delays: Floats, t_end: float, sources: Floats | None = None) -> Floats:
@@ -43,7 +48,7 @@ def stops(delays: Floats, t_end: float, sources: Floats | None = None) -> Floats
 
     They are the `sources` of kinks, by default t = 0, plus sums of the delays.
     """
-    # Sets, as there are usually so few that NumPy's calls would cost a tenth of the whole run.
+    # No arrays, as there are usually so few that NumPy's calls would cost a tenth of the run.
     lags = {delay for delay in delays.tolist() if delay > 0}
     generation = {0.0} if sources is None else {t for t in sources.tolist() if t < t_end}
     found = {t_end, *generation}
@@ -52,12 +57,13 @@ def stops(delays: Floats, t_end: float, sources: Floats | None = None) -> Floats
             break
         generation = {t + lag for t in generation for lag in lags if t + lag < t_end}
         found |= generation
-    return _distinct(np.array(list(found), dtype=float))
+    return _distinct(found)
 
 
-def _distinct(times: Floats) -> Floats:
-    times = np.sort(times[times > 0])
-    return np.asarray(times[np.append(np.diff(times) > 16 * EPSILON * times[1:], True)])
+def _distinct(times: Iterable[float]) -> Floats:
+    ordered = sorted(t for t in times if t > 0)
+    apart = [t for t, later in pairwise(ordered) if later - t > 16 * EPSILON * later]
+    return np.array([*apart, ordered[-1]], dtype=float)
 
 
 def _switch_times(

@@ -7,7 +7,7 @@ from epilag.equations import Model
 from epilag.solver._driver import OUT_OF_STEPS, TOO_FAST, UNDEFINED, Progress, advance
 from epilag.solver._implicit import Implicit, implicit_space
 from epilag.solver._past import Problem
-from epilag.solver._step import STAGES, Work
+from epilag.solver._step import work_space
 
 _FIRST_LEG = 4000  # attempts
 _TRIAL_LEG = 200
@@ -42,7 +42,7 @@ def integrate(
     blame for an early end. Rejected steps count towards `max_steps`.
     """
     initial, n = model.initial_vector, len(model.states)
-    work = Work(np.zeros((STAGES, n)), initial, np.zeros(n), np.ones(n), np.zeros(n), np.zeros(n))
+    work = work_space(initial)
     peaks, times, pieces = np.abs(initial), np.zeros(1), np.empty((0, n, 5))
     progress = Progress(0, 0, 0.1 * rtol**0.2, 1.0)
     budget = max(max_steps / step_cost(model), 1.0)  # in explicit steps

@@ -3,8 +3,15 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from epilag._native import Floats, Integers, Pointer, call, compiled, kernel
+from epilag.equations import Model
+
+ROWS = 5  # the different times in a step, after its start
+_NEARBY = 16  # pieces: walking that far is quicker than searching
+Indices = NDArray[np.uint32]
+"""Unsigned, which spares Numba a test for counting from the end at every use."""
 
 
 class Problem(NamedTuple):
@@ -13,14 +20,53 @@ class Problem(NamedTuple):
     rates: Pointer
     term_sizes: Pointer
     history: Pointer
-    arguments: Floats  # [t, states, lagged states, parameters]
+    rows: Floats  # each [t, states, lagged states, parameters], for one time in a step
+    arguments: Floats  # the last row
     history_arguments: Floats
     history_values: Floats
     delays: Floats
-    lag_state: Integers
-    first_lag: Integers  # delay d owns the lagged states first_lag[d]:first_lag[d + 1]
-    cursors: Integers  # the piece that each delay last looked at
-    has_switches: bool = False  # the rates may jump
+    lag_state: Indices
+    undelayed: Indices  # the lagged states whose delay is zero
+    first_lag: Indices  # delay d owns the lagged states first_lag[d]:first_lag[d + 1]
+    cursors: Indices  # the piece that each delay last looked at
+    has_switches: bool  # the rates may jump
+
+
+def problem_of(model: Model) -> Problem:
+    system, delays, start = model.system, model.delays, model.arguments()
+    rows = start[None].repeat(ROWS, axis=0)
+    lag_state, undelayed, first_lag, cursors = _lag_tables(
+        delays, system.lag_state, system.lag_delay
+    )
+    return Problem(
+        rates=system.rates.pointer,
+        term_sizes=system.term_sizes.pointer,
+        history=system.history.pointer,
+        rows=rows,
+        arguments=rows[-1],
+        history_arguments=start,
+        history_values=np.empty(len(system.states)),
+        delays=delays,
+        lag_state=lag_state,
+        undelayed=undelayed,
+        first_lag=first_lag,
+        cursors=cursors,
+        has_switches=system.has_switches,
+    )
+
+
+@compiled
+def _lag_tables(
+    delays: Floats, lag_state: Integers, lag_delay: Integers
+) -> tuple[Indices, Indices, Indices, Indices]:
+    states, undelayed = np.empty(lag_state.size, np.uint32), np.empty(lag_state.size, np.uint32)
+    first_lag, count = np.zeros(delays.size + 1, np.uint32), 0
+    for lag in range(lag_state.size):
+        states[lag], first_lag[lag_delay[lag] + 1] = lag_state[lag], lag + 1
+        if delays[lag_delay[lag]] == 0:
+            undelayed[count] = lag
+            count += 1
+    return states, undelayed[:count], first_lag, np.zeros(delays.size, np.uint32)
 
 
 @kernel
@@ -33,45 +79,76 @@ def piece_value(pieces: Floats, piece: int, state: int, theta: float) -> float:
 
 
 @kernel
-def fill_lagged(problem: Problem, times: Floats, pieces: Floats, current: int) -> None:
-    """Complete `problem.arguments`, whose time lies in step `current`, with the lagged states."""
-    arguments, lag_state, first_lag = problem.arguments, problem.lag_state, problem.first_lag
-    offset = 1 + pieces.shape[1]
+def fill_rows(
+    problem: Problem, times: Floats, pieces: Floats, current: int, first_row: int, newest: int
+) -> None:
+    """Look up the lagged states for the rows from `first_row` on, in the pieces up to `newest`.
+
+    The rows' times must rise, within step `current`.
+    """
+    rows, lag_state, first_lag = problem.rows, problem.lag_state, problem.first_lag
+    offset = np.uint32(1 + pieces.shape[1])
     middle = 0.5 * (times[current] + times[current + 1])
     for d in range(problem.delays.size):
-        delay = problem.delays[d]
-        then = arguments[0] - delay
-        if delay == 0:
-            for lag in range(first_lag[d], first_lag[d + 1]):
-                arguments[offset + lag] = arguments[1 + lag_state[lag]]
-        elif middle < delay:
+        delay, lags = problem.delays[d], range(first_lag[d], first_lag[d + 1])
+        if middle < delay:
             # Steps land on each delay, so the step's middle tells the side of a jump at t = 0.
-            problem.history_arguments[0] = min(then, 0.0)
-            call(problem.history, problem.history_arguments, problem.history_values)
-            for lag in range(first_lag[d], first_lag[d + 1]):
-                arguments[offset + lag] = problem.history_values[lag_state[lag]]
-        else:
-            piece = problem.cursors[d]
-            while piece > 0 and then < times[piece]:
+            for row in range(first_row, ROWS):
+                problem.history_arguments[0] = min(rows[row, 0] - delay, 0.0)
+                call(problem.history, problem.history_arguments, problem.history_values)
+                for lag in lags:
+                    rows[row, offset + lag] = problem.history_values[lag_state[lag]]
+        elif delay > 0:
+            piece = max(min(int(problem.cursors[d]), newest), 0)
+            while piece > 0 and rows[first_row, 0] - delay < times[piece]:
                 piece -= 1
-            while piece < current and then > times[piece + 1]:
-                piece += 1
+            for row in range(first_row, ROWS):
+                then = rows[row, 0] - delay
+                while piece < newest and then > times[piece + 1]:
+                    piece += 1
+                theta = min((then - times[piece]) / (times[piece + 1] - times[piece]), 1.0)
+                for lag in lags:
+                    rows[row, offset + lag] = piece_value(pieces, piece, lag_state[lag], theta)
             problem.cursors[d] = piece
-            theta = (then - times[piece]) / (times[piece + 1] - times[piece])
-            for lag in range(first_lag[d], first_lag[d + 1]):
-                arguments[offset + lag] = piece_value(pieces, piece, lag_state[lag], theta)
+
+
+@kernel
+def fill_undelayed(problem: Problem, arguments: Floats, states: int) -> None:
+    for lag in problem.undelayed:
+        arguments[1 + states + lag] = arguments[1 + problem.lag_state[lag]]
+
+
+@kernel
+def fill_lagged(problem: Problem, times: Floats, pieces: Floats, current: int) -> None:
+    """Complete `problem.arguments`, whose time lies in step `current`, with the lagged states."""
+    fill_rows(problem, times, pieces, current, ROWS - 1, current)
+    fill_undelayed(problem, problem.arguments, pieces.shape[1])
 
 
 @compiled
 def evaluate(times: Floats, pieces: Floats, wanted: Floats) -> Floats:
-    """The states at the `wanted` times, from 0 on: shape (wanted, states)."""
+    """The states at the `wanted` times: shape (wanted, states). Before 0 they are those at 0."""
     values = np.empty((wanted.size, pieces.shape[1]))
-    piece = 0
+    piece, last = 0, len(pieces) - 1
     for row in range(wanted.size):
-        t = wanted[row]
-        if not times[piece] <= t < times[piece + 1]:
-            piece = min(int(np.searchsorted(times, t, side="right")), len(pieces)) - 1
+        t = max(wanted[row], 0.0)
+        if t < times[piece] or t >= times[min(piece + _NEARBY, last + 1)]:
+            piece = min(int(np.searchsorted(times, t, side="right")) - 1, last)
+        while piece < last and t >= times[piece + 1]:
+            piece += 1
         theta = (t - times[piece]) / (times[piece + 1] - times[piece])
         for state in range(pieces.shape[1]):
             values[row, state] = piece_value(pieces, piece, state, theta)
     return values
+
+
+@compiled
+def extent(values: Floats) -> tuple[float, float]:
+    """The least and the greatest of the values and zero, or nan if one is nan."""
+    least = greatest = 0.0
+    for value in values:
+        if not least <= value <= greatest:
+            if np.isnan(value):
+                return np.nan, np.nan
+            least, greatest = min(least, value), max(greatest, value)
+    return least, greatest

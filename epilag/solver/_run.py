@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from epilag._errors import InputError
 from epilag._native import EPSILON, Floats
 from epilag.equations import Model
-from epilag.solver._past import evaluate
+from epilag.solver._past import evaluate, extent
 from epilag.solver._series import arguments_along, arguments_at, series_along
 
 if TYPE_CHECKING:
@@ -42,15 +42,17 @@ class Run:
             wanted = np.asarray(times, dtype=float)
         except (TypeError, ValueError):
             raise InputError("The times must be numbers.") from None
-        flat = wanted.ravel()
-        if not np.all(np.isfinite(flat) & (flat <= self.t_end * (1 + 4 * EPSILON))):
+        flat = wanted.flatten()  # a copy: Numba would compile again for a read-only array
+        earliest, latest = extent(flat)
+        if not (earliest > -np.inf and latest <= self.t_end * (1 + 4 * EPSILON)):
             why = "" if self.status == "ok" else f" {self.message}"
             raise InputError(f"This run ends at t = {self.t_end:g}. Ask for times up to then.{why}")
         if len(self.pieces):
-            values = evaluate(self.mesh, self.pieces, np.maximum(flat, 0.0))
+            values = evaluate(self.mesh, self.pieces, flat)
         else:
             values = np.tile(self.model.initial_vector, (flat.size, 1))
-        if (before := flat < 0).any():
+        if earliest < 0:
+            before = flat < 0
             values[before] = self.model.system.history(arguments_at(self.model, flat[before]))
         return values.reshape(*wanted.shape, len(self.model.states))
 

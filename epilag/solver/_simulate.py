@@ -10,11 +10,37 @@ from epilag.equations import Model
 from epilag.solver import _driver
 from epilag.solver._kinks import model_stops
 from epilag.solver._legs import integrate
-from epilag.solver._past import Problem, piece_value
+from epilag.solver._past import piece_value, problem_of
 from epilag.solver._run import Run, Status
 
 _RTOL_RANGE = (1e-14, 0.1)
 _LEAST_ATOL = 1e-300
+_EARLY_ENDS: dict[int, tuple[Status, str]] = {
+    _driver.NEGATIVE: (
+        "negative",
+        "{state} goes negative there, so the equations no longer describe anything real. "
+        "Try a shorter delay or a start nearer the equilibrium.",
+    ),
+    _driver.TOO_LARGE: (
+        "blow-up",
+        f"{{state}} grows without bound, past {_driver.LARGEST_STATE:g}. Try a shorter time span.",
+    ),
+    _driver.TOO_FAST: (
+        "blow-up",
+        "the solution blows up there, with {state} changing too fast to follow. "
+        "Try other values or a shorter time span.",
+    ),
+    _driver.UNDEFINED: (
+        "undefined",
+        "the equations have no value there. Look for a division by zero, an overflow, or the "
+        "root or logarithm of a negative number.",
+    ),
+    _driver.OUT_OF_STEPS: (
+        "step-budget",
+        "it has used up its budget of steps. Something swings or switches very fast for this "
+        "time span: shorten the span or lower that rate.",
+    ),
+}
 
 
 def simulate(
@@ -59,23 +85,6 @@ def simulate(
     return Run(status, message, reached, model, mesh, pieces)
 
 
-def problem_of(model: Model) -> Problem:
-    system, delays = model.system, model.delays
-    return Problem(
-        rates=system.rates.pointer,
-        term_sizes=system.term_sizes.pointer,
-        history=system.history.pointer,
-        arguments=model.arguments(),
-        history_arguments=model.arguments(),
-        history_values=np.empty(len(model.states)),
-        delays=delays,
-        lag_state=system.lag_state,
-        first_lag=np.searchsorted(system.lag_delay, np.arange(delays.size + 1)),
-        cursors=np.zeros(delays.size, np.int64),
-        has_switches=system.has_switches,
-    )
-
-
 def _last_zero(mesh: Floats, pieces: Floats, state: int) -> float:
     """When a state that has ended up negative last was zero."""
     piece = int(np.flatnonzero(pieces[:, state, 0] >= 0)[-1])
@@ -86,33 +95,7 @@ def _last_zero(mesh: Floats, pieces: Floats, state: int) -> float:
 
 
 def _explain(outcome: int, state: str, t: float) -> tuple[Status, str]:
-    stopped = f"The run stops at t = {t:.4g}:"
-    explanations: dict[int, tuple[Status, str]] = {
-        _driver.FINISHED: ("ok", f"The run reached t = {t:g}."),
-        _driver.NEGATIVE: (
-            "negative",
-            f"{stopped} {state} goes negative there, so the equations no longer describe "
-            "anything real. Try a shorter delay or a start nearer the equilibrium.",
-        ),
-        _driver.TOO_LARGE: (
-            "blow-up",
-            f"{stopped} {state} grows without bound, past {_driver.LARGEST_STATE:g}. "
-            "Try a shorter time span.",
-        ),
-        _driver.TOO_FAST: (
-            "blow-up",
-            f"{stopped} the solution blows up there, with {state} changing too fast to follow. "
-            "Try other values or a shorter time span.",
-        ),
-        _driver.UNDEFINED: (
-            "undefined",
-            f"{stopped} the equations have no value there. Look for a division by zero, an "
-            "overflow, or the root or logarithm of a negative number.",
-        ),
-        _driver.OUT_OF_STEPS: (
-            "step-budget",
-            f"{stopped} it has used up its budget of steps. Something swings or switches very "
-            "fast for this time span: shorten the span or lower that rate.",
-        ),
-    }
-    return explanations[outcome]
+    if outcome == _driver.FINISHED:
+        return "ok", f"The run reached t = {t:g}."
+    status, why = _EARLY_ENDS[outcome]
+    return status, f"The run stops at t = {t:.4g}: {why.format(state=state)}"

@@ -1,25 +1,18 @@
-"""One step of the Dormand-Prince 5(4) pair with its quartic interpolant.
+"""One step of the explicit 5(4) pair with its quartic interpolant.
 
 The interpolant's local error is O(h^5), so lagged values and dense output converge at the
-method's fifth order. The coefficients are those of SciPy's RK45.
+method's fifth order.
 """
 
 from typing import NamedTuple
 
 import numpy as np
-from scipy.integrate import RK45
 
 from epilag._native import EPSILON, Floats, call, kernel
-from epilag.solver._past import Problem, fill_lagged, piece_value
+from epilag.solver._past import ROWS, Problem, fill_lagged, fill_rows, fill_undelayed, piece_value
+from epilag.solver._tableau import DENSE_WEIGHTS, ERROR_WEIGHTS, NODES, STAGES, WEIGHTS
 
-STAGES = 7
-_NODES = np.append(RK45.C, 1.0)
-_WEIGHTS = np.vstack([np.pad(RK45.A, ((0, 0), (0, 1))), RK45.B])
-_ERROR_WEIGHTS = np.array(RK45.E)
-_DENSE_WEIGHTS = np.array(RK45.P)
-
-# A state that leaves exactly zero has no size of its own to be measured against.
-ZERO_START_SHARE = 1e-12
+_ZERO_START_SHARE = 1e-12  # of the largest state
 _ROUNDING_ALLOWANCE = 4 * EPSILON
 _SWITCH_MARGIN = 32 * EPSILON  # as a share of the time
 _MOST_SWEEPS = 10
@@ -34,8 +27,23 @@ class Work(NamedTuple):
     start: Floats
     end: Floats
     tolerance: Floats
+    error: Floats
     last_middle: Floats
     last_end: Floats
+
+
+def work_space(start: Floats) -> Work:
+    scratch = np.zeros((STAGES + 5, start.size))
+    return Work(scratch[:STAGES], start, *(scratch[row] for row in range(STAGES, STAGES + 5)))
+
+
+@kernel
+def zero_start_size(work: Work) -> float:
+    """A state that leaves exactly zero has no size of its own to be measured against."""
+    largest = 0.0
+    for i in range(work.start.size):
+        largest = max(largest, abs(work.start[i]))
+    return _ZERO_START_SHARE * (largest or 1.0)
 
 
 @kernel
@@ -78,41 +86,58 @@ def _predict(work: Work, times: Floats, pieces: Floats, current: int) -> None:
 
 
 @kernel
-def _sweep(problem: Problem, work: Work, times: Floats, pieces: Floats, current: int) -> None:
-    """Run through the stages once, and store the step's piece and end."""
-    slopes, start, arguments = work.slopes, work.start, problem.arguments
+def _stage(problem: Problem, work: Work, h: float, stage: int) -> None:
+    slopes, arguments = work.slopes, problem.rows[min(stage, ROWS) - 1]
+    for i in range(work.start.size):
+        first = slopes[0, i]
+        change = h * NODES[stage] * first
+        for earlier in range(1, stage):
+            change += h * WEIGHTS[stage, earlier] * (slopes[earlier, i] - first)
+        arguments[1 + i] = work.start[i] + change
+    fill_undelayed(problem, arguments, work.start.size)
+    call(problem.rates, arguments, slopes[stage])
+
+
+@kernel
+def _sweep(
+    problem: Problem, work: Work, times: Floats, pieces: Floats, current: int, overlaps: bool
+) -> None:
+    """Run through the stages once, and store the step's piece, end and error."""
     h = times[current + 1] - times[current]
-    for stage in range(1, STAGES):
-        arguments[0] = stage_time(problem, times, current, _NODES[stage])
-        for i in range(start.size):
-            slope = 0.0
-            for earlier in range(stage):
-                slope += _WEIGHTS[stage, earlier] * slopes[earlier, i]
-            arguments[1 + i] = start[i] + h * slope
-        fill_lagged(problem, times, pieces, current)
-        call(problem.rates, arguments, slopes[stage])
-    for i in range(start.size):
-        work.end[i] = arguments[1 + i]
-        pieces[current, i, 0] = start[i]
-        for power in range(4):
-            slope = 0.0
-            for stage in range(STAGES):
-                slope += _DENSE_WEIGHTS[stage, power] * slopes[stage, i]
-            pieces[current, i, power + 1] = h * slope
+    for row in range(ROWS):
+        problem.rows[row, 0] = stage_time(problem, times, current, NODES[1 + row])
+    # A step as long as a delay can look into itself by a rounding error, where nothing is written.
+    fill_rows(problem, times, pieces, current, 0, current if overlaps else current - 1)
+    # Written out, so that each stage's weights are constants in the machine code.
+    _stage(problem, work, h, 1)
+    _stage(problem, work, h, 2)
+    _stage(problem, work, h, 3)
+    _stage(problem, work, h, 4)
+    _stage(problem, work, h, 5)
+    _stage(problem, work, h, 6)
+    for i in range(work.start.size):
+        first = work.slopes[0, i]
+        error = square = cube = fourth = 0.0
+        for stage in range(1, STAGES):
+            difference = work.slopes[stage, i] - first
+            error += ERROR_WEIGHTS[stage] * difference
+            square += DENSE_WEIGHTS[0, stage] * difference
+            cube += DENSE_WEIGHTS[1, stage] * difference
+            fourth += DENSE_WEIGHTS[2, stage] * difference
+        work.end[i], work.error[i] = problem.arguments[1 + i], h * error
+        piece = pieces[current, i]
+        piece[0], piece[1] = work.start[i], h * first
+        piece[2], piece[3], piece[4] = h * square, h * cube, h * fourth
 
 
 @kernel
 def _set_tolerance(problem: Problem, work: Work, h: float, rtol: float, atol: float) -> None:
     """Each state is held to `rtol` of its own size, but not below its rate's rounding noise."""
     call(problem.term_sizes, problem.arguments, work.tolerance)
-    largest = 0.0
-    for i in range(work.start.size):
-        largest = max(largest, abs(work.start[i]))
     for i in range(work.start.size):
         noise = _ROUNDING_ALLOWANCE * h * work.tolerance[i]
-        size = abs(work.start[i]) or ZERO_START_SHARE * (largest or 1.0)
-        size = max(size, abs(work.end[i]))
-        work.tolerance[i] = atol + rtol * size + (noise if np.isfinite(noise) else 0.0)
+        size = max(abs(work.start[i]) or zero_start_size(work), abs(work.end[i]))
+        work.tolerance[i] = atol + rtol * size + (noise if noise < np.inf else 0.0)
 
 
 @kernel
@@ -144,13 +169,12 @@ def attempt(
     Returns the error in tolerances: inf if that repetition fails, nan if a rate has no value.
     """
     h = times[current + 1] - times[current]
-    # Always: a step as long as a delay can look into itself by a rounding error.
-    _predict(work, times, pieces, current)
     if overlaps:
+        _predict(work, times, pieces, current)
         _sweep_change(work, pieces, current)
     previous_change = np.inf
     for sweep in range(_MOST_SWEEPS):
-        _sweep(problem, work, times, pieces, current)
+        _sweep(problem, work, times, pieces, current, overlaps)
         _set_tolerance(problem, work, h, rtol, atol)
         change = _sweep_change(work, pieces, current) if overlaps else 0.0
         if not change > _SWEEP_TOLERANCE:
@@ -161,10 +185,7 @@ def attempt(
 
     worst = 0.0
     for i in range(work.start.size):
-        error = 0.0
-        for stage in range(STAGES):
-            error += _ERROR_WEIGHTS[stage] * work.slopes[stage, i]
-        if not np.isfinite(error + work.end[i]):
+        if not abs(work.error[i] + work.end[i]) < np.inf:
             return np.nan
-        worst = max(worst, abs(h * error) / work.tolerance[i])
+        worst = max(worst, abs(work.error[i]) / work.tolerance[i])
     return worst

@@ -8,10 +8,33 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.special import gammainc, lambertw
 
 import epilag
-from epilag.solver import _step
-from epilag.solver._past import evaluate
-from epilag.solver._simulate import problem_of
+from epilag.solver import _step, _tableau
+from epilag.solver._past import evaluate, problem_of
 from tests.engine_support import build, with_history
+
+
+def test_the_coefficients_meet_butchers_conditions():
+    c, a, dense = _tableau.NODES, _tableau.WEIGHTS.copy(), _tableau.DENSE_WEIGHTS.copy()
+    error = _tableau.ERROR_WEIGHTS.copy()
+    a[:, 0], dense[:, 0], error[0] = c - a.sum(axis=1), -dense.sum(axis=1), -error.sum()
+    ac, acc, aac = a @ c, a @ c**2, a @ a @ c
+    # For each order, its rooted trees as (stage values, density).
+    trees = {
+        1: [(c**0, 1)],
+        2: [(c, 2)],
+        3: [(c**2, 3), (ac, 6)],
+        4: [(c**3, 4), (c * ac, 8), (acc, 12), (aac, 24)],
+        5: [(c**4, 5), (c**2 * ac, 10), (c * acc, 15), (c * aac, 30), (ac**2, 20)],
+    }
+    trees[5] += [(a @ values, 5 * density) for values, density in trees[4]]
+    for order, members in trees.items():
+        for values, density in members:
+            assert_allclose(a[-1] @ values, 1 / density, rtol=0, atol=1e-14)
+            if order < 5:
+                assert abs(error @ values) < 1e-14
+                powers = np.array([2, 3, 4])
+                assert_allclose(dense @ values, (powers == order) / density, rtol=0, atol=1e-13)
+    assert_allclose(np.eye(7)[0] + dense.sum(axis=0), a[-1], rtol=0, atol=1e-13)
 
 
 def sine_model(tau):
@@ -29,7 +52,7 @@ def errors_with_fixed_steps(tau, steps):
     if 0 < tau < mesh[1]:
         mesh = np.insert(mesh, 1, tau)  # as the solver does, where the history ends
     pieces = np.zeros((mesh.size - 1, 1, 5))
-    work = _step.Work(np.zeros((7, 1)), np.array([2.0]), *np.ones((4, 1)))
+    work = _step.work_space(np.array([2.0]))
     for step, h in enumerate(np.diff(mesh)):
         _step.first_slope(problem, work, mesh, pieces, step)
         assert _step.attempt(problem, work, mesh, pieces, step, 0 < tau < h, 1e-12, 0.0) < np.inf
