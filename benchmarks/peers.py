@@ -9,7 +9,7 @@ import numpy as np
 
 import epilag
 from benchmarks.contestants import ROOT_FINDERS, SOLVERS
-from benchmarks.timing import report, warm_ms
+from benchmarks.timing import in_turns, report, warm_ms
 from epilag.equations import Model
 from epilag.stability._linearisation import linearise
 
@@ -23,42 +23,46 @@ _CASES = {
     "awareness": ("awareness", {}, 20_000),
 }
 _POINTS = ((5, 100), (110, 240), (200, 380))
+_CHART_RIVAL = (110, 240)
 _LEFT = -0.005
 
 Curve = list[tuple[float, float]]  # (largest absolute error, milliseconds)
 
 
-def _curves(model: Model, t_end: float) -> dict[str, Curve]:
+def _compare(title: str, model: Model, t_end: float) -> dict[str, Curve]:
+    """Report each solver's cheapest run that is accurate enough, and return all runs."""
     times = np.linspace(0, t_end, 2001)
     reference = epilag.simulate(model, t_end, rtol=1e-13)(times)
-    curves = {}
+    curves, cheapest = {}, {}
     for name, build in SOLVERS.items():
         try:
             solve, curve = build(model), []
             for rtol in _TOLERANCES:
-                error = float(np.abs(solve(times, rtol) - reference).max())
-                curve.append((error, warm_ms(partial(solve, times, rtol))))
+                run = partial(solve, times, rtol)
+                error = float(np.abs(run() - reference).max())
+                curve.append((error, warm_ms(run)))
+                if error <= TARGET_ERROR:
+                    cheapest.setdefault(name, run)
                 if error < 1e-8:
                     break
             curves[name] = curve
         except Exception as error:  # a peer that is missing or fails is reported, not fatal
             report(f"  {name}", f"did not run: {type(error).__name__}: {str(error)[:80]}")
+    best = in_turns(cheapest)
+    for name in curves:
+        ms = best.get(name)
+        ratio = f"{ms:.2f} ms ({ms / best['epilag']:.1f}x)" if ms else "not reached"
+        report(f"{title}, error {TARGET_ERROR:g}: {name}", ratio)
     return curves
 
 
 def _solving() -> None:
-    results = {}
-    for title, (name, values, t_end) in _CASES.items():
-        results[title] = curves = _curves(epilag.load(name).with_values(values), t_end)
-        # The cheapest of its runs that is accurate enough.
-        best = {
-            solver: min((ms for error, ms in curve if error <= TARGET_ERROR), default=np.inf)
-            for solver, curve in curves.items()
+    _draw(
+        {
+            title: _compare(title, epilag.load(name).with_values(values), t_end)
+            for title, (name, values, t_end) in _CASES.items()
         }
-        for solver, ms in best.items():
-            ratio = f"{ms:.2f} ms ({ms / best['epilag']:.1f}x)" if ms < np.inf else "not reached"
-            report(f"{title}, error {TARGET_ERROR:g}: {solver}", ratio)
-    _draw(results)
+    )
 
 
 def _draw(results: dict[str, dict[str, Curve]]) -> None:
@@ -99,17 +103,22 @@ def _roots() -> None:
         linear = linearise(model, spectrum.equilibrium.vector)
         finders = {"epilag": lambda model=model: epilag.spectrum(model).roots}
         finders |= {k: f(linear.delays, linear.matrices, _LEFT) for k, f in ROOT_FINDERS.items()}
-        for name, find in finders.items():
-            roots, ms = find(), warm_ms(find)
+        for name, ms in in_turns(finders).items():
+            roots = finders[name]()
             totals[name] += ms
             gap = abs(roots.real.max() - spectrum.roots[0].real)
             report(
                 f"roots at ({tau}, {h}): {name}", f"{ms:.1f} ms, {roots.size} roots, gap {gap:.0e}"
             )
+        if (tau, h) == _CHART_RIVAL:
+            chart = partial(epilag.chart, sism, ("tau", 0, 250), ("h", 0, 400))
+            race = in_turns({"chart": chart, "qpmr": finders["qpmr"]})
+            report(
+                "the whole default chart; this one qpmr call",
+                "{chart:.1f} ms; {qpmr:.1f} ms".format(**race),
+            )
     for name, ms in totals.items():
         report(f"roots at all three: {name}", f"{ms:.1f} ms ({ms / totals['epilag']:.0f}x)")
-    chart = partial(epilag.chart, sism, ("tau", 0, 250), ("h", 0, 400))
-    report("the whole default chart: epilag", f"{warm_ms(chart):.1f} ms")
 
 
 def main() -> None:
