@@ -127,15 +127,15 @@ def about_model(model: Model) -> list[html.Div]:
 
 def chart_key(chart: Picture, is_shaded: bool = False) -> list[Any]:
     """A legend of what this chart holds, and a word where it needs one."""
-    regions, counts = chart.regions, {each.unstable for each in chart.regions}
+    regions, ways = chart.regions, {each.instability for each in chart.regions}
     has_infection = any(each.kind in ("endemic", "disease-free") for each in regions)
     entries = {
         ("steady", "Steady"): any(r.unstable == 0 and r.kind != "disease-free" for r in regions),
         ("dies-out", "Dies out"): any(
             r.unstable == 0 and r.kind == "disease-free" for r in regions
         ),
-        ("waves", "Unstable (count of growing roots)"): any(n and n % 2 == 0 for n in counts),
-        ("runs-away", "Runs away"): any(n and n % 2 for n in counts),
+        ("waves", "Unstable (count of growing roots)"): "waves" in ways,
+        ("runs-away", "Runs away"): "real" in ways,
         ("empty", "No equilibrium"): any(r.kind == "none" for r in regions),
         ("empty", "Undetermined"): any(r.unstable is None and r.kind != "none" for r in regions),
     }

@@ -143,7 +143,7 @@ def _exact_chart(plane: DelayPlane, family: Family) -> Chart:
     except TooManyCurves:
         message = "This window holds too many curves to draw. Zoom in on shorter delays."
         return Chart(x, y, "undetermined", message, (), (), *parts)
-    regions = _with_instability(family, plane.regions(curves))
+    regions = _with_instability(family, plane.regions(curves), plane.has_only_waves)
     if any(region.unstable is None for region in regions):
         message = "The unstable roots could not be counted: a root may lie on the axis throughout."
         return Chart(x, y, "undetermined", message, curves, regions, *parts)
@@ -171,13 +171,16 @@ def _general_chart(family: Family, report: Callable[[float], None]) -> Chart:
     return Chart(x, y, "undetermined", message, curves, regions, *parts)
 
 
-def _with_instability(family: Family, regions: Sequence[Region]) -> list[Region]:
+def _with_instability(
+    family: Family, regions: Sequence[Region], has_only_waves: bool = False
+) -> list[Region]:
     """An odd count needs a real root. For an even one, the rightmost root at the heart decides."""
     described = []
     for index, region in enumerate(regions):
         if region.unstable:
             is_real = region.unstable % 2 == 1 or (
                 index < _LARGE_REGIONS_EXAMINED
+                and not has_only_waves
                 and site_within(family, region.shape).rightmost().imag == 0
             )
             region = replace(region, instability="real" if is_real else "waves")

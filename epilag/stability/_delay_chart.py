@@ -15,6 +15,8 @@ from epilag.stability._switching import CHORD_TOLERANCE, switching_curves
 from epilag.stability._triangle import Triangle
 
 _LARGE_REGIONS_CHECKED = 12
+_CLEARANCE = 50 * CHORD_TOLERANCE
+_NEARLY_REAL = 0.01  # rounding can split a repeated real root
 
 
 class DelayPlane:
@@ -35,6 +37,24 @@ class DelayPlane:
     def is_exact(self) -> bool:
         return all(triangle.applies for triangle in self._triangles)
 
+    @property
+    def has_only_waves(self) -> bool:
+        """Is it certain that no real root is positive, anywhere in an exact plane?
+
+        For real s > 0 the two exponentials lie between 0 and 1, and each block's function is
+        linear in them. So it is positive if it is at those four corners, where it is a polynomial.
+        """
+        matrices = self._linear.matrices.copy()
+        first, second = matrices[self._indices]
+        matrices[self._indices] = 0.0
+        fixed = Linearisation(self._linear.delays, matrices).simplified()
+        if fixed.delays.size > 1 or not self._linear.is_finite:
+            return False
+        roots = np.linalg.eigvals(
+            fixed.matrices + np.array([0 * first, first, second, first + second])
+        )
+        return not np.any((roots.real > 0) & (np.abs(roots.imag) < _NEARLY_REAL * roots.real))
+
     def count_at(self, x: float, y: float) -> int | None:
         delays = self._linear.delays.copy()
         delays[self._indices] = x, y
@@ -45,10 +65,13 @@ class DelayPlane:
 
     def regions(self, curves: Sequence[Curve]) -> list[Region]:
         shapes = faces(curves, self._x, self._y)
-        points = shapely.get_coordinates(shapely.point_on_surface(shapes))
+        inner = shapely.point_on_surface(shapes)
+        points = shapely.get_coordinates(inner)
 
         def count(index: int) -> int | None:
-            x, y = shapely.get_coordinates(deep_point(shapes[index]))[0]
+            shape, point = shapes[index], inner[index]
+            is_clear = shape.boundary.distance(point) > _CLEARANCE
+            x, y = points[index] if is_clear else shapely.get_coordinates(deep_point(shape))[0]
             return self.count_at(float(self._x.value(x)), float(self._y.value(y)))
 
         paths = [unit_points(curve, self._x, self._y) for curve in curves]

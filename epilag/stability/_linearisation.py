@@ -37,8 +37,9 @@ class Linearisation:
     def characteristic_matrix(self, s: complex | Complexes) -> Complexes:
         """s*I - sum of matrices[k]*exp(-s*delays[k]), with shape (*s.shape, size, size)."""
         points = np.asarray(s, dtype=complex)[..., None]
-        delayed = np.tensordot(np.exp(-points * self.delays), self.matrices, axes=1)
-        return np.asarray(points[..., None] * np.eye(self.size) - delayed)
+        delayed = np.exp(-points * self.delays) @ self.matrices.reshape(self.delays.size, -1)
+        flat = points * np.eye(self.size).ravel() - delayed
+        return np.asarray(flat.reshape(*flat.shape[:-1], self.size, self.size))
 
     def blocks(self) -> list["Linearisation"]:
         """The groups of states that feed back on each other.

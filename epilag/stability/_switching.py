@@ -5,7 +5,7 @@ A family's members differ by whole turns of either exponential. Phases are kept 
 curves which join do so bit for bit.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import product
 from typing import NamedTuple
 
@@ -19,7 +19,8 @@ CHORD_TOLERANCE = 2e-5
 """How far, as a share of the window, the line between two points may stray from the curve."""
 MOST_CURVES = 1200
 
-_FIRST_POINTS = 33
+_BORDER_TOLERANCE = 1e-13  # as a share of the window
+_FIRST_POINTS = 65
 _MOST_REFINEMENTS = 40
 _MOST_POINTS = 20_000
 _LARGEST_PHASE_STEP = 0.1
@@ -96,15 +97,11 @@ def _refined_sweep(
         middle_u = (u[unsettled] + u[unsettled + 1]) / 2
         middle = _near(_sweep(triangle, frequency(middle_u)), left.base)
         bent = _is_bent(left, middle, right, window)
-        places = unsettled[bent] + 1
-        u = np.insert(u, places, middle_u[bent])
-        sweep = _Sweep(
-            *(
-                np.insert(a, places, b[..., bent], axis=-1)
-                for a, b in zip(sweep, middle, strict=True)
-            )
-        )
-        added = places + np.arange(places.size)
+        added = unsettled[bent] + 1 + np.arange(np.count_nonzero(bent))
+        u = np.append(u, middle_u[bent])
+        order = np.argsort(u, kind="stable")
+        both = (np.append(a, b[..., bent], axis=-1) for a, b in zip(sweep, middle, strict=True))
+        u, sweep = u[order], _Sweep(*(each[..., order] for each in both))
         unsettled = np.sort(np.concatenate([added - 1, added]))
     return sweep._replace(base=np.unwrap(sweep.base, period=1))
 
@@ -112,17 +109,17 @@ def _refined_sweep(
 def _is_bent(left: _Sweep, middle: _Sweep, right: _Sweep, window: Floats) -> np.ndarray:
     low, high = window[:, :1], window[:, 1:]
     bent = np.abs(right.base - left.base).max(axis=0) > _LARGEST_PHASE_STEP
+    omegas, bases, angles = map(np.array, zip(left, middle, right, strict=True))
     for sign in _SIGNS:
-        phases = np.array([s.base + sign * _OPPOSITE * s.angle for s in (left, middle, right)])
-        margin = np.ptp(phases, axis=0)
-        first = np.ceil(left.omega * low / _TURN - phases.max(axis=0) - margin)
-        last = np.floor(right.omega * high / _TURN - phases.min(axis=0) + margin)
+        phases = bases + sign * _OPPOSITE * angles
+        least, most = phases.min(axis=0), phases.max(axis=0)
+        first = np.ceil(left.omega * low / _TURN - most - (most - least))
+        last = np.floor(right.omega * high / _TURN - least + (most - least))
         in_window = (first <= last).all(axis=0)
         # The error is linear in the number of turns, so the extreme members bound it.
-        for turns in (first, last):
-            a, b, c = (each.delays(sign, turns) for each in (left, middle, right))
-            error = np.abs(b - (a + c) / 2) / (high - low)
-            bent |= in_window & (error.max(axis=0) > CHORD_TOLERANCE)
+        a, b, c = _TURN * (phases[:, None] + [first, last]) / omegas[:, None, None]
+        error = np.abs(b - (a + c) / 2) / (high - low)
+        bent |= in_window & (error.max(axis=(0, 1)) > CHORD_TOLERANCE)
     return np.asarray(bent)
 
 
@@ -134,7 +131,9 @@ def _branches(sweep: _Sweep, window: Floats) -> list[tuple[float, int, int]]:
         low, high = (sweep.omega * window[:, [end]] / _TURN - phase for end in (0, 1))
         first = np.ceil(np.minimum(low[:, :-1], low[:, 1:]))
         last = np.floor(np.maximum(high[:, :-1], high[:, 1:]))
-        for u0, v0, u1, v1 in np.unique(np.vstack([first, last]).astype(int), axis=1).T:
+        ranges = np.vstack([first, last]).astype(int)
+        is_new = np.append(True, np.diff(ranges).any(axis=0))
+        for u0, v0, u1, v1 in ranges[:, is_new].T.tolist():
             found.update(product([sign], range(u0, u1 + 1), range(v0, v1 + 1)))
             if len(found) > MOST_CURVES:
                 raise TooManyCurves
@@ -149,32 +148,62 @@ def _clipped(
         return
     table = np.array(branches)
     signs, turns = table[:, 0], table[:, 1:].T
-    points = np.array([sweep.delays(sign, np.array([[u], [v]])) for sign, u, v in branches])
+    points = sweep.delays(signs[:, None, None], table[:, 1:, None])
     beyond = points[:, :, None, :] > window[None, :, :, None]
     branch, axis, end, step = np.nonzero(beyond[..., :-1] != beyond[..., 1:])
 
-    # Bisect all crossings of the border's four lines at once.
+    # All crossings of the border's four lines at once.
     column, border = np.arange(branch.size), window[axis, end]
-    low, high = sweep.omega[step], sweep.omega[step + 1]
-    for _ in range(48):
-        omega = (low + high) / 2
+
+    def delays_at(omega: Floats) -> Floats:
         at = _near(_sweep(triangle, omega), sweep.base[:, step])
-        crossing = at.delays(signs[branch], turns[:, branch])
-        is_short = (crossing[axis, column] > border) == beyond[branch, axis, end, step]
-        low, high = np.where(is_short, omega, low), np.where(is_short, high, omega)
+        return at.delays(signs[branch], turns[:, branch])
+
+    omega = _zeros_between(
+        lambda omega: delays_at(omega)[axis, column] - border,
+        (sweep.omega[step], points[branch, axis, step] - border),
+        (sweep.omega[step + 1], points[branch, axis, step + 1] - border),
+        _BORDER_TOLERANCE * np.ptp(window, axis=1)[axis],
+    )
+    crossing = delays_at(omega)
     crossing[axis, column] = border
 
-    for index, sign in enumerate(signs):
-        own = np.flatnonzero(branch == index)
-        own = own[np.lexsort((omega[own], step[own]))]
-        path = np.vstack([points[index], sweep.omega])
-        path = np.insert(path, step[own] + 1, np.vstack([crossing[:, own], omega[own]]), axis=1)
-        inside = ((path[:2] >= window[:, :1]) & (path[:2] <= window[:, 1:])).all(axis=0)
-        edges = np.flatnonzero(np.diff(inside, prepend=False, append=False))
-        for first, last in zip(edges[::2], edges[1::2], strict=True):
-            if last - first > 1:
-                curve = Curve(*path[:, first:last].copy())
-                yield curve if sign < 0 else curve.reversed()
+    # One array of (x, y, omega) for all branches, each ending in a point that is not inside.
+    paths = np.full((3, len(branches), sweep.omega.size + 1), np.nan)
+    paths[:2, :, :-1], paths[2, :, :-1] = points.swapaxes(0, 1), sweep.omega
+    places, order = branch * paths.shape[2] + step + 1, np.argsort(omega)
+    path = np.insert(paths.reshape(3, -1), places[order], np.vstack([crossing, omega])[:, order], 1)
+    inside = ((path[:2] >= window[:, :1]) & (path[:2] <= window[:, 1:])).all(axis=0)
+    owners = np.cumsum(np.isnan(path[2]))
+    edges = np.flatnonzero(np.diff(inside, prepend=False))
+    for first, last in zip(edges[::2], edges[1::2], strict=True):
+        if last - first > 1:
+            curve = Curve(*path[:, first:last].copy())
+            yield curve if signs[owners[first]] < 0 else curve.reversed()
+
+
+def _zeros_between(
+    function: Callable[[Floats], Floats],
+    first: tuple[Floats, Floats],
+    second: tuple[Floats, Floats],
+    tolerance: Floats,
+) -> Floats:
+    """Where `function` is within `tolerance` of zero, between pairs of (points, values).
+
+    The Illinois method. SciPy's `find_root` spends longer on its bookkeeping than all of this.
+    """
+    (old, old_value), (new, value) = first, second
+    for _ in range(_MOST_REFINEMENTS):
+        is_open = (np.abs(value) > tolerance) & (np.abs(new - old) > 4 * np.spacing(new))
+        if not is_open.any():
+            break
+        share = np.divide(value, value - old_value, out=np.zeros_like(value), where=is_open)
+        guess = new + share * (old - new)
+        found = np.where(is_open, function(guess), value)
+        has_crossed = (found > 0) != (value > 0)
+        old, old_value = np.where(has_crossed, [new, value], [old, old_value / 2])
+        new, value = guess, found
+    return new
 
 
 def _straight_lines(triangle: Triangle, x: Axis, y: Axis) -> Iterator[Curve]:

@@ -114,10 +114,11 @@ def growth_shading(view: View, x: Floats, y: Floats, growth: Floats) -> Trace:
     }
 
 
-def region_colour(unstable: int | None, kind: str, colours: Palette) -> str:
+def region_colour(unstable: int | None, kind: str, colours: Palette, is_real: bool = False) -> str:
+    """`is_real` if the rightmost root is known to be real. An odd count always has a real one."""
     if unstable is None:
         return colours.empty_fill
-    if unstable % 2:  # a real root is among them
+    if is_real or unstable % 2:
         return colours.runaway_fill
     if unstable == 0:
         return colours.disease_free_fill if kind == "disease-free" else colours.stable_fill
@@ -132,7 +133,8 @@ def _outline(chart: Picture, lines: Sequence[Any]) -> tuple[Floats, Floats]:
 def _fills(chart: Picture, colours: Palette) -> list[Trace]:
     by_colour = defaultdict(list)
     for region in chart.regions:
-        by_colour[region_colour(region.unstable, region.kind, colours)].append(region.shape)
+        colour = region_colour(region.unstable, region.kind, colours, region.instability == "real")
+        by_colour[colour].append(region.shape)
     traces = []
     for colour, shapes in by_colour.items():
         # Holes wind the other way, which leaves them unfilled.

@@ -144,3 +144,20 @@ def test_a_crowded_window_says_so_and_still_counts():
     chart = epilag.chart(model, ("tau", 0, 1e5), ("h", 0, 1e5))
     assert (chart.status, chart.unstable(110, 380)) == ("undetermined", 4)
     assert "Zoom in" in chart.message
+
+
+@pytest.mark.parametrize(
+    ("equations", "expected"),
+    [
+        ("x' = -x(t - a) - 0.3*x(t - b)", {"waves"}),
+        # Without the delayed terms it has two positive roots, and long delays let them through.
+        ("x' = y; y' = 3*y - 2*x - 0.3*x(t - a) - 0.1*y(t - b)", {"real"}),
+        ("x' = x - 1.5*x(t - a) - 0.1*x(t - b)", {"real"}),
+    ],
+)
+def test_an_even_count_means_waves_only_if_the_rightmost_root_is_complex(equations, expected):
+    states = {name: 0 for name in "xy" if f"{name}'" in equations}
+    model = build(equations, states, {"a": 4, "b": 4})
+    chart = epilag.chart(model, ("a", 3, 5), ("b", 3, 5))
+    assert {each.instability for each in chart.regions if each.unstable == 2} == expected
+    assert (epilag.spectrum(model).roots[0].imag == 0) == (expected == {"real"})
