@@ -2,7 +2,7 @@ FROM python:3.12-slim
 
 # The compiled solver is built into the image, so it must not depend on the builder's processor.
 ENV PORT=8050 \
-    WEB_CONCURRENCY=2 \
+    WEB_CONCURRENCY=3 \
     NUMBA_CPU_NAME=generic \
     NUMBA_CACHE_DIR=/tmp/epilag-compiled \
     PYTHONUNBUFFERED=1

@@ -14,8 +14,8 @@ from benchmarks.replay import User
 from benchmarks.timing import report
 from tests.serving import serving
 
-CLASSES = (30, 25)  # users
-UPDATES_A_SECOND, SECONDS, WORKERS = 5, 20, 2
+CLASSES = (30, 40)  # users
+UPDATES_A_SECOND, SECONDS, WORKERS = 5, 20, 3
 _FIT = "outbreak?_view=data&_cases=simulated-outbreak&beta=0.55&_free=_factor,beta,tau&_zero=tau"
 _POLL_SECONDS = 0.15
 

@@ -5,6 +5,7 @@ import psutil
 from benchmarks.recording import drag_requests
 from benchmarks.replay import User
 from benchmarks.timing import report
+from tests.services import workers_of
 from tests.serving import serving
 
 REQUESTS = 20_000
@@ -13,7 +14,7 @@ _READINGS = 5
 
 def main() -> None:
     with serving() as url:
-        (worker,) = psutil.Process().children()[0].children()
+        (worker,) = workers_of(psutil.Process().children()[0])
         user, failures = User(url, drag_requests(url)), 0
         for serial in range(1, REQUESTS + 1):
             failures += not user.update(serial)

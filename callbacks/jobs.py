@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from functools import cache
 from typing import Any, TypeVar
 
+from callbacks.backends.fork_server import share_fork_server
 from callbacks.backends.local import LocalJobs, private_store
 from callbacks.backends.store import BEAT_SECONDS, BUSY, Busy, Store, Unreachable, code_version
 from callbacks.environment import MOST_JOBS, REDIS_URL
@@ -38,6 +39,12 @@ def manager() -> Any:
     from callbacks.backends.cluster import CeleryJobs
 
     return CeleryJobs(store)
+
+
+def before_workers() -> None:
+    """gunicorn calls this once the app is loaded."""
+    if not REDIS_URL:
+        share_fork_server()
 
 
 @contextlib.contextmanager

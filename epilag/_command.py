@@ -16,7 +16,9 @@ from epilag._folder import VARIABLE
 from epilag._paths import dashboard_folder
 from epilag._serving import GUNICORN, THREADS, use_one_thread
 
-_MOST_DEFAULT_WORKERS = 4
+# A connection stays with the worker that took it, and they seldom divide evenly. With a worker
+# to spare, the system can still keep every core busy.
+_DEFAULT_WORKERS = min(os.cpu_count() or 1, 4) + 1
 
 
 def _whole_number(lowest: int, highest: int) -> Callable[[str], int]:
@@ -45,7 +47,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument(
         "--workers",
         type=_whole_number(1, 256),
-        default=min(os.cpu_count() or 1, _MOST_DEFAULT_WORKERS),
+        default=_DEFAULT_WORKERS,
         metavar="N",
         help="server processes (default: %(default)s)",
     )

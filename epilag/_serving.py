@@ -1,5 +1,6 @@
 """What every way of serving the dashboard sets. Importing this does not load NumPy."""
 
+import importlib
 import os
 from typing import Any
 
@@ -10,6 +11,7 @@ GUNICORN: dict[str, Any] = {
     "threads": THREADS,
     # Loading first keeps a cold compile from running into a worker's time-out, and does it once.
     "preload_app": True,
+    "on_starting": lambda _arbiter: importlib.import_module("callbacks.jobs").before_workers(),
     "graceful_timeout": 3,
     "limit_request_line": 8190,  # the most that it allows: a link holds every value
     # It has one path for all of a user's servers, in a home folder that may be read-only.

@@ -24,6 +24,11 @@ def eventually(find, seconds=90):
     return found
 
 
+def workers_of(arbiter):
+    """They are plain forks, unlike the helpers of its jobs."""
+    return [each for each in arbiter.children() if each.cmdline() == arbiter.cmdline()]
+
+
 class Service(contextlib.AbstractContextManager):
     def __init__(self, *command, **environment):
         self.command = [str(word) for word in command]

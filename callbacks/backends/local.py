@@ -2,7 +2,6 @@
 
 import contextlib
 import getpass
-import multiprocessing
 import os
 import secrets
 import tempfile
@@ -11,10 +10,10 @@ from pathlib import Path
 from typing import Any
 
 import diskcache
-import multiprocess
 import psutil
 from dash import DiskcacheManager
 
+from callbacks.backends.fork_server import use_fork_server
 from callbacks.backends.store import (
     ABANDONED_SECONDS,
     BUSY,
@@ -23,7 +22,6 @@ from callbacks.backends.store import (
     become_job,
     polled,
 )
-from epilag._paths import dashboard_folder
 
 _STORE_BYTES = 200_000_000
 # Anything larger gets a file, which deleting removes. SQLite would keep a copy in its free pages.
@@ -94,12 +92,7 @@ class LocalJobs(DiskcacheManager):
     UNCACHED_RESULT_EXPIRE = int(ABANDONED_SECONDS)
 
     def __init__(self, store: DiskStore) -> None:
-        # A plain fork could copy a lock that another request's thread holds.
-        if "forkserver" in multiprocessing.get_all_start_methods():
-            multiprocess.set_start_method("forkserver", force=True)
-            multiprocess.set_forkserver_preload(["callbacks.warm"])
-            paths = [str(dashboard_folder()), *filter(None, [os.environ.get("PYTHONPATH")])]
-            os.environ["PYTHONPATH"] = os.pathsep.join(paths)  # where that import looks
+        use_fork_server()
         super().__init__(store)  # type: ignore[no-untyped-call]
 
     def admit(self) -> None:

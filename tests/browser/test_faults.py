@@ -4,7 +4,7 @@ import pytest
 
 import epilag
 from callbacks.web.limits import LANE_BYTES
-from tests.services import Server
+from tests.services import Server, eventually, workers_of
 from tests.serving import free_port
 
 
@@ -16,7 +16,7 @@ def fragile(tmp_path_factory):
 
 def test_a_worker_killed_during_a_drag_loses_nothing(visit, fragile):
     app = visit(root=fragile.url)
-    (worker,) = fragile.process.children()
+    (worker,) = workers_of(fragile.process)
     app.drag("h", 0.25, 0.5, steps=5)
     app.page.wait_for_selector("#verdict.is-unstable")
     worker.suspend()  # so that it dies with a request unanswered
@@ -51,6 +51,22 @@ def test_a_restart_is_announced_and_a_running_job_starts_again(visit, fragile):
     assert app.settle().series("diagram", "stable cycle")
     assert "Reconnecting" not in app.page.inner_text("#toast")
     app.errors.clear()
+
+
+def test_workers_share_one_fork_server_and_outlive_it(visit, fragile):
+    def fork_servers(process):
+        return [each for each in process.children() if "forkserver" in each.cmdline()[-1]]
+
+    (worker,), (shared,) = workers_of(fragile.process), fork_servers(fragile.process)
+    app = visit("sir-kaddar?_view=stability", root=fragile.url)
+    app.page.wait_for_selector("[data-job=orbit][data-state=done]", state="attached")
+    assert not fork_servers(worker)
+    shared.kill()
+    eventually(lambda: not shared.is_running())
+    app.type("tau", "3").page.wait_for_selector(
+        "[data-job=orbit][data-state=done]", state="attached"
+    )
+    assert len(fork_servers(worker)) == 1
 
 
 def test_a_request_that_is_too_large_is_explained_and_not_repeated(visit):
