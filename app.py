@@ -31,7 +31,7 @@ def _dashboard() -> Dash:
         hooks=callbacks.RENDERER_HOOKS,
     )
     # Replies are mostly packed numbers, which harder work would barely shrink.
-    dashboard.server.config.update(COMPRESS_LEVEL=2, COMPRESS_BR_LEVEL=1)
+    dashboard.server.config.update(COMPRESS_LEVEL=1, COMPRESS_BR_LEVEL=1)
     dashboard.index_string = index_page(dashboard.get_asset_url("icons/logo.svg"))
     dashboard.layout = shell(callbacks.STORES)
     callbacks.register(dashboard)

@@ -44,5 +44,5 @@ def bounded_overview(model: Model, known: Statics | str) -> Overview:
     except OutOfTime:
         message = f"Finding the roots takes too long here. Try shorter delays. {_ADVICE}"
         return overview(
-            model, known, lambda _, at: Spectrum("undetermined", None, message, equilibrium=at)
+            model, known, lambda _, at, __: Spectrum("undetermined", None, message, equilibrium=at)
         )

@@ -1,15 +1,18 @@
 """Between a view, the browser's text fields, and an address. docs/links.md has the format."""
 
+import hashlib
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 from urllib.parse import parse_qsl, quote, unquote, urlencode
 
 from callbacks.model_code import model_in
 from callbacks.numbers import quoted, read_number, write_number
+from callbacks.results import remembered
 from callbacks.settings import SETTINGS, written
 from epilag import InputError
 from epilag._errors import suggestion
 from epilag.equations import Model
+from epilag.studies import lessons
 from layouts.offer import FIRST_MODEL, offer
 from layouts.view import OWN, View
 
@@ -50,18 +53,18 @@ def _named(origin: str | Model) -> tuple[str, Model]:
 
 def read_fields(origin: str | Model, *layers: Mapping[str, str], dark: bool = False) -> Reading:
     """Later layers override earlier ones. A bad field keeps its earlier value, or its default."""
-    (name, model), problems = _named(origin), {}
-    quantities, given = model.description.quantities, {}
-    for layer in layers:
+    name, model = _named(origin)
+    texts = [each for layer in layers for each in layer.items() if each[0] in SETTINGS]
+    settings, refused = _settings(model, texts)
+    quantities, problems = model.description.quantities, dict(refused)
+    for layer in filter(None, layers):
         values = {}
         for field, text in layer.items():
             try:
-                if field in SETTINGS:
-                    given[field] = SETTINGS[field].read(text, SETTINGS[field].title, model)
-                elif field in quantities:
+                if field in quantities:
                     quantity = quantities[field]
                     values[field] = quantity.checked(read_number(text, quantity.title))
-                else:
+                elif field not in SETTINGS:
                     known = SETTINGS if field.startswith("_") else quantities
                     raise InputError(
                         f"This model has nothing named {quoted(field)}. "
@@ -76,10 +79,28 @@ def read_fields(origin: str | Model, *layers: Mapping[str, str], dark: bool = Fa
             delays = set(values if model.system.stages else model.system.delay_parameters)
             problems |= dict.fromkeys(delays & set(values), str(error))
             model = model.with_values({k: v for k, v in values.items() if k not in delays})
-    settings: dict[str, Any] = {}
-    for field, setting in SETTINGS.items():
-        settings[field] = given[field] if field in given else setting.default(model, settings)
     return Reading(View(name, model, settings, dark), problems)
+
+
+def _settings(model: Model, texts: list[tuple[str, str]]) -> tuple[dict[str, Any], dict[str, str]]:
+    """The settings and their problems. They are shared, as a drag sends the same ones each time."""
+
+    def read() -> tuple[dict[str, Any], dict[str, str]]:
+        given, problems = {}, {}
+        for field, text in texts:
+            try:
+                given[field] = SETTINGS[field].read(text, SETTINGS[field].title, model)
+            except InputError as error:
+                problems[field] = str(error)
+        settings: dict[str, Any] = {}
+        for field, setting in SETTINGS.items():
+            settings[field] = given[field] if field in given else setting.default(model, settings)
+        return settings, problems
+
+    # A teacher can add or remove a lesson while the server runs.
+    on_offer = list(lessons()) if any(field == "_lesson" and text for field, text in texts) else []
+    digest = hashlib.sha256(repr((texts, on_offer)).encode()).digest()
+    return remembered(("settings", model, digest), read)
 
 
 def fields_of(view: View) -> dict[str, str]:
@@ -97,12 +118,13 @@ def changed_fields(view: View) -> dict[str, str]:
     return {name: text for name, text in fields_of(view).items() if text != defaults[name]}
 
 
-def address_of(view: View) -> str:
+def address_of(view: View, every: Mapping[str, str] | None = None) -> str:
     """Relative to the app's root. It holds every value, so that no default can change it.
 
     An own model's defaults are in the link already: the browser adds its code after the "#".
+    `every` is the view's fields, if the caller has them.
     """
-    every = fields_of(view)
+    every = every or fields_of(view)
     left_out = {
         name
         for name, setting in SETTINGS.items()

@@ -1,6 +1,7 @@
 """Pinned scenarios, their labels and the ranges of a global analysis, as text in a link."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from callbacks.numbers import quoted, read_number, write_number
 from epilag import InputError
@@ -62,6 +63,10 @@ class Ranges:
     ends: dict[str, tuple[float, float]]
 
     def __str__(self) -> str:
+        return self._text
+
+    @cached_property
+    def _text(self) -> str:
         rows = ((name, *map(write_number, ends)) for name, ends in self.ends.items())
         return _MARK.join(word for row in rows for word in row)
 

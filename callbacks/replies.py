@@ -101,11 +101,12 @@ def answer_live(request: Message) -> Message:
             "children": problems_banner([f"The plots are not redrawn. {TOO_SLOW}"])
         }
     fallback = "default" if view.has_default_values else "custom"
+    fields = fields_of(view)
     return reply | {
         "parts": _sized(view, parts),
-        "fields": fields_of(view),
+        "fields": fields,
         "problems": problems,
-        "address": address_of(view),
+        "address": address_of(view, fields),
         "preset": fallback if view.preset_index is None else str(view.preset_index),
         "assumed": view.assumed,
         "panels": {
@@ -124,7 +125,9 @@ def _key(view: View, inputs: Callable[[View], object], *more: object) -> str:
         given = inputs(view)
     except InputError as error:
         given = str(error)
-    return hashlib.sha256(repr((view.model.text, given, more)).encode()).hexdigest()[:16]
+    return hashlib.sha256(
+        repr((results.digest_of(view.model.text), given, more)).encode()
+    ).hexdigest()[:16]
 
 
 def _wanted(view: View, panel: Panel) -> Message:

@@ -1,7 +1,9 @@
 """The engine behind one cache, bounded in bytes and shared by a worker's threads."""
 
+import hashlib
 import threading
 from collections.abc import Callable, Hashable
+from functools import lru_cache
 from typing import Any, TypeVar
 from weakref import WeakValueDictionary
 
@@ -57,6 +59,11 @@ _turns: WeakValueDictionary[Hashable, Any] = WeakValueDictionary()
 _visitors: dict[str, None] = {}  # the texts of their models, the latest last
 
 
+@lru_cache(maxsize=64)
+def digest_of(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
 def _model_in(key: Hashable) -> Model | None:
     parts = key if isinstance(key, tuple) else ()
     return next((part for part in parts if isinstance(part, Model)), None)
@@ -79,7 +86,7 @@ def _make_room_for(model: Model | None) -> None:
 def remembered(key: Hashable, compute: Callable[[], _T]) -> _T:
     """Threads that want the same result wait for one of them to compute it.
 
-    The key of a result about a model must be a tuple with that model in it.
+    If a result holds on to a model, its key must be a tuple with that model in it.
     """
     with _lock:
         turn = _turns.setdefault(key, threading.Lock())
@@ -127,12 +134,12 @@ def has_continuum(model: Model) -> bool:
     """Is no equilibrium isolated? At the file's values, so that a slider cannot change that."""
 
     def compute() -> bool:
-        known = _statics(original)
+        defaults = {name: each.default for name, each in model.description.quantities.items()}
+        known = _statics(model.with_values(defaults))
         found = () if isinstance(known, str) else known.found
         return bool(found) and not any(each.isolated for each in found)
 
-    original = model.with_values({n: q.default for n, q in model.description.quantities.items()})
-    return remembered(("continuum", original), compute)
+    return remembered(("continuum", digest_of(model.text)), compute)
 
 
 def fate(model: Model, t_end: float) -> Settling:

@@ -43,7 +43,9 @@ class Setting(NamedTuple):
 
 
 def written(value: Any) -> str:
-    if isinstance(value, Mapping):
+    if isinstance(value, str):
+        return value
+    if isinstance(value, dict):
         value = [(name, *numbers) for name, numbers in value.items()]
     if isinstance(value, list | tuple):
         return ",".join(map(written, value))

@@ -30,6 +30,11 @@ _DOUBTS = {
 }
 
 
+def _plain(component: Any) -> Any:
+    """Dash's components are slow to build and to encode, so what a drag repeats is kept as data."""
+    return json.loads(to_json_plotly(component))
+
+
 def verdict(model: Model, overview: Overview, fate: Settling) -> dict[str, Any]:
     """The properties of the element `verdict`."""
     headline, detail = _sentences(model, overview)
@@ -118,11 +123,12 @@ def no_endemic_state(model: Model, overview: Overview) -> str:
     return "We found no endemic state. "
 
 
-def _fact(name: Any, value: str, hint: str, kind: str = "") -> html.Div:
-    return html.Div([html.Dt(name), html.Dd(value)], title=hint, className=kind)
+@lru_cache(maxsize=256)
+def _fact(name: str, value: str, hint: str, kind: str = "") -> Any:
+    return _plain(html.Div([html.Dt(name), html.Dd(value)], title=hint, className=kind))
 
 
-def facts(model: Model, overview: Overview) -> list[html.Div]:
+def facts(model: Model, overview: Overview) -> list[Any]:
     description, shown = model.description, []
     if overview.r0 is not None:
         hint = (
@@ -162,7 +168,6 @@ def equilibria_table(model: Model, overview: Overview) -> Any:
 
 @lru_cache(maxsize=64)
 def _table_of(states: tuple[Term, ...], columns: tuple[tuple[str, ...], ...]) -> Any:
-    """Kept as plain data: a drag seldom changes it, and Dash's components are slow to encode."""
     head = [
         html.Span([name, html.Small(verdict, className=f"is-{verdict}")])
         for name, verdict, *_ in columns
@@ -171,4 +176,4 @@ def _table_of(states: tuple[Term, ...], columns: tuple[tuple[str, ...], ...]) ->
         [[term.symbol, " ", term.label], *(column[2 + index] for column in columns)]
         for index, term in enumerate(states)
     ]
-    return json.loads(to_json_plotly(table(["State", *head], rows)))
+    return _plain(table(["State", *head], rows))

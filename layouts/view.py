@@ -36,13 +36,8 @@ class View:
     @cached_property
     def preset_index(self) -> int | None:
         """The preset with exactly these values. Among equals, the one last picked."""
-        description = self.model.description
-        defaults = {name: each.default for name, each in description.quantities.items()}
-        matches = [
-            index
-            for index, preset in enumerate(description.presets)
-            if self._has({**defaults, **preset.values})
-        ]
+        presets = self.model.description.presets
+        matches = [index for index, preset in enumerate(presets) if self._has(preset.values)]
         picked = self.settings["_preset"]
         if picked in matches:
             return int(picked)
@@ -55,12 +50,17 @@ class View:
 
     @property
     def has_default_values(self) -> bool:
-        quantities = self.model.description.quantities
-        return self._has({name: each.default for name, each in quantities.items()})
+        return not self._changed
 
-    def _has(self, values: Mapping[str, float]) -> bool:
-        stages = self.model.system.stages  # their starts follow from the other values
-        return all(values[name] == x for name, x in self.model.values.items() if name not in stages)
+    @cached_property
+    def _changed(self) -> set[str]:
+        """Not the stages, whose starts follow from the other values."""
+        values, quantities = self.model.values, self.model.description.quantities.values()
+        return {x.name for x in quantities if not x.is_stage and values[x.name] != x.default}
+
+    def _has(self, changes: Mapping[str, float]) -> bool:
+        values = self.model.values
+        return self._changed <= changes.keys() and all(values[k] == x for k, x in changes.items())
 
     @property
     def assumed(self) -> list[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 from epilag._errors import InputError, finite_number
 from epilag.equations._syntax import Formula, Statement
@@ -100,6 +101,6 @@ class Description:
     presets: tuple[Preset, ...]
     chart: tuple[str, ...]
 
-    @property
+    @cached_property
     def quantities(self) -> dict[str, Quantity]:
         return {each.name: each for each in (*self.parameters, *self.states)}

@@ -1,6 +1,7 @@
 """Equations as LaTeX and names as symbols, in the order that their author wrote them."""
 
 import re
+from functools import lru_cache
 
 from epilag.equations._spelling import GREEK
 from epilag.equations._symbolic import FUNCTIONS
@@ -29,6 +30,7 @@ def _split(name: str) -> tuple[str, str]:
     return name, ""
 
 
+@lru_cache(maxsize=1024)
 def symbol_parts(name: str) -> tuple[str, str]:
     """A name's letter and subscript in Unicode: `xi0` gives ("ξ", "0")."""
     base, subscript = _split(name)

@@ -9,7 +9,6 @@ from epilag._native import Floats, Integers, Pointer, call, compiled, kernel
 from epilag.equations import Model
 
 ROWS = 5  # the different times in a step, after its start
-_NEARBY = 16  # pieces: walking that far is quicker than searching
 Indices = NDArray[np.uint32]
 """Unsigned, which spares Numba a test for counting from the end at every use."""
 
@@ -123,32 +122,3 @@ def fill_lagged(problem: Problem, times: Floats, pieces: Floats, current: int) -
     """Complete `problem.arguments`, whose time lies in step `current`, with the lagged states."""
     fill_rows(problem, times, pieces, current, ROWS - 1, current)
     fill_undelayed(problem, problem.arguments, pieces.shape[1])
-
-
-@compiled
-def evaluate(times: Floats, pieces: Floats, wanted: Floats) -> Floats:
-    """The states at the `wanted` times: shape (wanted, states). Before 0 they are those at 0."""
-    values = np.empty((wanted.size, pieces.shape[1]))
-    piece, last = 0, len(pieces) - 1
-    for row in range(wanted.size):
-        t = max(wanted[row], 0.0)
-        if t < times[piece] or t >= times[min(piece + _NEARBY, last + 1)]:
-            piece = min(int(np.searchsorted(times, t, side="right")) - 1, last)
-        while piece < last and t >= times[piece + 1]:
-            piece += 1
-        theta = (t - times[piece]) / (times[piece + 1] - times[piece])
-        for state in range(pieces.shape[1]):
-            values[row, state] = piece_value(pieces, piece, state, theta)
-    return values
-
-
-@compiled
-def extent(values: Floats) -> tuple[float, float]:
-    """The least and the greatest of the values and zero, or nan if one is nan."""
-    least = greatest = 0.0
-    for value in values:
-        if not least <= value <= greatest:
-            if np.isnan(value):
-                return np.nan, np.nan
-            least, greatest = min(least, value), max(greatest, value)
-    return least, greatest

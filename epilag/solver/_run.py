@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from epilag._errors import InputError
 from epilag._native import EPSILON, Floats
 from epilag.equations import Model
-from epilag.solver._past import evaluate, extent
+from epilag.solver._dense import evaluate, extent, subdivided
 from epilag.solver._series import arguments_along, arguments_at, series_along
 
 if TYPE_CHECKING:
@@ -66,9 +66,7 @@ class Run:
 
     def sample_times(self, per_step: int) -> Floats:
         """Times that follow the solver's own steps, so that they miss no feature."""
-        edges = np.append(self.mesh[self.mesh < self.t_end], self.t_end)
-        inside = edges[:-1, None] + np.diff(edges)[:, None] * np.arange(per_step) / per_step
-        return np.append(inside, self.t_end)
+        return subdivided(self.mesh, self.t_end, per_step)
 
     def series(self, times: Floats) -> dict[str, Floats]:
         """The states, then the outputs, by name."""
@@ -87,6 +85,8 @@ class Run:
                 if column.any():
                     found.append(f"From about t = {times[column.argmax()]:.3g}: {caution.message}")
         for name, size in zip(self.model.states, np.abs(self.pieces[:, :, 0]).T, strict=True):
+            if size.min(initial=1.0) >= UNDERFLOW:
+                continue
             lost = np.flatnonzero(
                 (size[1:] < UNDERFLOW) & (size[:-1] > 0) & (size[:-1] < _RECOVERED)
             )

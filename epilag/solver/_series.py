@@ -12,7 +12,7 @@ Solution = Callable[[Floats], Floats]
 
 def arguments_at(model: Model, times: Floats) -> Floats:
     """The system's argument vector at each time, with every state at its initial value."""
-    arguments = np.tile(model.arguments(), (times.size, 1))
+    arguments = model.arguments()[None].repeat(times.size, axis=0)
     arguments[:, 0] = times
     return arguments
 

@@ -1,11 +1,12 @@
 """Everything that the page says about one set of values, computed once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from epilag.equations import Model
+from epilag.stability._degeneracy import singular_groups
 from epilag.stability._equilibria import Equilibrium, equilibria, principal
 from epilag.stability._linearisation import Linearisation, linearise
 from epilag.stability._reproduction import reproduction_number_among
@@ -43,13 +44,19 @@ class Statics:
 
     found: tuple[Equilibrium, ...]
     is_saddle: tuple[bool, ...]
+    singular: tuple[Sequence[bool], ...]  # for those whose roots are sought
     r0: float | None
 
 
 def statics(model: Model) -> Statics:
     found = tuple(equilibria(model))
-    saddles = tuple(_is_saddle(linearise(model, each.vector)) for each in found)
-    return Statics(found, saddles, reproduction_number_among(model, found))
+    linears = [linearise(model, each.vector) for each in found]
+    saddles = tuple(map(_is_saddle, linears))
+    singular = tuple(
+        () if is_saddle else singular_groups(model, each.vector, linear.groups())
+        for each, linear, is_saddle in zip(found, linears, saddles, strict=True)
+    )
+    return Statics(found, saddles, singular, reproduction_number_among(model, found))
 
 
 def _is_saddle(linear: Linearisation) -> bool:
@@ -62,14 +69,18 @@ def _is_saddle(linear: Linearisation) -> bool:
 
 
 def overview(
-    model: Model, known: Statics, roots_at: Callable[[Model, Equilibrium], Spectrum] = spectrum_at
+    model: Model,
+    known: Statics,
+    roots_at: Callable[[Model, Equilibrium, Sequence[bool]], Spectrum] = spectrum_at,
 ) -> Overview:
     main = principal(model, known.found)
     spectra = tuple(
         Spectrum("unstable", None, "A real root is positive.", equilibrium=each)
         if is_saddle and each is not main
-        else roots_at(model, each)
-        for each, is_saddle in zip(known.found, known.is_saddle, strict=True)
+        else roots_at(model, each, singular)
+        for each, is_saddle, singular in zip(
+            known.found, known.is_saddle, known.singular, strict=True
+        )
     )
     return Overview(
         spectra[known.found.index(main)] if main else spectrum_at(model, None),

@@ -59,11 +59,12 @@ class _Box(NamedTuple):
         return self.left <= s.real <= self.right and self.bottom <= height <= self.top
 
     def halves(self, cut: float) -> tuple["_Box", "_Box"]:
-        if self.right - self.left >= self.top - self.bottom:
-            x = self.left + cut * (self.right - self.left)
-            return self._replace(left=x), self._replace(right=x)
-        y = self.bottom + cut * (self.top - self.bottom)
-        return self._replace(bottom=y), self._replace(top=y)
+        left, right, bottom, top = self
+        if right - left >= top - bottom:
+            x = left + cut * (right - left)
+            return _Box(x, right, bottom, top), _Box(left, x, bottom, top)
+        y = bottom + cut * (top - bottom)
+        return _Box(left, right, y, top), _Box(left, right, bottom, y)
 
 
 class RootSearch:
@@ -74,6 +75,7 @@ class RootSearch:
         self._size, self._longest = block.size, float(block.delays.max())
         self._scale = block.scale
         self._bound = right_bound(*self._terms, self._scale)
+        self._steps_at_once = 1 + _WORK_AT_ONCE // work_of_a_step(block.matrices)
         self._margin = min(0.3 / self._longest, 2 * self._scale)
 
     def count_right_of(self, real: float) -> int | None:
@@ -120,11 +122,10 @@ class RootSearch:
 
     def _turning(self, corners: Complexes) -> float:
         """A long path is walked in stretches, as compiled code cannot look at the clock."""
-        steps = 1 + _WORK_AT_ONCE // work_of_a_step(self._terms[1])
         angle, left = 0.0, corners.size
         while left:
             check_time()
-            turn, left = turning(*self._terms, corners[-left:], self._scale, steps)
+            turn, left = turning(*self._terms, corners[-left:], self._scale, self._steps_at_once)
             angle += turn
         return angle
 

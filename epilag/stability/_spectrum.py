@@ -52,11 +52,14 @@ def spectrum(model: Model, *, at: Equilibrium | Mapping[str, float] | None = Non
     return spectrum_at(model, chosen(model, at))
 
 
-def spectrum_at(model: Model, equilibrium: Equilibrium | None) -> Spectrum:
+def spectrum_at(
+    model: Model, equilibrium: Equilibrium | None, singular: Sequence[bool] = ()
+) -> Spectrum:
+    """`singular` is the equilibrium's `singular_groups`, if they are known."""
     if equilibrium is None:
         return Spectrum("undetermined", None, "No equilibrium was found at these values.")
     linear = linearise(model, equilibrium.vector)
-    singular = singular_groups(model, equilibrium.vector, linear.groups())
+    singular = singular or singular_groups(model, equilibrium.vector, linear.groups())
     found = spectrum_of(linear, equilibrium, singular)
     if equilibrium.isolated or 0 not in found.roots:
         return found

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from epilag._native import Floats
+from epilag._native import Floats, compiled
 from layouts.palette import Palette
 
 Figure = dict[str, Any]
@@ -21,18 +21,23 @@ _FLOAT32_RESOLUTION = 1e-4  # the spread, against the size, below which steps wo
 
 def packed(values: ArrayLike) -> dict[str, str]:
     """An array in Plotly's binary form, in single precision where that is enough."""
-    array = np.asarray(values, dtype=float)
-    is_finite = np.isfinite(array)
-    known = array[is_finite & (array != 0)]
-    fits = True
-    if known.size:
-        low, high = float(known.min()), float(known.max())
-        smallest, largest = low if low > 0 else np.abs(known).min(), max(high, -low)
-        is_in_range = _FLOAT32_RANGE[0] < smallest <= largest < _FLOAT32_RANGE[1]
-        fits = is_in_range and high - low > _FLOAT32_RESOLUTION * largest
-    array = np.where(is_finite, array, np.nan)
-    kind = "f4" if fits else "f8"
-    return {"dtype": kind, "bdata": base64.b64encode(array.astype(f"<{kind}").tobytes()).decode()}
+    array = np.array(values, dtype=float, order="C").ravel()
+    kind = "f4" if _fits_single(array) else "f8"
+    return {"dtype": kind, "bdata": base64.b64encode(array.astype(f"<{kind}").data).decode()}
+
+
+@compiled
+def _fits_single(values: Floats) -> bool:
+    """Also turns infinities into gaps."""
+    low, high, smallest = np.inf, -np.inf, np.inf
+    for i, value in enumerate(values):
+        if np.isinf(value):
+            values[i] = np.nan
+        elif abs(value) > 0:
+            low, high, smallest = min(low, value), max(high, value), min(smallest, abs(value))
+    largest = max(high, -low)
+    is_in_range = _FLOAT32_RANGE[0] < smallest and largest < _FLOAT32_RANGE[1]
+    return low > high or (is_in_range and high - low > _FLOAT32_RESOLUTION * largest)
 
 
 def joined(paths: Iterable[Floats], columns: int = 2) -> Floats:

@@ -5,10 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from epilag._native import Floats
+from epilag._native import Floats, compiled
 from epilag.solver import Run
 
 _SAMPLES = 5000
+_EVEN_SHARES = np.arange(199) / 199
 _OPENING_SHARE = 0.1
 _CROP_RATIO = 2.5
 _PADDING = 0.06
@@ -44,10 +45,11 @@ def sampled(
     run: Run, names: Sequence[str], start: float = 0.0, end: float = np.inf
 ) -> tuple[Floats, dict[str, Floats]]:
     """Enough times from `start` to `end` to draw the run, and at least the named series there."""
-    start, end = np.clip([start, end], 0, run.t_end)
-    steps = int(np.count_nonzero((run.mesh >= start) & (run.mesh <= end))) + 1
-    times = run.sample_times(int(np.clip(_SAMPLES // max(steps, run.mesh.size // 20), 2, 24)))
-    times = np.append(times[(times > start) & (times < end)], np.linspace(start, end, 200))
+    start, end = (min(max(each, 0.0), run.t_end) for each in (start, end))
+    steps = int(run.mesh.searchsorted(end, "right") - run.mesh.searchsorted(start)) + 1
+    times = run.sample_times(min(max(_SAMPLES // max(steps, run.mesh.size // 20), 2), 24))
+    inside = times[times.searchsorted(start, "right") : times.searchsorted(end)]
+    times = np.concatenate([inside, start + _EVEN_SHARES * (end - start), [end]])
     times.sort(kind="stable")  # quick, as both parts are sorted
     if set(names) <= set(run.model.states):  # outputs cost a look into the past for each delay
         return times, dict(zip(run.model.states, run(times).T.copy(), strict=True))
@@ -62,19 +64,34 @@ def scale_for(
     In the "late" mode an opening outbreak that dwarfs all that follows is left to run off the
     top, so that an endemic level of 0.007 does not vanish beneath a start of 0.4.
     """
+    is_log, marks = False, [] if not level or not np.isfinite(level) else [level]
     if mode == "log":  # a rise from exactly zero passes through any number of decades
-        tracks = [(t, v if v[0] else np.where(t < 0.003 * t[-1], 0.0, v)) for t, v in tracks]
-    values = np.concatenate([values for _, values in tracks] + [np.array([level or np.nan])])
-    is_log = mode == "log" and bool((values > 0).any())
-    positions = Scale(0, 1, is_log).position(values)
-    positions = positions[np.isfinite(positions)]
-    low, high = (positions.min(), positions.max()) if positions.size else (0.0, 0.0)
-    cropped = None
+        extents = [_extent(t, v, 0.0 if v[0] else 0.003 * t[-1], 0.0) for t, v in tracks]
+        ends = [x for x in (*marks, *(x for each in extents for x in each)) if 0 < x < np.inf]
+        is_log, ends = bool(ends), np.log10(ends).tolist()
+    if not is_log:
+        extents = [_extent(t, v, -np.inf, -np.inf) for t, v in tracks]
+        ends = [x for x in (*marks, *(x for each in extents for x in each)) if abs(x) < np.inf]
+    low, high, cropped = min(ends, default=0.0), max(ends, default=0.0), None
     if mode == "late" and level and level > 0 and low >= 0:
-        late = np.concatenate([v[t >= _OPENING_SHARE * t[-1]] for t, v in tracks] + [[level]])
-        if high > _CROP_RATIO * np.nanmax(late):
-            cropped, high = float(high), 1.45 * np.nanmax(late)
+        late = max([level, *(_extent(t, v, _OPENING_SHARE * t[-1], 0.0)[1] for t, v in tracks)])
+        if high > _CROP_RATIO * late:
+            cropped, high = float(high), 1.45 * late
     if not is_log and 0 <= low < 0.3 * high:
         low = 0.0
     padding = _PADDING * max(high - low, 1e-3 * (1 if is_log else abs(high))) or 0.5
     return Scale(float(low - padding), float(high + padding), is_log, cropped)
+
+
+def _extent(times: Floats, values: Floats, since: float, above: float) -> tuple[float, float]:
+    """The least and greatest finite value `above` a floor, `since` a time. Infinite if none."""
+    return _finite_range(np.array(times, float), np.array(values, float), since, above)
+
+
+@compiled
+def _finite_range(times: Floats, values: Floats, since: float, above: float) -> tuple[float, float]:
+    low, high = np.inf, -np.inf
+    for i in range(values.size):
+        if times[i] >= since and above < values[i] < np.inf:
+            low, high = min(low, values[i]), max(high, values[i])
+    return low, high

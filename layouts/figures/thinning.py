@@ -1,9 +1,8 @@
 """Fewer points for the browser, with the same picture."""
 
 import numpy as np
-import shapely
 
-from epilag._native import Floats, Integers, compiled
+from epilag._native import Flags, Floats, Integers, compiled
 
 _STRIPS = 360
 _PATH_TOLERANCE = 8e-4  # as a share of the plot
@@ -31,13 +30,38 @@ def peaks_and_troughs(times: Floats, values: Floats) -> Integers:
 
 def corners(points: Floats) -> Integers:
     """The indices that keep the shape of a path, given in shares of the plot: (points, 2)."""
-    finite = np.flatnonzero(np.isfinite(points).all(axis=1))
-    if finite.size < 3:
-        return finite
-    path = shapely.linestrings(np.column_stack([np.clip(points[finite], -1e6, 1e6), finite]))
-    for tolerance in _PATH_TOLERANCE * 2.0 ** np.arange(4):
-        path = shapely.simplify(path, tolerance, preserve_topology=False)
-        if shapely.get_num_coordinates(path) <= _MOST_PATH_POINTS:
+    x, y = np.array(points.T, order="C")
+    kept = np.flatnonzero(np.isfinite(x) & np.isfinite(y))
+    for doublings in range(4):
+        kept = kept[_douglas_peucker(x[kept], y[kept], _PATH_TOLERANCE * 2**doublings)]
+        if kept.size <= _MOST_PATH_POINTS:
             break
-    kept = shapely.get_coordinates(path, include_z=True)[:, 2].astype(np.int64)
-    return kept if kept.size else finite[[0, -1]]
+    return kept
+
+
+@compiled
+def _douglas_peucker(x: Floats, y: Floats, tolerance: float) -> Flags:
+    """Which points to keep. Shapely's version would add a twentieth to the cost of a drag."""
+    kept = np.zeros(x.size, np.bool_)
+    kept[:1] = kept[-1:] = True
+    for i in range(x.size):
+        x[i], y[i] = min(max(x[i], -1e6), 1e6), min(max(y[i], -1e6), 1e6)
+    first, ends, pending = 0, np.full(x.size + 1, x.size - 1), 1
+    while pending:
+        last = ends[pending - 1]
+        farthest, worst = -1, tolerance**2
+        if last - first > 1:
+            dx, dy = x[last] - x[first], y[last] - y[first]
+            inverse = 1 / max(dx * dx + dy * dy, 1e-300)
+            for i in range(first + 1, last):
+                px, py = x[i] - x[first], y[i] - y[first]
+                along = min(max((px * dx + py * dy) * inverse, 0.0), 1.0)
+                gap = (px - along * dx) ** 2 + (py - along * dy) ** 2
+                if gap > worst:
+                    farthest, worst = i, gap
+        if farthest < 0:
+            first, pending = last, pending - 1
+        else:
+            kept[farthest], ends[pending] = True, farthest
+            pending += 1
+    return kept

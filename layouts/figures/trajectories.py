@@ -1,6 +1,7 @@
 """Each state against time, on a row of its own."""
 
 from collections.abc import Mapping
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -84,6 +85,7 @@ def trajectories_figure(view: View, run: Run, levels: Mapping[str, float]) -> Fi
     )
 
 
+@cache
 def _domains(rows: int) -> list[list[float]]:
     gap = min(_GAP, 0.4 / rows)
     weights = np.array([_FIRST_ROW_WEIGHT] + [1.0] * (rows - 1))

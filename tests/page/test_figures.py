@@ -2,6 +2,7 @@ import base64
 
 import numpy as np
 import pytest
+import shapely
 
 import epilag
 from callbacks.replies import answer_live
@@ -37,6 +38,18 @@ def test_a_thinned_circle_is_still_round():
     kept = corners(0.5 * np.column_stack([np.cos(angles), np.sin(angles)]))
     assert kept.size < 200
     assert 0.5 * (1 - np.cos(np.diff(angles[kept]) / 2)).max() < 1e-3
+
+
+@pytest.mark.parametrize("size", [2, 3, 50, 2000])
+def test_thinning_keeps_the_points_that_shapely_keeps(size):
+    points = np.cumsum(np.random.default_rng(size).normal(0, 1e-3, (size, 2)), axis=0)
+    simpler = shapely.simplify(shapely.linestrings(points), 8e-4, preserve_topology=False)
+    assert np.array_equal(points[corners(points)], shapely.get_coordinates(simpler))
+
+
+def test_thinning_passes_over_gaps():
+    assert corners(np.empty((0, 2))).size == 0
+    assert list(corners(np.array([[0, 0], [np.nan, 1], [1, np.inf], [1, 1.0]]))) == [0, 3]
 
 
 def test_troughs_below_single_precision_reach_the_log_plot():

@@ -9,7 +9,8 @@ from scipy.special import gammainc, lambertw
 
 import epilag
 from epilag.solver import _step, _tableau
-from epilag.solver._past import evaluate, problem_of
+from epilag.solver._dense import evaluate
+from epilag.solver._past import problem_of
 from tests.engine_support import build, with_history
 
 
