@@ -47,8 +47,15 @@ def _header() -> html.Header:
         disable_n_clicks=True,
     )
     share = [icon("link"), html.Span("Share", className="word")]
+    skip = html.Button(
+        "Skip to the results",
+        className="button primary skip",
+        disable_n_clicks=True,
+        **attributes(data_focus="verdict"),
+    )
     return html.Header(
         [
+            skip,
             html.H1([html.Span(className="logo"), "epilag"]),
             html.Div([model_picker(), edit_button(), _slot("presets")], className="pickers"),
             _slot("tabs"),

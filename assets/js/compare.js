@@ -55,13 +55,14 @@ export const compareActions = {
 // What is being typed stays, whatever the server says meanwhile.
 function textBox(properties, submit) {
   const box = element("input", { type: "text", autocomplete: "off", ...properties });
-  box.oninput = () => (box.dataset.typing = "");
-  box.onblur = () => {
+  function finish() {
     if (!("typing" in box.dataset)) return;
     delete box.dataset.typing;
     submit();
-  };
-  box.onkeydown = ({ key }) => key === "Enter" && box.onblur();
+  }
+  box.addEventListener("input", () => (box.dataset.typing = ""));
+  box.addEventListener("blur", finish);
+  box.addEventListener("keydown", ({ key }) => key === "Enter" && finish());
   return box;
 }
 

@@ -4,3 +4,9 @@ export function element(tag, properties = {}, ...children) {
   made.append(...children);
   return made;
 }
+
+// For when the focused control is about to go: the keyboard carries on from a part that stays.
+export function focusOn(part) {
+  part.tabIndex = -1;
+  part.focus({ preventScroll: true });
+}

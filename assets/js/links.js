@@ -1,4 +1,5 @@
 // Links to other views of this app, which open without loading the page again.
+import { focusOn } from "./elements.js";
 import { keepingMode } from "./present.js";
 import { open } from "./session.js";
 import { state } from "./state.js";
@@ -14,18 +15,11 @@ function withLesson(address) {
   return `${address}&${new URLSearchParams(LESSON.map((name) => [name, state.fields[name] ?? ""]))}`;
 }
 
-// The control is about to be replaced, so the keyboard carries on from a part that stays.
-function moveFocus(id) {
-  const part = document.getElementById(id);
-  part.tabIndex = -1;
-  part.focus({ preventScroll: true });
-}
-
 function onClick(event) {
   const control = event.target.closest("[data-go], [data-focus]");
   if (!control || event.ctrlKey || event.metaKey || event.shiftKey) return;
   const { go, focus = "stage" } = control.dataset;
-  moveFocus(focus);
+  focusOn(document.getElementById(focus));
   if (!go) return;
   event.preventDefault();
   scrollTo(0, 0);

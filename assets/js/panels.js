@@ -1,5 +1,6 @@
 // The slower plots. Each live reply names the key that each should have; one that shows
 // another key is out of date, and is asked for on its own lane.
+import { focusOn } from "./elements.js";
 import { inLook, kept } from "./kept.js";
 import { JobLane, Lane, lanes } from "./lanes.js";
 import { showParts } from "./parts.js";
@@ -92,7 +93,11 @@ export function showJob(element) {
   const isWaiting = !isCurrent(name) && isHalted(name);
   const hadFocus = element.contains(document.activeElement);
   element.dataset.state = inFlight ? "running" : isWaiting ? "waiting" : "done";
-  if (hadFocus) element.querySelector(`[data-action=${inFlight ? "cancel" : "start"}]`).focus();
+  if (hadFocus) {
+    const button = element.querySelector(`[data-action=${inFlight ? "cancel" : "start"}]`);
+    if (button.checkVisibility()) button.focus({ preventScroll: true });
+    else focusOn(element.closest(".card"));
+  }
   const bar = element.querySelector("progress");
   if (share) bar.value = share;
   else bar.removeAttribute("value");

@@ -44,8 +44,13 @@ class Dashboard:
         return self.page.input_value(f"#box-{field}")
 
     def type(self, field, text):
-        self.page.fill(f"#box-{field}", text)
-        self.page.press(f"#box-{field}", "Enter")
+        return self.type_into(self.page.locator(f"#box-{field}"), text)
+
+    def type_into(self, box, text):
+        """Key by key: Playwright's `fill` works even in a box that swallows every key."""
+        box.clear()
+        box.press_sequentially(text)
+        box.press("Enter")
         return self.settle()
 
     def click(self, name):

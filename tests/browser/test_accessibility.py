@@ -9,6 +9,26 @@ VIEWS = [
     "outbreak?_view=data&_cases=simulated-outbreak",
     "?_lesson=threshold",
 ]
+_FOCUS = """() => {
+    const focused = document.activeElement;
+    if (focused === document.body) return null;
+    const { left, top, height } = focused.getClientRects()[0];
+    const there = document.elementFromPoint(left + 8, top + Math.min(height / 2, 8));
+    const isSeen = focused.contains(there) || there?.contains(focused);
+    const isNew = !(window.stops ??= new Set()).has(focused) && Boolean(stops.add(focused));
+    const hasRing = getComputedStyle(focused).outlineStyle !== 'none';
+    return { name: focused.ariaLabel ?? focused.textContent, isNew, isSeen, hasRing };
+}"""
+
+
+def walk_backwards(app):
+    """The names of the stops. Going up, the sticky header could hide one."""
+    while True:
+        app.page.keyboard.press("Shift+Tab")
+        if not (stop := app.page.evaluate(_FOCUS)):
+            return
+        assert all(stop[key] for key in ("isNew", "isSeen", "hasRing")), stop
+        yield stop["name"]
 
 
 def serious_faults(app):
@@ -23,8 +43,19 @@ def serious_faults(app):
 
 
 @pytest.mark.parametrize("address", VIEWS)
-def test_axe_finds_no_serious_fault_in_light_or_dark(visit, address):
+def test_a_view_passes_axe_in_light_and_dark_and_the_keyboard_gets_through(visit, address):
     app = visit(address)
     assert app.page.inner_text("#problems") == ""
+    assert list(walk_backwards(app))[-1] == "Skip to the results"
     assert serious_faults(app) == []
     assert serious_faults(app.click("Switch light or dark")) == []
+
+
+def test_the_keyboard_skips_the_sliders_and_keeps_its_place_after_a_job(visit):
+    app = visit("sir-kaddar?_view=stability")
+    for key in ("Tab", "Enter", "Tab"):
+        app.page.keyboard.press(key)
+    assert app.page.evaluate("document.activeElement.ariaLabel") == "Vary: parameter"
+    app.page.get_by_role("button", name="Draw the bifurcation diagram").press("Enter")
+    app.page.wait_for_selector("[data-job=diagram][data-state=done]", state="attached")
+    assert app.page.locator(".card:focus [data-job=diagram]").count() == 1

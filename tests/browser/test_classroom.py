@@ -5,7 +5,7 @@ LABEL = "=<img src=x onerror=alert(1)> $x$"
 
 def test_a_comparison_travels_through_a_shared_link_and_into_a_report(visit, tmp_path):
     app = visit("h7n9?_view=compare&beta=0").click("Pin the sliders’ values")
-    app.page.get_by_label("Label of scenario 1").fill(LABEL)
+    app.type_into(app.page.get_by_label("Label of scenario 1"), LABEL)
     app.type("beta", "0.1").click("Pin the sliders’ values")
     app.type("beta", "0.2").click("Pin the sliders’ values").click("Remove scenario 2")
     app.click("Share").page.get_by_role("img", name="QR code of the link").wait_for()
@@ -60,3 +60,11 @@ def test_presentation_mode_shows_the_picked_sliders_and_plays_one(visit):
     app.page.wait_for_url("**&h=400&**")
     app.page.get_by_role("button", name="Play Media lag").wait_for()
     assert app.click("Reset every value").query["_sliders"] == "h,beta"
+
+
+def test_a_typed_range_reaches_the_global_analysis(visit):
+    app = visit("sir-saturated?_view=compare&_sobol_vary=beta")
+    app.type_into(app.page.get_by_label("Transmission β: to"), "0.25")
+    assert "beta~0~0.25" in app.query["_sobol_ranges"]
+    app.click("Run the global analysis")
+    assert "Transmission" in app.page.inner_text("#sobol")

@@ -38,7 +38,8 @@ def test_from_an_upload_to_a_fitted_curve_and_the_sliders(visit, tmp_path):
     app.page.mouse.up()
     for name in ("Fit Transmission β", "Fit Latent period τ"):
         app.click(name)
-    app.page.get_by_label("Latent period τ: highest").fill("9")
+    (highest := app.page.get_by_label("Latent period τ: highest")).clear()
+    highest.press_sequentially("9")
     app.page.get_by_role("button", name="Fit the model").click()
     app.click("Move the sliders here")
     assert "tau:0:9;" in app.query["_bounds"]
