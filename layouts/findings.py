@@ -13,6 +13,7 @@ from layouts.words import Term, duration, number, terms
 
 _MOST_ROWS = 200
 _MULTIPLIERS_SHOWN = 4
+_CHECKED_DECIMALS = 5
 _ENDINGS = {
     "fold": "meets another and both vanish",
     "infinity": "grows without bound and ceases to exist",
@@ -136,9 +137,19 @@ def _extremes(
     return table([heading, "Lowest", "Highest"], rows)
 
 
-def _multiplier(value: complex) -> str:
-    real = number(value.real, 4)
-    return f"{real} ± {number(value.imag, 4)}i" if value.imag else real
+def _multipliers(cycle: Cycle) -> str:
+    """With no more digits than the engine has checked."""
+    decimals = _CHECKED_DECIMALS if cycle.status == "ok" else 2
+    texts = []
+    for value in cycle.multipliers[cycle.multipliers.imag >= 0][:_MULTIPLIERS_SHOWN]:
+        real, imaginary = (number(round(x, decimals) + 0.0, 4) for x in (value.real, value.imag))
+        texts.append(real if imaginary == "0" else f"{real} ± {imaginary}i")
+        if texts[-1] == "0":
+            break
+    return (
+        f"Floquet multipliers{'' if cycle.status == 'ok' else ', uncertain'}: {', '.join(texts)}. "
+        "One is always 1; the others scale a disturbance in each period."
+    )
 
 
 def cycle_facts(model: Model, cycle: Cycle) -> list[Any]:
@@ -147,15 +158,10 @@ def cycle_facts(model: Model, cycle: Cycle) -> list[Any]:
         shown.append(html.P(cycle.message, className="finding"))
     else:
         lead = html.B(f"It repeats every {duration(model, cycle.period, 6)}. ")
-        leading = [each for each in cycle.multipliers if each.imag >= 0][:_MULTIPLIERS_SHOWN]
-        multipliers = (
-            f"Floquet multipliers: {', '.join(map(_multiplier, leading))}. "
-            "One is always 1; the others scale a disturbance in each period."
-        )
         shown += [
             html.P([lead, cycle.message], className="finding"),
             _extremes(model, "On the cycle", cycle.minimum, cycle.maximum),
-            html.P(multipliers, className="caption"),
+            html.P(_multipliers(cycle), className="caption"),
         ]
     if cycle.simulated_span and cycle.period is None:
         start, end = cycle.simulated_span

@@ -102,6 +102,19 @@ def test_a_disturbance_much_faster_than_the_cycle_is_not_missed():
     assert abs(found.multipliers[0]) == pytest.approx(exact, rel=1e-2)
 
 
+def test_the_smaller_multipliers_are_accurate_too():
+    model = model_of(
+        "g = 0.05*(1 - x^2 - y^2)\nx' = g*x - y\ny' = g*y + x\nw' = -30*w(t - 0.05)",
+        {"x": 0.5, "y": 0, "w": 0},
+    )
+    quick = np.exp(2 * np.pi * lambertw(-1.5) / 0.05)
+    found = cycle(model)
+    assert found.status == "ok"
+    assert found.multipliers[2].real == pytest.approx(quick.real, abs=1e-6)
+    assert found.multipliers[2].imag == pytest.approx(abs(quick.imag), abs=1e-6)
+    assert cycle(epilag.load("sism").with_values({"h": 240})).status == "ok"
+
+
 def test_the_period_is_the_shortest_on_either_side_of_a_doubling():
     model = model_of("x' = 0.2*x(t - T)/(1 + x(t - T)^10) - 0.1*x", {"x": 0.5}, T=13.2)
     single, double = cycle(model), cycle(model.with_values({"T": 13.4}))

@@ -12,7 +12,7 @@ from epilag._native import Complexes, Floats
 from epilag.equations import Model
 from epilag.stability._equilibria import Equilibrium, chosen, equilibria
 from epilag.stability.cycles._collocation import Budget, most_intervals, solve
-from epilag.stability.cycles._floquet import floquet
+from epilag.stability.cycles._floquet import Floquet, floquet
 from epilag.stability.cycles._flow import Flow
 from epilag.stability.cycles._nearby import orbits_from_hopf
 from epilag.stability.cycles._orbit import Orbit, subdivided
@@ -26,6 +26,7 @@ _NEWTON_TOLERANCE = 1e-9
 _WANTED_ERROR = 1e-8
 _ACCEPTED_ERROR = 1e-6
 _ACCEPTED_MULTIPLIER_ERROR = 1e-5
+_MOST_HALVINGS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,8 +141,7 @@ def _why_none(long: LongRun) -> tuple[Status, str]:
 
 def _checked(flow: Flow, orbit: Orbit) -> Cycle:
     coarse, fine, error = _refined(flow, orbit)
-    rough, final = (floquet(flow, each, Budget(0)) for each in (coarse, fine))
-    doubt = abs(rough.growth - final.growth)
+    final, doubt, sure = _checked_multipliers(flow, coarse, fine)
     stable = final.stable(doubt) if error < 1e3 * _ACCEPTED_ERROR else None
     status: Status = "ok"
     message = {
@@ -152,13 +152,37 @@ def _checked(flow: Flow, orbit: Orbit) -> Cycle:
     if not error <= _ACCEPTED_ERROR:
         change = f"changed it by {error:.0e} of its size" if error < np.inf else "failed"
         status, message = "inaccurate", f"The cycle is uncertain: refining the mesh {change}."
-    elif not max(final.error, doubt) <= _ACCEPTED_MULTIPLIER_ERROR * max(final.growth, 1.0):
+    elif not max(final.error, doubt) <= _allowance(final):
         status = "inaccurate"
         message = f"The period and extremes are accurate, but the multipliers are not. {message}"
     lowest, highest = (_named(flow.model, row) for row in fine.extremes)
-    return Cycle(
-        status, message, fine.period, lowest, highest, final.multipliers, stable, error, _orbit=fine
-    )
+    listed = sure if status == "ok" else final.multipliers
+    return Cycle(status, message, fine.period, lowest, highest, listed, stable, error, _orbit=fine)
+
+
+def _allowance(found: Floquet) -> float:
+    return _ACCEPTED_MULTIPLIER_ERROR * max(found.growth, 1.0)
+
+
+def _checked_multipliers(
+    flow: Flow, coarse: Orbit, fine: Orbit
+) -> tuple[Floquet, float, Complexes]:
+    """The best result, the doubt about its `growth`, and the multipliers that have converged.
+
+    Small multipliers belong to quick disturbances, which can need a finer mesh than the cycle.
+    """
+    rough, final = (floquet(flow, each, Budget(0)) for each in (coarse, fine))
+    for halvings in range(1, 1 + _MOST_HALVINGS):
+        if (final.changes_from(rough) <= _allowance(final)).all():
+            break
+        finer = floquet(flow, fine, Budget(0), halvings)
+        if not finer.resolved or not final.error <= _allowance(final):
+            break
+        rough, final = final, finer
+    sizes = np.abs(final.multipliers)
+    unsure = sizes[final.changes_from(rough) > _allowance(final)].max(initial=-1.0)
+    is_listed = (sizes > unsure) | (sizes >= min(final.growth, 1 - 2 * final.error))
+    return final, abs(rough.growth - final.growth), final.multipliers[is_listed]
 
 
 def _refined(flow: Flow, orbit: Orbit) -> tuple[Orbit, Orbit, float]:

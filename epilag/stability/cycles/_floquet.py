@@ -45,6 +45,11 @@ class Floquet:
         near_one = np.abs(self.multipliers - 1) < 10 * self.error + _LEAST_MARGIN
         return bool(self.error < _TRUSTED and np.count_nonzero(near_one) > 1)
 
+    def changes_from(self, other: "Floquet") -> Floats:
+        """How far each multiplier is from the nearest of the `other`'s."""
+        gaps = np.abs(self.multipliers[:, None] - other.multipliers)
+        return np.asarray(gaps.min(axis=1, initial=np.inf))
+
     def stable(self, doubt: float = 0.0) -> bool | None:
         """None if the error, or the `doubt` about `growth`, could change the answer."""
         margin = 10 * max(self.error, doubt) + _LEAST_MARGIN
@@ -56,13 +61,14 @@ class Floquet:
         return True if is_sure else None
 
 
-def floquet(flow: Flow, orbit: Orbit, budget: Budget) -> Floquet:
+def floquet(flow: Flow, orbit: Orbit, budget: Budget, halvings: int = 0) -> Floquet:
     """The eigenvalues of the map that carries a disturbed history once round the cycle."""
     with np.errstate(all="ignore"):
         try:
             # A disturbance may oscillate much faster than the cycle, and a coarse mesh damps it.
             turns = _frequencies(Collocation(flow, orbit)) * orbit.period * np.diff(orbit.mesh)
             parts = np.clip(turns / _RADIANS_PER_INTERVAL, 1, 1e9)
+            parts = np.ceil(parts) * 2**halvings if halvings else parts
             excess = max(parts.sum() / most_intervals(flow), 1.0)
             finer = orbit.on(subdivided(orbit.mesh, np.ceil(parts / excess).astype(np.int64)))
             found = _multipliers(Collocation(flow, finer), budget)
