@@ -9,6 +9,7 @@ from benchmarks.timing import report
 from tests.serving import serving
 
 _LATENCY_MS = 50
+_STARTS = 5
 _TRANSFERS = """() => [...performance.getEntriesByType('navigation'),
     ...performance.getEntriesByType('resource')].map(each => each.transferSize)"""
 _TIME_EDITS = """{
@@ -40,12 +41,18 @@ def _edit_ms(app: Any) -> float:
     return statistics.median(app.page.evaluate("editTimes"))
 
 
-def main() -> None:
-    with serving():
-        pass  # compiles, if that is still to be done
+def _start_seconds() -> float:
     start = time.perf_counter()
+    with serving():
+        return time.perf_counter() - start
+
+
+def main() -> None:
+    _start_seconds()  # compiles, if that is still to be done
+    starts = [_start_seconds() for _ in range(_STARTS)]
+    spread = f"{min(starts):.1f} to {max(starts):.1f} s"
+    report("start-up to /health", f"median {statistics.median(starts):.1f} s, {spread}")
     with serving() as url:
-        report("start-up to /health", f"{time.perf_counter() - start:.1f} s")
         with dashboard(url) as app:
             report("first page, compressed", f"{sum(_transferred(app.go(''))) / 1e6:.2f} MB")
             report("second visit", f"{sum(_transferred(app.go('sism'))) / 1e3:.0f} kB")

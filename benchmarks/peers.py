@@ -8,14 +8,16 @@ from pathlib import Path
 import numpy as np
 
 import epilag
-from benchmarks.contestants import ROOT_FINDERS, SOLVERS
+from benchmarks.contestants import ROOT_FINDERS, SOLVERS, Solver
 from benchmarks.timing import in_turns, report, warm_ms
+from epilag._native import Floats
 from epilag.equations import Model
 from epilag.stability._linearisation import linearise
 
 PLOT = Path(__file__).resolve().parent.parent / "docs" / "work-precision.png"
 TARGET_ERROR = 1e-5
-_TOLERANCES = 10.0 ** -np.arange(4, 11.1, 0.5)
+_TOLERANCES = 10.0 ** -np.arange(3, 11.1, 0.125)
+_PLOTTED_EVERY = 4
 _CASES = {
     "sism, tau=5": ("sism", {"tau": 5}, 5000),
     "sism, tau=0.01": ("sism", {"tau": 0.01}, 5000),
@@ -29,23 +31,30 @@ _LEFT = -0.005
 Curve = list[tuple[float, float]]  # (largest absolute error, milliseconds)
 
 
+def _sweep(solve: Solver, times: Floats, reference: Floats) -> tuple[Curve, float | None]:
+    """The plot's points, and the loosest tolerance from which on the error meets the target."""
+    curve, enough = [], None
+    for index, rtol in enumerate(_TOLERANCES):
+        error = float(np.abs(solve(times, rtol) - reference).max())
+        enough = (enough or rtol) if error <= TARGET_ERROR else None
+        if index % _PLOTTED_EVERY == 0:
+            curve.append((error, warm_ms(partial(solve, times, rtol))))
+            if error < 1e-8:
+                break
+    return curve, enough
+
+
 def _compare(title: str, model: Model, t_end: float) -> dict[str, Curve]:
-    """Report each solver's cheapest run that is accurate enough, and return all runs."""
+    """Report each solver's time at the target error, and return the plot's curves."""
     times = np.linspace(0, t_end, 2001)
     reference = epilag.simulate(model, t_end, rtol=1e-13)(times)
     curves, cheapest = {}, {}
     for name, build in SOLVERS.items():
         try:
-            solve, curve = build(model), []
-            for rtol in _TOLERANCES:
-                run = partial(solve, times, rtol)
-                error = float(np.abs(run() - reference).max())
-                curve.append((error, warm_ms(run)))
-                if error <= TARGET_ERROR:
-                    cheapest.setdefault(name, run)
-                if error < 1e-8:
-                    break
-            curves[name] = curve
+            solve = build(model)
+            curves[name], rtol = _sweep(solve, times, reference)
+            if rtol:
+                cheapest[name] = partial(solve, times, rtol)
         except Exception as error:  # a peer that is missing or fails is reported, not fatal
             report(f"  {name}", f"did not run: {type(error).__name__}: {str(error)[:80]}")
     best = in_turns(cheapest)

@@ -4,10 +4,12 @@ import statistics
 import time
 from collections.abc import Callable, Mapping
 
+import numpy as np
+
 _SECONDS_A_CASE = 0.5
 _REPEATS = (3, 200)
-_TURNS = 15
-_SLOW_MS = 150  # such work spans the moods by itself
+_TURNS = 31
+_SLOW_MS = 150  # such work spans the drift by itself
 
 
 def warm_ms(work: Callable[[], object], seconds: float = _SECONDS_A_CASE) -> float:
@@ -22,11 +24,15 @@ def warm_ms(work: Callable[[], object], seconds: float = _SECONDS_A_CASE) -> flo
 
 
 def in_turns(works: Mapping[str, Callable[[], object]]) -> dict[str, float]:
-    """Warm times for comparing. Taking turns, all meet the same moods of a shared machine."""
+    """Warm times for comparing with the first, which must be quick.
+
+    A shared machine's speed drifts, so each is timed as a multiple of the first in the same turn.
+    """
     once = {name: warm_ms(work, 0) for name, work in works.items()}
-    quick = {name: work for name, work in works.items() if once[name] < _SLOW_MS}
-    turns = [{name: warm_ms(work, 0.03) for name, work in quick.items()} for _ in range(_TURNS)]
-    return once | {name: statistics.median(turn[name] for turn in turns) for name in quick}
+    quick = [name for name in works if once[name] < _SLOW_MS]
+    turns = np.array([[warm_ms(works[name], 0.01) for name in quick] for _ in range(_TURNS)])
+    times = np.median(turns / turns[:, :1], axis=0) * np.median(turns[:, 0])
+    return once | dict(zip(quick, times.tolist(), strict=True))
 
 
 def report(what: str, result: str) -> None:
