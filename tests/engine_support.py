@@ -28,14 +28,6 @@ def random_values(model, random):
     return {each.name: random.uniform(*each.slider) for each in model.description.parameters}
 
 
-def small_model(equations, states, parameters, infection=None):
-    lines = [f'equations = """\n{equations}\n"""', f"nonnegative = {str(bool(infection)).lower()}"]
-    for title, table in (("states", states), ("parameters", parameters), ("infection", infection)):
-        if table:
-            lines += [f"[{title}]", *(f"{name} = {value!r}" for name, value in table.items())]
-    return epilag.parse("\n".join(lines))
-
-
 def with_random_sliders(name, random):
     model = epilag.load(name)
     sliders = model.description.parameters

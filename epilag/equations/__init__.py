@@ -2,27 +2,38 @@
 
 from epilag.equations._bare import editable_text
 from epilag.equations._content import model_text
-from epilag.equations._description import Description, Preset, Quantity, is_logarithmic
+from epilag.equations._description import Description, Output, Preset, Quantity, is_logarithmic
 from epilag.equations._draft import Draft, draft
 from epilag.equations._encoding import decoded
+from epilag.equations._file import read_content
 from epilag.equations._function import Function
 from epilag.equations._limits import MAX_BYTES
 from epilag.equations._mends import Hint
 from epilag.equations._model import Model, catalogue, load, named_models, parse, templates
 from epilag.equations._ode_export import ode_text
+from epilag.equations._symbolic import TIME, Translator, symbol
+from epilag.equations._syntax import Comparison, Formula, Statement, parse_formula, parse_statements
 from epilag.equations._system import System
+from epilag.equations._table import Table
 from epilag.equations._typeset import symbol_parts, typeset, typeset_formula
 
 __all__ = [
     "MAX_BYTES",
+    "TIME",
+    "Comparison",
     "Description",
     "Draft",
+    "Formula",
     "Function",
     "Hint",
     "Model",
+    "Output",
     "Preset",
     "Quantity",
+    "Statement",
     "System",
+    "Table",
+    "Translator",
     "catalogue",
     "decoded",
     "draft",
@@ -33,6 +44,10 @@ __all__ = [
     "named_models",
     "ode_text",
     "parse",
+    "parse_formula",
+    "parse_statements",
+    "read_content",
+    "symbol",
     "symbol_parts",
     "templates",
     "typeset",

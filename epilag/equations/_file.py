@@ -160,7 +160,7 @@ def _quantity(name: str, entry: object, kind: str, nonnegative: bool, source: So
     table = Table(content, f"{kind} {name}", (value_key, own_key, *_QUANTITY_KEYS))
     table.require(value_key)
     value, at_most = table.number(value_key, 0), table.number("at_most", math.inf)
-    reach = 3 * abs(value) or 1.0
+    reach = float(f"{3 * abs(value):.12g}") or 1.0  # 0.3 for 0.1, not 0.30000000000000004
     low = table.number("min", 0.0 if value >= 0 else -reach)
     high = table.number("max", min(max(reach, 2 * low), at_most))
     if low >= high:

@@ -15,7 +15,6 @@ from epilag.equations._syntax import (
     Number,
     Power,
     Product,
-    Statement,
     Sum,
 )
 
@@ -54,12 +53,6 @@ def formula_text(node: Node) -> str:
 def _operand(node: Node, *bracketed: type) -> str:
     is_loose = isinstance(node, bracketed) or (isinstance(node, Sum) and len(node.terms) > 1)
     return f"({formula_text(node)})" if is_loose else formula_text(node)
-
-
-def statement_text(statement: Statement) -> str:
-    arguments = f"({', '.join(statement.arguments)})" if statement.arguments else ""
-    left = statement.name + ("'" if statement.is_rate else arguments)
-    return f"{left} = {formula_text(statement.formula.tree)}"
 
 
 def number_text(value: float) -> str:

@@ -9,8 +9,7 @@ import symengine as se
 from scipy.linalg import matrix_balance
 
 from epilag._native import Complexes, Floats
-from epilag.equations import Function, Model, System
-from epilag.equations._symbolic import TIME
+from epilag.equations import TIME, Function, Model, System
 from epilag.stability._linearisation import Linearisation, linearise
 
 # Singular values, as shares of the size of the characteristic matrix's terms.

@@ -48,13 +48,11 @@ class Settling:
     - "stopped": the run failed for another reason, which it gives itself.
     - "not-stable": the question does not arise. All numbers are None.
 
-    `half_life` is the time in which a small disturbance halves. `distance` is the largest
-    relative gap between a state and the equilibrium towards the end of the run: the logarithm of
-    their ratio if both are positive.
+    `distance` is the largest relative gap between a state and the equilibrium towards the end of
+    the run: the logarithm of their ratio if both are positive.
     """
 
     outcome: Outcome
-    half_life: float | None = None
     distance: float | None = None
     period: float | None = None
     other: Equilibrium | None = None
@@ -67,12 +65,11 @@ def settling(run: Run, spectrum: Spectrum) -> Settling:
     if not spectrum.roots.size:
         return Settling("too-short")
     root, point = complex(spectrum.roots[0]), spectrum.equilibrium.vector
-    unsure = Settling("too-short", float(np.log(2) / -root.real))
     if run.status != "ok":
-        return replace(unsure, outcome="unbounded" if run.status == "blow-up" else "stopped")
+        return Settling("unbounded" if run.status == "blow-up" else "stopped")
 
     tail = _Tail(run, point, root)
-    outcome = replace(unsure, distance=tail.distance)
+    outcome = Settling("too-short", distance=tail.distance)
     if tail.has_settled():
         return replace(outcome, outcome="settled")
     if tail.runs_away():

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from epilag._native import Floats
-from epilag.equations._syntax import Comparison, Formula
+from epilag.equations import Comparison, Formula
 from epilag.solver import simulate
 from epilag.stability import Scan, equilibria, principal, scan, spectrum, spectrum_at
 from epilag.studies._formulas import at_rest

@@ -7,9 +7,7 @@ import numpy as np
 
 from epilag._errors import InputError
 from epilag._native import Floats
-from epilag.equations import Function, Model, parse
-from epilag.equations._symbolic import TIME, Translator
-from epilag.equations._syntax import Formula, Statement
+from epilag.equations import TIME, Formula, Function, Model, Statement, Translator, parse
 
 Definitions = tuple[Statement, ...]
 

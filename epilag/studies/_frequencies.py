@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from epilag._native import Complexes, Floats
-from epilag.stability._triangle import bracketed_zeros
+from epilag.stability import bracketed_zeros
 from epilag.studies._polynomials import squared_size
 
 _GRID_POINTS = 600

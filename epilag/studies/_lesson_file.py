@@ -9,9 +9,7 @@ from epilag._errors import InputError, suggestion
 from epilag._folder import with_teachers
 from epilag._paths import dashboard_folder
 from epilag._sources import read_source
-from epilag.equations import Model, decoded, load, named_models
-from epilag.equations._file import read_content
-from epilag.equations._table import Table
+from epilag.equations import Model, Table, decoded, load, named_models, read_content
 from epilag.studies._lesson import BLANK, Lesson, Scene, Step
 from epilag.studies._paper import Check
 from epilag.studies._paper_file import _OPTIONS, _check, _choice, _inside, _scenario

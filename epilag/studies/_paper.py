@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from epilag.equations._syntax import Formula
+from epilag.equations import Formula
 from epilag.studies._compare import Scenario
 from epilag.studies._formulas import Definitions
 

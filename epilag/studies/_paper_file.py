@@ -9,10 +9,17 @@ from pathlib import Path
 from epilag._errors import InputError, finite_number, suggestion
 from epilag._paths import dashboard_folder
 from epilag._sources import read_source
-from epilag.equations import Model, catalogue, load
-from epilag.equations._syntax import Comparison, Formula, parse_formula, parse_statements
-from epilag.equations._table import Table
-from epilag.stability._plane import checked_axis
+from epilag.equations import (
+    Comparison,
+    Formula,
+    Model,
+    Table,
+    catalogue,
+    load,
+    parse_formula,
+    parse_statements,
+)
+from epilag.stability import checked_axis
 from epilag.studies._checks import KINDS
 from epilag.studies._compare import Scenario
 from epilag.studies._formulas import Definitions, check_names

@@ -11,7 +11,7 @@ from typing import Literal
 import numpy as np
 
 from epilag._native import Floats
-from epilag.stability._linearisation import Linearisation
+from epilag.stability import Linearisation
 
 Powers = tuple[int, ...]
 _Sum = dict[Powers, float]

@@ -12,7 +12,7 @@ import numpy as np
 from epilag._errors import InputError, finite_number
 from epilag._native import Floats, Integers
 from epilag.equations import Model, is_logarithmic
-from epilag.stability._plane import checked_axis
+from epilag.stability import checked_axis
 from epilag.studies._compare import Progress
 from epilag.studies._measures import Measure, as_measure, r0
 from epilag.studies._outcomes import Outcome

@@ -8,12 +8,8 @@ import numpy as np
 
 from epilag._errors import InputError, finite_number
 from epilag._native import Floats
-from epilag.equations import Model
-from epilag.equations._symbolic import symbol
-from epilag.stability import Equilibrium
-from epilag.stability._equilibria import chosen
-from epilag.stability._linearisation import Linearisation, linearise
-from epilag.stability._spectrum import count_unstable
+from epilag.equations import Model, symbol
+from epilag.stability import Equilibrium, Linearisation, chosen, count_unstable, linearise
 from epilag.studies._frequencies import (
     Frequency,
     frequencies,

@@ -200,7 +200,7 @@ def _labels(chart: Picture, colours: Palette) -> Trace:
             texts.append(
                 f"<b>{_word(region)}</b>" + (f" ({region.unstable})" if region.unstable else "")
             )
-        elif radius.length >= _ROOM_FOR_NUMBER and region.unstable is not None:
+        elif radius.length >= _ROOM_FOR_NUMBER and region.unstable:
             texts.append(str(region.unstable))
         else:
             continue

@@ -63,7 +63,7 @@ def roots_figure(view: View, spectrum: Spectrum) -> Figure:
             zerolinecolor=colours.muted,
         ),
         yaxis=axis(colours, "Frequency (Im)", range=[-top, top], nticks=6),
-        margin={"l": 58, "r": 14, "t": 18, "b": 40, "autoexpand": False},
+        margin={"l": 58, "r": 22, "t": 18, "b": 40, "autoexpand": False},
         shapes=shapes,
         annotations=[
             note("fades", 0, 1, colours.stable, xanchor="left", yanchor="bottom"),

@@ -8,7 +8,12 @@ import epilag
 from callbacks.replies import answer_live
 from layouts.figures.common import packed
 from layouts.figures.thinning import corners, peaks_and_troughs
+from layouts.findings import cycle_facts
+from layouts.palette import DARK, LIGHT
 from layouts.words import Term, beside_one, number
+from tests.engine_support import build
+from tests.page.reading import text
+from tests.serving import ROOT
 
 
 def unpacked(array):
@@ -97,3 +102,19 @@ def test_numbers_read_well():
 def test_a_label_is_not_markup_in_a_plot():
     label = Term("x", '<a href="//x">%{y}</a>', "").plot_label
     assert label == '&lt;a href="//x"&gt;%&#123;y}&lt;/a&gt; <i>x</i>'
+
+
+def test_the_style_sheets_and_the_figures_have_the_same_colours():
+    styles = "".join(path.read_text("utf-8") for path in (ROOT / "assets").glob("*.css"))
+    shared = ("card", "text", "muted", "stable", "unstable")
+    for name in (*shared, "stable_fill", "disease_free_fill", "runaway_fill", "empty_fill"):
+        assert f"light-dark({getattr(LIGHT, name)}, {getattr(DARK, name)})" in styles, name
+
+
+def test_rounding_noise_is_not_printed_as_a_multiplier():
+    model = epilag.load("awareness").with_values({"tau": 60})
+    assert "Floquet multipliers: 1, 0.8501, 0. " in text(cycle_facts(model, epilag.cycle(model)))
+
+
+def test_a_slider_without_a_range_ends_at_a_round_number():
+    assert build("x' = -k*x", {"x": 1}, {"k": 0.1}).description.parameters[0].slider == (0, 0.3)

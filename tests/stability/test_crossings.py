@@ -9,7 +9,7 @@ import pytest
 import epilag
 from epilag.equations import catalogue
 from epilag.stability import _crossings, scan
-from tests.engine_support import label_by_spectrum, small_model, with_random_sliders
+from tests.engine_support import build, label_by_spectrum, with_random_sliders
 from tests.reference_values import LINES as REFERENCE_LINES
 
 ENDS = [400, 250, 250, 400, 100, 7.2, 5, 16]  # of each line, which starts at 0
@@ -56,7 +56,7 @@ def test_the_two_routes_agree(seed):
 
 def test_two_neurons():
     # DDE-BIFTOOL's demonstration.
-    model = small_model(
+    model = build(
         "x' = -0.5*x - tanh(x(t - 1.5)) + tanh(y(t - 0.2))\n"
         "y' = -0.5*y - tanh(y(t - 1.5)) + a*tanh(x(t - 0.2))",
         {"x": 0.1, "y": 0.1},
@@ -72,7 +72,7 @@ def test_two_neurons():
 
 def test_narrow_window():
     # The ContourRoots tutorial.
-    model = small_model("x' = y\ny' = -0.8*y - 4*x - 3*x(t - T)", {"x": 1, "y": 0}, {"T": 1})
+    model = build("x' = y\ny' = -0.8*y - 4*x - 3*x(t - T)", {"x": 1, "y": 0}, {"T": 1})
     found = epilag.crossings(model, "T", 0, 10)
     assert [c.value for c in found] == pytest.approx(
         [0.2918, 2.6953, 2.8076, 5.3233, 7.8390, 8.6265], abs=5e-5
@@ -82,14 +82,14 @@ def test_narrow_window():
 
 def test_negative_feedback():
     # x solves x^3 + x = 20. With b = x^3/10: omega = sqrt(b^2 - 1), cos(omega*tau) = -1/b.
-    model = small_model("x' = -x + 20/(1 + x(t - tau)^2)", {"x": 1}, {"tau": 1})
+    model = build("x' = -x + 20/(1 + x(t - tau)^2)", {"x": 1}, {"tau": 1})
     (hopf,) = epilag.crossings(model, "tau", 0, 5)
     found = hopf.equilibrium.state["x"], hopf.value, hopf.omega
     assert found == pytest.approx((2.591704, 1.531781, 1.424952), abs=5e-7)
 
 
 def test_hutchinson():
-    model = small_model("x' = r*x*(1 - x(t - 1))", {"x": 0.5}, {"r": 1})
+    model = build("x' = r*x*(1 - x(t - 1))", {"x": 0.5}, {"r": 1})
     found = epilag.crossings(model, "r", 0, 10)
     assert_crossings(found, [(pi / 2, pi / 2, 0, 2), (2.5 * pi, 2.5 * pi, 2, 4)], rel=1e-10)
     assert found[0].l1 < 0
@@ -97,7 +97,7 @@ def test_hutchinson():
 
 def test_many_roots():
     # The ContourRoots tutorial: 552 unstable roots at a delay of 1000.
-    model = small_model("x' = -x - 2*x(t - tau)", {"x": 1}, {"tau": 1})
+    model = build("x' = -x - 2*x(t - tau)", {"x": 1}, {"tau": 1})
     expected = [
         ((2 * pi / 3 + 2 * pi * k) / sqrt(3), sqrt(3), 2 * k, 2 * k + 2) for k in range(276)
     ]
@@ -107,13 +107,13 @@ def test_many_roots():
 @pytest.mark.parametrize("half_width", [1e-2, 1e-5])
 def test_a_pair_that_crosses_and_returns(half_width):
     rate = f"({half_width}^2 - (r - 0.7)^2)"
-    model = small_model(f"x' = {rate}*x - y\ny' = x + {rate}*y", {"x": 1, "y": 1}, {"r": 1})
+    model = build(f"x' = {rate}*x - y\ny' = x + {rate}*y", {"x": 1, "y": 1}, {"r": 1})
     expected = [(0.7 - half_width, 1, 0, 2), (0.7 + half_width, 1, 2, 0)]
     assert_crossings(epilag.crossings(model, "r", 0, 3), expected, rel=1e-10)
 
 
 def test_a_repeated_pair():
-    model = small_model("x' = -r*x(t - 1)\ny' = -r*y(t - 1)", {"x": 1, "y": 1}, {"r": 1})
+    model = build("x' = -r*x(t - 1)\ny' = -r*y(t - 1)", {"x": 1, "y": 1}, {"r": 1})
     assert_crossings(epilag.crossings(model, "r", 0, 3), [(pi / 2, pi / 2, 0, 4)])
 
 
@@ -154,15 +154,19 @@ def test_at_follows_that_equilibrium_alone():
     ],
 )
 def test_real_crossings(equation, kind, value, before):
-    found = epilag.crossings(small_model(equation, {"x": 1}, {"r": 1}), "r", -1, 1)
+    found = epilag.crossings(build(equation, {"x": 1}, {"r": 1}), "r", -1, 1)
     assert_crossings(found, [(value, 0, before, 0)], rel=1e-10)
     assert found[0].kind == kind
 
 
 def test_backward_bifurcation_ends_in_a_fold():
     # 10*beta*I^2 + (10 - 9*beta)*I + 3 - beta = 0 has a double root there.
-    model = small_model(
-        "I' = beta*I*(1 - I) - I - 2*I/(1 + 10*I)", {"I": 0.6}, {"beta": 1}, {"I": "beta*I*(1 - I)"}
+    model = build(
+        "I' = beta*I*(1 - I) - I - 2*I/(1 + 10*I)",
+        {"I": 0.6},
+        {"beta": 1},
+        top="nonnegative = true",
+        tail='[infection]\nI = "beta*I*(1 - I)"',
     )
     (fold,) = epilag.crossings(model, "beta", 0, 5)
     assert (fold.kind, fold.value) == ("fold", pytest.approx((150 + sqrt(10400)) / 121, rel=1e-10))
@@ -182,7 +186,7 @@ def test_an_equilibrium_that_goes_to_infinity():
 
 
 def test_a_corner_in_the_equations_is_no_crossing():
-    model = small_model("x' = a - max(x(t - 1), 3*x(t - 1) - 2)", {"x": 1}, {"a": 1.5})
+    model = build("x' = a - max(x(t - 1), 3*x(t - 1) - 2)", {"x": 1}, {"a": 1.5})
     result = scan(model, "a", 0, 3)
     assert len(result.crossings) == 0
     assert result.endings == ((pytest.approx(1, rel=1e-7), "jump"),)
@@ -203,7 +207,7 @@ def test_margin():
 )
 def test_stable_for_every_delay(b, proved):
     # Exactly when -1 < b <= 1. At 1.0001 the first crossing is far beyond the range.
-    model = small_model("x' = -x - b*x(t - tau)", {"x": 1}, {"b": b, "tau": 1})
+    model = build("x' = -x - b*x(t - tau)", {"x": 1}, {"b": b, "tau": 1})
     result = scan(model, "tau", 0, 10)
     assert (len(result.crossings), result.margin.for_every_delay) == (0, proved)
 
@@ -238,7 +242,7 @@ def test_windows_agree_with_spectrum(name, seed):
 
 
 def test_a_conserved_total_is_undetermined():
-    model = small_model("x' = -a*x + y\ny' = a*x - y", {"x": 1, "y": 1}, {"a": 1})
+    model = build("x' = -a*x + y\ny' = a*x - y", {"x": 1, "y": 1}, {"a": 1})
     result = scan(model, "a", 0, 2)
     assert (result.status, result.margin.stable) == ("undetermined", None)
     assert "conserved" in result.message
@@ -246,14 +250,14 @@ def test_a_conserved_total_is_undetermined():
 
 def test_too_many_crossings_keeps_the_first(monkeypatch):
     monkeypatch.setattr(_crossings, "_MOST_CROSSINGS", 5)
-    result = scan(small_model("x' = -x - 2*x(t - tau)", {"x": 1}, {"tau": 1}), "tau", 0, 100)
+    result = scan(build("x' = -x - 2*x(t - tau)", {"x": 1}, {"tau": 1}), "tau", 0, 100)
     assert (result.status, len(result.crossings)) == ("undetermined", 5)
     assert result.windows[-1].unstable is None
 
 
 def test_running_out_of_work_keeps_what_was_found(monkeypatch):
     monkeypatch.setattr(_crossings, "_WORK_PER_STRETCH", 100)
-    result = scan(small_model("x' = -x - 2*x(t - 2*T)", {"x": 1}, {"T": 1}), "T", 0, 200)
+    result = scan(build("x' = -x - 2*x(t - 2*T)", {"x": 1}, {"T": 1}), "T", 0, 200)
     assert result.status == "undetermined"
     assert result.crossings[0].value == pytest.approx(pi / sqrt(27))
     assert [w.low for w in result.windows if w.unstable == 0] == [0]
@@ -271,6 +275,6 @@ def test_running_out_of_work_keeps_what_was_found(monkeypatch):
     ],
 )
 def test_bad_ranges(line, words):
-    model = small_model("x' = sqrt(a) - x(t - tau)", {"x": 1}, {"a": 1, "tau": 1})
+    model = build("x' = sqrt(a) - x(t - tau)", {"x": 1}, {"a": 1, "tau": 1})
     with pytest.raises(epilag.InputError, match=words):
         epilag.crossings(model, *line)

@@ -9,7 +9,7 @@ import shapely
 import epilag
 from epilag.equations import catalogue
 from epilag.stability import _mesh, chart_with_progress, rightmost_grid
-from tests.engine_support import label_by_spectrum, small_model, with_random_sliders
+from tests.engine_support import build, label_by_spectrum, with_random_sliders
 
 
 def slider_axes(model, names):
@@ -53,7 +53,7 @@ def assert_agrees_with_spectrum(model, chart, random):
 
 def test_hayes_equation():
     # Hayes (1950): a = -omega/tan(omega), b = omega/sin(omega), and the line a + b = 0.
-    model = small_model("x' = -a*x - b*x(t - 1)", {"x": 1}, {"a": 1, "b": 1})
+    model = build("x' = -a*x - b*x(t - 1)", {"x": 1}, {"a": 1, "b": 1})
     chart = epilag.chart(model, ("a", -3, 3), ("b", -4, 6))
     a, b, omega = points_of(chart, "hopf")
     assert a == pytest.approx(-omega / np.tan(omega), abs=1e-8)
@@ -85,7 +85,7 @@ def test_an_equilibrium_that_goes_to_infinity():
 
 
 def test_a_fold_borders_a_region_with_no_equilibrium():
-    model = small_model("x' = a - x(t - tau)^2", {"x": 1}, {"a": 1, "tau": 1})
+    model = build("x' = a - x(t - tau)^2", {"x": 1}, {"a": 1, "tau": 1})
     chart = epilag.chart(model, ("a", -1, 1), ("tau", 0, 3))
     assert points_of(chart, "fold")[0] == pytest.approx(0, abs=1e-9)
     a, tau, _ = points_of(chart, "hopf")
@@ -96,14 +96,14 @@ def test_a_fold_borders_a_region_with_no_equilibrium():
 
 def test_an_island_is_walked_anticlockwise():
     rate = "(0.001 - (a - 0.33)^2 - (b - 0.57)^2)"
-    model = small_model(f"x' = {rate}*x - y\ny' = x + {rate}*y", {"x": 1, "y": 1}, {"a": 1, "b": 1})
+    model = build(f"x' = {rate}*x - y\ny' = x + {rate}*y", {"x": 1, "y": 1}, {"a": 1, "b": 1})
     (curve,) = epilag.chart(model, ("a", 0, 1), ("b", 0, 1)).curves
     assert np.hypot(curve.x - 0.33, curve.y - 0.57) == pytest.approx(0.001**0.5, rel=1e-8)
     assert shapely.LinearRing(np.column_stack([curve.x, curve.y])).is_ccw
 
 
 def test_mixed_terms():
-    model = small_model(
+    model = build(
         "x' = -0.5*x - x(t - s) + y(t - u)\ny' = -0.5*y - y(t - s) + 0.8*x(t - u)",
         {"x": 0, "y": 0},
         {"s": 1, "u": 1},
@@ -138,7 +138,7 @@ def test_the_general_method_matches_the_exact_one():
     ],
 )
 def test_double_hopf_point(equations, point):
-    model = small_model(equations, {"x": 1, "y": 1}, {"a": 1, "b": 1})
+    model = build(equations, {"x": 1, "y": 1}, {"a": 1, "b": 1})
     (found,) = epilag.chart(model, ("a", 0, 3), ("b", 0, 3)).double_hopf
     assert found == pytest.approx(point, rel=1e-10)
 
@@ -152,7 +152,7 @@ def test_at_follows_that_equilibrium_alone():
 
 
 def test_the_choice_of_equilibrium_jumps_as_in_spectrum():
-    model = small_model("x' = r*x*(1 - x(t - 1)/K)", {"x": 0.5}, {"r": 1, "K": 1})
+    model = build("x' = r*x*(1 - x(t - 1)/K)", {"x": 0.5}, {"r": 1, "K": 1})
     chart = epilag.chart(model, ("r", 0, 3), ("K", 0, 2))
     assert chart.status == "ok"
     assert_agrees_with_spectrum(model, chart, np.random.default_rng(0))
@@ -203,6 +203,6 @@ def test_rightmost_grid():
     ],
 )
 def test_bad_axes(x, y, words):
-    model = small_model("x' = sqrt(a) - x(t - s + u)", {"x": 1}, {"a": 1, "s": 3, "u": 1})
+    model = build("x' = sqrt(a) - x(t - s + u)", {"x": 1}, {"a": 1, "s": 3, "u": 1})
     with pytest.raises(epilag.InputError, match=words):
         epilag.chart(model, x, y)

@@ -39,11 +39,6 @@ def test_catalogue_outcomes(name, values, t_end, outcome):
     assert judged(epilag.load(name).with_values(values), t_end).outcome == outcome
 
 
-def test_the_half_life_is_that_of_the_rightmost_root():
-    assert judged(hutchinson(0.0001 + 1 / np.e), 5).half_life == pytest.approx(np.log(2), rel=1e-3)
-    assert judged(subcritical(), 50).half_life == pytest.approx(np.log(2) / 0.1)
-
-
 def test_lasting_waves_beside_a_stable_equilibrium():
     found = judged(subcritical(x=0.5), 200)
     assert found.outcome == "waves"

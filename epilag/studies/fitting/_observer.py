@@ -7,9 +7,7 @@ import numpy as np
 
 from epilag._errors import InputError, suggestion
 from epilag._native import Floats
-from epilag.equations import Model, System, parse
-from epilag.equations._description import Output
-from epilag.equations._syntax import Formula, parse_formula
+from epilag.equations import Formula, Model, Output, System, parse, parse_formula
 from epilag.solver import Run, simulate
 from epilag.studies.fitting._counts import Counts
 
