@@ -16,8 +16,8 @@ from epilag._folder import VARIABLE
 from epilag._paths import dashboard_folder
 from epilag._serving import GUNICORN, THREADS, use_one_thread
 
-# A connection stays with the worker that took it, and they seldom divide evenly. With a worker
-# to spare, the system can still keep every core busy.
+# A connection stays with its worker, and requests come in bursts. With a worker to spare, the
+# system can still keep every core busy.
 _DEFAULT_WORKERS = min(os.cpu_count() or 1, 4) + 1
 
 

@@ -8,6 +8,7 @@ from typing import Any
 THREADS = 4
 
 GUNICORN: dict[str, Any] = {
+    "worker_class": "epilag._worker.EvenWorker",
     "threads": THREADS,
     # Loading first keeps a cold compile from running into a worker's time-out, and does it once.
     "preload_app": True,
