@@ -9,12 +9,12 @@ from urllib.parse import urlencode, urlsplit
 
 import numpy as np
 
-from benchmarks.recording import dashboard, drag_requests
+from benchmarks.recording import dashboard, drag_requests, first_page_paths
 from benchmarks.replay import User
 from benchmarks.timing import report
 from tests.serving import serving
 
-CLASSES = (30, 40)  # users
+CLASSES = (30, 30, 30, 30, 30, 40)  # users. Runs differ, so the main case is repeated
 UPDATES_A_SECOND, SECONDS, WORKERS = 5, 20, 3
 _FIT = "outbreak?_view=data&_cases=simulated-outbreak&beta=0.55&_free=_factor,beta,tau&_zero=tau"
 _POLL_SECONDS = 0.15
@@ -66,13 +66,25 @@ def _hold_class(users: int) -> None:
             stop.set()
         median, most = np.percentile(1e3 * seconds, [50, 95])
         report(
-            f"{users} users, {UPDATES_A_SECOND} updates a second each", f"{seconds.size} requests"
+            f"{users} users, {seconds.size} updates",
+            f"median {median:.0f} ms, 95 % {most:.0f} ms, {np.count_nonzero(is_ok == 0)} errors, "
+            f"{fits.result()} fits finished",
         )
-        report("answered within", f"median {median:.0f} ms, 95 % {most:.0f} ms")
-        report("errors", f"{np.count_nonzero(is_ok == 0)}")
-        report("fits finished meanwhile", f"{fits.result()}")
+
+
+def _open_together(users: int) -> None:
+    with serving() as url:
+        paths = first_page_paths(url)
+    with serving(workers=WORKERS) as url, ThreadPoolExecutor(users) as pool:
+        start = time.perf_counter()
+        sizes = list(pool.map(lambda _: User(url, []).download(paths), range(users)))
+        seconds = time.perf_counter() - start
+    report(
+        f"{users} first visits to a new server", f"{seconds:.1f} s, {sizes[0] / 1e6:.2f} MB each"
+    )
 
 
 def main() -> None:
+    _open_together(CLASSES[0])
     for users in CLASSES:
         _hold_class(users)

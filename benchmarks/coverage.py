@@ -1,9 +1,8 @@
-"""How often the 95 % intervals hold the truth: python -m benchmarks.coverage [repeats]
+"""How often the 95 % intervals hold the truth.
 
 Draws counts from the example outbreak with each kind of noise, and fits them from wrong values.
 """
 
-import sys
 import time
 
 import numpy as np
@@ -52,18 +51,14 @@ def hits(likelihood: str, seed: int, mean: pd.Series) -> dict[str, float]:
     }
 
 
-def main(repeats: int) -> None:
+def main() -> None:
     mean, began = expected_counts(), time.process_time()
     shares = {
-        name: pd.DataFrame([hits(name, seed, mean) for seed in range(repeats)]).mean()
+        name: pd.DataFrame([hits(name, seed, mean) for seed in range(REPEATS)]).mean()
         for name in LIKELIHOODS
     }
     table = pd.DataFrame(shares).T
     table.loc["all"] = table.mean()
     print((100 * table).round(1))
-    error = 100 * np.sqrt(0.95 * 0.05 / repeats)
-    print(f"{repeats} fits a row, so ±{error:.1f} by chance; {time.process_time() - began:.0f} s")
-
-
-if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else REPEATS)
+    error = 100 * np.sqrt(0.95 * 0.05 / REPEATS)
+    print(f"{REPEATS} fits a row, so ±{error:.1f} by chance; {time.process_time() - began:.0f} s")

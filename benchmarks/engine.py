@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 import epilag
+from benchmarks.simulated_outbreak import EXAMPLES
 from benchmarks.timing import report, warm_ms
 from epilag.equations import catalogue
 from epilag.stability.cycles import bifurcation_diagram
@@ -30,6 +31,11 @@ def main() -> None:
         ),
         "cycle, awareness at tau=60": partial(epilag.cycle, awareness.with_values({"tau": 60})),
     }
+    outbreak = epilag.load(EXAMPLES / "outbreak.toml").with_values({"beta": 1.2, "tau": 7})
+    counts = epilag.read_cases(EXAMPLES / "counts" / "simulated-outbreak.csv", kind="new")
+    cases["fit of four values to 100 counts"] = partial(
+        epilag.fit, outbreak, counts, ["beta", "gamma", "tau"], scale=(0.01, 1)
+    )
     for name in catalogue():
         model = epilag.load(name)
         axes = [(p, *model.description.quantities[p].slider) for p in model.description.chart]

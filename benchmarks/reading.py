@@ -1,4 +1,4 @@
-"""Time and memory of reading, by file size: python -m benchmarks.reading (not on Windows)"""
+"""Time and memory of reading, by file size. Not on Windows."""
 
 import io
 import resource
@@ -44,7 +44,8 @@ def measured(form: str, regions: int) -> str:
     return f"{form}, {size}: {seconds:.1f} s, {memory / 1e6:.0f} MB"
 
 
-if __name__ == "__main__":
+def main() -> None:
     for case in [("csv", 75), ("csv", 250), ("csv", 750), ("xlsx", 20), ("xlsx", 60)]:
-        with ProcessPoolExecutor(1, get_context("spawn")) as fresh:  # peak memory never falls
+        # Peak memory never falls, and only a forked process starts its count afresh.
+        with ProcessPoolExecutor(1, get_context("forkserver")) as fresh:
             print(fresh.submit(measured, *case).result())

@@ -3,6 +3,7 @@
 import contextlib
 from collections.abc import Iterator
 from typing import Any
+from urllib.parse import urlsplit
 
 from playwright.sync_api import sync_playwright
 
@@ -16,6 +17,15 @@ def dashboard(url: str) -> Iterator[Dashboard]:
         path = find_chromium(playwright)
         browser = playwright.chromium.launch(executable_path=path, args=CHROMIUM_FLAGS)
         yield Dashboard(browser.new_page(viewport={"width": 1366, "height": 768}), url)
+
+
+def first_page_paths(url: str) -> list[str]:
+    """What a first visit downloads."""
+    asked = []
+    with dashboard(url) as app:
+        app.page.on("request", lambda each: each.method == "GET" and asked.append(each.url))
+        app.go("sism").page.locator("#equations svg").first.wait_for()
+    return [urlsplit(each).path for each in asked if each.startswith(url)]
 
 
 def drag_requests(url: str) -> list[Any]:

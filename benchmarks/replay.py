@@ -17,15 +17,28 @@ class User:
         self._connection = http.client.HTTPConnection("127.0.0.1", urlsplit(url).port, timeout=30)
         self._bodies = copy.deepcopy(bodies)
 
-    def post(self, body: Any, query: str = "") -> bytes:
-        self._connection.request(
-            "POST", f"/_dash-update-component{query}", json.dumps(body), _HEADERS
-        )
+    def download(self, paths: list[str]) -> int:
+        """The bytes that arrive."""
+        size = 0
+        for path in paths:
+            self._connection.request("GET", path, headers=_HEADERS)
+            size += len(self._content()[0])
+        return size
+
+    def _content(self) -> tuple[bytes, bool]:
+        """The reply, and whether it is compressed."""
         response = self._connection.getresponse()
         content = response.read()
         if response.status != 200:
             raise OSError(f"status {response.status}")
-        return gzip.decompress(content) if response.getheader("Content-Encoding") else content
+        return content, bool(response.getheader("Content-Encoding"))
+
+    def post(self, body: Any, query: str = "") -> bytes:
+        self._connection.request(
+            "POST", f"/_dash-update-component{query}", json.dumps(body), _HEADERS
+        )
+        content, is_compressed = self._content()
+        return gzip.decompress(content) if is_compressed else content
 
     def update(self, serial: int) -> bool:
         """Replay one step of the drag. Each `serial` has a media lag of its own."""
