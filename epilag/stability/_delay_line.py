@@ -76,9 +76,11 @@ class _Loop:
 
     def _eigenvalues(self, omega: Floats) -> Complexes:
         """Shape (frequencies, delayed states), smallest first."""
+        return self._rest.along_axis(omega, self._eigenvalues_of)
+
+    def _eigenvalues_of(self, matrices: Complexes) -> Complexes:
         delayed = self._block.matrices[self._index][:, self._columns]
-        loop = np.linalg.solve(self._rest.characteristic_matrix(1j * omega), delayed)
-        loop = loop[:, self._columns]
+        loop = np.linalg.solve(matrices, delayed)[:, self._columns]
         values = loop[:, 0] if self._columns.size == 1 else np.linalg.eigvals(loop)
         return np.take_along_axis(values.astype(complex), np.abs(values).argsort(axis=1), axis=1)
 

@@ -1,5 +1,6 @@
 """The linear equation that small disturbances of an equilibrium obey."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -12,6 +13,7 @@ from epilag.equations import Model
 
 _CORNER_PROBE = 1e-9  # as a share of each state
 _LEAST_JUMP = 1e-6
+_ENTRIES_AT_ONCE = 250_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +42,17 @@ class Linearisation:
         delayed = np.exp(-points * self.delays) @ self.matrices.reshape(self.delays.size, -1)
         flat = points * np.eye(self.size).ravel() - delayed
         return np.asarray(flat.reshape(*flat.shape[:-1], self.size, self.size))
+
+    def along_axis(self, omega: Floats, reduce: Callable[[Complexes], Complexes]) -> Complexes:
+        """`reduce` of the characteristic matrices at i*omega, with a row for each frequency.
+
+        In batches: a large model's matrices could fill gigabytes, and outlast a time limit.
+        """
+        batch, parts = 1 + _ENTRIES_AT_ONCE // (self.size**2 + self.delays.size), []
+        for start in range(0, max(omega.size, 1), batch):
+            check_time()
+            parts.append(reduce(self.characteristic_matrix(1j * omega[start : start + batch])))
+        return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
     def blocks(self) -> list["Linearisation"]:
         """The groups of states that feed back on each other.

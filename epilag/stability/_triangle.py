@@ -47,10 +47,12 @@ class Triangle:
 
     def terms(self, omega: Floats) -> Complexes:
         """P0, P1 and P2 at i*omega: shape (3, frequencies)."""
-        matrix = self._fixed.characteristic_matrix(1j * omega)
+        return self._fixed.along_axis(omega, self._terms_of).T
+
+    def _terms_of(self, matrix: Complexes) -> Complexes:
         terms = np.linalg.det([matrix, matrix - self._moving[0], matrix - self._moving[1]])
         terms[1:] -= terms[0]
-        return np.asarray(terms)
+        return np.asarray(terms.T)
 
     def slacks(self, omega: Floats) -> Floats:
         return slacks_of(self.terms(omega))

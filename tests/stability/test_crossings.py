@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 import epilag
+from epilag._budget import OutOfTime, time_limit
 from epilag.equations import catalogue
-from epilag.stability import _crossings, scan
+from epilag.stability import _crossings, _linearisation, scan
 from tests.engine_support import build, label_by_spectrum, with_random_sliders
 from tests.reference_values import LINES as REFERENCE_LINES
 
@@ -278,3 +279,21 @@ def test_bad_ranges(line, words):
     model = build("x' = sqrt(a) - x(t - tau)", {"x": 1}, {"a": 1, "tau": 1})
     with pytest.raises(epilag.InputError, match=words):
         epilag.crossings(model, *line)
+
+
+def test_frequencies_in_batches_give_the_same_and_heed_the_time_limit(monkeypatch):
+    model = epilag.load("sism")
+
+    def results():
+        curves = epilag.chart(model, ("tau", 0, 60), ("h", 0, 150)).curves
+        return [
+            *(each.value for each in epilag.crossings(model, "h", 0, 400)),
+            *(each.y.max() for each in curves),
+        ]
+
+    at_once = results()
+    monkeypatch.setattr(_linearisation, "_ENTRIES_AT_ONCE", 500)
+    assert results() == pytest.approx(at_once, rel=1e-9)
+    linear = _linearisation.linearise(model, model.initial_vector)
+    with time_limit(-1), pytest.raises(OutOfTime):
+        linear.along_axis(np.ones(3), np.linalg.det)
