@@ -12,29 +12,19 @@ import { bindPresenting } from "./js/present.js";
 import { openLocation } from "./js/session.js";
 import { applyTheme } from "./js/theme.js";
 
-const REFUSALS = {
-  400: "The server did not understand this page. Reload it: your values are in the address.",
-  413: "That is too large for the server. Use a smaller file or model.",
-};
-
 applyTheme();
 
-// Called from Dash: see callbacks/wiring.py.
+// Called from Dash about jobs: see callbacks/wiring.py.
 window.epilag = {
-  receive(lane, reply) {
-    // Not within Dash's own update, which would hold back the next request.
-    setTimeout(() => lanes.get(lane).receive(reply));
-  },
   progress(lane, report) {
     lanes.get(lane).progress(report);
   },
   resolved(callback, result) {
     const lane = /^(\w+)-reply\.data$/.exec(callback.output)?.[1];
-    if (lane && (result?.error || result instanceof Error || result instanceof Response)) {
-      const refusal = REFUSALS[(result.error ?? result).status];
-      if (refusal) lanes.get(lane)?.refuse(refusal);
-      else lanes.get(lane)?.fail();
-    }
+    const hasFailed = result?.error || result instanceof Error || result instanceof Response;
+    if (hasFailed) lanes.get(lane)?.reject(result.error ?? result);
+    // Not within Dash's own update, which would hold back the next request.
+    else setTimeout(() => lanes.get(lane)?.receive(result?.data?.[`${lane}-reply`]?.data));
   },
 };
 

@@ -37,7 +37,7 @@ STORES += [
 ]
 STORES += ["reading-request", "reading-reply"]
 
-# Dash tells a callback nothing when its request fails. This hook hears of it.
+# Dash tells a callback nothing when a job's request fails. This hook hears every outcome.
 RENDERER_HOOKS: Any = {
     "callback_resolved": "(callback, result) => window.epilag?.resolved(callback, result)"
 }
@@ -62,16 +62,7 @@ def register(app: Dash) -> None:
     importlib.import_module("callbacks.warm")
 
 
-def _tell_browser(app: Dash, lane: str, store: str, method: str) -> None:
-    app.clientside_callback(  # type: ignore[no-untyped-call]
-        f"data => window.epilag.{method}('{lane}', data)",
-        Input(f"{lane}-{store}", "data"),
-        prevent_initial_call=True,
-    )
-
-
 def _ends(app: Dash, lane: str, **options: Any) -> Callable[..., Any]:
-    _tell_browser(app, lane, "reply", "receive")
     reply, request = Output(f"{lane}-reply", "data"), Input(f"{lane}-request", "data")
     return app.callback(reply, request, prevent_initial_call=True, **options)
 
@@ -89,7 +80,11 @@ def _job_lane(app: Dash, name: str, manager: Any, answer: Callable[..., Message]
     def respond(set_progress: Callable[[Message], None], request: object) -> Message:
         return guarded(partial(answer, set_progress), request)
 
-    _tell_browser(app, lane, "progress", "progress")
+    app.clientside_callback(  # type: ignore[no-untyped-call]
+        f"data => window.epilag.progress('{lane}', data)",
+        Input(f"{lane}-progress", "data"),
+        prevent_initial_call=True,
+    )
     _ends(
         app,
         lane,

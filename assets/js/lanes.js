@@ -1,15 +1,37 @@
 // Dash drops a reply once a newer request has gone out, so a drag over a slow network would
 // never repaint. A lane keeps one request in flight, and then sends the latest state.
-import { changed, setProps, state } from "./state.js";
+import { appRoot, changed, setProps, state } from "./state.js";
 import { toast } from "./toast.js";
 
 const FIRST_PATIENCE_MS = 8000;
 const FIRST_RETRY_MS = 250;
 const LONGEST_RETRY_MS = 4000;
+const REFUSALS = {
+  400: "The server did not understand this page. Reload it: your values are in the address.",
+  413: "That is too large for the server. Use a smaller file or model.",
+};
 
 export const lanes = new Map();
 const failing = new Set();
 let lastId = 0;
+
+// The request that Dash's renderer would send. Going through the renderer wakes every component
+// on the page some twenty times, which takes as long as drawing two plots.
+async function callBack(lane, value) {
+  const [input, output] = [`${lane}-request`, `${lane}-reply`];
+  const response = await fetch(`${appRoot()}_dash-update-component`, {
+    method: "POST",
+    headers: { "Content-Type": "application/json" },
+    body: JSON.stringify({
+      output: `${output}.data`,
+      outputs: { id: output, property: "data" },
+      inputs: [{ id: input, property: "data", value }],
+      changedPropIds: [`${input}.data`],
+    }),
+  });
+  if (!response.ok) throw response;
+  return (await response.json()).response[output].data;
+}
 
 export class Lane {
   // `build` makes a request from the present state. `accept(reply, request)` uses its reply.
@@ -32,7 +54,14 @@ export class Lane {
     this.isWanted = false;
     this.inFlight = { code: state.code, ...structuredClone(this.build()), id: ++lastId };
     this.wait();
-    setProps(`${this.name}-request`, { data: this.inFlight });
+    this.post(this.inFlight);
+  }
+
+  post(request) {
+    callBack(this.name, request).then(
+      (reply) => this.receive(reply),
+      (error) => request === this.inFlight && this.reject(error),
+    );
   }
 
   // Patience grows, so that a slow server is not asked the same thing for ever.
@@ -72,9 +101,10 @@ export class Lane {
     if (failing.delete(this) && !failing.size) toast(news);
   }
 
-  // Sending the same again would not help.
-  refuse(failure) {
-    this.receive({ id: this.inFlight?.id, failure });
+  // After a refusal, sending the same again would not help.
+  reject({ status }) {
+    if (REFUSALS[status]) this.receive({ id: this.inFlight?.id, failure: REFUSALS[status] });
+    else this.fail();
   }
 }
 
@@ -83,6 +113,10 @@ export class JobLane extends Lane {
   ask() {
     this.share = 0;
     this.send();
+  }
+
+  post(request) {
+    setProps(`${this.name}-request`, { data: request });
   }
 
   progress(report) {
