@@ -43,3 +43,9 @@ def test_a_bad_option_is_explained(capsys):
     with pytest.raises(SystemExit):
         main(["--workers", "0"])
     assert "use a whole number from 1" in capsys.readouterr().err
+
+
+def test_the_server_stops_without_a_traceback(capfd):
+    with serving(workers=2):
+        pass
+    assert "Traceback" not in capfd.readouterr().err

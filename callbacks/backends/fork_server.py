@@ -23,9 +23,11 @@ def share_fork_server() -> None:
     Else each worker starts its own for its first job, and takes a core from the sliders for 3 s.
     """
     from multiprocess.forkserver import _forkserver as server
+    from multiprocess.resource_tracker import _resource_tracker as tracker
 
     ensure_own = server.ensure_running
     ensure_own()
+    tracker._pid = None  # or, from Python 3.12, each worker ends with an error from waiting for it
     shared = psutil.Process(server._forkserver_pid)
 
     def ensure_running() -> None:
