@@ -21,6 +21,7 @@ window.epilag = {
   },
   resolved(callback, result) {
     const lane = /^(\w+)-reply\.data$/.exec(callback.output)?.[1];
+    if (!lane) return;
     const hasFailed = result?.error || result instanceof Error || result instanceof Response;
     if (hasFailed) lanes.get(lane)?.reject(result.error ?? result);
     // Not within Dash's own update, which would hold back the next request.

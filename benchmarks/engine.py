@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 import epilag
+from benchmarks.coverage import WRONG
 from benchmarks.simulated_outbreak import EXAMPLES
 from benchmarks.timing import report, warm_ms
 from epilag.equations import catalogue
@@ -31,7 +32,7 @@ def main() -> None:
         ),
         "cycle, awareness at tau=60": partial(epilag.cycle, awareness.with_values({"tau": 60})),
     }
-    outbreak = epilag.load(EXAMPLES / "outbreak.toml").with_values({"beta": 1.2, "tau": 7})
+    outbreak = epilag.load(EXAMPLES / "outbreak.toml").with_values(WRONG)
     counts = epilag.read_cases(EXAMPLES / "counts" / "simulated-outbreak.csv", kind="new")
     cases["fit of four values to 100 counts"] = partial(
         epilag.fit, outbreak, counts, ["beta", "gamma", "tau"], scale=(0.01, 1)

@@ -64,14 +64,13 @@ def scale_for(
     In the "late" mode an opening outbreak that dwarfs all that follows is left to run off the
     top, so that an endemic level of 0.007 does not vanish beneath a start of 0.4.
     """
-    is_log, marks = False, [] if not level or not np.isfinite(level) else [level]
+    ends: list[float] = []
     if mode == "log":  # a rise from exactly zero passes through any number of decades
         extents = [_extent(t, v, 0.0 if v[0] else 0.003 * t[-1], 0.0) for t, v in tracks]
-        ends = [x for x in (*marks, *(x for each in extents for x in each)) if 0 < x < np.inf]
-        is_log, ends = bool(ends), np.log10(ends).tolist()
+        ends = np.log10(_ends(extents, level, 0.0)).tolist()
+    is_log = bool(ends)
     if not is_log:
-        extents = [_extent(t, v, -np.inf, -np.inf) for t, v in tracks]
-        ends = [x for x in (*marks, *(x for each in extents for x in each)) if abs(x) < np.inf]
+        ends = _ends([_extent(t, v, -np.inf, -np.inf) for t, v in tracks], level, -np.inf)
     low, high, cropped = min(ends, default=0.0), max(ends, default=0.0), None
     if mode == "late" and level and level > 0 and low >= 0:
         late = max([level, *(_extent(t, v, _OPENING_SHARE * t[-1], 0.0)[1] for t, v in tracks)])
@@ -81,6 +80,12 @@ def scale_for(
         low = 0.0
     padding = _PADDING * max(high - low, 1e-3 * (1 if is_log else abs(high))) or 0.5
     return Scale(float(low - padding), float(high + padding), is_log, cropped)
+
+
+def _ends(extents: list[tuple[float, float]], level: float | None, above: float) -> list[float]:
+    """Those that the axis must hold."""
+    candidates = [level or np.nan, *(end for each in extents for end in each)]
+    return [end for end in candidates if above < end < np.inf]
 
 
 def _extent(times: Floats, values: Floats, since: float, above: float) -> tuple[float, float]:

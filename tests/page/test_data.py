@@ -175,7 +175,7 @@ def test_counts_reach_no_cache_no_store_and_no_address(monkeypatch):
     assert live(series())["address"] == without["address"]
     answer_panel("counts", request(series()))
     assert "fit" in fitted(series(), _free="_factor")
-    assert set(results._cache) <= cached
+    assert set(results._cache) == cached
     assert set(written) == {"group-running"}
 
 
