@@ -7,7 +7,7 @@ import pytest
 from scipy.special import lambertw
 
 import epilag
-from epilag.stability.cycles import cycle
+from epilag.stability.cycles import _cycle, cycle
 from tests.engine_support import model_of
 
 
@@ -113,6 +113,12 @@ def test_the_smaller_multipliers_are_accurate_too():
     assert found.multipliers[2].real == pytest.approx(quick.real, abs=1e-6)
     assert found.multipliers[2].imag == pytest.approx(abs(quick.imag), abs=1e-6)
     assert cycle(epilag.load("sism").with_values({"h": 240})).status == "ok"
+
+
+def test_a_leading_multiplier_of_the_right_size_but_the_wrong_angle_is_not_ok(monkeypatch):
+    monkeypatch.setattr(_cycle, "_MOST_HALVINGS", 0)
+    found = cycle(epilag.load("sism").with_values({"h": 400}))
+    assert (found.status, found.stable) == ("inaccurate", True)
 
 
 def test_the_period_is_the_shortest_on_either_side_of_a_doubling():

@@ -141,7 +141,7 @@ def _why_none(long: LongRun) -> tuple[Status, str]:
 
 def _checked(flow: Flow, orbit: Orbit) -> Cycle:
     coarse, fine, error = _refined(flow, orbit)
-    final, doubt, sure = _checked_multipliers(flow, coarse, fine)
+    final, doubt, unsure = _checked_multipliers(flow, coarse, fine)
     stable = final.stable(doubt) if error < 1e3 * _ACCEPTED_ERROR else None
     status: Status = "ok"
     message = {
@@ -152,11 +152,13 @@ def _checked(flow: Flow, orbit: Orbit) -> Cycle:
     if not error <= _ACCEPTED_ERROR:
         change = f"changed it by {error:.0e} of its size" if error < np.inf else "failed"
         status, message = "inaccurate", f"The cycle is uncertain: refining the mesh {change}."
-    elif not max(final.error, doubt) <= _allowance(final):
+    elif not (max(final.error, doubt) <= _allowance(final) and unsure < min(final.growth, 1.0)):
         status = "inaccurate"
         message = f"The period and extremes are accurate, but the multipliers are not. {message}"
     lowest, highest = (_named(flow.model, row) for row in fine.extremes)
-    listed = sure if status == "ok" else final.multipliers
+    listed = final.multipliers
+    if status == "ok":
+        listed = listed[np.abs(listed) > unsure]
     return Cycle(status, message, fine.period, lowest, highest, listed, stable, error, _orbit=fine)
 
 
@@ -164,10 +166,8 @@ def _allowance(found: Floquet) -> float:
     return _ACCEPTED_MULTIPLIER_ERROR * max(found.growth, 1.0)
 
 
-def _checked_multipliers(
-    flow: Flow, coarse: Orbit, fine: Orbit
-) -> tuple[Floquet, float, Complexes]:
-    """The best result, the doubt about its `growth`, and the multipliers that have converged.
+def _checked_multipliers(flow: Flow, coarse: Orbit, fine: Orbit) -> tuple[Floquet, float, float]:
+    """The best result, the doubt about its `growth`, and the largest size that has not converged.
 
     Small multipliers belong to quick disturbances, which can need a finer mesh than the cycle.
     """
@@ -181,8 +181,7 @@ def _checked_multipliers(
         rough, final = final, finer
     sizes = np.abs(final.multipliers)
     unsure = sizes[final.changes_from(rough) > _allowance(final)].max(initial=-1.0)
-    is_listed = (sizes > unsure) | (sizes >= min(final.growth, 1 - 2 * final.error))
-    return final, abs(rough.growth - final.growth), final.multipliers[is_listed]
+    return final, abs(rough.growth - final.growth), float(unsure)
 
 
 def _refined(flow: Flow, orbit: Orbit) -> tuple[Orbit, Orbit, float]:
