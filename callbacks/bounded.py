@@ -2,10 +2,12 @@
 
 import math
 from contextlib import AbstractContextManager
+from dataclasses import replace
 
 from epilag._budget import OutOfTime, time_limit
 from epilag.equations import Model
-from epilag.stability import Overview, Spectrum, Statics, overview, statics
+from epilag.solver import Run
+from epilag.stability import Overview, Spectrum, Statics, overview, statics, thresholds
 from layouts.obstacles import TIME_DEPENDENT
 from layouts.offer import is_offered
 
@@ -26,7 +28,8 @@ def bounded_statics(model: Model) -> Statics | str:
     system = model.system
     if system.depends_on_time:
         return TIME_DEPENDENT
-    _ = system.jacobian, system.term_sizes  # compiled once, so no part of the search's time
+    # Compiled once, so no part of the search's time.
+    _ = system.jacobian, system.term_sizes, system.flows.coefficients
     try:
         with limit_for(model, SEARCH_SECONDS):
             return statics(model)
@@ -34,15 +37,19 @@ def bounded_statics(model: Model) -> Statics | str:
         return f"Finding this model's equilibria takes too long here. {_ADVICE}"
 
 
-def bounded_overview(model: Model, known: Statics | str) -> Overview:
+def bounded_overview(model: Model, known: Statics | str, run: Run, picked: int | None) -> Overview:
     if isinstance(known, str):
-        thresholds = tuple(model.system.thresholds(model.arguments()).tolist())
-        return Overview(Spectrum("undetermined", None, known), (), None, thresholds, False)
+        return Overview(Spectrum("undetermined", None, known), (), thresholds(model))
     try:
         with limit_for(model, SEARCH_SECONDS):
-            return overview(model, known)
+            return overview(model, known, run, picked)
     except OutOfTime:
         message = f"Finding the roots takes too long here. Try shorter delays. {_ADVICE}"
-        return overview(
-            model, known, lambda _, at, __: Spectrum("undetermined", None, message, equilibrium=at)
-        )
+    try:
+        with limit_for(model, SEARCH_SECONDS):
+            unsure = Spectrum("undetermined", None, message)
+            return overview(
+                model, known, run, picked, lambda _, at, __: replace(unsure, equilibrium=at)
+            )
+    except OutOfTime:
+        return bounded_overview(model, TOO_SLOW, run, picked)

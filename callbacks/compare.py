@@ -48,8 +48,8 @@ def live_parts(view: View, _skipped: Collection[str]) -> Parts:
 
 
 def _given(view: View, values: Mapping[str, float]) -> dict[str, float]:
-    """Without the stages of distributed delays, whose starts follow from the rest."""
-    return {name: x for name, x in values.items() if name not in view.model.system.stages}
+    """Without the starts that follow from the rest."""
+    return {name: x for name, x in values.items() if name not in view.model.system.derived}
 
 
 def scenarios(view: View) -> list[Case]:

@@ -4,7 +4,7 @@ import base64
 import binascii
 import re
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any, NamedTuple
 
 from callbacks.links import changed_fields, read_fields
@@ -13,8 +13,10 @@ from callbacks.numbers import write_number
 from epilag import InputError
 from epilag.equations import (
     Draft,
+    Fix,
     Hint,
     Model,
+    Question,
     decoded,
     draft,
     editable_text,
@@ -42,12 +44,17 @@ class Edited(NamedTuple):
     report: Message
 
 
-def _remark(problem: str, line: int | None, column: int | None) -> Message:
-    return {"message": problem[:1].upper() + problem[1:], "line": line, "column": column}
+def _remark(
+    problem: str, line: int | None, column: int | None, fixes: tuple[Fix, ...] = ()
+) -> Message:
+    remark: Message = {"message": problem[:1].upper() + problem[1:], "line": line, "column": column}
+    return remark | ({"fixes": [asdict(each) for each in fixes]} if fixes else {})
 
 
 def _hints(hints: tuple[Hint, ...]) -> list[Message]:
-    return [_remark(each.message, each.line, each.column) for each in hints[:_MOST_HINTS]]
+    return [
+        _remark(each.message, each.line, each.column, each.fixes) for each in hints[:_MOST_HINTS]
+    ]
 
 
 def _given(found: Draft) -> dict[str, str]:
@@ -85,7 +92,8 @@ def edited(view: View, edit: object) -> Edited:
         if base and not _is_copy(found.model, base):
             found = draft(text, None, filename)
     except InputError as error:
-        return Edited(view, {"error": _remark(error.problem, error.line, error.column)})
+        fixes = error.fixes if isinstance(error, Question) else ()
+        return Edited(view, {"error": _remark(error.problem, error.line, error.column, fixes)})
 
     changed = changed_fields(view)
     moved: dict[str, str]
@@ -106,7 +114,8 @@ def edited(view: View, edit: object) -> Edited:
     moved = {
         name: value
         for name, value in moved.items()
-        if not name.startswith("_zoom") and (name not in given or given[name] == before.get(name))
+        if not name.startswith(("_zoom", "_at"))
+        and (name not in given or given[name] == before.get(name))
     }
     new_view, left_out = read_fields(found.model, moved, dark=view.dark)
     hints = _hints(found.hints)

@@ -5,16 +5,15 @@ from collections.abc import Collection
 
 from callbacks import results
 from callbacks.jobs import Progress
-from epilag.equations import Model
 from epilag.stability import Axis, levels
 from layouts.explore import chart_key
+from layouts.facts import equilibria_table, start_notes
 from layouts.figures.along import growth_figure
 from layouts.figures.chart import chart_figure
 from layouts.figures.phase import Landmark, phase_figure
 from layouts.figures.roots import roots_figure
 from layouts.figures.trajectories import trajectories_figure
 from layouts.findings import margins
-from layouts.verdict import equilibria_table
 from layouts.view import Parts, View
 from layouts.widgets import notices
 
@@ -24,9 +23,10 @@ _MOST_DOUBLINGS = 6
 def live_parts(view: View, skipped: Collection[str]) -> Parts:
     """All but the chart. A drag leaves out the `skipped` figures."""
     model = view.model
-    run, overview = results.run(model, view.t_end), results.analysis(model)
-    marks = landmarks(model)
+    run, overview = results.run(model, view.t_end), results.analysis(view)
+    marks = landmarks(view)
     notes = [*([] if run.status == "ok" else [run.message]), *run.warnings]
+    notes += start_notes(model, overview)
     notes += [view.preset.note] if view.preset and view.preset.note else []
     parts: Parts = {
         "equilibria": {"children": equilibria_table(model, overview)},
@@ -34,8 +34,9 @@ def live_parts(view: View, skipped: Collection[str]) -> Parts:
     }
     if "trajectories" not in skipped:
         level_of = next((each.levels for each in marks if each.is_principal), {})
-        if results.has_continuum(model):  # the run need not end at the one that stands for all
-            level_of = {}
+        judged = overview.spectrum.equilibrium
+        if judged and not judged.isolated and overview.spectrum.verdict != "marginal":
+            level_of = {}  # the run does not end at the one that stands for all
         parts["trajectories"] = {"figure": trajectories_figure(view, run, level_of)}
     if "phase" not in skipped:
         others = results.other_runs(model, view.t_end) if view.settings["_starts"] else []
@@ -45,8 +46,8 @@ def live_parts(view: View, skipped: Collection[str]) -> Parts:
     return parts
 
 
-def landmarks(model: Model) -> list[Landmark]:
-    overview = results.analysis(model)
+def landmarks(view: View) -> list[Landmark]:
+    model, overview = view.model, results.analysis(view)
     return [
         Landmark(levels(model, point), point.kind, each.verdict, each is overview.spectrum)
         for each in overview.spectra
@@ -78,25 +79,24 @@ def _window(view: View) -> tuple[Axis, ...]:
 
 
 def chart_inputs(view: View) -> object:
-    axes = _window(view)
-    return results.pinned(view.model, *axes).numbers, axes
+    return results.chart_key(view, *_window(view))
 
 
 def chart_is_quick(view: View) -> bool:
     """The exact two-delay chart can follow a drag. The others wait for its end."""
-    return all(axis.name in view.model.system.pure_delays for axis in view.settings["_chart"])
+    return results.is_exact_plane(view, *view.settings["_chart"])
 
 
 def chart_parts(view: View, progress: Progress) -> Parts:
     """A model with one parameter gets the growth rate along it."""
     x, *others = _window(view)
     if not others:
-        scan, (values, growth) = results.scan_along(view.model, x, progress)
+        scan, (values, growth) = results.scan_along(view, x, progress)
         return {
             "chart": {"figure": growth_figure(view, scan, values, growth)},
             "chart-key": {"children": margins(view.model, scan)},
         }
-    chart = results.chart(view.model, x, others[0], progress)
+    chart = results.chart(view, x, others[0], progress)
     return {
         "chart": {"figure": chart_figure(view, chart)},
         "chart-key": {"children": chart_key(chart)},

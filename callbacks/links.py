@@ -75,8 +75,8 @@ def read_fields(origin: str | Model, *layers: Mapping[str, str], dark: bool = Fa
         try:
             model = model.with_values(values)
         except InputError as error:  # each is valid alone, but together they spoil a delay
-            # A distributed delay's start can depend on any value.
-            delays = set(values if model.system.stages else model.system.delay_parameters)
+            # A start that follows other values can depend on any.
+            delays = set(values if model.system.derived else model.system.delay_parameters)
             problems |= dict.fromkeys(delays & set(values), str(error))
             model = model.with_values({k: v for k, v in values.items() if k not in delays})
     return Reading(View(name, model, settings, dark), problems)
@@ -107,7 +107,7 @@ def fields_of(view: View) -> dict[str, str]:
     values = {
         name: write_number(value)
         for name, value in view.model.values.items()
-        if name not in view.model.system.stages
+        if name not in view.model.system.derived
     }
     return values | {name: written(value) for name, value in view.settings.items()}
 
@@ -170,7 +170,7 @@ def read_address(address: str, dark: bool = False, code: str = "") -> tuple[View
         if not is_whole:
             fields.pop(pairs[-1][0], None)  # it may have lost digits
             messages.append("This link was cut short. Ask for it again, and copy all of it.")
-        missing = [each for each in known if each not in (*fields, *model.system.stages)]
+        missing = [each for each in known if each not in (*fields, *model.system.derived)]
         if missing and name != OWN:
             messages.append(f"The link has no value for {', '.join(missing)}. Defaults are shown.")
     view, problems = read_fields(origin, fields, dark=dark)

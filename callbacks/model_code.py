@@ -6,7 +6,7 @@ import zlib
 from functools import lru_cache
 
 from epilag import InputError
-from epilag.equations import MAX_BYTES, Model, parse
+from epilag.equations import MAX_BYTES, Model, parse_file
 
 FORMAT = "1"
 LONGEST_CODE = 2 * MAX_BYTES
@@ -53,6 +53,6 @@ def unpacked(code: str) -> str:
 def model_in(code: str) -> Model:
     text = unpacked(code)
     try:
-        return parse(text)
+        return parse_file(text)
     except InputError as error:
         raise InputError(f"The model in this link cannot be used. {error}") from None

@@ -54,8 +54,11 @@ def _section(view: View) -> Any:
     if section == "worksheet":
         if model.system.depends_on_time:
             raise InputError(TIME_DEPENDENT)
-        sheet = results.remembered(("worksheet", model), lambda: worksheet(model))
-        return worksheet_section(model, sheet, results.analysis(model).spectrum)
+        subject = results.whole(view)
+        sheet = results.remembered(
+            ("worksheet", model, subject.at), lambda: worksheet(model, at=subject.equilibrium)
+        )
+        return worksheet_section(model, sheet, results.analysis(view).spectrum)
     if paper is None:
         raise InputError("No paper here is about this model. Pick one, or open the worksheet.")
     if section == "about":
@@ -107,7 +110,7 @@ def _figure(figure: Figure, dark: bool) -> list[Any]:
     views = [_view_of(each, _figure_settings(figure, each), dark) for each in figure.scenarios]
     runs = [results.run(view.model, view.t_end) for view in views]
     rebuilt = [
-        Rebuilt(scenario, address_of(view), results.analysis(view.model), run)
+        Rebuilt(scenario, address_of(view), results.analysis(view), run)
         for scenario, view, run in zip(figure.scenarios, views, runs, strict=True)
     ]
     if figure.comparison:
@@ -116,15 +119,15 @@ def _figure(figure: Figure, dark: bool) -> list[Any]:
         plot = scenarios_figure(figure, runs, figure.level if ends else None, dark)
         return comparison(figure, rebuilt, found, plot)
     if figure.plot == "chart":
-        planes = [(view.model, *view.settings["_chart"]) for view in views]
-        charts = [results.chart(model, x, y, lambda _done: None) for model, x, y in planes]
+        planes = [(view, *view.settings["_chart"]) for view in views]
+        charts = [results.chart(view, x, y, lambda _done: None) for view, x, y in planes]
         plots = [chart_figure(view, chart) for view, chart in zip(views, charts, strict=True)]
         return panels(figure, rebuilt, plots, chart_key(charts[0]))
     return panels(figure, rebuilt, [_plot(figure, view) for view in views])
 
 
 def _plot(figure: Figure, view: View) -> dict[str, Any]:
-    model, marks = view.model, landmarks(view.model)
+    model, marks = view.model, landmarks(view)
     run = results.run(model, view.t_end)
     others = results.other_runs(model, view.t_end) if view.settings["_starts"] else []
     if figure.plot == "phase":

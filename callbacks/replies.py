@@ -22,9 +22,10 @@ from callbacks.short_links import expanded
 from callbacks.views import PANELS, TABS, Panel
 from epilag import InputError
 from epilag._budget import OutOfTime, check_time
+from layouts.facts import facts
 from layouts.figures.projector import for_projector
 from layouts.shell import problems_banner
-from layouts.verdict import facts, verdict
+from layouts.verdict import verdict
 from layouts.view import OWN, Parts, View
 
 Message = dict[str, Any]
@@ -89,8 +90,8 @@ def answer_live(request: Message) -> Message:
         reply["title"] = view.model.description.title or "Untitled model"
         reply["defaults"] = fields_of(read_fields(view.origin).view)
 
-    overview = results.analysis(view.model)
-    parts["verdict"] = verdict(view.model, overview, results.fate(view.model, view.t_end))
+    overview = results.analysis(view)
+    parts["verdict"] = verdict(view.model, overview, results.course_of(view))
     parts["facts"] = {"children": facts(view.model, overview)}
     parts |= strip_parts(view)
     try:

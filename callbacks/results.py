@@ -3,8 +3,9 @@
 import hashlib
 import threading
 from collections.abc import Callable, Hashable
+from dataclasses import replace
 from functools import lru_cache
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 from weakref import WeakValueDictionary
 
 from cachetools import LRUCache
@@ -13,22 +14,24 @@ import epilag
 from callbacks.bounded import bounded_overview, bounded_statics
 from callbacks.jobs import Progress, shared, stored
 from epilag._native import Floats
-from epilag.equations import Model
+from epilag.equations import Model, parse_file
 from epilag.solver import Run, other_starts
 from epilag.stability import (
+    At,
     Axis,
+    Course,
     Overview,
     Scan,
-    Settling,
     Statics,
     chart_with_progress,
+    course,
     rightmost_grid,
     scan,
-    settling,
 )
 from epilag.stability.cycles import Cycle, Diagram, bifurcation_diagram
-from layouts.figures.chart import Picture
+from layouts.figures.chart import DISAGREES, Picture
 from layouts.offer import is_offered
+from layouts.view import View
 
 CACHE_BYTES = 32_000_000
 VISITORS_MODELS_KEPT = 24
@@ -102,14 +105,6 @@ def remembered(key: Hashable, compute: Callable[[], _T]) -> _T:
     return result
 
 
-def _for_all_servers(
-    name: str, model: Model, axes: tuple[Axis, ...], compute: Callable[[], _T]
-) -> _T:
-    """For what takes much longer to compute than to fetch. A run does not."""
-    key = (name, model.text, model.numbers, axes)
-    return remembered((name, model, axes), lambda: shared(key, compute))
-
-
 def run(model: Model, t_end: float) -> Run:
     return remembered(
         ("run", model, t_end), lambda: epilag.simulate(model, t_end, rtol=RTOL, max_steps=MAX_STEPS)
@@ -122,85 +117,177 @@ def other_runs(model: Model, t_end: float) -> list[Run]:
 
 
 def _statics(model: Model) -> Statics | str:
-    undelayed = model.with_values(dict.fromkeys(model.system.pure_delays, 0.0))
-    return remembered(("statics", undelayed), lambda: bounded_statics(undelayed))
+    """Shared among all values of the pure delays, unless the past can tell them apart."""
+    system = model.system
+    if not (system.depends_on_time or system.history_depends_on_time or system.stages):
+        is_pure = not system.flows.has_delayed_copies
+        model = model.with_values(dict.fromkeys(system.pure_delays if is_pure else (), 1.0))
+    return remembered(("statics", model), lambda: bounded_statics(model))
 
 
-def analysis(model: Model) -> Overview:
-    return remembered(("overview", model), lambda: bounded_overview(model, _statics(model)))
+def analysis(view: View) -> Overview:
+    model, t_end, picked = view.model, view.t_end, view.settings["_at"]
+    place = None if picked is None else picked - 1
+    return remembered(
+        ("overview", model, t_end, place),
+        lambda: bounded_overview(model, _statics(model), run(model, t_end), place),
+    )
+
+
+def course_of(view: View) -> Course:
+    return remembered(
+        ("course", view.model, view.t_end, view.settings["_at"]),
+        lambda: course(run(view.model, view.t_end), analysis(view)),
+    )
 
 
 def has_continuum(model: Model) -> bool:
     """Is no equilibrium isolated? At the file's values, so that a slider cannot change that."""
 
     def compute() -> bool:
-        defaults = {name: each.default for name, each in model.description.quantities.items()}
-        known = _statics(model.with_values(defaults))
-        found = () if isinstance(known, str) else known.found
+        known = _statics(parse_file(model.text))
+        found = () if isinstance(known, str) else known.steady.found
         return bool(found) and not any(each.isolated for each in found)
 
     return remembered(("continuum", digest_of(model.text)), compute)
 
 
-def fate(model: Model, t_end: float) -> Settling:
-    return remembered(
-        ("fate", model, t_end), lambda: settling(run(model, t_end), analysis(model).spectrum)
-    )
+class Subject(NamedTuple):
+    """What a sweep is about. `at` is the state of an equilibrium that the user has picked."""
+
+    model: Model
+    at: tuple[float, ...] = ()
+
+    @property
+    def key(self) -> object:
+        return self.model.numbers, self.at
+
+    @property
+    def equilibrium(self) -> At:
+        return dict(zip(self.model.states, self.at, strict=True)) if self.at else None
 
 
-def pinned(model: Model, *axes: Axis) -> Model:
-    """The model without the values that a sweep along `axes` does not depend on.
+def whole(view: View) -> Subject:
+    found = analysis(view)
+    judged = found.spectrum.equilibrium
+    is_picked = judged and judged is not found.reached
+    return Subject(view.model, tuple(judged.state.values()) if judged and is_picked else ())
 
-    The start matters only if it has to choose among equilibria.
+
+def pinned(view: View, *axes: Axis) -> Subject:
+    """Without the values that a sweep along `axes` does not depend on.
+
+    The start matters if it sets a total, or has to choose among equilibria. A line of crossings
+    then follows the equilibrium at the slider's value, and a chart needs that only for `at`.
     """
-    found = analysis(model)
-    kinds = [each.equilibrium.kind for each in found.spectra if each.equilibrium]
-    is_choice = len(set(kinds)) < len(kinds) or not model.description.infection
-    starts = {} if is_choice else {each.name: each.default for each in model.description.states}
-    return model.with_values(starts | {axis.name: axis.high for axis in axes})
+    subject, steady, model = whole(view), analysis(view).steady, view.model
+    is_choice = steady is not None and len(steady.candidates) > 1
+    moving = [x.name for x in axes if not steady or x.name not in steady.structure.pure_delays]
+    if (subject.at and moving) or (is_choice and len(axes) == 1):
+        return subject
+    defaults = {x.name: x.default for x in model.description.states if not (x.is_stage or x.start)}
+    infected = [name for name in model.description.infection if name in defaults]
+    is_seeded = infected and all(bool(defaults[x]) == bool(model.values[x]) for x in infected)
+    is_free = steady and is_seeded and not (is_choice or len(steady.structure.laws))
+    values = (defaults if is_free else {}) | {axis.name: axis.high for axis in axes}
+    return subject._replace(model=model.with_values(values))
 
 
-def chart(model: Model, x: Axis, y: Axis, progress: Progress) -> Picture:
-    model = pinned(model, x, y)
-    return _for_all_servers(
-        "picture", model, (x, y), lambda: Picture.of(chart_with_progress(model, x, y, progress))
-    )
+def is_exact_plane(view: View, *axes: Axis) -> bool:
+    """Can a chart in these be swept out by frequency, around one fixed equilibrium?"""
+    steady = analysis(view).steady
+    if steady is None or (len(steady.candidates) > 1 and not whole(view).at):
+        return False
+    return all(axis.name in steady.structure.pure_delays for axis in axes)
 
 
-def scan_along(model: Model, axis: Axis, progress: Progress) -> tuple[Scan, tuple[Floats, Floats]]:
+def _for_all_servers(
+    name: str, subject: Subject, axes: tuple[Axis, ...], compute: Callable[[], _T]
+) -> _T:
+    """For what takes much longer to compute than to fetch. A run does not."""
+    model = subject.model
+    key = (name, model.text, subject.key, axes)
+    return remembered((name, model, subject.at, axes), lambda: shared(key, compute))
+
+
+def _agreeing(view: View, x: Axis, y: Axis, draw: Callable[[Subject], Picture]) -> Picture:
+    """If a chart disagrees with the verdict at its marker, it is drawn again from there."""
+    spectrum = analysis(view).spectrum
+    marker = view.model.values[x.name], view.model.values[y.name]
+    picture = draw(pinned(view, x, y))
+    if not picture.agrees(marker, spectrum):
+        picture = draw(whole(view))
+    return picture if picture.agrees(marker, spectrum) else picture._replace(message=DISAGREES)
+
+
+def chart_key(view: View, *axes: Axis) -> object:
+    """A general chart can miss an island, so it is checked at each new verdict of its marker."""
+    spectrum = analysis(view).spectrum
+    label = spectrum.unstable, spectrum.equilibrium and spectrum.equilibrium.kind
+    is_checked = len(axes) == 2 and not is_exact_plane(view, *axes)
+    return pinned(view, *axes).key, axes, label if is_checked else None
+
+
+def chart(view: View, x: Axis, y: Axis, progress: Progress) -> Picture:
+    def draw(subject: Subject) -> Picture:
+        def compute() -> Picture:
+            return Picture.of(
+                chart_with_progress(subject.model, x, y, progress, at=subject.equilibrium)
+            )
+
+        return _for_all_servers("picture", subject, (x, y), compute)
+
+    return _agreeing(view, x, y, draw)
+
+
+def scan_along(view: View, axis: Axis, progress: Progress) -> tuple[Scan, tuple[Floats, Floats]]:
     """The scan, and the growth rate along it."""
-    model = pinned(model, axis)
+    subject = pinned(view, axis)
 
     def compute() -> tuple[Scan, tuple[Floats, Floats]]:
-        found = scan(model, *axis, progress)
+        found = scan(subject.model, *axis, progress, at=subject.equilibrium)
         return found, found.rightmost()
 
-    return _for_all_servers("scan", model, (axis,), compute)
+    return _for_all_servers("scan", subject, (axis,), compute)
 
 
 # The rest run in background jobs, whose processes share a store.
 
 
-def _from_job(name: str, model: Model, axes: tuple[Axis, ...], work: Callable[[Model], _T]) -> _T:
-    model = pinned(model, *axes) if axes else model
-    return stored((name, model.text, model.numbers, axes), lambda: work(model))
+def _from_job(
+    name: str, subject: Subject, axes: tuple[Axis, ...], work: Callable[[Model, At], _T]
+) -> _T:
+    key = (name, subject.model.text, subject.key, axes)
+    return stored(key, lambda: work(subject.model, subject.equilibrium))
 
 
-def detailed_chart(model: Model, x: Axis, y: Axis, progress: Progress) -> Picture:
-    def work(model: Model) -> Picture:
-        found = chart_with_progress(model, x, y, progress)
+def detailed_chart(view: View, x: Axis, y: Axis, progress: Progress) -> Picture:
+    def work(model: Model, at: At) -> Picture:
+        found = chart_with_progress(model, x, y, progress, at=at)
         return Picture.of(found)._replace(double_hopf=found.double_hopf)
 
-    return _from_job("chart", model, (x, y), work)
+    return _agreeing(view, x, y, lambda subject: _from_job("chart", subject, (x, y), work))
 
 
-def growth_grid(model: Model, x: Axis, y: Axis, progress: Progress) -> tuple[Floats, ...]:
-    return _from_job("growth", model, (x, y), lambda m: rightmost_grid(m, x, y, progress=progress))
+def growth_grid(view: View, x: Axis, y: Axis, progress: Progress) -> tuple[Floats, ...]:
+    def work(model: Model, at: At) -> tuple[Floats, ...]:
+        return rightmost_grid(model, x, y, progress=progress, at=at)
+
+    return _from_job("growth", pinned(view, x, y), (x, y), work)
 
 
-def diagram(model: Model, axis: Axis, progress: Progress) -> Diagram:
-    return _from_job("diagram", model, (axis,), lambda m: bifurcation_diagram(m, *axis, progress))
+def diagram_subject(view: View, axis: Axis) -> Subject:
+    """A diagram has every branch, so neither a pick nor the slider's value matters."""
+    unpicked = replace(view, settings={**view.settings, "_at": None})
+    return Subject(pinned(unpicked, axis).model.with_values({axis.name: axis.high}))
 
 
-def cycle(model: Model) -> Cycle:
-    return _from_job("cycle", model, (), epilag.cycle)
+def diagram(view: View, axis: Axis, progress: Progress) -> Diagram:
+    subject = diagram_subject(view, axis)
+    return _from_job(
+        "diagram", subject, (axis,), lambda m, _: bifurcation_diagram(m, *axis, progress)
+    )
+
+
+def cycle(view: View) -> Cycle:
+    return _from_job("cycle", whole(view), (), lambda model, at: epilag.cycle(model, at=at))

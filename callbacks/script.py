@@ -11,7 +11,7 @@ from layouts.offer import offer
 from layouts.view import View
 
 _VERDICT = """
-spectrum = epilag.spectrum(model)
+spectrum = epilag.spectrum(model, at=at)
 print("Verdict:", spectrum.verdict)
 print("Rightmost roots:", spectrum.roots[:4])
 print("R0:", epilag.reproduction_number(model))
@@ -32,7 +32,8 @@ def _model(view: View, link: str, imports: str) -> str:
     source = (
         f"load({view.name!r})" if is_listed else f"parse{script_compare.literal(view.model.text)}"
     )
-    values = "".join(f"    {name!r}: {value!r},\n" for name, value in view.model.values.items())
+    given = {name: x for name, x in view.model.values.items() if name not in view.model.following}
+    values = "".join(f"    {name!r}: {value!r},\n" for name, value in given.items())
     return (
         '"""The numbers of one view of epilag. Run this where epilag is installed."""\n\n'
         + (imports and f"{imports}\n")
@@ -55,16 +56,16 @@ def _opening(view: View, link: str) -> str:
 def _stability(view: View) -> str:
     x, y = stability.plane(view)
     return f"""
-for each in epilag.crossings(model, *{tuple(stability.along(view))!r}):
+for each in epilag.crossings(model, *{tuple(stability.along(view))!r}, at=at):
     print(f"Crossing at: {{each.value}}")
     print(f"  omega {{each.omega}}, unstable roots from {{each.before}} to {{each.after}}")
 
-cycle = epilag.cycle(model)
+cycle = epilag.cycle(model, at=at)
 print("Period of the cycle:", cycle.period)
 if cycle.period:
     print("Lowest:", cycle.minimum, "Highest:", cycle.maximum, sep="\\n")
 
-chart = epilag.chart(model, {tuple(x)!r}, {tuple(y)!r})
+chart = epilag.chart(model, {tuple(x)!r}, {tuple(y)!r}, at=at)
 print("Curves on the chart:", len(chart.curves))
 """
 
@@ -85,4 +86,5 @@ def script(view: View, link: str) -> str:
     section = _SECTIONS.get(view.settings["_view"])
     if not view.model.parameters or (section is _stability and without_plane(view.model)):
         section = None
-    return _opening(view, link) + _VERDICT + (section(view) if section else _RUN)
+    at = f"at = {results.whole(view).equilibrium!r}  # an equilibrium to judge, if you pick one\n"
+    return _opening(view, link) + at + _VERDICT + (section(view) if section else _RUN)

@@ -216,6 +216,7 @@ SETTINGS = {
     "_px": Setting("A phase portrait axis", _series_or_none, _phase_across, _ALL),
     "_py": Setting("A phase portrait axis", _series, lambda model, _: series_names(model)[0], _ALL),
     "_pz": Setting("A phase portrait axis", _series_or_none, _constant(""), _ALL),
+    "_at": Setting("The equilibrium to judge", library.read_choice, _constant(None), _ALL, "_at"),
     "_starts": Setting("Several starts", _words("", "several"), _constant(""), _EXPLORE),
     "_chart": Setting("The chart", _plane, lambda model, _: default_plane(model), _EXPLORE),
     **{

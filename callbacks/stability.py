@@ -28,11 +28,11 @@ def plane(view: View) -> tuple[Axis, Axis]:
 
 
 def scan_inputs(view: View) -> object:
-    return results.pinned(view.model, along(view)).numbers, along(view)
+    return results.pinned(view, along(view)).key, along(view)
 
 
 def scan_parts(view: View, progress: Progress) -> Parts:
-    scan, (values, growth) = results.scan_along(view.model, along(view), progress)
+    scan, (values, growth) = results.scan_along(view, along(view), progress)
     return {
         "scan": {"figure": growth_figure(view, scan, values, growth)},
         "scan-key": {"children": margins(view.model, scan)},
@@ -42,12 +42,16 @@ def scan_parts(view: View, progress: Progress) -> Parts:
     }
 
 
+def branch_inputs(view: View) -> object:
+    return results.diagram_subject(view, along(view)).key, along(view)
+
+
 def diagram_inputs(view: View) -> object:
-    return scan_inputs(view), view.settings["_state"]
+    return branch_inputs(view), view.settings["_state"]
 
 
 def diagram_parts(view: View, progress: Progress) -> Parts:
-    diagram = results.diagram(view.model, along(view), progress)
+    diagram = results.diagram(view, along(view), progress)
     return {
         "diagram": {"figure": diagram_figure(view, diagram)},
         "diagram-key": {"children": diagram_key(diagram)},
@@ -56,18 +60,18 @@ def diagram_parts(view: View, progress: Progress) -> Parts:
 
 
 def map_inputs(view: View) -> object:
-    return results.pinned(view.model, *plane(view)).numbers, plane(view), view.settings["_shade"]
+    return results.chart_key(view, *plane(view)), view.settings["_shade"]
 
 
 def map_parts(view: View, progress: Progress) -> Parts:
     x, y = plane(view)
     share = 0.5 if view.settings["_shade"] else 1.0
     chart, shading = (
-        results.detailed_chart(view.model, x, y, lambda done: progress(share * done)),
+        results.detailed_chart(view, x, y, lambda done: progress(share * done)),
         None,
     )
     if view.settings["_shade"]:
-        grid = results.growth_grid(view.model, x, y, lambda done: progress((1 + done) / 2))
+        grid = results.growth_grid(view, x, y, lambda done: progress((1 + done) / 2))
         shading = growth_shading(view, *grid)
     return {
         "map": {"figure": chart_figure(view, chart, shading)},
@@ -78,19 +82,19 @@ def map_parts(view: View, progress: Progress) -> Parts:
 
 def orbit_inputs(view: View) -> object:
     shown = [view.settings[name] for name in ("_t", "_scale", "_px", "_py", "_pz", "_zoom_cycle")]
-    return view.model.numbers, shown
+    return results.whole(view).key, shown
 
 
 def orbit_parts(view: View, _progress: Progress) -> Parts:
     model, loop, points = view.model, None, {}
-    cycle = results.cycle(model)
+    cycle = results.cycle(view)
     if cycle.period is not None:
         times = cycle.sample_times(_POINTS_PER_INTERVAL)
         points = {"t": times, **series_along(model, cycle, times)}
         loop = Loop(points, bool(cycle.stable))
     runs = [results.run(model, view.t_end)]
     return {
-        "orbit": {"figure": phase_figure(view, runs, landmarks(model), "_zoom_cycle", loop)},
+        "orbit": {"figure": phase_figure(view, runs, landmarks(view), "_zoom_cycle", loop)},
         "orbit-key": {"children": cycle_facts(model, cycle)},
         "table-cycle": tables.download(points),
     }

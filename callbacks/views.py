@@ -81,7 +81,7 @@ TABS = {
                 stability.diagram_inputs,
                 stability.diagram_parts,
                 job=True,
-                costly=stability.scan_inputs,
+                costly=stability.branch_inputs,
                 obstacle=without_line,
             ),
             "orbit": Panel(

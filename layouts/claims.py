@@ -33,7 +33,7 @@ def _shown(value: float | str | None) -> str:
 
 
 def _power(value: float) -> str:
-    return "almost 0" if value < _UNDERFLOW else number(value, _DIGITS)
+    return "almost 0" if abs(value) < _UNDERFLOW else number(value, _DIGITS)
 
 
 def _detail(finding: Finding) -> str:
@@ -42,7 +42,7 @@ def _detail(finding: Finding) -> str:
     if check.parameter:
         symbol = terms(check.scenario.model)[check.parameter].plain_symbol
         text = re.sub(rf"\b{re.escape(check.parameter)}\b", symbol, text)
-    text = re.sub(r"[0-9.]+e[+-][0-9]+", lambda found: _power(float(found[0])), text)
+    text = re.sub(r"-?[0-9.]+e[+-][0-9]+", lambda found: _power(float(found[0])), text)
     return re.sub(r"(?<= )-(?=[0-9])", "−", text)
 
 

@@ -4,7 +4,7 @@ from dash import html
 
 from epilag.equations import Model
 from layouts.widgets import action, attributes, icon, toggle
-from layouts.words import own_states, terms
+from layouts.words import terms
 
 
 def present_button() -> html.Button:
@@ -14,9 +14,9 @@ def present_button() -> html.Button:
 
 def slider_picker(model: Model) -> html.Details:
     term_of = terms(model)
-    names = {name: term_of[name].plain for name in (*model.parameters, *own_states(model))} | {
-        "_t": "Time span"
-    }
+    names = {
+        name: term_of[name].plain for name in model.values if name not in model.system.derived
+    } | {"_t": "Time span"}
     chips = [toggle(text, "_sliders", name, "Show this slider") for name, text in names.items()]
     return html.Details(
         [

@@ -46,7 +46,9 @@ def controls(name: str, model: Model) -> html.Div:
     for each in description.parameters:
         is_delay = each.name in model.system.delay_parameters
         groups[each.group or ("Delays" if is_delay else "Parameters")].append(each)
-    groups["Start"] += [each for each in description.states if not each.is_stage]
+    groups["Start"] += [
+        each for each in description.states if each.name not in model.system.derived
+    ]
     sliders = {
         title: [slider(each.name, term_of[each.name], *each.slider) for each in members]
         for title, members in groups.items()

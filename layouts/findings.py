@@ -14,12 +14,6 @@ from layouts.words import Term, duration, number, terms
 _MOST_ROWS = 200
 _MULTIPLIERS_SHOWN = 4
 _CHECKED_DECIMALS = 5
-_ENDINGS = {
-    "fold": "meets another and both vanish",
-    "infinity": "grows without bound and ceases to exist",
-    "limit": "leaves the states' limits and ceases to exist",
-    "jump": "gives way to another",
-}
 
 
 def _margin_sentence(term: Term, scan: Scan, window: Window) -> str:
@@ -57,13 +51,13 @@ def margins(model: Model, scan: Scan) -> list[Any]:
     outside = html.P(f"The slider's {term.plain_symbol} is outside this range.")
     endings = [
         f"At {term.plain_symbol} = {term.amount(each.value, 5)} (dashed line) the equilibrium "
-        f"{_ENDINGS[each.reason]}."
+        f"{each.words}."
         for each in scan.endings
     ]
     return [
         html.Div([*cases, outside], className="margin", role="status"),
         *(html.P(each, className="caption") for each in endings),
-        *notices(filter(None, [scan.message])),
+        *notices([] if scan.status == "ok" else [scan.message]),
     ]
 
 

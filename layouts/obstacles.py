@@ -8,14 +8,17 @@ TIME_ADVICE = (
     "To study that, replace the terms in t by constants."
 )
 CONTINUUM = (
-    "This model has a whole line of equilibria, so there is no one level to follow. If a total "
-    "never changes, use it in place of one rate, as in R = 1 − S − I. Or add births and deaths."
+    "This model has a whole line of equilibria, so there is no one level to follow. An outbreak "
+    "that burns out has one: add births or waning immunity. So has a running total: remove it."
 )
 NO_PARAMETER = (
     "This model has no parameter to vary. Press Edit and put a name in place of a number."
 )
 ONE_PARAMETER = "This chart needs two parameters, and the model has one."
-NO_INFECTED = "For R₀, name the infected states: press Edit and add a line such as “infected: I”."
+NO_INFECTED = (
+    "For R₀, name the infected states: press Edit, and take the line that is offered or add one "
+    "such as “infected: I”."
+)
 
 
 def inapplicable(reason: str) -> html.P:

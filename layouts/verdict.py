@@ -1,23 +1,25 @@
-"""The verdict and its figures, in plain words."""
+"""The verdict, in plain words."""
 
-import json
 import math
-from functools import lru_cache
+from collections.abc import Sequence
 from typing import Any
 
 from dash import html
-from plotly.io.json import to_json_plotly
 
 from epilag.equations import Model
-from epilag.stability import Overview, Settling, Spectrum
-from layouts.obstacles import NO_INFECTED, TIME_ADVICE
-from layouts.widgets import table
-from layouts.words import Term, beside_one, duration, number, own_states, terms
+from epilag.stability import Course, Equilibrium, Outbreak, Overview, Spectrum
+from layouts.obstacles import TIME_ADVICE
+from layouts.words import duration, number, own_states, terms
 
 _NAMES = {
     "endemic": "The endemic equilibrium",
     "disease-free": "The disease-free equilibrium",
     "steady": "The equilibrium",
+}
+_OUTCOMES = {
+    "endemic": "the disease holds a steady level",
+    "disease-free": "the disease dies out",
+    "steady": "the system holds steady",
 }
 # A stable equilibrium draws in only the runs that start near enough, and may do so slowly.
 _DOUBTS = {
@@ -28,40 +30,50 @@ _DOUBTS = {
     "too-short": "but this run has not settled yet",
     "stopped": "but this run stopped before it could settle",
 }
+R0_IN_DOUBT = (
+    "R₀ is left out, as it disagrees with how a first case fares. "
+    "Check which states are infected, and which terms are new infections."
+)
+_MOST_STATES_NAMED = 3
+
+Sentences = tuple[str, str]
 
 
-def _plain(component: Any) -> Any:
-    """Dash's components are slow to build and to encode, so what a drag repeats is kept as data."""
-    return json.loads(to_json_plotly(component))
-
-
-def verdict(model: Model, overview: Overview, fate: Settling) -> dict[str, Any]:
+def verdict(model: Model, overview: Overview, course: Course) -> dict[str, Any]:
     """The properties of the element `verdict`."""
-    headline, detail = _sentences(model, overview)
-    if fate.outcome in _DOUBTS:
-        headline = f"Stable, {_DOUBTS[fate.outcome]}."
-    if fate.period and fate.outcome == "waves":
-        detail += f" This start leads to waves {duration(model, fate.period)} apart."
-    if fate.outcome == "too-short":
-        detail += " Lengthen the time span to see."
+    unsure = _unsure(model, overview, course)
+    headline, detail = unsure or _sentences(model, overview, course)
     detail += _which_of_several(model, overview)
+    if overview.reproduction and overview.reproduction.contradicted:
+        detail += f" {R0_IN_DOUBT}"
     children = [html.P(headline, className="headline"), html.P(detail, className="detail")]
-    return {"children": children, "className": f"is-{overview.spectrum.verdict}"}
+    tone = "undetermined" if unsure else overview.spectrum.verdict
+    return {"children": children, "className": f"is-{tone}"}
 
 
-def _which_of_several(model: Model, overview: Overview) -> str:
-    """With no infected states to go by, the start decides which equilibrium is meant."""
-    point = overview.spectrum.equilibrium
-    if not point or point.kind != "steady" or len(overview.spectra) < 2:
-        return ""
-    term = terms(model)[model.states[0]]
-    others = [each for each in overview.spectra if each is not overview.spectrum]
-    more = " Another one is stable." * any(each.verdict == "stable" for each in others)
-    level = f"{term.plain_symbol} = {number(point.state[term.name])}"
-    return f" This is the equilibrium nearest the start, with {level}.{more}"
+def _unsure(model: Model, overview: Overview, course: Course) -> Sentences | None:
+    """Where the run, R0 and the equilibria disagree, even after a second search."""
+    if course.kind == "counting":
+        name = terms(model)[course.counter].plain_symbol
+        return f"Unsure: {name} keeps adding up, so this model never comes to rest.", (
+            f"Nothing depends on {name}. Remove its equation to get a verdict on the other states."
+        )
+    if course.kind == "unlisted":
+        return "Unsure: this run comes to rest where we found no equilibrium.", (
+            "Go by the plot. The equations may have no value there, as when a whole population "
+            "has died out, or the level may be outside a state's limits."
+        )
+    steady, r0 = overview.steady, overview.r0
+    is_missing = steady and not steady.candidates and r0 is not None and r0 > 1
+    if is_missing and not overview.endemic and course.kind not in ("unbounded", "resting"):
+        return "Unsure: cases grow at first, but we found no endemic state.", (
+            "R₀ is above 1, so runs leave the disease-free equilibrium. Go by the plot for where "
+            "they lead, and lengthen the time span if it does not tell."
+        )
+    return None
 
 
-def _sentences(model: Model, overview: Overview) -> tuple[str, str]:
+def _sentences(model: Model, overview: Overview, course: Course) -> Sentences:
     spectrum = overview.spectrum
     equilibrium = spectrum.equilibrium
     if model.system.depends_on_time:
@@ -70,40 +82,139 @@ def _sentences(model: Model, overview: Overview) -> tuple[str, str]:
         return "Undetermined: the model is simulated, but not analysed.", spectrum.message
     if equilibrium is None:
         return "No equilibrium: nothing here can hold steady.", spectrum.message
-    subject, lead = _NAMES[equilibrium.kind], no_endemic_state(model, overview)
+    subject = no_endemic_state(model, overview) + _NAMES[equilibrium.kind]
     if spectrum.verdict == "undetermined":
         return "Undetermined: we cannot vouch for an answer here.", spectrum.message
     if spectrum.verdict == "marginal" and not equilibrium.isolated:
-        headline = "Many resting points: where a run ends depends on where it starts."
-        return headline, f"{subject} is marginal, and one of many. {spectrum.message}"
+        return _on_continuum(model, overview, equilibrium)
     if spectrum.verdict == "marginal":
         headline = "On the edge: a disturbance neither grows nor fades."
-        return headline, f"{lead}{subject} is marginal. {spectrum.message}"
+        return headline, f"{subject} is marginal. {spectrum.message}"
     if spectrum.verdict == "stable":
-        outcome = {
-            "endemic": "the disease holds a steady level",
-            "disease-free": "the disease dies out",
-        }
-        headline = f"Stable: {outcome.get(equilibrium.kind, 'the system holds steady')}."
-        return headline, f"{lead}{subject} is stable{_pace(model, spectrum, 'halves')}."
-    frequency = abs(spectrum.roots[0].imag)
-    waves = (
-        f", in waves {duration(model, 2 * math.pi / frequency)} apart" if frequency else " steadily"
+        detail = f"{subject} is stable{_pace(model, spectrum, 'halves')}."
+        return _stable(model, equilibrium, course, detail)
+    detail = f"{subject} is unstable{_pace(model, spectrum, 'doubles')}."
+    return _unstable(model, overview, course, detail)
+
+
+def _stable(model: Model, equilibrium: Equilibrium, course: Course, detail: str) -> Sentences:
+    fate = course.settling
+    negative = [name for name in model.description.infection if equilibrium.state[name] < 0]
+    if negative:
+        name = terms(model)[negative[0]].plain_symbol
+        return f"Stable, but with {name} below zero, which no real count can be.", detail
+    if fate is None or fate.outcome not in _DOUBTS:
+        return f"Stable: {_OUTCOMES[equilibrium.kind]}.", detail
+    if fate.period and fate.outcome == "waves":
+        detail += f" This start leads to waves {duration(model, fate.period)} apart."
+    if fate.outcome == "too-short":
+        detail += " Lengthen the time span to see."
+    return f"Stable, {_DOUBTS[fate.outcome]}.", detail
+
+
+def _unstable(model: Model, overview: Overview, course: Course, detail: str) -> Sentences:
+    """The headline is about this run. The roots describe only small disturbances."""
+    equilibrium, root = overview.spectrum.equilibrium, overview.spectrum.roots[0]
+    assert equilibrium
+    if course.kind == "resting":
+        return _undisturbed(model, overview, equilibrium), detail
+    if not root.imag:
+        if equilibrium.kind == "disease-free" and overview.reproduction is None:
+            return "Unstable: the population grows unchecked and does not settle.", detail
+        if course.kind == "unbounded":
+            return "Unstable: this run grows without bound.", detail
+        if equilibrium.kind == "disease-free":
+            return "Unstable: a few cases grow into an outbreak.", detail
+    small = (
+        f" Small waves are {duration(model, 2 * math.pi / abs(root.imag))} apart"
+        if root.imag
+        else ""
     )
-    detail = f"{lead}{subject} is unstable{_pace(model, spectrum, 'doubles')}."
-    if not equilibrium.isolated and equilibrium.kind == "disease-free" and not frequency:
-        cause = " It is one of many, which puts a harmless root at zero."
-        return "Unstable: a few cases grow into an outbreak.", detail.removeprefix(lead) + cause
-    if _is_empty(overview):
-        return "Unstable: the population grows unchecked and does not settle.", detail
-    caveat = " Once large, the waves can change their pace." if frequency else ""
-    return f"Unstable: disturbances grow{waves}.", detail + caveat
+    waves = course.waves if equilibrium is overview.reached else None
+    if waves and waves.period:
+        headline = f"Unstable: disturbances grow, in waves {duration(model, waves.period)} apart."
+        differs = root.imag and abs(waves.period * abs(root.imag) / (2 * math.pi) - 1) > 0.01
+        return headline, detail + (f"{small}, but this run's are large." if differs else "")
+    if not root.imag:
+        return "Unstable: disturbances grow steadily.", detail
+    if course.kind == "unbounded":
+        return "Unstable: disturbances grow, in waves without bound.", f"{detail}{small}."
+    if course.kind == "stopped":
+        return "Unstable: disturbances grow, in waves, until this run stops.", f"{detail}{small}."
+    if waves and waves.peaks >= 4:
+        return "Unstable: disturbances grow, in uneven waves.", f"{detail}{small}."
+    advice = " Lengthen the time span to see this run's." if waves else ""
+    return "Unstable: disturbances grow, in waves.", f"{detail}{small}.{advice}"
 
 
-def _is_empty(overview: Overview) -> bool:
-    """Is the only equilibrium one that a population grows away from, even without disease?"""
-    equilibrium = overview.spectrum.equilibrium
-    return bool(equilibrium and equilibrium.kind == "disease-free") and overview.r0 is None
+def _undisturbed(model: Model, overview: Overview, equilibrium: Equilibrium) -> str:
+    assert overview.steady
+    absent = [
+        name for name, x in zip(model.states, overview.steady.structure.absent, strict=True) if x
+    ]
+    if equilibrium.kind == "disease-free" and absent:
+        return "Unstable, but no one is infected at the start, so nothing spreads."
+    if absent:
+        name = terms(model)[absent[0]].plain_symbol
+        return f"Unstable, but this run holds steady, as {name} starts at exactly 0."
+    return "Unstable, but this run starts exactly there, so it stays."
+
+
+def _on_continuum(model: Model, overview: Overview, equilibrium: Equilibrium) -> Sentences:
+    names = own_states(model)[:_MOST_STATES_NAMED]
+    detail = (
+        f"The run ends at {_place(model, equilibrium, names)}. That is one of a whole line of "
+        "equilibria, so it is marginal: another start ends elsewhere."
+    )
+    if not (outbreak := overview.outbreak):
+        return "Many resting points: where a run ends depends on where it starts.", detail
+    size = f"{final_size(model, outbreak)} have been infected by the end"
+    if outbreak.grows and (overview.r0 is None or overview.r0 > 1):
+        return f"An outbreak takes off and burns out: {size}.", detail
+    return f"No outbreak takes off: {size}.", detail
+
+
+def final_size(model: Model, outbreak: Outbreak) -> str:
+    if outbreak.population:
+        return f"{number(100 * outbreak.cases / outbreak.population)} %"
+    return terms(model)[next(iter(model.description.infection))].amount(outbreak.cases)
+
+
+def _which_of_several(model: Model, overview: Overview) -> str:
+    point, reached, stable = overview.spectrum.equilibrium, overview.reached, overview.stable
+    if not (point and reached and overview.steady) or len(overview.spectra) < 2:
+        return ""
+    others = [each for each in stable if each is not reached]
+    rival = point if point is not reached else others[0] if others else None
+    if rival is None:
+        names = [_telling_state(model, point, [x.equilibrium for x in overview.spectra])]
+        return f" It is the one with {_place(model, point, names)}." * (point.kind == "steady")
+    names = [_telling_state(model, reached, [rival])]
+    here, there = _place(model, reached, names), _place(model, rival, names)
+    if point is not reached:
+        return f" You picked the one with {there}. This run heads for {here}."
+    count = "Two states are" if len(stable) == 2 else f"{len(stable)} states are"
+    lead = f"{count} stable here" if reached in stable else "The start matters"
+    saddle = overview.steady.divide(reached, rival)
+    divide = (
+        f" The unstable state at {_place(model, saddle, names)} divides them." if saddle else ""
+    )
+    return f" {lead}: this run heads for {here}, and other starts end at {there}.{divide}"
+
+
+def _telling_state(model: Model, point: Equilibrium, others: Sequence[Equilibrium | None]) -> str:
+    """The first state, infected ones first, in which `point` differs from the others."""
+    names = [*model.description.infection, *own_states(model)]
+    rest = [each for each in others if each and each is not point]
+    for name in names:
+        if all(number(each.state[name]) != number(point.state[name]) for each in rest):
+            return name
+    return names[0]
+
+
+def _place(model: Model, point: Equilibrium, names: Sequence[str]) -> str:
+    term_of = terms(model)
+    return ", ".join(f"{term_of[x].plain_symbol} = {number(point.state[x])}" for x in names)
 
 
 def _pace(model: Model, spectrum: Spectrum, verb: str) -> str:
@@ -115,65 +226,11 @@ def _pace(model: Model, spectrum: Spectrum, verb: str) -> str:
 
 def no_endemic_state(model: Model, overview: Overview) -> str:
     """Why there is none, or nothing if there is one or the model has no such notion."""
-    if not model.description.infection or overview.endemic:
+    kinds = {each.equilibrium.kind for each in overview.spectra if each.equilibrium}
+    if not model.description.infection or "endemic" in kinds:
         return ""
     if overview.r0 is not None and overview.r0 <= 1:
         side = "below" if overview.r0 < 1 else "exactly"
         return f"R₀ is {side} 1, so there is no endemic state. "
-    return "We found no endemic state. "
-
-
-@lru_cache(maxsize=256)
-def _fact(name: str, value: str, hint: str, kind: str = "") -> Any:
-    return _plain(html.Div([html.Dt(name), html.Dd(value)], title=hint, className=kind))
-
-
-def facts(model: Model, overview: Overview) -> list[Any]:
-    description, shown = model.description, []
-    if overview.r0 is not None:
-        hint = (
-            "The basic reproduction number: new cases from one case, when no one else is infected."
-        )
-        shown.append(_fact("Cases per case, R₀", beside_one(overview.r0), hint))
-    for threshold, value in zip(description.thresholds, overview.thresholds, strict=True):
-        shown.append(_fact(threshold.label, beside_one(value), threshold.note))
-    if not description.infection and overview.is_searched:
-        shown.append(_fact("Cases per case, R₀", "name the infected", NO_INFECTED, "is-missing"))
-    if description.infection and overview.is_searched:
-        term = terms(model)[next(iter(description.infection))]
-        level = term.amount(overview.endemic.state[term.name]) if overview.endemic else "none"
-        shown.append(_fact("Endemic level", level, f"{term.plain} at the endemic equilibrium."))
-    return shown
-
-
-def equilibria_table(model: Model, overview: Overview) -> Any:
-    if not overview.is_searched:
-        return html.P(overview.spectrum.message, className="caption")
-    names = own_states(model)
-    columns = tuple(
-        (
-            ("Equilibrium" if point.kind == "steady" else point.kind.capitalize())
-            + ("" if point.isolated else " (one of many)"),
-            each.verdict,
-            *(number(point.state[name], 4) for name in names),
-        )
-        for each in overview.spectra
-        if (point := each.equilibrium)
-    )
-    if not columns:
-        return html.P("None was found at these values.", className="caption")
-    term_of = terms(model)
-    return _table_of(tuple(term_of[name] for name in names), columns)
-
-
-@lru_cache(maxsize=64)
-def _table_of(states: tuple[Term, ...], columns: tuple[tuple[str, ...], ...]) -> Any:
-    head = [
-        html.Span([name, html.Small(verdict, className=f"is-{verdict}")])
-        for name, verdict, *_ in columns
-    ]
-    rows = [
-        [[term.symbol, " ", term.label], *(column[2 + index] for column in columns)]
-        for index, term in enumerate(states)
-    ]
-    return _plain(table(["State", *head], rows))
+    is_line = any(each.equilibrium and not each.equilibrium.isolated for each in overview.spectra)
+    return "" if is_line else "We found no endemic state. "

@@ -54,9 +54,10 @@ class View:
 
     @cached_property
     def _changed(self) -> set[str]:
-        """Not the stages, whose starts follow from the other values."""
+        """Not the starts that follow from the other values."""
         values, quantities = self.model.values, self.model.description.quantities.values()
-        return {x.name for x in quantities if not x.is_stage and values[x.name] != x.default}
+        changed = {x.name for x in quantities if values[x.name] != x.default}
+        return changed.difference(self.model.system.derived)
 
     def _has(self, changes: Mapping[str, float]) -> bool:
         values = self.model.values

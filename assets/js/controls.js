@@ -67,7 +67,7 @@ function onPick({ target }) {
     if (!pickOwnModel(target.selectedOptions[0])) open(sameViewOf(target.value));
   } else if (target.id === "preset") {
     const fields = JSON.parse(target.selectedOptions[0].dataset.set);
-    resetTo(fields, (name) => name === "_t" || name.startsWith("_zoom"));
+    resetTo(fields, (name) => name === "_t" || name === "_at" || name.startsWith("_zoom"));
   } else if (target.dataset.field) setField(target, target.value);
 }
 

@@ -78,7 +78,7 @@ function show() {
   box.area.readOnly = !draft;
   if (!draft) return;
   box.text = draft.text;
-  box.show(draft);
+  box.show(draft, !isUnread);
   for (const button of document.querySelectorAll("#editor button[data-form]")) {
     button.setAttribute("aria-pressed", button.dataset.form === draft.form);
   }

@@ -15,6 +15,7 @@ export class TextBox {
     this.area.addEventListener("scroll", () => (this.numbers.scrollTop = this.area.scrollTop));
     this.area.addEventListener("input", () => {
       this.number();
+      for (const button of remarks.querySelectorAll(".fix")) button.disabled = true;
       onInput(this.area.value);
     });
   }
@@ -45,21 +46,37 @@ export class TextBox {
     this.area.scrollTop = (line - 2) * parseFloat(getComputedStyle(this.area).lineHeight);
   }
 
-  remark({ message, line, column }, kind) {
+  // As if typed, so that Undo takes it back.
+  apply(text) {
+    this.area.focus();
+    this.area.select();
+    if (document.execCommand("insertText", false, text)) return;
+    this.area.value = text;
+    this.area.dispatchEvent(new Event("input"));
+  }
+
+  remark({ message, line, column, fixes = [] }, kind) {
     const words = message.split("`").map((part, index) => (index % 2 ? element("code", {}, part) : part));
     const place = `Line ${line}${column ? `, column ${column}` : ""}`;
     const onclick = () => this.goTo(line, column);
     const jump = line ? [element("button", { className: "place", onclick }, place), " "] : [];
-    return element("p", { className: kind }, ...jump, ...words);
+    const offers = fixes.flatMap(({ label }, index) => [" ", element("button", { className: "fix", value: index }, label)]);
+    return element("p", { className: kind }, ...jump, ...words, ...offers);
   }
 
-  show({ error, hints = [] }) {
+  show({ error, hints = [] }, isCurrent) {
     const remarks = error ? [[error, "is-error"]] : hints.map((hint) => [hint, "is-hint"]);
     const rows = remarks.map((each) => this.remark(...each));
     if (error) rows[0].append(" ", element("span", {}, "The plots show the last text that worked."));
     const text = rows.map((row) => row.textContent).join("");
     // A screen reader reads out every change.
     if (text !== this.remarks.textContent) this.remarks.replaceChildren(...rows);
+    remarks.forEach(([{ fixes }], row) => {
+      for (const button of this.remarks.children[row].querySelectorAll(".fix")) {
+        button.disabled = !isCurrent;
+        button.onclick = () => this.apply(fixes[button.value].text);
+      }
+    });
     this.area.setAttribute("aria-invalid", Boolean(error));
     this.marks = new Map(remarks.map(([{ line }, kind]) => [line, kind]));
     this.number();

@@ -3,18 +3,20 @@
 from epilag.equations._bare import editable_text
 from epilag.equations._content import model_text
 from epilag.equations._description import Description, Output, Preset, Quantity, is_logarithmic
-from epilag.equations._draft import Draft, draft
+from epilag.equations._draft import Draft, draft, parse
 from epilag.equations._encoding import decoded
 from epilag.equations._file import read_content
+from epilag.equations._flows import Stoichiometry
 from epilag.equations._function import Function
 from epilag.equations._limits import MAX_BYTES
-from epilag.equations._mends import Hint
-from epilag.equations._model import Model, catalogue, load, named_models, parse, templates
+from epilag.equations._mends import Fix, Hint, Question
+from epilag.equations._model import Model, catalogue, load, named_models, parse_file, templates
 from epilag.equations._ode_export import ode_text
 from epilag.equations._symbolic import TIME, Translator, symbol
 from epilag.equations._syntax import Comparison, Formula, Statement, parse_formula, parse_statements
 from epilag.equations._system import System
 from epilag.equations._table import Table
+from epilag.equations._transmission import staying_empty
 from epilag.equations._typeset import symbol_parts, typeset, typeset_formula
 
 __all__ = [
@@ -23,6 +25,7 @@ __all__ = [
     "Comparison",
     "Description",
     "Draft",
+    "Fix",
     "Formula",
     "Function",
     "Hint",
@@ -30,7 +33,9 @@ __all__ = [
     "Output",
     "Preset",
     "Quantity",
+    "Question",
     "Statement",
+    "Stoichiometry",
     "System",
     "Table",
     "Translator",
@@ -44,9 +49,11 @@ __all__ = [
     "named_models",
     "ode_text",
     "parse",
+    "parse_file",
     "parse_formula",
     "parse_statements",
     "read_content",
+    "staying_empty",
     "symbol",
     "symbol_parts",
     "templates",

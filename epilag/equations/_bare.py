@@ -1,33 +1,39 @@
 """Equations with no tables, and the few other lines that may stand among them."""
 
+import math
 import re
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from epilag._errors import InputError, suggestion
 from epilag.equations._file import check_statements, read_content
-from epilag.equations._infection import gains, likely_terms
+from epilag.equations._infection import gains, infection_table, likely_terms
 from epilag.equations._limits import MAX_STATEMENTS, check_count
 from epilag.equations._mends import Hint
 from epilag.equations._model import Model
 from epilag.equations._printer import formula_text
-from epilag.equations._symbolic import GAMMA_DELAY
+from epilag.equations._starts import without_zero_times
+from epilag.equations._symbolic import FUNCTIONS, GAMMA_DELAY, Translator
 from epilag.equations._syntax import (
     Call,
     Formula,
     Name,
-    Node,
     Number,
     Statement,
-    Sum,
     parse_formula,
     parse_statements,
     plain_code,
+    refuse_rates_on_the_right,
     walk,
     without_comment,
 )
 
 _START = re.compile(r"\s*+([^\s(=]++)\s*+\(\s*+0\s*+\)\s*+=")
 _REMARK = re.compile(r"\s*+(infected|history)\b([^:=]*+):", re.I)
+# Brackets, semicolons, and commas that come before another "name =".
+_SEPARATOR = re.compile(r"[()\[\]{};]|,(?=\s*+[^\W\d][^,;=<>]{0,110}+=)")
+_MOST_PIECES = 100
 _OTHER_LINE_ENDS = re.compile("[\x0b\x0c\x85\u2028\u2029]")
 
 
@@ -36,11 +42,11 @@ class Bare:
     statements: tuple[Statement, ...] = ()
     lines: list[tuple[str, int]] = field(default_factory=list)  # of the statements, as typed
     parameters: dict[str, float] = field(default_factory=dict)
-    starts: dict[str, float] = field(default_factory=dict)
+    starts: dict[str, float | str] = field(default_factory=dict)
     t_end: float | None = None
     histories: dict[str, str] = field(default_factory=dict)
     infection: dict[str, str] = field(default_factory=dict)
-    formulas: list[Formula] = field(default_factory=list)  # of those two
+    formulas: list[Formula] = field(default_factory=list)  # of those two, and of starts
     entry_lines: dict[tuple[str, str], int | None] = field(default_factory=dict)
     hints: list[Hint] = field(default_factory=list)
 
@@ -48,8 +54,14 @@ class Bare:
 def editable_text(model: Model) -> str:
     """Bare equations that give this model again, when `draft` has it as the previous one."""
     description = model.description
-    lines = [read_content(model.text)["equations"].strip("\n"), ""]
+    content = read_content(model.text)
+    lines = [content["equations"].strip("\n"), ""]
     for state in description.states:
+        if state.start:
+            entry = content["states"][state.name]
+            lines.append(
+                f"{state.name}(0) = {entry if isinstance(entry, str) else entry['initial']}"
+            )
         if state.history:
             lines.append(f"history {state.name}: {formula_text(state.history.tree)}")
     terms = {name: each.tree for name, each in description.infection.items()}
@@ -63,46 +75,70 @@ def editable_text(model: Model) -> str:
 
 def read_bare(text: str) -> Bare:
     bare = Bare()
-    lines = dict(enumerate(_OTHER_LINE_ENDS.sub("\n", text).split("\n"), start=1))
-    codes = {number: code for number, x in lines.items() if (code := without_comment(x))}
-    check_count(len(codes), MAX_STATEMENTS, "lines")
-    remarks = {n: found for n, x in codes.items() if (found := _REMARK.match(x) or _START.match(x))}
-    statements = parse_statements("\n".join("" if n in remarks else x for n, x in lines.items()), 1)
+    lines = enumerate(_OTHER_LINE_ENDS.sub("\n", text).split("\n"), start=1)
+    pieces = [(number, piece) for number, line in lines for piece in _pieces(line)]
+    check_count(sum(bool(without_comment(x)) for _, x in pieces), MAX_STATEMENTS, "lines")
+    remarks, parsed = {}, dict[int, Statement]()
+    for index, (number, piece) in enumerate(pieces):
+        code = without_comment(piece)
+        if found := _REMARK.match(code) or _START.match(code):
+            remarks[index] = found
+        elif code and (one := parse_statements(piece, number)):
+            parsed[index] = one[0]
+    statements = tuple(parsed.values())
+    refuse_rates_on_the_right(statements)
     check_statements(statements)
     if not any(each.is_rate for each in statements):
         raise InputError("The model has no equation for a rate. Add one, such as x' = -r*x.")
-    taken = _take_values(bare, statements)
-    bare.statements = tuple(each for each in statements if each.formula.line not in taken)
+    taken = _take_values(bare, parsed)
+    bare.statements = tuple(each for index, each in parsed.items() if index not in taken)
     # Comments are kept, but not what would need an escape in the file.
     bare.lines = [
-        (re.sub(r'[\x00-\x08\x0b-\x1f\x7f\\"]', " ", x), n)
-        for n, x in lines.items()
-        if n not in remarks and n not in taken and x.strip()
+        (re.sub(r'[\x00-\x08\x0b-\x1f\x7f\\"]', " ", piece), number)
+        for index, (number, piece) in enumerate(pieces)
+        if index not in remarks and index not in taken and piece.strip()
     ]
-    for number, found in remarks.items():
-        _read_remark(bare, found, number)
+    for index, found in remarks.items():
+        _read_remark(bare, found, pieces[index][0])
     return bare
 
 
-def _number(node: Node) -> float | None:
-    match node:
+def _pieces(line: str) -> list[str]:
+    """The statements of a line such as `A = 1, b = 2`. Each keeps its columns."""
+    code, depth, cuts = without_comment(line), 0, [-1]
+    for found in _SEPARATOR.finditer(code):
+        depth += (found[0] in "([{") - (found[0] in ")]}")
+        if not depth and found[0] in ",;" and len(cuts) <= _MOST_PIECES:
+            cuts.append(found.start())
+    return [" " * (a + 1) + line[a + 1 : b] for a, b in pairwise([*cuts, len(line)])]
+
+
+def _number(formula: Formula, defined: Collection[str] = ()) -> float | None:
+    """The value of a formula of numbers alone, such as 1/7."""
+    match formula.tree:
         case Number(text):
             return float(text)
-        case Sum([("-", Number(text))]):
-            return -float(text)
-    return None
+    names = {x.name for x in walk(formula.tree) if isinstance(x, Name | Call)}
+    if not names <= {"pi", *FUNCTIONS} - {*defined}:
+        return None
+    value = float(Translator((), (), ()).value(formula))
+    short = float(f"{value:.12g}")  # 2.4e-05 for 2.4*10^-5, not 2.4000000000000004e-05
+    return short if abs(short - value) <= 4 * math.ulp(value) else value
 
 
-def _take_values(bare: Bare, statements: tuple[Statement, ...]) -> set[int | None]:
-    """`beta = 0.3` makes a slider, unless it is a shape or is delayed. Returns those lines."""
-    calls = [x for each in statements for x in walk(each.formula.tree) if isinstance(x, Call)]
+def _take_values(bare: Bare, statements: Mapping[int, Statement]) -> set[int]:
+    """`beta = 0.3` makes a slider, unless it is a shape or is delayed. Returns those taken."""
+    calls = [
+        x for each in statements.values() for x in walk(each.formula.tree) if isinstance(x, Call)
+    ]
     shapes = [each.arguments[-1] for each in calls if each.name == GAMMA_DELAY]
     fixed = {x.name for each in shapes for x in walk(each) if isinstance(x, Name)}
     fixed |= {each.name for each in calls}
-    taken = set()
-    for each in statements:
-        value = _number(each.formula.tree)
-        if value is None or each.is_rate or each.arguments or each.name in fixed:
+    defined, taken = {each.name for each in statements.values()}, set()
+    for index, each in statements.items():
+        if each.is_rate or each.arguments or each.name in fixed:
+            continue
+        if (value := _number(each.formula, defined)) is None:
             continue
         if each.name != "t_end":
             bare.parameters[each.name] = value
@@ -111,7 +147,7 @@ def _take_values(bare: Bare, statements: tuple[Statement, ...]) -> set[int | Non
             bare.t_end = value
         else:
             raise each.formula.error("t_end must be above 0.")
-        taken.add(each.formula.line)
+        taken.add(index)
     return taken
 
 
@@ -133,20 +169,22 @@ def _read_remark(bare: Bare, found: re.Match[str], line: int) -> None:
     texts = bare.histories if kind == "history" else bare.infection
     if name in (bare.starts if kind == "start" else texts):
         raise InputError(f"this is given twice for {name}. Remove one.", line)
-    formula = parse_formula(rest, "", line, found.end() + 1)
+    states = [each.name for each in bare.statements if each.is_rate]
+    plain = without_zero_times(rest, states) if kind == "start" else rest
+    formula = parse_formula(plain, "", line, found.end() + 1)
     bare.entry_lines["infection" if kind == "infected" else "states", name] = line
+    defined = {*bare.parameters, *(each.name for each in bare.statements)}
+    value = _number(formula, defined)
+    bare.formulas += [formula] if value is None else []
     if kind == "start":
-        if (value := _number(formula.tree)) is None:
-            raise formula.error(
-                f"a start is a plain number, as in {name}(0) = 0.1.", found.end() + 1
-            )
-        bare.starts[name] = value
+        spelled = plain_code(rest, "", line).text.strip()
+        bare.starts[name] = spelled if value is None else value
         return
-    bare.formulas.append(formula)
     texts[name] = formula_text(formula.tree)
-    if kind == "infected" and _number(formula.tree) != 0:
+    if kind == "infected" and value != 0:
         rate = next(each.formula.tree for each in bare.statements if each.name == name)
-        if not {*gains(formula.tree)} <= {*gains(rate)}:
+        is_likely = formula.tree == likely_terms(bare.statements, [name])[name]
+        if not (is_likely or {*gains(formula.tree)} <= {*gains(rate)}):
             message = (
                 f"These new infections are not a term of `{name}'`; check them, or R0 is wrong."
             )
@@ -156,15 +194,14 @@ def _read_remark(bare: Bare, found: re.Match[str], line: int) -> None:
 def _infer_infection(bare: Bare, names: list[str], line: int) -> None:
     if bare.infection:
         raise InputError("list all the infected states on one line, as in infected: E, I.", line)
-    terms = likely_terms(bare.statements, dict.fromkeys(names))
-    if not any(terms.values()):
+    bare.infection = infection_table(bare.statements, dict.fromkeys(names))
+    if not bare.infection:
         raise InputError(
             "no term here looks like new infections. Give each infected state a line with its "
             f"term, as in infected {names[0]}: beta*S*I, or with 0 if it has none.",
             line,
         )
-    for name, term in terms.items():
-        bare.infection[name] = formula_text(term or Number("0"))
-        if term:
-            message = f"R0 counts `{bare.infection[name]}` as the new infections in `{name}`."
-            bare.hints.append(Hint(message, line))
+    for name, term in bare.infection.items():
+        if term != "0":
+            message = f"R0 counts `{term}` as the new infections in `{name}`."
+            bare.hints.append(Hint(message, line, is_doubt=False))

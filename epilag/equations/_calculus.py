@@ -11,6 +11,7 @@ from epilag.equations._symbolic import TIME, Expression
 _LEAST_BASE_SHARE = 1e-3
 # Keeps the rounding error at a pole below the value itself, so that a pole is never "zero".
 _MOST_CANCELLATION = 1e-10
+_BELL_SHAPED = (se.tanh, se.atan, se.cosh)  # in their differences or inverses
 
 
 def derivative(expression: Expression, x: Expression) -> Expression:
@@ -56,6 +57,19 @@ def switch_indicators(condition: Expression) -> list[Expression]:
     """
     left, right = condition.args
     tests = condition, se.Lt((left - right).diff(TIME), 0)
+    return [se.Piecewise((1, test), (0, True)) for test in tests if TIME in test.free_symbols]
+
+
+def pulse_indicators(expressions: Sequence[Expression], known: set[Expression]) -> list[Expression]:
+    """0 or 1 for the sign and the slope of what smooth functions of time alone are applied to.
+
+    A narrow pulse such as exp(-(t - 200)^2) is centred where one of these changes.
+    """
+    timed = [each for each in expressions if TIME in each.free_symbols]
+    inner = set()
+    for part in set().union(*(each.atoms(se.Pow, *_BELL_SHAPED) for each in timed)):
+        inner |= {x for x in part.args if {TIME} <= x.free_symbols <= known and x != TIME}
+    tests = (se.Lt(x, 0) for each in sorted(inner, key=str) for x in (each, derivative(each, TIME)))
     return [se.Piecewise((1, test), (0, True)) for test in tests if TIME in test.free_symbols]
 
 

@@ -22,7 +22,9 @@ def content_of(model: Model) -> dict[str, Any]:
         for name, entry in content.get(table, {}).items():
             quantity, value = quantities[name], model.values[name]
             entry = content[table][name] = entry if isinstance(entry, dict) else {key: entry}
-            if value != quantity.default:
+            if name in model.following:
+                continue
+            if value != quantity.default or quantity.start:
                 # The default range and each preset are relative to the old value.
                 entry |= {key: value, "min": quantity.slider[0], "max": quantity.slider[1]}
                 for preset in content.get("presets", []):

@@ -29,6 +29,7 @@ class Quantity:
     at_most: float
     assumed: bool
     history: Formula | None = None
+    start: Formula | None = None  # an initial value that follows other values
     is_stage: bool = False  # of a distributed delay: its start follows from the other values
 
     @property

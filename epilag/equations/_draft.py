@@ -1,8 +1,9 @@
 """What someone types into the editor, as a whole model file."""
 
 import re
+import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from epilag._errors import InputError
@@ -10,8 +11,9 @@ from epilag.equations import _limits
 from epilag.equations._bare import read_bare
 from epilag.equations._content import content_of
 from epilag.equations._file import check_statements, read_content
-from epilag.equations._mends import Hint
-from epilag.equations._model import Model, parse, parse_written
+from epilag.equations._infection import infection_table
+from epilag.equations._mends import Fix, Hint
+from epilag.equations._model import Model, parse_file, parse_written
 from epilag.equations._new_names import (
     free_names,
     hints_on_names,
@@ -20,9 +22,11 @@ from epilag.equations._new_names import (
 )
 from epilag.equations._ode_import import from_ode
 from epilag.equations._printer import written
+from epilag.equations._readings import check_readings
 from epilag.equations._source import Source
 from epilag.equations._syntax import Call, Name, Statement, walk
 from epilag.equations._table import Table
+from epilag.equations._transmission import likely_infected
 
 Form = Literal["equations", "file", "ode"]
 
@@ -58,28 +62,79 @@ def draft(typed: str, previous: Model | None = None, filename: str = "") -> Draf
         raise InputError("The model must be text.")
     typed = _limits.checked_text(typed)
     if _FILE_MARK.search(typed) or filename.lower().endswith(".toml"):
-        return _from_file(typed, previous)
-    if _ODE_MARK.search(typed) or filename.lower().endswith(".ode"):
+        found = _from_file(typed, previous)
+    elif _ODE_MARK.search(typed) or filename.lower().endswith(".ode"):
         file, notes = from_ode(typed, filename.rpartition(".")[0])
         model = parse_written(file)
-        return Draft(model, tuple(notes), "ode", tuple(model.values))
-    return _from_equations(typed, previous)
+        found = Draft(model, tuple(notes), "ode", tuple(model.values))
+    else:
+        found = _from_equations(typed, previous)
+    if found.model.description.infection or any(each.fixes for each in found.hints):
+        return found
+    return replace(found, hints=(*_infection_offer(typed, found), *found.hints))
+
+
+def parse(text: str) -> Model:
+    """The model in the text of a model file, or in bare equations as the editor takes them.
+
+    What the editor would ask is an `InputError`, and what it would doubt is a warning.
+    """
+    if not isinstance(text, str):
+        raise InputError("parse() takes the text of a model. Use load() for a path.")
+    if _is_file(text):
+        return parse_file(text)
+    found = draft(text)
+    for hint in (each for each in found.hints if each.is_doubt):
+        warnings.warn(str(InputError(hint.message, hint.line, hint.column)), stacklevel=2)
+    return found.model
+
+
+def _is_file(text: str) -> bool:
+    if _FILE_MARK.search(text):
+        return True
+    try:
+        read_content(text)
+    except InputError:  # no rate, x' = ..., is valid TOML
+        return False
+    return True
+
+
+def _infection_offer(typed: str, found: Draft) -> tuple[Hint, ...]:
+    model = found.model
+    own = len(model.states) - len(model.system.stages)
+    names = [model.states[i] for i in likely_infected(model.system) if i < own]
+    # Alone, a state that multiplies may as well be a population.
+    if own == 1 and not model.states[0].lower().startswith(("i", "y")):
+        return ()
+    if not (table := infection_table(model.description.statements, names)):
+        return ()
+    line = f"infected: {', '.join(names)}"
+    added = {
+        "equations": line,
+        "ode": f"# {line}",
+        "file": "\n".join(["", "[infection]", *(f'{name} = "{x}"' for name, x in table.items())]),
+    }
+    fix = Fix(f"Add {line}", f"{typed.rstrip()}\n{added[found.form]}\n")
+    message = "For R₀ and the endemic level, say which states are infected."
+    return (Hint(message, fixes=(fix,), is_doubt=False),)
 
 
 def _from_file(typed: str, previous: Model | None) -> Draft:
     content, source = read_content(typed), Source(typed)
     file = Table(content, "The model file", content)
     if "equations" not in content:
-        parse(typed)  # for its message
+        parse_file(typed)  # for its message
     equations = file.get("equations", "")
     statements = source.statements(equations)
     check_statements(statements)
     tables = {key: file.get(key, dict[str, Any]()) for key in _VALUE_KEYS}
     declared = {name for table in tables.values() for name in table}
     new = _new_entries(statements, declared, content_of(previous) if previous else {})
-    hints = hints_on_names(statements, new["parameters"], declared)
+    known = {*declared, *(previous.parameters if previous else ())}
+    check_readings(typed, statements, new["parameters"].keys() - known, is_bare=False)
+    hints = hints_on_names(typed, statements, new["parameters"], declared)
     if not any(new.values()):
-        return Draft(parse(typed), hints, "file", tuple(sorted(declared)))
+        return Draft(parse_file(typed), hints, "file", tuple(sorted(declared)))
     first, column = source.position("equations", equations)
     origins = [
         (first and first + i, i > 0 or column == 1) for i in range(equations.count("\n") + 1)
@@ -97,13 +152,22 @@ def _from_equations(typed: str, previous: Model | None) -> Draft:
     tables = _new_entries([*statements, *others], set(), before, list(bare.parameters))
     known = {name for key in _VALUE_KEYS for name in before.get(key, {})} | set(bare.parameters)
     guessed = [name for name in tables["parameters"] if name not in bare.parameters]
-    hints = hints_on_names([*statements, *others], guessed, known) + tuple(bare.hints)
+    check_readings(typed, statements, {*guessed} - known, is_bare=True)
+    hints = hints_on_names(typed, [*statements, *others], guessed, known) + tuple(bare.hints)
     for key, values in (("states", bare.starts), ("parameters", bare.parameters)):
         for name, value in values.items():
             tables[key][name] = _with_value(tables[key][name], _VALUE_KEYS[key], value, before)
+    is_same = previous is not None and _has_same_equations(previous, statements, tables)
     for name, entry in tables["states"].items():
-        entry.pop("history", None)
+        if previous and name not in bare.starts and isinstance(entry["initial"], str):
+            entry["initial"] = previous.values[name]
+        # Limits on states change the answers, and the text does not show them.
+        for key in ("history", *(() if is_same else ("nonnegative", "at_most"))):
+            entry.pop(key, None)
         entry |= {"history": bare.histories[name]} if name in bare.histories else {}
+    if before.get("nonnegative") and not is_same:
+        for name in tables["parameters"].keys() & before.get("parameters", {}).keys():
+            tables["parameters"][name].setdefault("nonnegative", True)
     content = _carried(before, previous, statements, tables) | tables
     content |= {"equations": "".join(f"{text}\n" for text, _ in bare.lines)}
     content |= {"t_end": bare.t_end} if bare.t_end else {}
@@ -136,10 +200,12 @@ def _new_entries(
 
 
 def _with_value(
-    entry: dict[str, Any], key: str, value: float, before: dict[str, Any]
+    entry: dict[str, Any], key: str, value: float | str, before: dict[str, Any]
 ) -> dict[str, Any]:
     """A typed value overrules a range or a limit that was only carried over."""
     entry = entry | {key: value}
+    if isinstance(value, str):
+        return entry
     if not entry.get("min", 0) <= value <= entry.get("max", abs(value)):
         entry = {name: each for name, each in entry.items() if name not in ("min", "max")}
     if value > entry.get("at_most", value):
@@ -147,6 +213,13 @@ def _with_value(
     if value < 0 and entry.get("nonnegative", before.get("nonnegative")):
         entry["nonnegative"] = False
     return entry
+
+
+def _has_same_equations(
+    previous: Model, statements: tuple[Statement, ...], tables: dict[str, dict[str, Any]]
+) -> bool:
+    names = {*tables["states"], *tables["parameters"]}
+    return statements == previous.description.statements and names >= {*previous.parameters}
 
 
 def _carried(
@@ -159,11 +232,9 @@ def _carried(
     if previous is None:
         return {"title": "Your model"}
     description, names = previous.description, {*tables["states"], *tables["parameters"]}
-    if statements == description.statements and names >= {*before.get("parameters", {})}:
+    if _has_same_equations(previous, statements, tables):
         return {key: value for key, value in before.items() if key != "infection"}
-    kept: dict[str, Any] = {
-        key: before[key] for key in ("t_end", "time_unit", "nonnegative") if key in before
-    }
+    kept: dict[str, Any] = {key: before[key] for key in ("t_end", "time_unit") if key in before}
     is_published = description.source and description.title
     kept["title"] = f"{description.title} (edited)" if is_published else description.title
     expressions = {each.name for each in statements if not each.is_rate and not each.arguments}

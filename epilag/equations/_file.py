@@ -4,7 +4,7 @@ import math
 import re
 import tomllib
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from types import MappingProxyType
 from typing import Any
 
@@ -20,6 +20,7 @@ from epilag.equations._description import (
 )
 from epilag.equations._source import Source
 from epilag.equations._spelling import LETTER_NAMES
+from epilag.equations._starts import without_zero_times
 from epilag.equations._syntax import NAME_PATTERN, Statement, parse_formula
 from epilag.equations._table import Table
 
@@ -143,14 +144,16 @@ def _quantities(file: Table, key: str, source: Source) -> tuple[Quantity, ...]:
     kind, nonnegative, found = key[:-1].title(), file.get("nonnegative", False), []
     for name, entry in file.get(key, dict[str, object]()).items():
         try:
-            found.append(_quantity(name, entry, kind, nonnegative, source))
+            found.append(_quantity(name, entry, kind, nonnegative, source, file.content[key]))
         except InputError as error:
             line = error.line or source.entry_line(key, name)
             raise InputError(error.problem, line, error.column) from None
     return tuple(found)
 
 
-def _quantity(name: str, entry: object, kind: str, nonnegative: bool, source: Source) -> Quantity:
+def _quantity(
+    name: str, entry: object, kind: str, nonnegative: bool, source: Source, names: Collection[str]
+) -> Quantity:
     if not re.fullmatch(NAME_PATTERN, name) or len(name) > _limits.MAX_WORD:
         raise InputError(
             f"{kind} {name!r} needs another name: a letter, then letters, digits or underscores."
@@ -159,7 +162,9 @@ def _quantity(name: str, entry: object, kind: str, nonnegative: bool, source: So
     content = entry if isinstance(entry, dict) else {value_key: entry}
     table = Table(content, f"{kind} {name}", (value_key, own_key, *_QUANTITY_KEYS))
     table.require(value_key)
-    value, at_most = table.number(value_key, 0), table.number("at_most", math.inf)
+    start, at_most = content[value_key], table.number("at_most", math.inf)
+    is_formula = kind == "State" and isinstance(start, str) and re.search(r"\b[^\W\d]", start)
+    value = min(0.0, at_most) if is_formula else table.number(value_key, 0)
     reach = float(f"{3 * abs(value):.12g}") or 1.0  # 0.3 for 0.1, not 0.30000000000000004
     low = table.number("min", 0.0 if value >= 0 else -reach)
     high = table.number("max", min(max(reach, 2 * low), at_most))
@@ -178,6 +183,15 @@ def _quantity(name: str, entry: object, kind: str, nonnegative: bool, source: So
         nonnegative=table.get("nonnegative", nonnegative),
         at_most=at_most,
         assumed=table.get("assumed", False),
+        start=(
+            parse_formula(
+                without_zero_times(str(start), names),
+                f"The start of {name}",
+                source.entry_line("states", name),
+            )
+            if is_formula
+            else None
+        ),
         history=(
             None
             if history is None

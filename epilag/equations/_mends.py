@@ -4,7 +4,28 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from difflib import get_close_matches
 
-from epilag._errors import suggestion
+from epilag._errors import InputError, suggestion
+
+
+@dataclass(frozen=True)
+class Fix:
+    """The whole text as it would be after one edit, which `label` names."""
+
+    label: str
+    text: str
+
+
+class Question(InputError):
+    """Text with a likelier reading than its literal one. Each of the `fixes` settles it."""
+
+    def __init__(
+        self, problem: str, line: int | None, column: int | None, fixes: tuple[Fix, ...]
+    ) -> None:
+        super().__init__(problem, line, column)
+        self.fixes = fixes
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Question, (self.problem, self.line, self.column, self.fixes)
 
 
 @dataclass(frozen=True)
@@ -14,6 +35,8 @@ class Hint:
     message: str
     line: int | None = None
     column: int | None = None
+    fixes: tuple[Fix, ...] = ()
+    is_doubt: bool = True  # or else it only says how the text was read, or offers more
 
 
 def as_product(name: str, known: Collection[str]) -> str | None:

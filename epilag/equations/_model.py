@@ -1,7 +1,7 @@
 """A model: equations together with one set of values."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from os import PathLike
@@ -52,6 +52,7 @@ class Model:
     def with_values(self, values: Mapping[str, float]) -> "Model":
         """A copy with some values changed. A state's name sets its initial value.
 
+        A start that is a formula follows the other values, until it is given a new one itself.
         The stages of a distributed delay always start where the other values put them.
         """
         if not isinstance(values, Mapping):
@@ -63,7 +64,27 @@ class Model:
                     f"The model has no value named {name!r}. {suggestion(str(name), quantities)}"
                 )
             merged[name] = quantities[name].checked(value)
-        return replace(self, numbers=tuple(merged.values()))._with_valid_delays()._started()
+        return self._moved(merged.values())._with_valid_delays()._started(self)
+
+    def with_numbers(self, numbers: Iterable[float]) -> "Model":
+        """Like `with_values` for all the `numbers`, but unchecked."""
+        moved = self._moved(numbers)
+        try:
+            return moved._started(self)
+        except InputError:
+            return moved
+
+    def _moved(self, numbers: Iterable[float]) -> "Model":
+        return Model(self.text, tuple(numbers), self.description, self.system)
+
+    @cached_property
+    def following(self) -> tuple[str, ...]:
+        """The states whose starts are still what their formulas give."""
+        states = self.system.followers
+        if not states:
+            return ()
+        is_following = self.system.starts(self._first_arguments) == self.initial_vector[states]
+        return tuple(self.states[i] for i in np.array(states)[is_following])
 
     @property
     def parameter_vector(self) -> Floats:
@@ -106,11 +127,23 @@ class Model:
                 )
         return self
 
-    def _started(self) -> "Model":
-        if not (count := len(self.system.stages)):
-            return self
-        starts = self.system.stage_starts(self.initial_vector[:-count], self.parameter_vector)
-        return replace(self, numbers=(*self.numbers[:-count], *starts.tolist()))
+    def _started(self, before: "Model | None" = None) -> "Model":
+        """With the starts that follow from other values, as far as they did so `before`."""
+        model, system = self, self.system
+        for place, state in enumerate(system.followers):
+            name, numbers = self.states[state], list(model.numbers)
+            if before is None or (
+                name in before.following and before.values[name] == self.values[name]
+            ):
+                start = float(system.starts(model._first_arguments)[place])
+                numbers[len(self.parameters) + state] = self.description.quantities[name].checked(
+                    start
+                )
+                model = self._moved(numbers)
+        if not (count := len(system.stages)):
+            return model
+        starts = system.stage_starts(model.initial_vector[:-count], model.parameter_vector)
+        return self._moved((*model.numbers[:-count], *starts.tolist()))
 
     def __repr__(self) -> str:
         return f"<Model {self.description.title!r} {dict(self.values)}>"
@@ -120,18 +153,12 @@ class Model:
 
 
 def _restore(text: str, values: Mapping[str, float]) -> Model:
-    return parse(text).with_values(values)
-
-
-def parse(text: str) -> Model:
-    """The model that the text of a model file describes."""
-    if not isinstance(text, str):
-        raise InputError("parse() takes the text of a model file. Use load() for a path.")
-    return _parse(text)
+    return parse_file(text)._moved(values.values())
 
 
 @lru_cache(maxsize=_COMPILED_MODELS_KEPT)
-def _parse(text: str) -> Model:
+def parse_file(text: str) -> Model:
+    """The model that the text of a model file describes."""
     description = read_description(text)
     numbers = tuple(each.default for each in description.quantities.values())
     system = System(description)
@@ -143,7 +170,15 @@ def _parse(text: str) -> Model:
     model = Model(text, numbers + (0.0,) * len(system.stages), description, system)
     model = model._with_valid_delays(in_text=True)._started()
     stages = tuple(_stage(name, model.values[name]) for name in system.stages)
-    return replace(model, description=replace(description, states=description.states + stages))
+    states = tuple(
+        _with_start(x, model.values[x.name]) if x.start else x for x in description.states
+    )
+    return replace(model, description=replace(description, states=states + stages))
+
+
+def _with_start(state: Quantity, start: float) -> Quantity:
+    low, high = state.slider
+    return replace(state, default=start, slider=(min(low, 3 * start), max(high, 3 * start)))
 
 
 def _stage(name: str, start: float) -> Quantity:
@@ -165,7 +200,7 @@ def _stage(name: str, start: float) -> Quantity:
 def parse_written(written: Written) -> Model:
     """The model in a file that epilag wrote, with errors placed in the text that it came from."""
     try:
-        return parse(written.text)
+        return parse_file(written.text)
     except InputError as error:
         line, keeps_columns = written.origins.get(error.line or 0, (None, False))
         raise InputError(error.problem, line, error.column if keeps_columns else None) from None
@@ -196,7 +231,7 @@ def load(source: str | PathLike[str]) -> Model:
     path, content = read_source(source, named_models(), "model", MOST_FILE_BYTES + 1)
     text = decoded(content, path.name)
     if path.suffix.lower() != ".ode":
-        return parse(text)
+        return parse_file(text)
     written, notes = from_ode(text, path.stem)
     model = parse_written(written)
     for note in notes:

@@ -6,6 +6,7 @@ from typing import Any
 
 from epilag.equations._infection import gains
 from epilag.equations._mends import Hint, as_misspelling, as_product
+from epilag.equations._readings import renamed
 from epilag.equations._spelling import GREEK
 from epilag.equations._symbolic import GAMMA_DELAY
 from epilag.equations._syntax import Call, Name, Node, Power, Product, Statement, walk
@@ -80,7 +81,7 @@ def starting_parameters(
 
 
 def hints_on_names(
-    statements: Sequence[Statement], new: Collection[str], declared: Collection[str]
+    typed: str, statements: Sequence[Statement], new: Collection[str], declared: Collection[str]
 ) -> tuple[Hint, ...]:
     """For `new` parameters that may be slips. `declared` names are known to be meant."""
     uses = list(_uses(statements))
@@ -98,11 +99,13 @@ def hints_on_names(
         product = as_product(name, known) or as_product(name, {*known, *GREEK})
         if product and name not in GREEK and (states & {*product.split("*")} or len(name) > 2):
             message = f"`{name}` is read as one new parameter; did you mean `{product}`?"
+            reading = product
         elif counts[name] == 1 and (other := as_misspelling(name, rivals)):
             message = f"`{name}` is used once; did you mean `{other}`?"
+            reading = other
         else:
             continue
-        hints.append(Hint(message, *places[name]))
+        hints.append(Hint(message, *places[name], renamed(typed, statements, name, reading)))
         if len(hints) == _MOST_HINTS:
             break
     if ("e" in declared or "e" in defined) and (powers := _powers_of_e(statements)):

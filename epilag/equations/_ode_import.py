@@ -6,13 +6,25 @@ from typing import Any
 
 from epilag._errors import InputError, suggestion
 from epilag.equations import _limits
+from epilag.equations._infection import infection_table
 from epilag.equations._mends import Hint
 from epilag.equations._ode_lines import NUMBER_PATTERN, Entry, read_entries, refusal
 from epilag.equations._ode_syntax import parse_ode_formula
 from epilag.equations._printer import Written, formula_text, number_text, written
 from epilag.equations._symbolic import FUNCTIONS
-from epilag.equations._syntax import Call, Comparison, Name, Node, Number, Power, Product, Sum
+from epilag.equations._syntax import (
+    Call,
+    Comparison,
+    Name,
+    Node,
+    Number,
+    Power,
+    Product,
+    Sum,
+    parse_statements,
+)
 
+_INFECTED = re.compile(r"^[ \t]*+#[ \t]*+infected:(.*)$", re.M | re.I)
 _DEFAULT_TOTAL = 20.0
 _DECLARING = ("parameter", "number", "rate", "function", "fixed")
 _REFUSED_FUNCTIONS = {
@@ -37,7 +49,7 @@ _TIGHT_COMPARISON = (
 
 def from_ode(text: str, title: str = "") -> tuple[Written, list[Hint]]:
     """The model file, and notes on where XPPAUT's meaning may come as a surprise."""
-    return _Importer(list(read_entries(text))).convert(title)
+    return _Importer(list(read_entries(text))).convert(title, _INFECTED.findall(text))
 
 
 class _Importer:
@@ -63,7 +75,7 @@ class _Importer:
     def _of(self, *kinds: str) -> list[Entry]:
         return [each for each in self._entries if each.kind in kinds]
 
-    def convert(self, title: str) -> tuple[Written, list[Hint]]:
+    def convert(self, title: str, comments: list[str]) -> tuple[Written, list[Hint]]:
         if not self._of("rate"):
             raise InputError(
                 "The XPPAUT file has no differential equation. Add one, such as x'=-x."
@@ -91,9 +103,19 @@ class _Importer:
             "states": states,
             "parameters": {each.name: each.number for each in self._of("parameter")},
             "outputs": outputs,
+            "infection": self._infection("".join(text for text, _ in lines), comments),
         }
         content = {key: value for key, value in content.items() if value}
         return written(content, [(line, False) for _, line in lines], places), self._notes
+
+    def _infection(self, equations: str, comments: list[str]) -> dict[str, str]:
+        """XPPAUT has no such notion, so it stands in a comment. Other comments are left alone."""
+        states = {each.name.lower(): each.name for each in self._of("rate")}
+        for comment in comments:
+            names = [states.get(each.strip().lower(), "") for each in comment.split(",")]
+            if all(names):
+                return infection_table(parse_statements(equations), dict.fromkeys(names))
+        return {}
 
     def _fresh(self, wanted: str) -> str:
         name = re.sub(r"\W", "_", wanted, flags=re.ASCII)

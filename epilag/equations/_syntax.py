@@ -1,6 +1,6 @@
 """Text to syntax trees. The grammar is the only thing that ever reads a user's equations."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from itertools import pairwise
@@ -291,11 +291,11 @@ def parse_statements(
                 _parser(), "statement", code, place, line
             )
             found.append(Statement(name, is_rate, arguments, Formula(tree, place, line)))
-    _refuse_rates_on_the_right(found)
+    refuse_rates_on_the_right(found)
     return tuple(found)
 
 
-def _refuse_rates_on_the_right(statements: list[Statement]) -> None:
+def refuse_rates_on_the_right(statements: Sequence[Statement]) -> None:
     """Otherwise dx/dt there would be one new parameter divided by another."""
     differentials = {f"d{each.name}" for each in statements if each.is_rate}
     for statement in statements:

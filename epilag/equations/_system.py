@@ -9,16 +9,24 @@ import symengine as se
 from epilag._errors import InputError
 from epilag._native import Flags, Floats
 from epilag.equations import _limits
-from epilag.equations._calculus import conditions, derivative, switch_indicators, term_sizes
+from epilag.equations._calculus import (
+    conditions,
+    derivative,
+    pulse_indicators,
+    switch_indicators,
+    term_sizes,
+)
 from epilag.equations._chains import weighted_past
 from epilag.equations._description import Description
+from epilag.equations._flows import Flows
 from epilag.equations._function import Function as Function
 from epilag.equations._memo import Memo
 from epilag.equations._size import measure
+from epilag.equations._starts import start_expressions
 from epilag.equations._symbolic import TIME, TOO_LARGE, Expression, Translator, symbol
 from epilag.equations._syntax import Formula, Statement
+from epilag.equations._transmission import transmission_terms
 
-_JUST_ABOVE_ZERO = 1e-150
 _MOST_HIGHER_SLOPES = 4 * _limits.MAX_SLOPES_SIZE
 
 
@@ -35,6 +43,7 @@ class System:
         self.states = tuple(each.name for each in states)
         self.parameters = tuple(each.name for each in description.parameters)
         self.parameter_symbols = [symbol(name) for name in self.parameters]
+        self._defaults = np.array([each.default for each in description.parameters], float)
 
         translator = Translator(self.states, self.parameters, description.statements)
         rates = {each.name: each.formula for each in description.statements if each.is_rate}
@@ -51,10 +60,20 @@ class System:
             self._without_states(translator, each.formula) for each in description.thresholds
         ]
 
+        self._starts = start_expressions(
+            translator,
+            {each.name: each.start for each in states if each.start},
+            {*map(symbol, self.states), *self.parameter_symbols},
+        )
+        self.followers = [self.states.index(name) for name in self._starts]
+        """The states whose starts are formulas, each after those that it needs."""
+
         self._lagged, self._chains = translator.lagged, translator.chains
         self.chains = list(translator.chains.values())
         self.stages = tuple(name for chain in self.chains for name in chain.names)
         self.states += self.stages
+        self.derived = (*self._starts, *self.stages)
+        """The states whose starts follow from other values, so that they need no slider."""
         self.state_symbols = [symbol(name) for name in self.states]
         self.rate_expressions += [rate for chain in self.chains for rate in chain.rates]
         self.history_expressions += map(symbol, self.stages)
@@ -93,6 +112,7 @@ class System:
     def _checked_size(self, translator: Translator) -> int:
         differentiated = [*self.rate_expressions, *self._infection, *self.history_expressions]
         others = [*self.output_expressions, *self._warnings, *self._thresholds]
+        others += self._starts.values()
         size: int = sum(translator.size(x).nodes for x in (*differentiated, *others))
         if size + sum(translator.size(x).nodes for x in self.delay_expressions) > _limits.MAX_SIZE:
             raise InputError(TOO_LARGE)
@@ -184,24 +204,25 @@ class System:
         return tuple(name for name in self.parameters if symbol(name) in used)
 
     def _derivatives(self, expressions: Sequence[Expression]) -> list[Expression]:
-        # A state that cannot be negative leaves zero upwards, so max(0, I) has slope 1 there.
-        limited = zip(self.variable_symbols, self.nonnegative[self.variable_state], strict=True)
-        raised = {x: x + _JUST_ABOVE_ZERO for x, is_limited in limited if is_limited}
-        one_sided = {test: test.xreplace(raised) for test in conditions(expressions)}
         slopes = []
         for each in expressions:
             used = each.free_symbols
             slopes += [
                 derivative(each, x) if x in used else se.S.Zero for x in self.variable_symbols
             ]
-        return [each.xreplace(one_sided) if one_sided and each.args else each for each in slopes]
+        return slopes
 
     def _timed_switches(self, expressions: Sequence[Expression]) -> Function | None:
         known = {TIME, *self.parameter_symbols}
         tests = [each for each in conditions(expressions) if {TIME} <= each.free_symbols <= known]
-        return (
-            self.compile([x for each in tests for x in switch_indicators(each)]) if tests else None
-        )
+        tests = [x for each in tests for x in switch_indicators(each)]
+        tests += pulse_indicators(expressions, known)
+        return self.compile(tests) if tests else None
+
+    @cached_property
+    def by_state(self) -> Floats:
+        """Sums the columns of each state's variables, present and lagged."""
+        return np.asarray(np.eye(len(self.states))[self.variable_state])
 
     @cached_property
     def rate_parameters(self) -> tuple[str, ...]:
@@ -237,7 +258,7 @@ class System:
 
     @cached_property
     def rate_switches(self) -> Function | None:
-        """0 or 1 for each comparison in the rates that time alone decides, if there are any."""
+        """0 or 1 for each switch or pulse in the rates that time alone decides, if any."""
         return self._timed_switches(self.rate_expressions)
 
     @cached_property
@@ -248,6 +269,13 @@ class System:
     def stays_at_zero(self) -> Flags:
         """For each state: does its rate vanish whenever the state itself is zero?"""
         return np.array([self._vanishes(x, [i]) for i, x in enumerate(self.rate_expressions)])
+
+    @cached_property
+    def is_counter(self) -> Flags:
+        """For each state: does no rate depend on it, so that it only keeps a running total?"""
+        used = set().union(*(each.free_symbols for each in self.rate_expressions))
+        is_used = np.array([each in used for each in self.variable_symbols])
+        return np.asarray(is_used @ self.by_state == 0)
 
     @cached_property
     def rates(self) -> Function:
@@ -273,13 +301,26 @@ class System:
         return self.compile(term_sizes(self._slopes))
 
     @cached_property
+    def new_infections(self) -> Function:
+        return self.compile(self._infection)
+
+    @cached_property
     def infection_jacobian(self) -> Function:
-        """Each new-infection term by each variable, flattened from (infected, variables)."""
-        return self.compile(self._derivatives(self._infection))
+        """The `transmission_terms` by each variable, flattened from (infected, variables)."""
+        return self.compile(self._derivatives(transmission_terms(self, self._infection)))
+
+    @cached_property
+    def flows(self) -> Flows:
+        return Flows(self, self._defaults)
 
     @cached_property
     def delays(self) -> Function:
         return self.compile(self.delay_expressions)
+
+    @cached_property
+    def starts(self) -> Function:
+        """Of the `followers`."""
+        return self.compile(list(self._starts.values()))
 
     @cached_property
     def history(self) -> Function:

@@ -1,8 +1,18 @@
 """Integration of delay equations. Private: use `epilag` itself."""
 
+from epilag.solver._kinks import model_stops
 from epilag.solver._run import Run
-from epilag.solver._series import series_along
+from epilag.solver._series import arguments_along, arguments_at, gauss_rule, series_along
 from epilag.solver._simulate import simulate
 from epilag.solver._starts import other_starts
 
-__all__ = ["Run", "other_starts", "series_along", "simulate"]
+__all__ = [
+    "Run",
+    "arguments_along",
+    "arguments_at",
+    "gauss_rule",
+    "model_stops",
+    "other_starts",
+    "series_along",
+    "simulate",
+]

@@ -11,6 +11,7 @@ from epilag.solver._step import Work, attempt, first_slope
 from epilag.solver._tableau import STAGES
 
 FINISHED, NEGATIVE, TOO_LARGE, TOO_FAST, UNDEFINED, OUT_OF_STEPS = range(6)
+UNDERFLOW = 1e-290
 LARGEST_STATE = 1e150  # products of two states still fit in a float
 
 # The proportional-integral step controller.
@@ -129,6 +130,9 @@ def advance(
         else:
             steps += 1
             for i in range(n):
+                # An underflow has no sign, and a wrong one would grow into negative cases.
+                if -UNDERFLOW < work.end[i] < 0 <= work.start[i]:
+                    work.end[i], at_kink = -work.end[i], True
                 work.start[i] = work.end[i]
                 if space is None:
                     work.slopes[0, i] = work.slopes[STAGES - 1, i]

@@ -88,7 +88,7 @@ def _is_stiff(model: Model, problem: Problem, step: float, rtol: float) -> bool:
     """Is some rate, where the last step ended, much faster than accuracy alone would follow?"""
     system, n = model.system, len(model.states)
     is_present = np.append(np.ones(n, bool), problem.delays[system.lag_delay] < step)
-    by_state = (system.variable_state[:, None] == np.arange(n)) & is_present[:, None]
+    by_state = system.by_state * is_present[:, None]
     slopes = system.jacobian(problem.arguments).reshape(n, -1)
     jacobian = np.where(np.abs(slopes) < 1e300, slopes, 0.0) @ by_state
     return bool(step * np.abs(np.linalg.eigvals(jacobian)).max() > min(1.0, 12 * rtol**0.2))

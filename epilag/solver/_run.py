@@ -11,6 +11,7 @@ from epilag._errors import InputError
 from epilag._native import EPSILON, Floats
 from epilag.equations import Model
 from epilag.solver._dense import evaluate, extent, subdivided
+from epilag.solver._driver import UNDERFLOW
 from epilag.solver._series import arguments_along, arguments_at, series_along
 
 if TYPE_CHECKING:
@@ -18,7 +19,6 @@ if TYPE_CHECKING:
 
 Status = Literal["ok", "negative", "blow-up", "undefined", "step-budget"]
 
-UNDERFLOW = 1e-290
 _RECOVERED = 1e-200
 
 

@@ -9,6 +9,14 @@ from epilag.equations import Model
 
 Solution = Callable[[Floats], Floats]
 
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(5)
+
+
+def gauss_rule(edges: Floats) -> tuple[Floats, Floats]:
+    """Times and weights for integrating what is smooth between the `edges`."""
+    halves = np.diff(edges)[:, None] / 2
+    return np.ravel(edges[:-1, None] + halves * (1 + _NODES)), np.ravel(halves * _WEIGHTS)
+
 
 def arguments_at(model: Model, times: Floats) -> Floats:
     """The system's argument vector at each time, with every state at its initial value."""

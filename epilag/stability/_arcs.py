@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from epilag._native import Floats
-from epilag.stability._changes import Change, changes
+from epilag.stability._changes import Change, changes, fullness
 from epilag.stability._family import INSET, Label, Place, Site, between
 from epilag.stability._near_axis import nearby_root
 
@@ -36,9 +36,13 @@ class Mark(NamedTuple):
 def is_descending(change: Change) -> bool:
     """Is the side before it the one that belongs on the left: the more unstable one?"""
 
-    def rank(label: Label, site: Site) -> tuple[int, int, float]:
-        level = 0.0 if site.state is None else float(site.state.sum())
-        return label.unstable or 0, _KINDS.index(label.kind), level
+    def rank(label: Label, site: Site) -> tuple[int, int, object, float]:
+        level = (
+            0.0
+            if site.state is None
+            else float(site.state @ np.sqrt(1.0 + np.arange(site.state.size)))
+        )
+        return label.unstable or 0, _KINDS.index(label.kind), fullness(site), level
 
     return rank(change.before, change.sides[0]) > rank(change.after, change.sides[-1])
 
@@ -67,7 +71,7 @@ def mismatch(first: Mark, second: Mark) -> float:
 
 
 def _phases(each: Mark) -> Floats:
-    return each.change.omega * each.change.sides[0].family.model_at(each.place).delays
+    return each.change.omega * each.change.sides[0].family.structure_at(each.place).model.delays
 
 
 def arc(start: Mark, end: Mark, halvings: int = 0) -> list[Mark] | None:
@@ -106,7 +110,7 @@ def _by_secant(start: Mark, end: Mark, left: Place, right: Place) -> Mark | None
         if site is None or site.state is None or site.kind != family.kind_of(start.change.state):
             return None
         state, linear = site.state, site.linear
-        root = nearby_root(linear.delays, linear.matrices, root) if is_hopf else site.determinant
+        root = nearby_root(*linear.terms, root) if is_hopf else site.determinant
         slope = (root.real - last_real) / (share - last_share)
         if attempt and not (slope < 0 < root.imag if is_hopf else abs(slope) > 0):
             return None

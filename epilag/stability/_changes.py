@@ -6,6 +6,7 @@ cancel in the count are still seen: by their two roots, or by the bend of their 
 """
 
 import cmath
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -20,6 +21,8 @@ from epilag.stability._near_axis import nearby_root, tracks
 from epilag.stability._spectrum import spectrum_of
 
 _RESOLUTION = 1e-7  # of a parameter's value: changes closer than this are not taken apart
+# Of the window, on a line and in a plane: each try at the edge of a basin costs a run.
+_BASIN_RESOLUTION = (1e-7, 1e-4)
 _JUMP = 1e-4  # of the fastest rate: no root moves this far across a gap in smooth equations
 _CLEARANCE = 3.0  # times a root's bend
 _STRAIGHT = 0.12  # bend, against the whole move
@@ -61,11 +64,45 @@ def changes(first: Site, last: Site) -> Iterator[Change]:
         if back == 1 and family.are_alike(state, first.state):
             yield from _along_branch(first, last, gap)
             return
+        if share == back == 1:
+            yield from _between_branches(first, last, gap)
+            return
         ends = [(share, first), (1 - back, last)]
         ends = [end for end, got in zip(ends, (share, back), strict=True) if got < 1]
         ends = [end for end in ends if end[1].state is not None]
-        ends.sort(key=lambda end: end[1].kind != "endemic")
+        ends.sort(key=lambda end: fullness(end[1]), reverse=True)
         yield from _cut(first, last, _around(ends[0][0], gap) if ends else [0.5])
+
+
+def fullness(site: Site) -> tuple[bool, int, tuple[bool, ...]]:
+    """An order among equilibria that holds all along a curve where two of them meet."""
+    is_present = () if site.state is None else tuple((site.state != 0).tolist())
+    return site.kind == "endemic", sum(is_present), is_present
+
+
+def _between_branches(first: Site, last: Site, gap: float) -> Iterator[Change]:
+    """Both last all the way. Either one turns into a saddle, or the start changes basin."""
+    family = first.family
+    for site, other in ((first, last), (last, first)):
+
+        def determinant(share: float, site: Site = site) -> float:
+            family.spend(0.3)
+            place = between(first.place, last.place, share)
+            state = family.carried(site, place)
+            return np.nan if state is None else Site(family, place, state).determinant
+
+        if site.determinant * determinant(float(other is last)) < 0:
+            try:
+                share = float(brentq(determinant, 0.0, 1.0, xtol=gap / 8, disp=False))
+            except ValueError:  # the branch was lost on the way
+                continue
+            yield from _cut(first, last, _around(share, gap))
+            return
+    if math.dist(first.place, last.place) > _BASIN_RESOLUTION[len(first.place) - 1]:
+        yield from _cut(first, last, [0.5])
+    else:
+        middle = between(first.place, last.place, 0.5)
+        yield Change(middle, "existence", 0.0, first.label, last.label, None, (first, last))
 
 
 def _gap(first: Site, last: Site) -> float:
@@ -108,10 +145,11 @@ def _along_branch(first: Site, last: Site, gap: float) -> Iterator[Change]:
         return
     label = first.label
     real = [share for share, _, root, _ in found if root.imag == 0]
-    if real and first.kind == "disease-free":
-        # An endemic state may begin here, and end again before the next site.
+    if real and family.searches:
+        # Another equilibrium may take over here, and end again before the next site.
         places = [between(first.place, last.place, s) for s in _around(real[0], gap)]
-        if any(family.site(place, (first,), True).kind == "endemic" for place in places):
+        chosen = [family.site(place, (first,), True) for place in places]
+        if not all(family.are_alike(x.state, family.carried(first, x.place)) for x in chosen):
             yield from _cut(first, last, _around(real[0], gap), True)
             return
     for _, site, root, gain in found:
@@ -130,7 +168,9 @@ def _clean_crossings(sites: Sequence[Site]) -> list[tuple[float, Site, complex, 
     matrices = np.array([each.linear.matrices for each in sites])
     longest, stretch = float(delays.max()), float(np.abs(delays[2] - delays[0]).max())
     crossing: list[Track] = []
-    for track in tracks(delays, matrices, *(each.roots for each in sites)).tolist():
+    for track in tracks(
+        delays, matrices, sites[0].linear.conserved, *(each.roots for each in sites)
+    ).tolist():
         verdict = _judged(track, longest, stretch)
         if verdict == "unclear":
             return None
@@ -191,7 +231,7 @@ def _refined(sites: Sequence[Site], track: Track) -> tuple[float, Site, complex,
                 raise _LostRoot
             if track[1].imag == 0:
                 guess = complex(guess.real + 1e-3 * abs(track[2] - track[0]))
-            root = nearby_root(site.linear.delays, site.linear.matrices, guess)
+            root = nearby_root(*site.linear.terms, guess)
             if not abs(root - guess) <= 0.5 * abs(track[2] - track[0]):
                 raise _LostRoot
             known[share] = site, root
@@ -210,7 +250,7 @@ def _across_gap(first: Site, last: Site) -> Iterator[Change]:
     """What happens between two sites that all but coincide."""
     family, labels, sides = first.family, (first.label, last.label), (first, last)
     pairs = [(a, b) for a, b in (sides, sides[::-1]) if a.state is not None]
-    pairs.sort(key=lambda pair: pair[0].kind == "endemic")
+    pairs.sort(key=lambda pair: fullness(pair[0]))
     continued = [(a, Site(family, b.place, family.carried(a, b.place, False))) for a, b in pairs]
     is_one_branch = first.kind == last.kind and all(
         family.are_alike(beyond.state, b.state, 1e-4)
@@ -252,7 +292,7 @@ def _repeated_crossing(first: Site, last: Site) -> Change:
     place, sides = between(first.place, last.place, 0.5), (first, last)
     roots = [*first.roots.tolist(), *spectrum_of(first.linear).roots.tolist()]
     for root in sorted((s for s in roots if s.imag >= 0), key=lambda s: abs(s.real))[:3]:
-        other = nearby_root(last.linear.delays, last.linear.matrices, root)
+        other = nearby_root(*last.linear.terms, root)
         if root.real * other.real < 0 and abs(root - other) < _JUMP * first.linear.scale:
             share = root.real / (root.real - other.real)
             place = between(first.place, last.place, share)

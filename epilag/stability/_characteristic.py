@@ -1,16 +1,19 @@
 """The characteristic function f(s) = det(s*I - sum A_k exp(-s*tau_k)), compiled.
 
-Every function takes a linearisation's `delays` and `matrices`.
+Every function takes a linearisation's `delays` and `matrices`. Those that evaluate f also take
+its `conserved` rows, each of which is divided by s. That removes a root, so the bounds still hold.
 """
 
 import numpy as np
 
-from epilag._native import Complexes, Floats, compiled, kernel
+from epilag._native import Complexes, Floats, Integers, compiled, kernel
 
 _LARGEST_TURN = 0.7  # of log f in one step along a contour, so that no full turn is missed
 _TURN_MISMATCH = 0.15  # between the measured turn and the one that f'/f predicts
 _SHORTEST_STEP = 1e-13
 _MOST_NEWTON_STEPS = 40
+_SERIES_REACH = 0.25
+_SERIES_TERMS = 14
 
 
 def work_of_a_step(matrices: Floats) -> int:
@@ -20,8 +23,24 @@ def work_of_a_step(matrices: Floats) -> int:
 
 
 @kernel
+def _window(s: complex, delay: float) -> tuple[complex, complex]:
+    """(1 - exp(-s*delay))/s, which transforms an integral over the delay, and its derivative."""
+    z = s * delay
+    if abs(z) > _SERIES_REACH:
+        value = (1 - np.exp(-z)) / s
+        return value, (delay * np.exp(-z) - value) / s
+    value, slope, term = 0j, 0j, 1 + 0j
+    for k in range(1, _SERIES_TERMS):
+        term /= k
+        value += term
+        slope -= term * k / (k + 1)
+        term *= -z
+    return delay * value, delay * delay * slope
+
+
+@kernel
 def phase_and_slope(
-    delays: Floats, matrices: Floats, s: complex, scratch: Complexes
+    delays: Floats, matrices: Floats, conserved: Integers, s: complex, scratch: Complexes
 ) -> tuple[complex, complex]:
     """A number with the argument of f(s), and f'(s)/f(s). The first is 0 at an exact root."""
     value, slope, n = scratch[0], scratch[1], matrices.shape[1]
@@ -37,6 +56,14 @@ def phase_and_slope(
                 term = matrices[k, i, j] * factor
                 value[i, j] -= term
                 slope[i, j] += delays[k] * term
+    for i in conserved:
+        for j in range(n):
+            value[i, j], slope[i, j] = 1.0 if i == j else 0.0, 0.0
+        for k in range(1, delays.size):
+            window, window_slope = _window(s, delays[k])
+            for j in range(n):
+                value[i, j] += matrices[k, i, j] * window
+                slope[i, j] += matrices[k, i, j] * window_slope
 
     # Gaussian elimination, carrying each entry's derivative along.
     phase, logarithmic_slope = 1.0 + 0j, 0j
@@ -67,7 +94,12 @@ def phase_and_slope(
 
 @compiled
 def turning(
-    delays: Floats, matrices: Floats, corners: Complexes, scale: float, most_steps: int
+    delays: Floats,
+    matrices: Floats,
+    conserved: Integers,
+    corners: Complexes,
+    scale: float,
+    most_steps: int,
 ) -> tuple[float, int]:
     """The change in the argument of f along straight lines through `corners`.
 
@@ -78,7 +110,7 @@ def turning(
     scratch = np.empty((2, matrices.shape[1], matrices.shape[1]), np.complex128)
     ripple = 1 / delays.max()
     here, total = corners[0], 0.0
-    phase, slope = phase_and_slope(delays, matrices, here, scratch)
+    phase, slope = phase_and_slope(delays, matrices, conserved, here, scratch)
     for index in range(1, corners.size):
         corner, shrink = corners[index], 1.0
         while here != corner:
@@ -92,7 +124,7 @@ def turning(
                 return np.nan, 0
             left = abs(corner - here)
             there = corner if step >= left else here + (corner - here) * (step / left)
-            next_phase, next_slope = phase_and_slope(delays, matrices, there, scratch)
+            next_phase, next_slope = phase_and_slope(delays, matrices, conserved, there, scratch)
             turn = np.angle(next_phase * phase.conjugate())
             predicted = (0.5 * (slope + next_slope) * (there - here)).imag
             if (
@@ -107,12 +139,14 @@ def turning(
 
 
 @compiled
-def newton_root(delays: Floats, matrices: Floats, s: complex, multiplicity: int = 1) -> complex:
+def newton_root(
+    delays: Floats, matrices: Floats, conserved: Integers, s: complex, multiplicity: int
+) -> complex:
     """The root that Newton's method reaches from `s`, or nan."""
     scratch = np.empty((2, matrices.shape[1], matrices.shape[1]), np.complex128)
     floor, previous = 1e-3 * abs(s), np.inf
     for _ in range(_MOST_NEWTON_STEPS):
-        phase, slope = phase_and_slope(delays, matrices, s, scratch)
+        phase, slope = phase_and_slope(delays, matrices, conserved, s, scratch)
         if phase == 0:
             return s
         if slope == 0 or not np.isfinite(abs(slope)):

@@ -1,6 +1,6 @@
 """Where in a plane of two parameters an equilibrium is stable."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
@@ -11,9 +11,10 @@ import shapely
 from epilag._errors import InputError, finite_number
 from epilag._native import Floats
 from epilag.equations import Model
+from epilag.stability._choice import At, chosen
 from epilag.stability._delay_chart import DelayPlane
 from epilag.stability._double_hopf import DoubleHopf, double_hopf_points
-from epilag.stability._equilibria import Equilibrium, chosen
+from epilag.stability._equilibria import Equilibrium
 from epilag.stability._family import INSET, Family
 from epilag.stability._general_chart import count_at, curves_and_regions, site_within
 from epilag.stability._plane import Axis, Curve, Region, checked_axis
@@ -73,7 +74,7 @@ def chart(
     x: tuple[str, float, float],
     y: tuple[str, float, float],
     *,
-    at: Equilibrium | Mapping[str, float] | None = None,
+    at: At = None,
 ) -> Chart:
     """The stability chart over two parameters, each given as (name, lowest, highest).
 
@@ -88,18 +89,21 @@ def chart_with_progress(
     y: tuple[str, float, float],
     progress: Callable[[float], None] | None = None,
     *,
-    at: Equilibrium | Mapping[str, float] | None = None,
+    at: At = None,
 ) -> Chart:
     """`chart`, telling `progress` the share done. An exception from `progress` ends the work."""
     axes, report = _checked_axes(model, x, y), progress or (lambda _: None)
-    equilibrium, result = chosen(model, at), None
-    if equilibrium and {axis.name for axis in axes} <= model.system.pure_delays.keys():
-        plane = DelayPlane(model, equilibrium, *axes)
+    (steady, equilibrium), result = chosen(model, at), None
+    structure = steady.structure
+    # With several candidates, the delays can change which of them a run reaches.
+    is_settled = len(steady.candidates) < 2
+    if equilibrium and is_settled and {axis.name for axis in axes} <= structure.pure_delays.keys():
+        plane = DelayPlane(structure, equilibrium, *axes)
         if plane.is_exact:
-            result = _exact_chart(plane, Family(model, axes, equilibrium, search=False))
+            result = _exact_chart(plane, Family(structure, axes, equilibrium, search=False))
     if result is None:
-        anchor = None if at is None else equilibrium
-        result = _general_chart(Family(model, axes, anchor, search=at is None), report)
+        family = Family(structure, axes, None if at is None else equilibrium, search=at is None)
+        result = _general_chart(family, equilibrium, report)
     report(1.0)
     return result
 
@@ -110,13 +114,17 @@ def rightmost_grid(
     y: tuple[str, float, float],
     points: int = 40,
     progress: Callable[[float], None] | None = None,
+    *,
+    at: At = None,
 ) -> tuple[Floats, Floats, Floats]:
     """Values of x and y, and the largest real part of a root, indexed [y, x].
 
     It is nan where there is no equilibrium or no answer.
     """
     x_axis, y_axis = _checked_axes(model, x, y)
-    family, shares = Family(model, (x_axis, y_axis), None, search=True), np.linspace(0, 1, points)
+    steady, equilibrium = chosen(model, at)
+    anchor, shares = None if at is None else equilibrium, np.linspace(0, 1, points)
+    family = Family(steady.structure, (x_axis, y_axis), anchor, search=at is None)
     inner, rows = np.clip(shares, INSET, 1 - INSET).tolist(), []
     for height in inner:
         places = [(share, height) for share in inner]
@@ -150,9 +158,11 @@ def _exact_chart(plane: DelayPlane, family: Family) -> Chart:
     return Chart(x, y, "ok", "", curves, regions, *parts)
 
 
-def _general_chart(family: Family, report: Callable[[float], None]) -> Chart:
+def _general_chart(
+    family: Family, own: Equilibrium | None, report: Callable[[float], None]
+) -> Chart:
     x, y = family.axes
-    curves, regions = curves_and_regions(family, report)
+    curves, regions = curves_and_regions(family, own, report)
     regions = _with_instability(family, regions)
 
     def count(*values: float) -> int | None:
@@ -165,8 +175,7 @@ def _general_chart(family: Family, report: Callable[[float], None]) -> Chart:
         return Chart(x, y, "ok", "", curves, regions, *parts)
     message = (
         "Part of this chart could not be settled: it holds too many curves, or a root stays on "
-        "the axis, as it does when a total is conserved. Zoom in on that part, or use the total "
-        "to remove one state."
+        "the axis, as it does along a whole line of equilibria. Try zooming in on that part."
     )
     return Chart(x, y, "undetermined", message, curves, regions, *parts)
 

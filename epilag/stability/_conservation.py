@@ -1,51 +1,159 @@
-"""Totals that the equations never change, such as the size of a closed population.
+"""Conservation laws: totals that the equations never change.
 
-Such a model has an equilibrium for every total. The one that matters has the total of the start.
+A law is a weighted sum of the states, such as a closed population. It may also count people in
+transit through a delay: R' = I - I(t - T) conserves R minus the integral of I over the last T.
+Such a model has equilibria at every level of the total, and the start and history pick the level.
 """
+
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from epilag._native import Floats
-from epilag.equations import Model
+from epilag._native import EPSILON, Flags, Floats, Integers
+from epilag.equations import Model, Stoichiometry
+from epilag.solver import arguments_along, arguments_at, gauss_rule, model_stops
+from epilag.stability._linearisation import Linearisation
 
-_SAMPLES_PER_STATE = 8
-_CONSERVED = 1e-12
-_MOST_ITERATIONS = 30
-_STEP_TOLERANCE = 1e-13
-
-
-def conserved_totals(model: Model, scales: Floats) -> Floats:
-    """Rows w for which w @ rates is zero, whatever the present and lagged states."""
-    system, n = model.system, scales.size
-    count = system.variable_state.size
-    arguments = np.tile(model.arguments(scales), (_SAMPLES_PER_STATE * n, 1))
-    arguments[:, 1 : 1 + count] *= np.random.default_rng(0).uniform(0.1, 2, (len(arguments), count))
-    rates = system.rates(arguments)
-    rates = rates[np.isfinite(rates).all(axis=1)]
-    if len(rates) < 2 * n:
-        return np.empty((0, n))
-    sizes = np.abs(rates).max(axis=0)
-    sizes[sizes == 0] = 1.0
-    _, singular_values, directions = np.linalg.svd(rates / sizes, full_matrices=False)
-    return np.asarray(directions[singular_values < _CONSERVED] / sizes)
+_ROUNDING = 64 * EPSILON
+_QUADRATURE_ERROR = 1e-10
 
 
-def with_initial_totals(model: Model, point: Floats, totals: Floats) -> Floats | None:
-    """Slide an equilibrium along its continuum to the start's totals, keeping its zeros."""
-    system, n = model.system, point.size
-    by_state = (system.variable_state[:, None] == np.arange(n)).astype(float)
-    free, sizes, point = point != 0, np.abs(point) + np.abs(model.initial_vector), point.copy()
-    for _ in range(_MOST_ITERATIONS if free.any() else 0):
-        arguments = model.arguments(point)
-        slopes = system.jacobian(arguments).reshape(n, -1)
-        excess = np.append(system.rates(arguments), totals @ (point - model.initial_vector))
-        if not (np.isfinite(slopes).all() and np.isfinite(excess).all()):
-            break
-        matrix = np.vstack([slopes @ by_state, totals]) * sizes
-        rows = np.abs(matrix).max(axis=1)
-        rows[rows == 0] = 1.0
-        step = np.linalg.lstsq(matrix[:, free] / rows[:, None], -excess / rows)[0]
-        point[free] += step * sizes[free]
-        if np.abs(step).max() < _STEP_TOLERANCE:
-            return point if np.abs(excess / rows).max() < _CONSERVED else None
-    return None
+@dataclass(frozen=True, eq=False)
+class Laws:
+    """Law k says that `weights[k] @ state`, with those in transit, equals `totals[k]`.
+
+    It stands in for the rate of state `pivots[k]`, whose weight is 1 here and 0 in other laws.
+    """
+
+    weights: Floats
+    pivots: Integers
+    in_transit: Flags
+    totals: Floats
+    # What to work out again at other values of the parameters:
+    weights_vary: bool = False
+    follows_start: bool = True
+
+    def __len__(self) -> int:
+        return self.pivots.size
+
+    @cached_property
+    def kept(self) -> Integers:
+        """The states that remain once each plain total has replaced its pivot."""
+        return np.setdiff1d(np.arange(self.weights.shape[1]), self.pivots[~self.in_transit])
+
+    @cached_property
+    def to_states(self) -> Floats:
+        """From a change of the `kept` states, where a pivot means its sum, to one of all."""
+        matrix = np.eye(self.weights.shape[1])
+        matrix[self.pivots] = 2 * matrix[self.pivots] - self.weights
+        return matrix[:, self.kept]
+
+    def levels(self, model: Model, arguments: Floats) -> Floats:
+        """Each total at a state that has never changed. Over a cycle, take the mean of the rows."""
+        n = self.weights.shape[1]
+        levels = arguments[..., 1 : 1 + n] @ self.weights.T
+        if self.in_transit.any():
+            moments = model.system.flows.moments(arguments)[..., :n]
+            levels += self.in_transit * _weighted(moments, self.weights)
+        return levels
+
+    def gradients(self, model: Model, slopes: Floats) -> Floats:
+        """`levels` by each variable, from the rates' `slopes` of shape (..., states, variables)."""
+        system, n = model.system, self.weights.shape[1]
+        gradients = self.weights @ slopes
+        gradients[..., n:] *= self.in_transit[:, None] * model.delays[system.lag_delay]
+        gradients[..., :n] = self.weights
+        return gradients
+
+    def at_start_of(self, model: Model) -> "Laws":
+        """The same sums, at the levels that this model's start and history set."""
+        system, start = model.system, model.initial_vector
+        totals, sizes = self.weights @ start, np.abs(self.weights) @ np.abs(start)
+        error = _ROUNDING
+        if self.in_transit.any():
+            last = system.history(arguments_at(model, np.array([-1e-300])))[0]
+            moments, moment_sizes = system.flows.moments(model.arguments(last)).reshape(2, -1)
+            if system.history_depends_on_time and model.delays.any():
+                moments, error = moments + _leaving_history(model, last), _QUADRATURE_ERROR
+            totals += self.in_transit * _weighted(moments, self.weights)
+            sizes += self.in_transit * _weighted(moment_sizes, np.abs(self.weights))
+        # A start that fits its history leaves nobody over, and then the disease can die out.
+        return replace(self, totals=np.where(np.abs(totals) <= error * sizes, 0.0, totals))
+
+    def reduced(self, linear: Linearisation) -> Linearisation:
+        """For disturbances that keep the totals. Each law's root at zero is gone."""
+        if not len(self):
+            return linear
+        matrices, sizes = linear.matrices.copy(), np.abs(linear.matrices)
+        matrices[:, self.pivots] = self.weights @ linear.matrices
+        sizes[:, self.pivots] = np.abs(self.weights) @ sizes
+        matrices = matrices[:, self.kept] @ self.to_states
+        sizes = sizes[:, self.kept] @ np.abs(self.to_states)
+        matrices[np.abs(matrices) < 4 * EPSILON * sizes] = 0.0
+        conserved = np.isin(self.kept, self.pivots)
+        matrices[0, conserved] = -matrices[1:, conserved].sum(axis=0)
+        return Linearisation(linear.delays, matrices, np.flatnonzero(conserved))
+
+
+def conservation_laws(model: Model, order: Integers, with_transit: bool = True) -> Laws:
+    """Every law at the model's values. States late in `order` become the pivots."""
+    flows, arguments, n = model.system.flows, model.arguments(), len(model.states)
+    weights, pivots = np.empty((0, n)), np.empty(0, np.int64)
+    if not model.system.depends_on_time:
+        weights, pivots = _left_null_space(flows.stoichiometry(arguments, not with_transit), order)
+    in_transit = np.zeros(pivots.size, bool)
+    if pivots.size and flows.has_delayed_copies:
+        gains, losses = flows.stoichiometry(arguments, by_lag=True)
+        left_over = np.abs(weights @ (gains - losses))
+        in_transit[:] = (left_over > _ROUNDING * np.abs(weights) @ (gains + losses)).any(axis=1)
+    if pivots.size == n and not in_transit.any():  # nothing moves, so nothing is left to judge
+        weights, pivots, in_transit = weights[:0], pivots[:0], in_transit[:0]
+    laws = Laws(weights, pivots, in_transit, np.zeros(pivots.size))
+    return laws.at_start_of(model) if len(laws) else laws
+
+
+def _left_null_space(matrix: Stoichiometry, order: Integers) -> tuple[Floats, Integers]:
+    """By elimination. An entry is zero once it is within the rounding of what cancelled in it.
+
+    No entry is compared with another, so the units of states and flows do not matter.
+    """
+    n, columns = matrix.gains.shape
+    rows = np.hstack([matrix.gains - matrix.losses, np.eye(n)])[order]
+    sizes = np.hstack([matrix.gains + matrix.losses, np.eye(n)])[order]
+    found = []
+    for k in range(n if np.isfinite(sizes).all() else 0):
+        row = rows[k]
+        row[np.abs(row) <= _ROUNDING * sizes[k]] = 0.0
+        (entries,) = row[:columns].nonzero()
+        if not entries.size:
+            found.append(k)
+            continue
+        column = entries[np.argmax(np.abs(row[entries]) / sizes[k, entries])]
+        below = rows[k + 1 :, column]
+        if below.any():
+            is_clear = np.abs(below) > _ROUNDING * sizes[k + 1 :, column]
+            factors = np.where(is_clear, below / row[column], 0.0)[:, None]
+            rows[k + 1 :] -= factors * row
+            sizes[k + 1 :] += np.abs(factors) * np.where(row, sizes[k], 0.0)
+    return rows[found, columns:], order[found]
+
+
+def _weighted(values: Floats, weights: Floats) -> Floats:
+    """A state that is in no law may have no value."""
+    return np.where(weights.any(axis=0), values, 0.0) @ weights.T
+
+
+def _leaving_history(model: Model, last: Floats) -> Floats:
+    """The integral of each rate while the history passes out of the delays, with `last` held.
+
+    In a law's sum, that is how many more were in transit than a constant past would have had.
+    """
+    system = model.system
+
+    def path(times: Floats) -> Floats:
+        past = system.history(arguments_at(model, np.minimum(times, 0.0)))
+        return np.where(times[:, None] < 0, past, last)
+
+    times, weights = gauss_rule(np.append(0.0, model_stops(model, float(model.delays.max()))))
+    return np.asarray(weights @ system.rates(arguments_along(model, path, times)))

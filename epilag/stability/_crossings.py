@@ -1,8 +1,10 @@
 """Where stability changes along one parameter."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import groupby, pairwise
+from math import isclose
 from typing import Literal
 
 import numpy as np
@@ -10,8 +12,9 @@ import numpy as np
 from epilag._native import Floats
 from epilag.equations import Model
 from epilag.stability._changes import Change, changes
+from epilag.stability._choice import At, chosen
 from epilag.stability._delay_line import rhythms
-from epilag.stability._equilibria import Equilibrium, chosen, equilibrium_at
+from epilag.stability._equilibria import equilibrium_at
 from epilag.stability._family import INSET, Family, Label, OutOfWork, Site, grid_lines
 from epilag.stability._plane import Axis, checked_axis
 from epilag.stability._scan import Crossing, Crossings, Ending, Scan, Window, margin_in
@@ -20,6 +23,7 @@ _STRETCHES = 24
 _WORK_PER_STRETCH = 1500.0  # in sites
 _MOST_CROSSINGS = 2000
 _MOST_WINDOWS_CHECKED = 60
+_TOGETHER = 1e-7
 
 
 def crossings(
@@ -28,12 +32,12 @@ def crossings(
     low: float,
     high: float,
     *,
-    at: Equilibrium | Mapping[str, float] | None = None,
+    at: At = None,
 ) -> Crossings:
     """The values of a parameter at which roots cross the imaginary axis, in order.
 
-    The equilibrium is followed as it moves. Without `at` it is the endemic one wherever that
-    exists, or else the one nearest the initial state.
+    The equilibrium is followed as it moves. Without `at` it is the one that `spectrum` chooses,
+    and where that ends or turns into a saddle, `spectrum`'s choice there takes over.
     """
     return scan(model, name, low, high, at=at).crossings
 
@@ -45,19 +49,20 @@ def scan(
     high: float,
     progress: Callable[[float], None] | None = None,
     *,
-    at: Equilibrium | Mapping[str, float] | None = None,
+    at: At = None,
 ) -> Scan:
     """The crossings with all that lies between them. `progress` is told the share done."""
     axis = checked_axis(model, (name, low, high))
     value, report = model.values[name], progress or (lambda _: None)
     start = model.with_values({name: min(max(value, axis.low), axis.high)}) if at is None else model
-    family = Family(start, [axis], chosen(start, at), search=at is None)
+    steady, anchor = chosen(start, at)
+    family = Family(steady.structure, [axis], anchor, search=at is None)
     places = [(share,) for share in grid_lines(_STRETCHES, 0.0731)]
     for place in places:
         family.check_defined(place)
 
     first = family.site(places[0], thorough=True)
-    exact = _along_pure_delay(first) if name in model.system.pure_delays else None
+    exact = _along_pure_delay(first) if name in family.structure.pure_delays else None
     found, never_crosses = exact or (_along_any(first, places[1:], report), False)
     family.allowance = np.inf
     windows = _windows(axis, first.label, found)
@@ -65,7 +70,7 @@ def scan(
     report(1.0)
     return Scan(
         axis,
-        _listed(family, found, windows),
+        _listed(family, found, windows, endings),
         windows,
         endings,
         margin_in(windows, endings, value, never_crosses),
@@ -141,23 +146,47 @@ def _windows(axis: Axis, first: Label, found: Sequence[Change]) -> tuple[Window,
     return tuple(merged)
 
 
-def _listed(family: Family, found: Sequence[Change], windows: Sequence[Window]) -> Crossings:
-    items = []
+def _listed(
+    family: Family, found: Sequence[Change], windows: Sequence[Window], endings: Sequence[Ending]
+) -> Crossings:
+    items, name = [], family.axes[0].name
     for each in found:
         if each.kind in ("hopf", "threshold", "fold") and each.state is not None:
-            model, (value,) = family.model_at(each.place), family.values(each.place)
+            (value,) = family.values(each.place)
+            structure = family.structure_at(each.place)
             counts = each.before.unstable, each.after.unstable
-            equilibrium = equilibrium_at(model, each.state)
-            items.append(Crossing(value, each.omega, *counts, each.kind, equilibrium, model))
-    unknown = [w for w in windows if w.unstable is None and w.kind != "none"]
-    if not unknown:
-        return Crossings(tuple(items))
-    message = (
-        f"Crossings may be missing for {family.axes[0].name} from {unknown[0].low:.6g} to "
-        f"{unknown[-1].high:.6g}: there are too many, or a root stays on the axis, as it does "
-        "when a total is conserved. Narrow the range, or use the total to remove one state."
-    )
-    return Crossings(tuple(items), "undetermined", message)
+            equilibrium = equilibrium_at(structure.model, each.state)
+            items.append(
+                Crossing(value, each.omega, *counts, each.kind, equilibrium, structure.model)
+            )
+    items = [replace(each, _is_alone=_is_alone(items, i)) for i, each in enumerate(items)]
+    if unknown := [w for w in windows if w.unstable is None and w.kind != "none"]:
+        message = (
+            f"Crossings may be missing for {name} from {unknown[0].low:.6g} to "
+            f"{unknown[-1].high:.6g}: there are too many, or a root stays on the axis, as it does "
+            "along a whole line of equilibria. Try a narrower range."
+        )
+        return Crossings(tuple(items), "undetermined", message)
+    explained = {each.value for each in items}
+    if lost := [w for w in windows if w.kind == "none" and explained.isdisjoint(w[:2])]:
+        message = (
+            f"No equilibrium could be followed for {name} from {lost[0].low:.6g} to "
+            f"{lost[-1].high:.6g}, so nothing is known of crossings there."
+        )
+        return Crossings(tuple(items), "undetermined", message)
+    remarks = [
+        f"At {name} = {each.value:.6g} the equilibrium {each.words}."
+        for each in endings
+        if each.reason != "fold"
+    ]
+    return Crossings(tuple(items), "ok", " ".join(remarks))
+
+
+def _is_alone(items: Sequence[Crossing], index: int) -> bool:
+    here = items[index]
+    beside = [*items[max(index - 1, 0) : index], *items[index + 1 : index + 2]]
+    is_shared = any(isclose(each.value, here.value, rel_tol=_TOGETHER) for each in beside)
+    return not is_shared and abs((here.after or 0) - (here.before or 0)) == 2
 
 
 def _ending(family: Family, change: Change) -> Ending:

@@ -7,23 +7,28 @@ its sign nor its size means anything, and the terms before they cancel must give
 import numpy as np
 
 from epilag._native import EPSILON, Floats, Integers
-from epilag.equations import Model
+from epilag.stability._linearisation import Linearisation
+from epilag.stability._structure import Structure
 
 _ROUNDING = 8 * EPSILON
 # Newton's step covers only half the way to a double root, and less to a triple one.
 _RESIDUAL_FACTOR = 4.0
 
 
-def singular_groups(model: Model, point: Floats, groups: list[Integers]) -> list[bool]:
-    """For each group of states: could rounding change its determinant by its own size?"""
-    system, n = model.system, point.size
-    arguments = model.arguments(point)
-    by_state = (system.variable_state[:, None] == np.arange(n)).astype(float)
+def singular_groups(structure: Structure, point: Floats, linear: Linearisation) -> list[bool]:
+    """For each of the `linear` groups: could rounding change its determinant by its own size?"""
+    laws, n = structure.laws, point.size
+
+    def jacobians(points: Floats) -> Floats:
+        return structure.jacobians(points)[..., laws.kept, :] @ laws.to_states
+
     with np.errstate(all="ignore"):
-        jacobian = system.jacobian(arguments).reshape(n, -1) @ by_state
-        sizes = _finite(system.jacobian_sizes(arguments)).reshape(n, -1) @ by_state
-        rate_errors = _ROUNDING * _finite(system.term_sizes(arguments))
-        rate_errors += _RESIDUAL_FACTOR * np.abs(system.rates(arguments))
+        jacobian, here = linear.at_zero.copy(), jacobians(point)
+        jacobian[linear.conserved] *= -1
+        rate_sizes, sizes = map(_finite, structure.rounding_scales(point))
+        sizes = sizes[laws.kept] @ np.abs(laws.to_states)
+        errors = _ROUNDING * rate_sizes + _RESIDUAL_FACTOR * np.abs(structure.residuals(point))
+        errors = errors[laws.kept]
 
         def is_singular(group: Integers) -> bool:
             rows = group[:, None]
@@ -33,14 +38,12 @@ def singular_groups(model: Model, point: Floats, groups: list[Integers]) -> list
                 return True
             from_entries = _ROUNDING * np.sum(np.abs(inverse.T) * sizes[rows, group])
             # Each rate's error leaves the point free to move along one column of the inverse.
-            moves = np.zeros((group.size, n))
-            moves[:, group] = (inverse * rate_errors[group]).T
-            moved = np.array([model.arguments(point + move) for move in (*moves, *-moves)])
-            jacobians = system.jacobian(moved).reshape(len(moved), n, -1) @ by_state
-            changes = _finite(np.abs(np.linalg.det(inverse @ jacobians[:, rows, group]) - 1))
+            moves = (laws.to_states[:, group] @ (inverse * errors[group])).T
+            moved = jacobians(point + np.stack([moves, -moves]).reshape(-1, n)) - here + jacobian
+            changes = _finite(np.abs(np.linalg.det(inverse @ moved[:, rows, group]) - 1))
             return bool(from_entries + changes.reshape(2, -1).max(axis=0).sum() >= 1)
 
-        return [is_singular(group) for group in groups]
+        return [is_singular(group) for group in linear.groups()]
 
 
 def _finite(values: Floats) -> Floats:

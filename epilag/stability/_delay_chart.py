@@ -6,11 +6,11 @@ import numpy as np
 import shapely
 
 from epilag._native import Floats, Integers, compiled
-from epilag.equations import Model
 from epilag.stability._equilibria import Equilibrium
-from epilag.stability._linearisation import Linearisation, linearise
+from epilag.stability._linearisation import Linearisation
 from epilag.stability._plane import Axis, Curve, Region, faces, unit_points
 from epilag.stability._spectrum import count_unstable
+from epilag.stability._structure import Structure
 from epilag.stability._switching import CHORD_TOLERANCE, switching_curves
 from epilag.stability._triangle import Triangle
 
@@ -22,10 +22,10 @@ _NEARLY_REAL = 0.01  # rounding can split a repeated real root
 class DelayPlane:
     """An equilibrium's characteristic function as two pure delays vary."""
 
-    def __init__(self, model: Model, equilibrium: Equilibrium, x: Axis, y: Axis) -> None:
+    def __init__(self, structure: Structure, equilibrium: Equilibrium, x: Axis, y: Axis) -> None:
         self._x, self._y, self._kind = x, y, equilibrium.kind
-        self._linear = linearise(model, equilibrium.vector)
-        first, second = (model.system.pure_delays[axis.name] + 1 for axis in (x, y))
+        self._linear = structure.linearise(equilibrium.vector)
+        first, second = (structure.pure_delays[axis.name] + 1 for axis in (x, y))
         self._indices = [first, second]
         self._triangles = [
             Triangle(block, (first, second), max(x.high, y.high))

@@ -68,7 +68,7 @@ def _refined(family: Family, start: Floats, omega: Floats) -> tuple[Floats, Floa
         site = None if state is None else family.settled(tuple(place.tolist()), state)
         if site is None:
             return np.full(2, np.nan + 0j)
-        return np.array([nearby_root(site.linear.delays, site.linear.matrices, s) for s in guesses])
+        return np.array([nearby_root(*site.linear.terms, s) for s in guesses])
 
     place, roots = start, roots_at(start, 1j * omega)
     for _ in range(_MOST_NEWTON_STEPS):

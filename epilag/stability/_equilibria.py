@@ -1,6 +1,6 @@
-"""Equilibria: where every rate is zero."""
+"""Equilibria: where every rate is zero, on the level of the conserved totals."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Literal
@@ -8,31 +8,34 @@ from typing import Literal
 import numpy as np
 
 from epilag._budget import check_time
-from epilag._errors import InputError, finite_number
 from epilag._native import Flags, Floats
 from epilag.equations import Model
-from epilag.stability._conservation import conserved_totals, with_initial_totals
-from epilag.stability._linearisation import linearise
-from epilag.stability._newton import Balance, joined_to, settle_all
+from epilag.stability._newton import joined_to, settle_all
+from epilag.stability._structure import Structure
 
 Kind = Literal["disease-free", "endemic", "steady"]
 
 _STARTS = 192
 _STARTS_AT_ONCE = 16  # between looks at the clock
 _DECADES = 4.0  # either side of each state's usual size
+_LARGEST_POPULATION = 1e10  # against a start of one case
+_RESIZED = 100.0
 _SAME_POINT = 1e-6
 _WIDEST_CLOUD = 1e-2
 _SINGULAR = 1e-11
 _NUDGE = 1e-3
-_ROUNDED_INPUT = 1e-3
+_MOST_SLIDES = 60
+_STEP_TOLERANCE = 1e-13
+_LEAST_WEIGHT = 1e-5  # of a state's size
 
 
 @dataclass(frozen=True)
 class Equilibrium:
     """A state that never changes.
 
-    `kind` is "disease-free" or "endemic", or "steady" if the model names no infected states.
-    One that is not `isolated` stands for a whole line or surface of equilibria.
+    `kind` is "disease-free" or "endemic". It is "steady" if the model names no infected states,
+    or if one of them is negative. One that is not `isolated` stands for a whole line or surface
+    of equilibria that share the start's conserved totals.
     """
 
     state: dict[str, float]
@@ -44,63 +47,101 @@ class Equilibrium:
         return np.array(list(self.state.values()))
 
 
-def equilibria(model: Model) -> list[Equilibrium]:
-    """The equilibria that respect the states' limits, disease-free ones first.
-
-    They are found by Newton's method from a fixed spread of starting points.
-    """
-    if model.system.depends_on_time:
-        raise InputError(
-            "These equations change with time t, so they have no equilibria, roots or R0. "
-            "They can still be simulated. To analyse them, replace the terms in t by constants."
-        )
-    starts = _starts(model)
-    per_capita = np.outer(np.arange(len(starts)) % 3 == 2, model.system.stays_at_zero)
-    points = _settled(model, starts, per_capita)
-    found: list[Equilibrium] = []
-    for point in _distinct(model, points[is_feasible(model, points)]):
-        each = equilibrium_at(model, point)
-        is_covered = any(not other.isolated and other.kind == each.kind for other in found)
-        if not is_covered or _free_direction(model, point) is None:
-            found.append(replace(each, isolated=_is_isolated(model, point)))
-    if not all(each.isolated for each in found):
-        found = _at_initial_totals(model, found)
-    return sorted(found, key=lambda each: (each.kind, tuple(each.vector)))
-
-
-def _at_initial_totals(model: Model, found: list[Equilibrium]) -> list[Equilibrium]:
-    """Represent each continuum by a point that the start could reach, or drop it if none is."""
-    totals, kept = conserved_totals(model, _scales(model)), []
-    for each in found:
-        can_slide = totals.size and not each.isolated
-        moved = with_initial_totals(model, each.vector, totals) if can_slide else None
-        point = None if moved is None else settle(model, moved)
-        if point is None:
-            kept.append(each)
-        elif is_feasible(model, point):
-            slid = equilibrium_at(model, point, isolated=False)
-            if slid.kind == each.kind:
-                kept.append(slid)
-    return kept
+def kind_of(model: Model, point: Floats) -> Kind:
+    levels = [point[i] for i in model.system.infected]
+    if not levels or min(levels) < 0:
+        return "steady"
+    return "endemic" if any(levels) else "disease-free"
 
 
 def equilibrium_at(model: Model, point: Floats, isolated: bool = True) -> Equilibrium:
-    infected = model.system.infected
-    kind: Kind = "endemic" if point[infected].any() else "disease-free" if infected else "steady"
-    return Equilibrium(dict(zip(model.states, (point + 0.0).tolist(), strict=True)), kind, isolated)
+    state = dict(zip(model.states, (point + 0.0).tolist(), strict=True))
+    return Equilibrium(state, kind_of(model, point), isolated)
 
 
-def is_feasible(model: Model, points: Floats) -> Flags:
-    """For each row of `points`: is every state within the file's limits?"""
-    states = model.description.states
-    lowest = [0.0 if each.nonnegative else -np.inf for each in states]
-    return np.asarray(((points >= lowest) & (points <= [each.at_most for each in states])).all(-1))
+def multistart(structure: Structure) -> tuple[Structure, Floats]:
+    """The feasible points that Newton's method reaches, and the structure with sizes to suit.
+
+    A start of one case says nothing of a population's size. So if the solutions are far larger
+    than the states' sizes, the search is repeated at theirs.
+    """
+    points = _from_spread(structure)
+    is_feasible = structure.is_feasible(points)
+    sizes = np.abs(points[is_feasible] if points[is_feasible].any() else points)
+    sizes = np.quantile(sizes, 0.9, axis=0, method="higher") if len(sizes) else structure.sizes
+    if not (sizes > _RESIZED * structure.sizes).any():
+        return structure, points[is_feasible]
+    structure = replace(structure, sizes=np.maximum(structure.sizes, sizes))
+    points = np.vstack([points, _from_spread(structure)])
+    return structure, points[structure.is_feasible(points)]
 
 
-def settle(model: Model, guess: Floats) -> Floats | None:
+def listed(
+    structure: Structure, points: Floats, known: Sequence[Equilibrium] = ()
+) -> list[Equilibrium]:
+    """One entry for each equilibrium among `points` and `known`, disease-free ones first."""
+    model, found = structure.model, list(known)
+    for each in known:
+        points = _apart_from(structure, each.vector, points)[1]
+        points = points if each.isolated else _off_continuum(structure, each.kind, points)
+    while len(points):
+        check_time()
+        cloud, points = _apart_from(structure, points[0], points)
+        point = cloud[np.count_nonzero(cloud, axis=1).argmin()]
+        if is_isolated(structure, point):
+            found.append(equilibrium_at(model, point))
+        else:
+            kind = kind_of(model, point)
+            found.append(equilibrium_at(model, _representative(structure, point), isolated=False))
+            points = _off_continuum(structure, kind, points)
+    return sorted(found, key=lambda each: (each.kind, tuple(each.vector)))
+
+
+def settle(structure: Structure, guess: Floats) -> Floats | None:
     """The equilibrium, feasible or not, that Newton's method reaches from `guess`."""
-    points = _settled(model, guess[None, :].astype(float), np.zeros((1, guess.size), bool))
+    points = settled(structure, guess[None, :].astype(float), np.zeros((1, guess.size), bool))
     return points[0] if len(points) else None
+
+
+def settled(structure: Structure, starts: Floats, per_capita: Flags) -> Floats:
+    """Where Newton's method ends from each row of `starts`, if at an equilibrium."""
+    balance, is_settled = structure.balance(), []
+    for first in range(0, len(starts), _STARTS_AT_ONCE):
+        check_time()
+        some = slice(first, first + _STARTS_AT_ONCE)
+        is_settled.append(settle_all(balance, starts[some], per_capita[some]))
+    return starts[np.concatenate(is_settled)]
+
+
+def slide(structure: Structure, guess: Floats, fixed: Sequence[int] = ()) -> Floats | None:
+    """Like `settle`, but by the least relative change, which picks one point of a continuum."""
+    point, weights = guess.copy(), np.abs(guess) + _LEAST_WEIGHT * structure.sizes
+    weights[list(fixed)] = 0.0
+    for _ in range(_MOST_SLIDES):
+        residual, matrix = structure.residuals(point), structure.jacobians(point) * weights
+        if not (np.isfinite(matrix).all() and np.isfinite(residual).all()):
+            return None
+        rows = np.abs(matrix).max(axis=1)
+        rows[rows == 0] = np.inf
+        step = np.linalg.lstsq(matrix / rows[:, None], -residual / rows, rcond=_SINGULAR)[0]
+        point += step * weights
+        point[np.abs(point) < _SINGULAR * weights] = 0.0
+        if np.abs(step).max() < _STEP_TOLERANCE:
+            break
+    exact = settle(structure, point)
+    is_there = exact is not None and np.allclose(exact, point, _SAME_POINT, 1e-9 * structure.sizes)
+    return exact if is_there else None
+
+
+def is_isolated(structure: Structure, point: Floats) -> bool:
+    """At a fold a nudge along the free direction is undone. On a continuum it stays."""
+    (is_singular,), (direction,) = _free_directions(structure, point[None])
+    if not is_singular:
+        return True
+    nudge = _NUDGE * direction
+    moved = settle(structure, point + nudge)
+    sizes = np.maximum(np.abs(point), structure.sizes)
+    return moved is None or bool(np.linalg.norm((moved - point) / sizes) < _NUDGE / 2)
 
 
 def nearest_to_start(model: Model, candidates: Sequence[Equilibrium]) -> Equilibrium | None:
@@ -110,118 +151,78 @@ def nearest_to_start(model: Model, candidates: Sequence[Equilibrium]) -> Equilib
         distance = np.linalg.norm(each.vector - model.initial_vector)
         return float(f"{distance:.9e}"), -int(np.count_nonzero(each.vector))
 
+    if len(candidates) == 1:
+        return candidates[0]
     return min(candidates, key=remoteness, default=None)
 
 
-def principal(model: Model, candidates: Sequence[Equilibrium]) -> Equilibrium | None:
-    """The endemic equilibrium, or else the one nearest the initial state."""
-    return nearest_to_start(model, [e for e in candidates if e.kind == "endemic"] or candidates)
+def without_infection(structure: Structure) -> Floats | None:
+    """The disease-free equilibrium that is most like the start."""
+    infected, guess = structure.model.system.infected, structure.model.initial_vector
+    guess[infected] = 0.0
+    return slide(structure, guess, infected)
 
 
-def chosen(model: Model, at: Equilibrium | Mapping[str, float] | None) -> Equilibrium | None:
-    """The equilibrium that a stability call is about, given its `at` argument."""
-    if at is None or model.system.depends_on_time:
-        return principal(model, equilibria(model))
-    state = at.state if isinstance(at, Equilibrium) else at
-    if not isinstance(state, Mapping) or set(state) != set(model.states):
-        raise InputError(f"'at' must be an equilibrium, with {', '.join(model.states)}.")
-    guess = np.array([finite_number(state[name], f"{name} in 'at'") for name in model.states])
-    # Newton's method may wander off an equilibrium at a fold, so a true one is taken as it is.
-    is_exact = joined_to(balance_of(model), guess, guess[None, :])[0]
-    point = guess if is_exact else settle(model, guess)
-    if point is None or not np.allclose(point, guess, _ROUNDED_INPUT, 1e-12 * _scales(model).max()):
-        raise InputError(
-            "'at' is not an equilibrium at these values. Take one from equilibria(model)."
-        )
-    isolated = at.isolated if isinstance(at, Equilibrium) else _is_isolated(model, point)
-    return equilibrium_at(model, point, isolated)
-
-
-def count_conserved(model: Model) -> int:
-    """How many independent weighted sums of the states never change."""
-    return len(conserved_totals(model, _scales(model)))
-
-
-def _scales(model: Model) -> Floats:
-    sizes = np.abs([each.default for each in model.description.states])
-    return np.where(sizes > 0, sizes, sizes.max() or 1.0)
+def _representative(structure: Structure, point: Floats) -> Floats:
+    """Of the continuum through `point`, the part most like the start."""
+    model = structure.model
+    is_free = kind_of(model, point) == "disease-free"
+    near = without_infection(structure) if is_free else slide(structure, model.initial_vector)
+    if near is None or kind_of(model, near) != kind_of(model, point):
+        return point
+    return near if structure.is_feasible(near) and not is_isolated(structure, near) else point
 
 
 @cache
-def _spread(n: int) -> tuple[Floats, Floats]:
-    """Factors and signs for the starting points, from near the usual sizes to far from them."""
+def _spread(n: int) -> tuple[Floats, Floats, Flags]:
+    """Factors and signs for the starting points, and which of their states to leave empty."""
     random = np.random.default_rng(0)
     reach = np.linspace(0.5, _DECADES, _STARTS)[:, None]
     exponents = reach * (random.uniform(-1, 1, (_STARTS, n)) + random.uniform(-1, 1, (_STARTS, 1)))
-    return 10 ** (0.75 * exponents), random.choice([-1.0, 1.0], (_STARTS, n), p=[0.35, 0.65])
-
-
-def _starts(model: Model) -> Floats:
-    factors, signs = _spread(len(model.states))
-    nonnegative = [each.nonnegative for each in model.description.states]
-    starts = _scales(model) * factors * np.where(nonnegative, 1.0, signs)
-    # First, so that a continuum is represented by its point nearest the start.
-    starts[:2], starts[2] = model.initial_vector, 0.0
-    starts[::6, model.system.infected] = 0.0
-    return starts
-
-
-def _settled(model: Model, starts: Floats, per_capita: Flags) -> Floats:
-    balance, settled = balance_of(model), []
-    for first in range(0, len(starts), _STARTS_AT_ONCE):
-        check_time()
-        some = slice(first, first + _STARTS_AT_ONCE)
-        settled.append(settle_all(balance, starts[some], per_capita[some]))
-    return starts[np.concatenate(settled)]
-
-
-def balance_of(model: Model) -> Balance:
-    system, n = model.system, len(model.states)
-    return Balance(
-        rates=system.rates.pointer,
-        term_sizes=system.term_sizes.pointer,
-        jacobian=system.jacobian.pointer,
-        arguments=model.arguments(),
-        variable_state=system.variable_state,
-        scales=_scales(model),
-        residual=np.empty(n),
-        derivatives=np.empty((n, system.variable_state.size)),
-        matrix=np.empty((n, n)),
-        step=np.empty(n),
-        order=np.empty(n, np.int64),
+    factors = 10 ** (0.75 * exponents)
+    factors[-24:] = np.geomspace(1e2, _LARGEST_POPULATION, 24)[:, None] * factors[:24]
+    signs = random.choice([-1.0, 1.0], (_STARTS, n), p=[0.35, 0.65])
+    return (
+        factors,
+        signs,
+        (random.random((_STARTS, n)) < 0.5) & (np.arange(_STARTS) % 6 == 5)[:, None],
     )
 
 
-def _distinct(model: Model, points: Floats) -> list[Floats]:
-    """One point for each equilibrium. Near a fold or R0 = 1, rounding scatters it into a cloud."""
-    kept, balance = [], balance_of(model)
-    while len(points):
-        check_time()
-        gaps, sizes = np.abs(points - points[0]), np.abs(points[0])
-        same = (gaps <= _SAME_POINT * sizes).all(axis=1)
-        near = ~same & (gaps <= _WIDEST_CLOUD * np.maximum(sizes, balance.scales)).all(axis=1)
-        same[near] = joined_to(balance, points[0], points[near])
-        kept.append(points[same][np.count_nonzero(points[same], axis=1).argmin()])
-        points = points[~same]
-    return kept
+def _from_spread(structure: Structure) -> Floats:
+    system = structure.model.system
+    factors, signs, is_empty = _spread(structure.sizes.size)
+    starts = structure.sizes * factors * np.where(structure.nonnegative, 1.0, signs)
+    starts[is_empty & system.stays_at_zero] = 0.0
+    starts[:2], starts[2] = structure.model.initial_vector, 0.0
+    starts[::6, system.infected] = 0.0
+    return settled(structure, starts, np.outer(np.arange(_STARTS) % 3 == 2, system.stays_at_zero))
 
 
-def _free_direction(model: Model, point: Floats) -> Floats | None:
-    """A move, of about the states' own size, that changes no rate to first order."""
-    sizes = np.maximum(abs(point), _scales(model))
-    matrix = linearise(model, point).matrices.sum(axis=0) * sizes
-    if not np.isfinite(matrix).all():
-        return None
-    rows = np.abs(matrix).max(axis=1, keepdims=True)
-    _, singular_values, directions = np.linalg.svd(matrix / np.where(rows, rows, 1))
-    return directions[-1] * sizes if singular_values[-1] < _SINGULAR else None
+def _apart_from(structure: Structure, point: Floats, points: Floats) -> tuple[Floats, Floats]:
+    """Those that are the same equilibrium, and the rest. Rounding scatters a fold into a cloud."""
+    gaps, sizes = np.abs(points - point), np.abs(point)
+    same = np.asarray((gaps <= _SAME_POINT * sizes).all(axis=1))
+    near = ~same & (gaps <= _WIDEST_CLOUD * np.maximum(sizes, structure.sizes)).all(axis=1)
+    if near.any():
+        same[near] = joined_to(structure.balance(), point, points[near])
+    return points[same], points[~same]
 
 
-def _is_isolated(model: Model, point: Floats) -> bool:
-    """At a fold a nudge along the free direction is undone. On a continuum it stays."""
-    direction = _free_direction(model, point)
-    if direction is None:
-        return True
-    nudge = _NUDGE * direction
-    moved = settle(model, point + nudge)
-    return moved is None or bool(np.linalg.norm(moved - point - nudge) > np.linalg.norm(nudge) / 2)
+def _off_continuum(structure: Structure, kind: Kind, points: Floats) -> Floats:
+    """One point stands for all the continua of its kind."""
+    if not len(points):
+        return points
+    is_alike = np.array([kind_of(structure.model, each) == kind for each in points])
+    return points[~(is_alike & _free_directions(structure, points)[0])]
+
+
+def _free_directions(structure: Structure, points: Floats) -> tuple[Flags, Floats]:
+    """Has each point a move, of about the states' sizes, that changes no rate to first order?"""
+    sizes = np.maximum(np.abs(points), structure.sizes)
+    matrices = structure.jacobians(points) * sizes[:, None]
+    is_finite = np.asarray(np.isfinite(matrices).all(axis=(1, 2)))
+    matrices[~is_finite] = 0.0
+    rows = np.abs(matrices).max(axis=2, keepdims=True)
+    _, singular_values, directions = np.linalg.svd(matrices / np.where(rows, rows, 1))
+    return is_finite & (singular_values[:, -1] < _SINGULAR), directions[:, -1] * sizes

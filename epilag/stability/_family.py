@@ -1,7 +1,7 @@
 """One equilibrium of a model as one or two parameters vary."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,19 +10,16 @@ import numpy as np
 from epilag._errors import InputError
 from epilag._native import Complexes, Floats
 from epilag.equations import Model
-from epilag.stability._equilibria import (
-    Equilibrium,
-    balance_of,
-    equilibria,
-    equilibrium_at,
-    is_feasible,
-    principal,
-)
+from epilag.stability._choice import principal
+from epilag.stability._equilibria import Equilibrium, equilibrium_at, kind_of
 from epilag.stability._follow import Limits, follow, settle_at
-from epilag.stability._linearisation import Linearisation, linearise
+from epilag.stability._linearisation import Linearisation
 from epilag.stability._near_axis import census
 from epilag.stability._plane import Axis
+from epilag.stability._range_structure import structure_across
 from epilag.stability._spectrum import spectrum_of
+from epilag.stability._steady_states import SteadyStates, is_left, steady_states
+from epilag.stability._structure import Structure
 
 Place = tuple[float, ...]
 """A share of each axis."""
@@ -33,7 +30,9 @@ INSET = 1e-9
 _SAME_STATE = 1e-6
 _MOST_RIPPLES = 2e4
 _RIPPLES_PER_UNIT = 60.0
+_STEPS_PER_UNIT = 500.0
 _STEPS_BETWEEN_SEARCHES = 8
+_STRUCTURES_KEPT = 8
 
 
 class OutOfWork(Exception):
@@ -56,18 +55,27 @@ class Site:
     state: Floats | None
 
     @cached_property
+    def structure(self) -> Structure:
+        return self.family.structure_at(self.place)
+
+    @cached_property
     def linear(self) -> Linearisation:
         assert self.state is not None
-        return linearise(self.family.model_at(self.place), self.state)
+        return self.structure.linearise(self.state)
+
+    @cached_property
+    def is_left(self) -> bool:
+        """Is it a saddle, which runs from the start leave?"""
+        if self.state is None:
+            return False
+        kept = self.structure.laws.kept
+        return is_left(self.structure, [kept[group] for group in self.linear.growing_groups()])
 
     @cached_property
     def _census(self) -> tuple[int, Complexes]:
         if self.state is None:
             return -1, np.empty(0, complex)
-        linear = self.linear
-        count, roots, ripples = census(
-            linear.delays, linear.matrices, 0.0, self.family.most_ripples
-        )
+        count, roots, ripples = census(*self.linear.terms, 0.0, self.family.most_ripples)
         self.family.work += ripples / _RIPPLES_PER_UNIT
         return count, roots
 
@@ -91,7 +99,7 @@ class Site:
     @property
     def determinant(self) -> float:
         """Zero where 0 is a root."""
-        return float(np.linalg.det(self.linear.matrices.sum(axis=0)))
+        return float(np.linalg.det(self.linear.at_zero))
 
     def rightmost(self) -> complex:
         """The root with the largest real part, or nan."""
@@ -103,7 +111,7 @@ class Site:
                 break
             best = complex(roots[np.argmax(roots.real)])
             line = best.real + 1e-5 * abs(best.real) + 1e-9 * abs(best)
-            beyond, roots, _ = census(linear.delays, linear.matrices, line, _MOST_RIPPLES)
+            beyond, roots, _ = census(*linear.terms, line, _MOST_RIPPLES)
             if beyond == 0:
                 return best
         roots = spectrum_of(linear).roots
@@ -115,33 +123,41 @@ class Family:
 
     An `anchor` is an equilibrium at the model's own values, and is followed in a straight line
     from there. If `search` is set, `spectrum`'s choice stands in where the anchor is lost or
-    missing, and an endemic equilibrium replaces one that is not.
+    missing, or where runs leave it.
     """
 
     def __init__(
-        self, model: Model, axes: Sequence[Axis], anchor: Equilibrium | None, search: bool
+        self, structure: Structure, axes: Sequence[Axis], anchor: Equilibrium | None, search: bool
     ) -> None:
-        self.model, self.axes, self._search = model, tuple(axes), search
+        self.model = model = structure.model
+        self.axes, self.searches = tuple(axes), search
         self.work, self.allowance = 0.0, np.inf  # in sites
         self.most_ripples = _MOST_RIPPLES  # beyond which roots are not counted
-        system, states, n = model.system, model.description.states, len(model.states)
+        system, n = model.system, len(model.states)
         self._columns = [model.parameters.index(axis.name) for axis in axes]
-        self._moving = [i for i, axis in enumerate(axes) if axis.name in system.rate_parameters]
-        self._searched: dict[Place, list[Floats]] = {}
+        self.structure = structure_across(structure, axes)
+        self._moving = [i for i, x in enumerate(axes) if self.structure.is_moved_by(x.name)]
+        self._searched: dict[Place, SteadyStates] = {}
+        self._latest: dict[Place, Structure] = {}
         self._is_defined_here = bool(np.isfinite(system.rates(model.arguments())).all())
-        self._balance = balance_of(model)
+        self._balance = self.structure.balance()
         infected = np.isin(np.arange(n), system.infected)
         self._free = Limits(np.full(n, -np.inf), np.full(n, np.inf), infected, system.stays_at_zero)
         self._limits = self._free._replace(
-            lowest=np.array([0.0 if each.nonnegative else -np.inf for each in states]),
-            highest=np.array([each.at_most for each in states], float),
+            lowest=self.structure.lowest, highest=self.structure.highest
         )
         self._anchor = None
         if anchor is not None:
-            here = tuple((model.values[name] - low) / (high - low) for name, low, high in axes)
-            self._anchor = Site(self, here, anchor.vector)
-            if not is_feasible(model, anchor.vector):
+            self._anchor = Site(self, self.own_place, anchor.vector)
+            if not self.structure.is_feasible(anchor.vector):
                 self._limits = self._free
+
+    @property
+    def own_place(self) -> Place:
+        """Where the model's own values are, which may be outside the window."""
+        return tuple(
+            (self.model.values[name] - low) / (high - low) for name, low, high in self.axes
+        )
 
     def values(self, place: Place) -> list[float]:
         return [low + s * (high - low) for (_, low, high), s in zip(self.axes, place, strict=True)]
@@ -151,7 +167,14 @@ class Family:
         numbers = list(self.model.numbers)
         for column, value in zip(self._columns, self.values(place), strict=True):
             numbers[column] = value
-        return replace(self.model, numbers=tuple(numbers))
+        return self.model.with_numbers(numbers)
+
+    def structure_at(self, place: Place) -> Structure:
+        if place not in self._latest:
+            if len(self._latest) > _STRUCTURES_KEPT:
+                self._latest.clear()
+            self._latest[place] = self.structure.moved_to(self.model_at(place))
+        return self._latest[place]
 
     def check_defined(self, place: Place) -> None:
         values = dict(zip((axis.name for axis in self.axes), self.values(place), strict=True))
@@ -165,10 +188,7 @@ class Family:
             raise InputError(advice)
 
     def kind_of(self, state: Floats | None) -> str:
-        infected = self.model.system.infected
-        if state is None or not infected:
-            return "none" if state is None else "steady"
-        return "endemic" if any(state[i] for i in infected) else "disease-free"
+        return "none" if state is None else kind_of(self.model, state)
 
     def site(self, place: Place, near: Iterable[Site] = (), thorough: bool = False) -> Site:
         """The chosen equilibrium among those that lead here from `near`.
@@ -176,20 +196,18 @@ class Family:
         All are searched for afresh if `thorough`, or if those leave a doubt.
         """
         self.spend()
-        anchored = self.carried(self._anchor, place) if self._anchor else None
-        if not self._search or self.kind_of(anchored) in ("endemic", "steady"):
-            return Site(self, place, anchored)
+        anchored = Site(self, place, self.carried(self._anchor, place) if self._anchor else None)
+        if not self.searches or (anchored.state is not None and not anchored.is_left):
+            return anchored
         near = list(near)
-        found = [s for each in near if (s := self.carried(each, place)) is not None]
-        site = Site(self, place, self._preferred(found, anchored))
-        # An endemic state may have branched off wherever a real root has crossed.
-        if (
-            thorough
-            or not found
-            or (site.kind == "disease-free" and all(site.label != each.label for each in near))
-        ):
-            return Site(self, place, self._preferred(found + self._all(place), anchored))
-        return site
+        found = [anchored.state, *(self.carried(each, place) for each in near)]
+        states = [each for each in found if each is not None]
+        if states and not thorough:
+            site = self._preferred(anchored, states, ())
+            # Another equilibrium may have branched off wherever a real root has crossed.
+            if any(site.label == each.label for each in near) or not site.is_left:
+                return site
+        return self._preferred(anchored, states, self._all(place).found)
 
     def walk(self, places: Iterable[Place]) -> Iterator[Site]:
         """The sites at places that are close together."""
@@ -209,7 +227,7 @@ class Family:
         if site.state is None or self._key(site.place) == self._key(place):
             return float(site.state is not None), site.state
         state, limits = site.state.copy(), self._limits if limited else self._free
-        start, end = self._parameters(site.place), self._parameters(place)
+        start, end = site.structure.numbers, self.structure_at(place).numbers
         return follow(self._balance, limits, start, end, state), state
 
     def carried(self, site: Site, place: Place, limited: bool = True) -> Floats | None:
@@ -221,7 +239,7 @@ class Family:
         self.spend(0.3)
         state = guess.copy()
         if self._moving and not settle_at(
-            self._balance, self._limits, self._parameters(place), state
+            self._balance, self._limits, self.structure_at(place).numbers, state
         ):
             return None
         return Site(self, place, state)
@@ -235,31 +253,32 @@ class Family:
         is_close = bool((np.abs(first - second) <= allowed).all())
         return is_close and self.kind_of(first) == self.kind_of(second)
 
-    def _parameters(self, place: Place) -> Floats:
-        parameters = self.model.parameter_vector
-        for column, value in zip(self._columns, self.values(place), strict=True):
-            parameters[column] = value
-        return parameters
-
     def _key(self, place: Place) -> Place:
         return tuple(place[i] for i in self._moving)
 
-    def _all(self, place: Place) -> list[Floats]:
+    def _all(self, place: Place) -> SteadyStates:
         key = self._key(place)
         if key not in self._searched:
             self.spend(3.0)
-            self._searched[key] = [each.vector for each in equilibria(self.model_at(place))]
+            self._searched[key] = steady_states(self.structure_at(place))
         return self._searched[key]
 
-    def _preferred(self, states: list[Floats], anchored: Floats | None) -> Floats | None:
-        endemic = [each for each in states if self.kind_of(each) == "endemic"]
-        if anchored is not None and not endemic:
-            return anchored
-        states = endemic or states
-        if all(self.are_alike(states[0], each) for each in states[1:]):
-            return states[0] if states else None
-        best = principal(self.model, [equilibrium_at(self.model, each) for each in states])
-        return best.vector if best else None
+    def _preferred(
+        self, anchored: Site, states: list[Floats], searched: Sequence[Equilibrium]
+    ) -> Site:
+        place, distinct = anchored.place, list[Floats]()
+        for state in (*states, *(each.vector for each in searched)):
+            if not any(self.are_alike(each, state) for each in distinct):
+                distinct.append(state)
+        if len(distinct) < 2:
+            return Site(self, place, distinct[0] if distinct else None)
+        found = tuple(equilibrium_at(self.model, each) for each in distinct)
+        best = principal(
+            SteadyStates.of(self.structure_at(place), found),
+            None if anchored.state is None else found[0],
+            lambda steps: self.spend(1 + steps / _STEPS_PER_UNIT),
+        )
+        return Site(self, place, best.vector if best else None)
 
 
 def between(first: Place, second: Place, share: float) -> Place:

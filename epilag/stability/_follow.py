@@ -15,7 +15,6 @@ _MOST_ITERATIONS = 8
 _FIRST_MOVE = 1e-3
 _CLOSE = 1e-3
 _NOISE = 1e-8
-_ROUNDING = 1e-15
 _INFINITE = 1e10
 # A larger correction, against the whole move, may be a jump to another equilibrium.
 _LARGEST_CORRECTION = 0.25
@@ -39,6 +38,20 @@ def _is_infected(limits: Limits, state: Floats) -> bool:
 
 
 @compiled
+def _is_balanced_without_crumbs(balance: Balance, state: Floats, was_zero: Flags) -> bool:
+    """Put back to zero the states that rounding alone has moved, as in a rate of sin(pi)."""
+    swept = state.copy()
+    for i in range(state.size):
+        if was_zero[i] and abs(state[i]) < _NOISE * balance.scales[i]:
+            swept[i] = 0.0
+    if not is_balanced(balance, swept):
+        return False
+    for i in range(state.size):
+        state[i] = swept[i]
+    return True
+
+
+@compiled
 def settle_at(balance: Balance, limits: Limits, parameters: Floats, state: Floats) -> bool:
     """Iterate from a good guess, in place. True if `state` is then an equilibrium.
 
@@ -52,13 +65,14 @@ def settle_at(balance: Balance, limits: Limits, parameters: Floats, state: Float
     per_capita = limits.stays_at_zero & ~is_absent
     for _ in range(_MOST_ITERATIONS):
         newton_step(balance, state, per_capita)
-        is_close = True
+        is_close, has_crumbs = True, False
         for i in range(state.size):
             state[i] += balance.step[i]
-            if is_absent[i] and abs(state[i]) < _ROUNDING * balance.scales[i]:
-                state[i] = 0.0
-            size = abs(state[i]) + _ROUNDING * balance.scales[i]
+            size = abs(state[i]) + _NOISE * balance.scales[i]
             is_close = is_close and abs(balance.step[i]) <= _CLOSE * size
+            has_crumbs = has_crumbs or (is_absent[i] and state[i] != 0)
+        if is_close and has_crumbs and _is_balanced_without_crumbs(balance, state, is_absent):
+            return True
         if is_close and is_balanced(balance, state):
             return True
     return False

@@ -8,6 +8,7 @@ import shapely
 from epilag._native import Floats
 from epilag.stability._arcs import BEND_TOLERANCE, Mark
 from epilag.stability._delay_chart import deep_point
+from epilag.stability._equilibria import Equilibrium
 from epilag.stability._family import INSET, Family, Place, Site
 from epilag.stability._mesh import Mesh
 from epilag.stability._plane import Axis, Curve, Region, pieces
@@ -15,16 +16,17 @@ from epilag.stability._spectrum import count_unstable
 
 
 def curves_and_regions(
-    family: Family, report: Callable[[float], None]
+    family: Family, own: Equilibrium | None, report: Callable[[float], None]
 ) -> tuple[list[Curve], list[Region]]:
-    mesh = Mesh(family)
+    """`own` is the equilibrium at the model's own values. The regions must agree with it."""
+    mesh = Mesh(family, _marker(family, own))
     mesh.fill(report)
     chains = list(mesh.chains())
     doubt = shapely.union_all([shapely.Polygon(_snapped(cell.corners)) for cell in mesh.doubtful])
     paths = [[each.place for each in chain] for chain in chains]
     lines = [shapely.linestrings(_snapped(path)) for path in (*paths, *mesh.links)]
     shapes = pieces([*lines, doubt.boundary] if mesh.doubtful else lines)
-    sites = list(mesh.nodes.values())
+    sites = [*mesh.nodes.values(), *mesh.probes]
     points = shapely.points([each.place for each in sites])
     regions = []
     for shape in shapes:
@@ -32,6 +34,14 @@ def curves_and_regions(
         witnesses = [sites[i] for i in np.flatnonzero(shapely.contains(inner, points))]
         regions.append(_region(family, shape, witnesses, doubt))
     return [_curve(chain, *family.axes) for chain in chains], regions
+
+
+def _marker(family: Family, own: Equilibrium | None) -> Site | None:
+    if own is None or not all(0 <= share <= 1 for share in family.own_place):
+        return None
+    place = tuple(min(max(share, 2 * INSET), 1 - 2 * INSET) for share in family.own_place)
+    site = family.settled(place, own.vector)
+    return site if site and site.unstable is not None else None
 
 
 def site_within(family: Family, shape: shapely.Polygon, near: Sequence[Site] = ()) -> Site:

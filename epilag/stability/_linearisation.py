@@ -1,27 +1,57 @@
 """The linear equation that small disturbances of an equilibrium obey."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from epilag._budget import check_time
-from epilag._native import Complexes, Floats, Integers
-from epilag.equations import Model
+from epilag._native import Complexes, Flags, Floats, Integers
+from epilag.equations import Function, Model
 
 _CORNER_PROBE = 1e-9  # as a share of each state
 _LEAST_JUMP = 1e-6
 _ENTRIES_AT_ONCE = 250_000
+_JUST_ABOVE_ZERO = np.array([1e-100, 1e-150])
+_NO_ROWS = np.empty(0, np.int64)
 
 
 @dataclass(frozen=True, eq=False)
 class Linearisation:
-    """x'(t) = sum over k of matrices[k] @ x(t - delays[k]), where delays[0] is 0."""
+    """x'(t) = sum over k of matrices[k] @ x(t - delays[k]), where delays[0] is 0.
+
+    In a `conserved` row the matrices sum to zero: it is a total with people in transit. Only
+    disturbances that keep that total count, so the root that it puts at zero is left out.
+    """
 
     delays: Floats
     matrices: Floats
+    conserved: Integers = field(default_factory=lambda: _NO_ROWS)
+
+    @property
+    def terms(self) -> tuple[Floats, Floats, Integers]:
+        """The first arguments of the compiled root finders."""
+        return self.delays, self.matrices, self.conserved
+
+    @cached_property
+    def at_zero(self) -> Floats:
+        """Minus the characteristic matrix at s = 0. Without delays it is the Jacobian."""
+        matrix: Floats = self.matrices.sum(axis=0)
+        for row in self.conserved:
+            matrix[row] = -self.delays @ self.matrices[:, row]
+            matrix[row, row] -= 1
+        return matrix
+
+    def growing_groups(self) -> list[Integers]:
+        """The `groups` whose characteristic function is negative at 0. Each has a positive root."""
+        matrix = -self.at_zero
+        return [
+            group
+            for group in (self.groups() if self.is_finite else [])
+            if (matrix[group[0], group[0]] if group.size == 1 else _sign(matrix, group)) < 0
+        ]
 
     @property
     def size(self) -> int:
@@ -60,12 +90,14 @@ class Linearisation:
         The characteristic function is the product of theirs. Taking them apart removes most
         repeated roots, and every delay that lies on no loop.
         """
-        return [
-            Linearisation(
-                self.delays, np.ascontiguousarray(self.matrices[:, group[:, None], group])
-            )
-            for group in self.groups()
-        ]
+        return [self.among(group) for group in self.groups()]
+
+    def among(self, states: Integers) -> "Linearisation":
+        """With every other state held still."""
+        matrices = np.ascontiguousarray(self.matrices[:, states[:, None], states])
+        if not self.conserved.size:
+            return Linearisation(self.delays, matrices)
+        return Linearisation(self.delays, matrices, np.flatnonzero(np.isin(states, self.conserved)))
 
     def groups(self) -> list[Integers]:
         """The states of each of the `blocks`."""
@@ -78,7 +110,16 @@ class Linearisation:
         kept[0] = True
         matrices = self.matrices[kept]
         matrices[0] = self.matrices[present].sum(axis=0)
-        return Linearisation(self.delays[kept], matrices)
+        merged = Linearisation(self.delays[kept], matrices, self.conserved)
+        idle = [row for row in self.conserved if not matrices[1:, row].any()]
+        # With nobody in transit, such a total is a state that never moves.
+        return (
+            merged.among(np.setdiff1d(np.arange(self.size), idle)).simplified() if idle else merged
+        )
+
+
+def _sign(matrix: Floats, group: Integers) -> float:
+    return float(np.linalg.slogdet(matrix[group[:, None], group])[0])
 
 
 @lru_cache(maxsize=256)
@@ -88,33 +129,64 @@ def _groups(links: bytes, size: int) -> list[Integers]:
     return [np.flatnonzero(labels == label) for label in range(count)]
 
 
-def linearise(model: Model, point: Floats) -> Linearisation:
+def linearise(model: Model, point: Floats, nonnegative: Flags | None = None) -> Linearisation:
     """Delay k + 1 of the result is the model's delay k, even where it is zero.
 
     The matrices are nan on a corner of if, max, min or abs, where no one slope is right.
+    `nonnegative` states, by default those that the file declares, have no corner at zero.
     """
     check_time()
-    system, n = model.system, len(model.states)
-    arguments = model.arguments(point)
-    derivatives = system.jacobian(arguments).reshape(n, -1)
-    if system.has_switches and _is_on_corner(model, arguments):
+    system, arguments = model.system, model.arguments(point)
+    nonnegative = system.nonnegative if nonnegative is None else nonnegative
+    derivatives = slopes_from_above(model, system.jacobian, arguments, nonnegative)
+    if system.has_switches and _is_on_corner(model, arguments, nonnegative):
         derivatives = np.full_like(derivatives, np.nan)
     delays = np.concatenate([[0.0], system.delays(arguments)])
-    matrices = np.zeros((delays.size, n, n))
-    matrices[0] = derivatives[:, :n]
-    matrices[system.lag_delay + 1, :, system.lag_state] = derivatives[:, n:].T
-    return Linearisation(delays, matrices)
+    return Linearisation(delays, with_delays(model, derivatives))
 
 
-def _is_on_corner(model: Model, arguments: Floats) -> bool:
+def with_delays(model: Model, slopes: Floats) -> Floats:
+    """From a column for each variable to a matrix for the present and for each delay."""
+    system, n = model.system, len(model.states)
+    matrices = np.zeros((1 + len(system.delay_expressions), len(slopes), n))
+    matrices[0] = slopes[:, :n]
+    matrices[system.lag_delay + 1, :, system.lag_state] = slopes[:, n:].T
+    return matrices
+
+
+def slopes_from_above(
+    model: Model, jacobian: Function, arguments: Floats, nonnegative: Flags
+) -> Floats:
+    """A column for each variable. One that cannot be negative leaves zero upwards.
+
+    So max(0, I) has slope 1 there, and a formula that is 0/0 there has its limit.
+    """
+    system, count = model.system, model.system.variable_state.size
+    slopes = jacobian(arguments).reshape(-1, count)
+    if not system.has_switches and np.isfinite(slopes).all():
+        return slopes
+    is_doubtful = system.has_switches | ~np.isfinite(slopes).all(axis=0)
+    at_zero = (arguments[1 : 1 + count] == 0) & nonnegative[system.variable_state]
+    for variable in np.flatnonzero(at_zero & is_doubtful):
+        raised = np.tile(arguments, (2, 1))
+        raised[:, 1 + variable] = _JUST_ABOVE_ZERO
+        near, nearer = jacobian(raised).reshape(2, -1, count)[..., variable]
+        has_limit = np.isclose(near, nearer, rtol=1e-9, atol=1e-50)
+        slopes[has_limit, variable] = np.where(np.abs(nearer) < 1e-100, 0.0, nearer)[has_limit]
+    return slopes
+
+
+def _is_on_corner(model: Model, arguments: Floats, nonnegative: Flags) -> bool:
     """Does a rate or a slope jump, by as much for a small move as for one twice as long?"""
     system, count = model.system, model.system.variable_state.size
     values = arguments[1 : 1 + count]
     lengths = _CORNER_PROBE * np.where(values != 0, np.abs(values), _CORNER_PROBE)
-    can_fall = (values != 0) | ~system.nonnegative[system.variable_state]
+    can_fall = (values != 0) | ~nonnegative[system.variable_state]
     moves = np.zeros((count, arguments.size))
     moves[:, 1 : 1 + count] = np.diag(lengths)
     moves = np.vstack([moves, -moves[can_fall]])
+    arguments = arguments.copy()
+    arguments[1 : 1 + count][~can_fall] = _JUST_ABOVE_ZERO[-1]
     for function, sizes in (
         (system.rates, system.term_sizes),
         (system.jacobian, system.jacobian_sizes),

@@ -11,6 +11,7 @@ from scipy.linalg import matrix_balance
 from epilag._native import Complexes, Floats
 from epilag.equations import TIME, Function, Model, System
 from epilag.stability._linearisation import Linearisation, linearise
+from epilag.stability._structure import structure_of
 
 # Singular values, as shares of the size of the characteristic matrix's terms.
 _IS_ROOT = 1e-5
@@ -36,7 +37,8 @@ def first_lyapunov(model: Model, point: Floats, omega: float) -> float | None:
     as in DDE-BIFTOOL. None if the point is degenerate: i*omega is not a simple root, 0 or
     2i*omega is a root too, or the coefficient is zero within rounding or not finite.
     """
-    linear = linearise(model, point)
+    structure = structure_of(model)
+    linear, laws = linearise(model, point, structure.nonnegative), structure.laws
     mode = hopf_mode(linear, omega)
     if mode is None:
         return None
@@ -52,7 +54,12 @@ def first_lyapunov(model: Model, point: Floats, omega: float) -> float | None:
     with np.errstate(all="ignore"):
         wave = as_variables(mode.right, 1j * omega)
         harmonic = _response(linear, 2j * omega, form(wave, wave))
-        shift = _response(linear, 0j, form(wave, wave.conj()))
+        forcing = form(wave, wave.conj())
+        if len(laws):
+            # The mean of each total stays the same, and that takes the place of its pivot's rate.
+            in_transit = form(lags * wave, wave.conj()).real
+            forcing[laws.pivots] = laws.in_transit * (laws.weights @ in_transit)
+        shift = _response(Linearisation(np.zeros(1), structure.jacobians(point)[None]), 0j, forcing)
         if harmonic is None or shift is None:
             return None
         terms = mode.left * [

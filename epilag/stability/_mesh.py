@@ -10,6 +10,8 @@ from collections.abc import Callable, Iterator
 from itertools import pairwise, product
 from typing import NamedTuple
 
+import numpy as np
+
 from epilag.stability._arcs import Mark, arc, is_descending, mark, mismatch
 from epilag.stability._changes import Change, changes
 from epilag.stability._family import Family, OutOfWork, Place, Site, grid_lines
@@ -46,6 +48,9 @@ class Cell(NamedTuple):
     def sides(self) -> list[tuple[Place, Place]]:
         return list(pairwise([*self.corners, self.corners[0]]))
 
+    def holds(self, place: Place) -> bool:
+        return self.left <= place[0] <= self.right and self.bottom <= place[1] <= self.top
+
     def quarters(self) -> list["Cell"]:
         x, y = self.centre
         spans = product(pairwise((self.left, x, self.right)), pairwise((self.bottom, y, self.top)))
@@ -56,10 +61,12 @@ class Mesh:
     """After `fill`: `arcs` are the boundaries, and nothing is known of the `doubtful` cells.
 
     Where boundaries meet, arcs stop within a tiny cell, and `links` join them to its centre.
+    `probes` are sites off the grid, which can reveal a closed boundary that no grid line meets.
     """
 
-    def __init__(self, family: Family) -> None:
+    def __init__(self, family: Family, marker: Site | None) -> None:
         self._family = family
+        self.probes = [marker] if marker else []
         self._edges: dict[tuple[Place, Place], list[Change] | None] = {}
         self.nodes: dict[Place, Site] = {}
         self.arcs: list[list[Mark]] = []
@@ -75,6 +82,7 @@ class Mesh:
         for (i, x), (j, y) in product(enumerate(xs), enumerate(ys)):
             near = [self.nodes.get(place) for place in ((xs[i - 1], y), (x, ys[j - 1]))]
             self.nodes[x, y] = family.site((x, y), filter(None, near), thorough=True)
+        self.probes += filter(None, map(self._probe, _summits(self.nodes, xs, ys)))
         spans = product(pairwise(xs), pairwise(ys))
         pending = deque(Cell(x0, y0, x1, y1) for (x0, x1), (y0, y1) in spans)
         done, share = 0, 0.0
@@ -114,7 +122,7 @@ class Mesh:
                 # Going anticlockwise, a boundary that enters has its left side behind us.
                 (entries if is_descending(change) == (start < end) else exits).append(mark(change))
         arcs = self._paired(entries, exits)
-        if arcs is not None and (arcs or not self._holds_island(cell)):
+        if arcs is not None and not self._holds_island(cell, arcs):
             self.arcs += arcs
         elif cell.depth < _DEEPEST:
             return self._split(cell)
@@ -122,9 +130,18 @@ class Mesh:
             self.links += [(each.place, cell.centre) for each in entries + exits]
         return []
 
-    def _holds_island(self, cell: Cell) -> bool:
-        corner = cell.corners[0]
-        return cell.depth == 0 and self._node(cell.centre, cell).label != self.nodes[corner].label
+    def _holds_island(self, cell: Cell, arcs: list[list[Mark]]) -> bool:
+        """Is there a site inside with a label that nothing on the cell's border leads to?"""
+        inside = [each for each in self.probes if cell.holds(each.place)]
+        if cell.depth == 0 and not arcs:
+            inside.append(self._node(cell.centre, cell))
+        known = {self.nodes[corner].label for corner in cell.corners}
+        known |= {label for each in arcs for point in each for label in (point.left, point.right)}
+        return any(each.label not in known for each in inside)
+
+    def _probe(self, found: tuple[Place, Site]) -> Site | None:
+        site = self._family.site(found[0], found[1:])
+        return site if _is_countable(site) else None
 
     def _paired(self, entries: list[Mark], exits: list[Mark]) -> list[list[Mark]] | None:
         if len(entries) != len(exits):
@@ -189,6 +206,31 @@ class Mesh:
         except OutOfWork:
             return None
         return found
+
+
+def _summits(
+    nodes: dict[Place, Site], xs: list[float], ys: list[float]
+) -> Iterator[tuple[Place, Site]]:
+    """Where the root nearest the axis would come nearest, by a parabola through the grid's nodes.
+
+    Each comes with the node beside it.
+    """
+    gaps = np.array([[_gap_to_axis(nodes[x, y]) for y in ys] for x in xs])
+    for i, j in product(range(1, len(xs) - 1), range(1, len(ys) - 1)):
+        around = gaps[i - 1 : i + 2, j - 1 : j + 2]
+        if not (np.isfinite(around).all() and gaps[i, j] == around.min() < around[::2, ::2].min()):
+            continue
+        u, v = np.array(list(product(xs[i - 1 : i + 2], ys[j - 1 : j + 2]))).T
+        terms = np.column_stack([u * u / 2, u * v, v * v / 2, u, v, np.ones(9)])
+        uu, uv, vv, *slope, _ = np.linalg.lstsq(terms, around.ravel())[0]
+        if uu > 0 and uu * vv > uv**2:
+            x, y = np.linalg.solve([[uu, uv], [uv, vv]], np.negative(slope)).tolist()
+            if xs[i - 1] < x < xs[i + 1] and ys[j - 1] < y < ys[j + 1]:
+                yield (x, y), nodes[xs[i], ys[j]]
+
+
+def _gap_to_axis(site: Site) -> float:
+    return float(np.abs(site.roots.real).min(initial=np.inf))
 
 
 def _is_countable(site: Site) -> bool:

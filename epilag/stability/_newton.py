@@ -16,14 +16,25 @@ _BETWEEN = (0.4142, 0.6180)  # off centre, where a third equilibrium likes to si
 
 
 class Balance(NamedTuple):
-    """The equations "every rate is zero", with their scratch space."""
+    """The equations "every rate is zero", with their scratch space.
+
+    A conservation law takes the place of its pivot's rate. Its `weights` and `totals`, and the
+    `lags`, are views of the end of `arguments`, so that they move along with the parameters.
+    """
 
     rates: Pointer
     term_sizes: Pointer
     jacobian: Pointer
+    moments: Pointer
     arguments: Floats
     variable_state: Integers
     scales: Floats
+    pivots: Integers
+    in_transit: Flags
+    weights: Floats
+    totals: Floats
+    lags: Floats
+    transit: Floats  # the result of `moments`
     residual: Floats
     derivatives: Floats  # (states, variables)
     matrix: Floats
@@ -36,6 +47,36 @@ def _evaluate(balance: Balance, state: Floats) -> None:
     for variable in range(balance.variable_state.size):
         balance.arguments[1 + variable] = state[balance.variable_state[variable]]
     call(balance.rates, balance.arguments, balance.residual)
+    has_moments = False
+    for law in range(balance.pivots.size):
+        if balance.in_transit[law] and not has_moments:
+            call(balance.moments, balance.arguments, balance.transit)
+            has_moments = True
+        excess = -balance.totals[law]
+        for j in range(state.size):
+            if balance.weights[law, j] != 0:
+                transit = balance.transit[j] if balance.in_transit[law] else 0.0
+                excess += balance.weights[law, j] * (state[j] + transit)
+        balance.residual[balance.pivots[law]] = excess
+
+
+@kernel
+def _differentiate(balance: Balance) -> None:
+    """Put the Jacobian, at the state last evaluated, in `balance.matrix`."""
+    matrix, which, n = balance.matrix, balance.variable_state, balance.residual.size
+    call(balance.jacobian, balance.arguments, balance.derivatives)
+    for i in range(n):
+        matrix[i, :] = 0.0
+        for variable in range(which.size):
+            matrix[i, which[variable]] += balance.derivatives[i, variable]
+    for law in range(balance.pivots.size):
+        pivot = balance.pivots[law]
+        for j in range(n):
+            matrix[pivot, j] = balance.weights[law, j]
+        for j in range(n if balance.in_transit[law] else 0):
+            for lag in range(balance.lags.size if balance.weights[law, j] != 0 else 0):
+                slope = balance.weights[law, j] * balance.derivatives[j, n + lag]
+                matrix[pivot, which[n + lag]] += balance.lags[lag] * slope
 
 
 @kernel
@@ -77,11 +118,8 @@ def newton_step(balance: Balance, state: Floats, per_capita: Flags) -> None:
     """
     matrix, residual, n = balance.matrix, balance.residual, state.size
     _evaluate(balance, state)
-    call(balance.jacobian, balance.arguments, balance.derivatives)
+    _differentiate(balance)
     for i in range(n):
-        matrix[i, :] = 0.0
-        for variable in range(balance.variable_state.size):
-            matrix[i, balance.variable_state[variable]] += balance.derivatives[i, variable]
         if per_capita[i] and state[i] != 0:
             matrix[i, i] -= residual[i] / state[i]
         largest = 0.0
@@ -101,6 +139,13 @@ def is_balanced(balance: Balance, state: Floats) -> bool:
     """Is every rate zero, to within the rounding of its own terms?"""
     _evaluate(balance, state)
     call(balance.term_sizes, balance.arguments, balance.step)
+    for law in range(balance.pivots.size):
+        size = abs(balance.totals[law])
+        for j in range(state.size):
+            if balance.weights[law, j] != 0:
+                transit = balance.transit[state.size + j] if balance.in_transit[law] else 0.0
+                size += abs(balance.weights[law, j]) * (abs(state[j]) + transit)
+        balance.step[balance.pivots[law]] = size
     for i in range(state.size):
         residual = abs(balance.residual[i])
         if not (residual == 0 or residual <= _RESIDUAL_ALLOWANCE * balance.step[i] < np.inf):

@@ -1,93 +1,127 @@
 """Everything that the page says about one set of values, computed once."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from epilag.equations import Model
+from epilag.solver import Run
+from epilag.stability._choice import principal
 from epilag.stability._degeneracy import singular_groups
-from epilag.stability._equilibria import Equilibrium, equilibria, principal
-from epilag.stability._linearisation import Linearisation, linearise
-from epilag.stability._reproduction import reproduction_number_among
+from epilag.stability._equilibria import Equilibrium
+from epilag.stability._outbreak import Outbreak, outbreak
+from epilag.stability._reproduction import Reproduction, reproduction
 from epilag.stability._spectrum import Spectrum, spectrum_at
+from epilag.stability._steady_states import SteadyStates, steady_states, steady_structure
+from epilag.stability._structure import Structure
 
 _CLEAR_OF_ZERO = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
 class Overview:
-    """`spectra` has one entry an equilibrium, and `spectrum` is the principal one's.
+    """`spectra` has one entry an equilibrium, and `spectrum` is that of the one that is judged.
 
-    Of the others, only the verdict is sure to be there. Unless it `is_searched`, an empty
-    `spectra` does not mean that there is no equilibrium.
+    Of the others, only the verdict is sure to be there. `reached` is the one that runs from the
+    start approach or circle, which differs only if the user has picked another. Without `steady`
+    there was no search, and an empty `spectra` does not mean that there is no equilibrium.
     """
 
     spectrum: Spectrum
     spectra: tuple[Spectrum, ...]
-    r0: float | None
     thresholds: tuple[float, ...]
-    is_searched: bool = True
+    steady: SteadyStates | None = None
+    reached: Equilibrium | None = None
+    reproduction: Reproduction | None = None
+    outbreak: Outbreak | None = None
+
+    @property
+    def is_searched(self) -> bool:
+        return self.steady is not None
+
+    @property
+    def r0(self) -> float | None:
+        found = self.reproduction
+        return None if found is None or found.contradicted else found.value
 
     @property
     def endemic(self) -> Equilibrium | None:
         equilibrium = self.spectrum.equilibrium
         return equilibrium if equilibrium and equilibrium.kind == "endemic" else None
 
+    @property
+    def stable(self) -> list[Equilibrium]:
+        return [x.equilibrium for x in self.spectra if x.verdict == "stable" and x.equilibrium]
+
 
 @dataclass(frozen=True, eq=False)
 class Statics:
     """The part of an overview that no pure delay changes.
 
-    A saddle has a positive real root whatever the delays, so its roots need not be sought.
+    `singular` has the `singular_groups` of each equilibrium, by its place, but for saddles. Those
+    have a positive real root whatever the delays, so their roots need not be sought.
     """
 
-    found: tuple[Equilibrium, ...]
-    is_saddle: tuple[bool, ...]
-    singular: tuple[Sequence[bool], ...]  # for those whose roots are sought
-    r0: float | None
+    steady: SteadyStates
+    reproduction: Reproduction | None
+    singular: Mapping[int, Sequence[bool]] = field(repr=False)
 
 
 def statics(model: Model) -> Statics:
-    found = tuple(equilibria(model))
-    linears = [linearise(model, each.vector) for each in found]
-    saddles = tuple(map(_is_saddle, linears))
-    singular = tuple(
-        () if is_saddle else singular_groups(model, each.vector, linear.groups())
-        for each, linear, is_saddle in zip(found, linears, saddles, strict=True)
-    )
-    return Statics(found, saddles, singular, reproduction_number_among(model, found))
+    return _statics_of(steady_states(steady_structure(model)))
 
 
-def _is_saddle(linear: Linearisation) -> bool:
-    """Is the characteristic function clearly negative at 0? Far to the right it is positive."""
-    if not linear.is_finite:
-        return False
-    values = np.linalg.eigvals(linear.matrices.sum(axis=0))
-    is_clear = np.abs(values).min() > _CLEAR_OF_ZERO * linear.scale
-    return bool(is_clear and np.count_nonzero(values.real > 0) % 2)
+def _statics_of(steady: SteadyStates) -> Statics:
+    singular = {}
+    for index, (each, growing) in enumerate(zip(steady.found, steady.growing, strict=True)):
+        linear = steady.structure.linearise(each.vector)
+        nearest = np.abs(np.linalg.eigvals(linear.at_zero)).min() if growing else 0.0
+        if not growing or nearest <= _CLEAR_OF_ZERO * linear.scale:
+            singular[index] = singular_groups(steady.structure, each.vector, linear)
+    return Statics(steady, reproduction(steady), singular)
 
 
 def overview(
     model: Model,
     known: Statics,
-    roots_at: Callable[[Model, Equilibrium, Sequence[bool]], Spectrum] = spectrum_at,
+    run: Run,
+    picked: int | None = None,
+    roots_at: Callable[[Structure, Equilibrium, Sequence[bool]], Spectrum] = spectrum_at,
 ) -> Overview:
-    main = principal(model, known.found)
+    """`run` is a second witness to the search. `picked` is the place of an equilibrium to judge."""
+    steady = replace(known.steady, structure=known.steady.structure.moved_to(model))
+    if (witnessed := steady.witnessed_by(run)) is not steady:
+        steady, known = witnessed, _statics_of(witnessed)
+    reached, found, singular = principal(steady), list(steady.found), dict(known.singular)
+    if reached and reached not in found:
+        # The run's own end stands for its continuum.
+        twins = [i for i, x in enumerate(found) if not x.isolated and x.kind == reached.kind]
+        place = twins[0] if twins and not reached.isolated else len(found)
+        found[place : place + 1], singular[place] = [reached], ()
+    judged = found[picked] if picked is not None and picked < len(found) else reached
     spectra = tuple(
-        Spectrum("unstable", None, "A real root is positive.", equilibrium=each)
-        if is_saddle and each is not main
-        else roots_at(model, each, singular)
-        for each, is_saddle, singular in zip(
-            known.found, known.is_saddle, known.singular, strict=True
-        )
+        roots_at(steady.structure, each, singular.get(index, ()))
+        if index in singular or each is judged
+        else Spectrum("unstable", None, "A real root is positive.", equilibrium=each)
+        for index, each in enumerate(found)
     )
+    main = spectra[found.index(judged)] if judged else spectrum_at(steady.structure, None)
+    burns_out = reached and not reached.isolated and reached.kind == "disease-free"
+    is_over = reached and burns_out and spectra[found.index(reached)].verdict == "marginal"
     return Overview(
-        spectra[known.found.index(main)] if main else spectrum_at(model, None),
+        main,
         spectra,
-        known.r0,
-        tuple(model.system.thresholds(model.arguments()).tolist()),
+        thresholds(model),
+        steady,
+        reached,
+        known.reproduction,
+        outbreak(model, reached.vector) if reached and is_over else None,
     )
+
+
+def thresholds(model: Model) -> tuple[float, ...]:
+    return tuple(model.system.thresholds(model.arguments()).tolist())
 
 
 def levels(model: Model, equilibrium: Equilibrium) -> dict[str, float]:

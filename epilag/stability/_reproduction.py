@@ -1,13 +1,37 @@
-"""The basic reproduction number, by the next-generation method."""
+"""The basic reproduction number, by the next-generation method.
 
-from collections.abc import Sequence
+With delays, the matrices F and V of van den Driessche and Watmough become functions of s, and
+the next-generation matrix is the limit of V(s)^-1 F(s) at s = 0.
+"""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.linalg import matrix_balance, null_space
 
+from epilag._native import Floats
 from epilag.equations import Model
-from epilag.stability._equilibria import Equilibrium, equilibria, nearest_to_start
-from epilag.stability._linearisation import Linearisation, linearise
+from epilag.stability._conservation import conservation_laws
+from epilag.stability._equilibria import nearest_to_start, without_infection
+from epilag.stability._linearisation import Linearisation, linearise, slopes_from_above, with_delays
 from epilag.stability._spectrum import spectrum_of
+from epilag.stability._steady_states import SteadyStates, steady_states, steady_structure
+from epilag.stability._structure import Structure, pivot_order
+
+_CANCELLED = 1e-13
+_AT_ONE = 1e-9
+
+
+@dataclass(frozen=True)
+class Reproduction:
+    """Infection returns to the same kind of host after `steps` steps, and `value` is per step.
+
+    It is `contradicted` if it lies on the wrong side of 1 for the growth of a first case.
+    """
+
+    value: float
+    steps: int = 1
+    contradicted: bool = False
 
 
 def reproduction_number(model: Model) -> float | None:
@@ -15,36 +39,117 @@ def reproduction_number(model: Model) -> float | None:
 
     It is the spectral radius of F V^-1 at the disease-free equilibrium, where F holds the file's
     new-infection terms and V the other flows of the infected states. It is None if the file
-    names no infected states, or if the population settles nowhere without the disease.
+    names no infected states, if the population settles nowhere without the disease, or if those
+    terms give a value on the wrong side of 1.
     """
-    return reproduction_number_among(model, equilibria(model)) if model.system.infected else None
+    if not model.system.infected:
+        return None
+    found = reproduction(steady_states(steady_structure(model)))
+    return None if found is None or found.contradicted else found.value
 
 
-def reproduction_number_among(model: Model, found: Sequence[Equilibrium]) -> float | None:
-    base = nearest_to_start(
-        model, [each for each in found if each.kind == "disease-free" and _holds(model, each)]
+def reproduction(steady: SteadyStates) -> Reproduction | None:
+    structure = steady.structure
+    model, infected = structure.model, np.array(structure.model.system.infected)
+    if not infected.size or (base := _disease_free(steady)) is None:
+        return None
+    point, whole = base
+    slopes = slopes_from_above(
+        model, model.system.infection_jacobian, model.arguments(point), structure.nonnegative
     )
-    if base is None:
+    new = with_delays(model, slopes)[:, :, infected]
+    net = whole.among(infected).matrices
+    if not (np.isfinite(new).all() and np.isfinite(net).all()):
         return None
-    system, infected = model.system, model.system.infected
-    by_variable = system.infection_jacobian(model.arguments(base.vector)).reshape(len(infected), -1)
-    new = by_variable @ (system.variable_state[:, None] == np.array(infected))
-    net = linearise(model, base.vector).matrices.sum(axis=0)[np.ix_(infected, infected)]
-    if not np.isfinite([new, net]).all():
-        return None
-    losses = new - net
-    if np.linalg.eigvals(losses).real.min() <= 1e-15 * np.abs(new).max():
-        return np.inf if new.any() else None  # some infection never ends
-    return float(np.abs(np.linalg.eigvals(np.linalg.solve(losses, new))).max())
+    matrix = _next_generation(whole.delays, new, new - net)
+    if matrix is None:  # some infection never ends
+        return Reproduction(np.inf) if new.any() else None
+    values = np.linalg.eigvals(matrix)
+    value = float(np.abs(values).max())
+    leading = values[np.abs(values) > (1 - _AT_ONE) * value]
+    steps = np.unique(np.round(np.angle(leading) / (2 * np.pi) % 1, 4) % 1).size if value else 1
+    is_wrong = abs(value - 1) > _AT_ONE and not _has_growth(structure, whole, value > 1)
+    return Reproduction(value, steps, is_wrong)
 
 
-def _holds(model: Model, equilibrium: Equilibrium) -> bool:
+def _disease_free(steady: SteadyStates) -> tuple[Floats, Linearisation] | None:
+    """Where the population would be without the disease, and the linearisation there.
+
+    If the history leaves cases that never recover, or there is a whole line of such states, it
+    is the start with its cases put back and with nobody in transit.
+    """
+    structure = steady.structure
+    model = structure.model
+    free = [each for each in steady.found if each.kind == "disease-free"]
+    if structure.laws.in_transit.any() and not any(each.isolated for each in free):
+        plain = conservation_laws(model, pivot_order(model), with_transit=False)
+        point = without_infection(replace(structure, laws=plain))
+        return None if point is None else (point, linearise(model, point, structure.nonnegative))
+    while base := nearest_to_start(model, free):
+        whole = linearise(model, base.vector, structure.nonnegative)
+        if _holds(structure, whole):
+            return base.vector, whole
+        free.remove(base)
+    return None
+
+
+def _holds(structure: Structure, whole: Linearisation) -> bool:
     """Would the uninfected states stay near this equilibrium, if no infection came?"""
-    linear = linearise(model, equilibrium.vector)
-    others = np.setdiff1d(np.arange(linear.size), model.system.infected)
-    if not others.size:
-        return True
+    linear = structure.laws.reduced(whole)
+    infected = structure.model.system.infected
+    others = [row for row, state in enumerate(structure.laws.kept) if state not in infected]
     # Waves do not rule a state out, as R0 must not depend on a pure delay. Steady growth does.
-    undelayed = linear.matrices.sum(axis=0)[np.ix_(others, others)]
-    roots = spectrum_of(Linearisation(np.zeros(1), undelayed[None])).roots
-    return not np.any((roots.real > 0) & (roots.imag == 0))
+    return not (others and _grows_steadily(linear.at_zero[np.ix_(others, others)]))
+
+
+def _grows_steadily(jacobian: Floats) -> bool:
+    if not np.isfinite(jacobian).all():
+        return False
+    roots = np.linalg.eigvals(jacobian)
+    return bool(np.any((roots.real > _CANCELLED * np.abs(roots).max()) & (roots.imag == 0)))
+
+
+def _next_generation(delays: Floats, new: Floats, losses: Floats) -> Floats | None:
+    """V^-1 F from each delay's matrices. None if it is infinite.
+
+    Where a fixed stage is the only way out, rows of both vanish at s = 0, and their derivatives
+    take their place.
+    """
+    n, sizes = new.shape[1], np.abs(new).sum(axis=0) + np.abs(losses).sum(axis=0)
+    f, v = new.sum(axis=0), losses.sum(axis=0)
+    v[np.abs(v) <= _CANCELLED * np.abs(losses).sum(axis=0) + 1e-15 * sizes] = 0.0
+    rates = np.linalg.eigvals(v).real
+    if rates.min() > _CANCELLED * rates.max():
+        return np.asarray(np.linalg.solve(v, f))
+    if rates.min() < -_CANCELLED * np.abs(rates).max():
+        return None
+    units = matrix_balance(sizes, permute=False, separate=True)[1][0]
+    new, losses, f, v, sizes = (
+        each * units / units[:, None] for each in (new, losses, f, v, sizes)
+    )
+    closed = null_space(v.T, _CANCELLED).T
+    if (np.abs(closed @ f) > 1e-10 * np.abs(closed) @ sizes + _CANCELLED * np.abs(f).max()).any():
+        return None
+    f_slope = -np.tensordot(delays, new, axes=1)
+    v_slope = np.eye(n) - np.tensordot(delays, losses, axes=1)
+    onto = closed.T @ closed
+    try:
+        return np.asarray(np.linalg.solve(v + onto @ v_slope, f - onto @ f + onto @ f_slope))
+    except np.linalg.LinAlgError:
+        return None
+
+
+def _has_growth(structure: Structure, whole: Linearisation, expected: bool) -> bool:
+    """Does a first case grow, by a real root, just when it is `expected` to?"""
+    infected = structure.model.system.infected
+    linear = structure.laws.reduced(whole)
+    if not linear.is_finite:
+        return True
+    rows = np.isin(structure.laws.kept, infected)
+    groups = [group for group in linear.groups() if rows[group].any()]
+    blocks = [linear.at_zero[np.ix_(group, group)] for group in groups]
+    if any(map(_grows_steadily, blocks)) == expected:
+        return True
+    # Without its delays a block can mislead, so its own roots have the last word.
+    roots = np.concatenate([[-1.0], *(spectrum_of(linear.among(x)).roots for x in groups)])
+    return bool(np.any((roots.real > 0) & (roots.imag == 0))) == expected

@@ -71,10 +71,10 @@ class RootSearch:
     """The roots of a simplified block that has at least one delay."""
 
     def __init__(self, block: Linearisation) -> None:
-        self._terms = (block.delays, block.matrices)
+        self._terms, self._bounded = block.terms, (block.delays, block.matrices)
         self._size, self._longest = block.size, float(block.delays.max())
         self._scale = block.scale
-        self._bound = right_bound(*self._terms, self._scale)
+        self._bound = right_bound(*self._bounded, self._scale)
         self._steps_at_once = 1 + _WORK_AT_ONCE // work_of_a_step(block.matrices)
         self._margin = min(0.3 / self._longest, 2 * self._scale)
 
@@ -109,7 +109,7 @@ class RootSearch:
 
     def _box_right_of(self, real: float) -> _Box:
         right = max(self._bound, real) + self._margin
-        return _Box(real, right, 0.0, height_bound(*self._terms, real, self._scale))
+        return _Box(real, right, 0.0, height_bound(*self._bounded, real, self._scale))
 
     def _count(self, box: _Box) -> int | None:
         left, right, bottom, top = box

@@ -13,6 +13,13 @@ from epilag.stability._equilibria import Equilibrium
 from epilag.stability._lyapunov import first_lyapunov
 from epilag.stability._plane import Axis
 
+_ENDINGS = {
+    "fold": "meets another and both vanish",
+    "infinity": "grows without bound and ceases to exist",
+    "limit": "leaves the states' limits and ceases to exist",
+    "jump": "gives way to another",
+}
+
 
 @dataclass(frozen=True)
 class Crossing:
@@ -29,11 +36,15 @@ class Crossing:
     kind: Literal["hopf", "threshold", "fold"]
     equilibrium: Equilibrium = field(repr=False, hash=False)
     model: Model = field(repr=False)
+    _is_alone: bool = field(default=True, repr=False)
 
     @cached_property
     def l1(self) -> float | None:
-        """The first Lyapunov coefficient: negative if waves grow gently. None if not Hopf."""
-        if self.kind != "hopf":
+        """The first Lyapunov coefficient: negative if waves grow gently.
+
+        None unless exactly one pair of roots is on the axis.
+        """
+        if self.kind != "hopf" or not self._is_alone:
             return None
         return first_lyapunov(self.model, self.equilibrium.vector, self.omega)
 
@@ -43,6 +54,7 @@ class Crossings(Sequence[Crossing]):
     """Crossings in order of value.
 
     `status` is "ok", or "undetermined" if some may be missing; `message` then says where.
+    It also tells of each value at which the equilibrium ends without a crossing.
     """
 
     _items: tuple[Crossing, ...]
@@ -77,6 +89,10 @@ class Ending(NamedTuple):
 
     value: float
     reason: Literal["fold", "infinity", "limit", "jump"]
+
+    @property
+    def words(self) -> str:
+        return _ENDINGS[self.reason]
 
 
 class Margin(NamedTuple):

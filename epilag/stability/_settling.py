@@ -9,8 +9,9 @@ from scipy.integrate import cumulative_trapezoid
 from epilag._native import Floats
 from epilag.solver import Run
 from epilag.stability._equilibria import Equilibrium, equilibrium_at, settle
-from epilag.stability._linearisation import linearise
+from epilag.stability._long_run import peaks, wave_starts
 from epilag.stability._spectrum import Spectrum, count_unstable
+from epilag.stability._structure import Structure, structure_of
 
 Outcome = Literal[
     "settled",
@@ -58,7 +59,7 @@ class Settling:
     other: Equilibrium | None = None
 
 
-def settling(run: Run, spectrum: Spectrum) -> Settling:
+def settling(run: Run, spectrum: Spectrum, structure: Structure | None = None) -> Settling:
     """Judge `run` against the `spectrum` of the same model, without simulating any further."""
     if spectrum.verdict != "stable" or spectrum.equilibrium is None:
         return Settling("not-stable")
@@ -72,9 +73,9 @@ def settling(run: Run, spectrum: Spectrum) -> Settling:
     outcome = Settling("too-short", distance=tail.distance)
     if tail.has_settled():
         return replace(outcome, outcome="settled")
-    if tail.runs_away():
+    if tail.distance > 1 and runs_away(run, point):
         return replace(outcome, outcome="unbounded")
-    if other := tail.other_equilibrium():
+    if other := tail.other_equilibrium(structure or structure_of(run.model)):
         return replace(outcome, outcome="other-equilibrium", other=other)
     if tail.decays():
         return replace(outcome, outcome="decaying")
@@ -83,13 +84,16 @@ def settling(run: Run, spectrum: Spectrum) -> Settling:
     return outcome
 
 
-def wave_starts(times: Floats, signal: Floats) -> Floats:
-    """When `signal` rises through the middle of its recent range."""
-    recent = signal[signal.size // 2 :]
-    above = signal - (recent.min() + recent.max()) / 2
-    rising = np.flatnonzero((above[:-1] < 0) & (above[1:] >= 0))
-    shares = above[rising] / (above[rising] - above[rising + 1])
-    return np.asarray(times[rising] + shares * (times[rising + 1] - times[rising]))
+def runs_away(run: Run, point: Floats) -> bool:
+    """Far beyond both the start and the equilibrium `point`, and growing no more slowly."""
+    usual = max(np.abs(point).max(), np.abs(run.model.initial_vector).max())
+    if not peaks(run).max() > _HUGE * usual:
+        return False
+    states = run(np.linspace(run.t_end / 4, run.t_end, 3 * _SAMPLES[0]))
+    sizes = np.abs(states).reshape(3, -1, point.size).max(axis=1)
+    with np.errstate(all="ignore"):
+        first, second = np.log(sizes[1:] / sizes[:-1])
+    return bool(((sizes[2] > _HUGE * usual) & (first > 1) & (second > 0.95 * first)).any())
 
 
 class _Tail:
@@ -118,19 +122,11 @@ class _Tail:
         is_shrinking = self._highest[2] < 0.9 * min(self._highest[:2])
         return self.distance < _NOISE or (self.distance < _SETTLED and bool(is_shrinking))
 
-    def runs_away(self) -> bool:
-        """Far beyond both the start and the equilibrium, and growing no more slowly."""
-        sizes = np.abs(self._states).reshape(len(self._states), 3, -1).max(axis=2).T
-        usual = max(np.abs(self._point).max(), np.abs(self._run.model.initial_vector).max())
-        with np.errstate(all="ignore"):
-            first, second = np.log(sizes[1:] / sizes[:-1])
-        return bool(((sizes[2] > _HUGE * usual) & (first > 1) & (second > 0.95 * first)).any())
-
-    def other_equilibrium(self) -> Equilibrium | None:
+    def other_equilibrium(self, structure: Structure) -> Equilibrium | None:
         model, recent = self._run.model, self._states[:, self._recent]
         if self._look > 3 * self._span or (np.ptp(recent, axis=1) > _SETTLED * self._peaks).any():
             return None
-        other = settle(model, recent[:, -1])
+        other = settle(structure, recent[:, -1])
         if other is None or np.allclose(other, self._point, rtol=1e-6, atol=0.0):
             return None
         gaps = np.abs(self._gaps_from(other)).max(axis=0)
@@ -138,8 +134,8 @@ class _Tail:
         if gap > _SETTLED * min(self.distance, 1.0) or gap > max(0.9 * before, 1e-9):
             return None
         # A trough passes close to an unstable equilibrium too, but only exact zeros stay there.
-        is_absent = model.system.stays_at_zero & (self._peaks == 0) & (self._point != 0)
-        holds = is_absent.any() or not gaps.any() or count_unstable(linearise(model, other)) == 0
+        is_absent = structure.absent & (self._point != 0)
+        holds = is_absent.any() or not gaps.any() or count_unstable(structure.linearise(other)) == 0
         return equilibrium_at(model, other) if holds else None
 
     def decays(self) -> bool:

@@ -1,6 +1,6 @@
 """The verdict on an equilibrium, from its characteristic roots."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
@@ -9,10 +9,13 @@ from scipy.linalg import matrix_balance
 
 from epilag._native import Complexes
 from epilag.equations import Model
+from epilag.stability._choice import At, chosen
 from epilag.stability._degeneracy import singular_groups
-from epilag.stability._equilibria import Equilibrium, chosen, count_conserved
-from epilag.stability._linearisation import Linearisation, linearise
+from epilag.stability._equilibria import Equilibrium
+from epilag.stability._linearisation import Linearisation
 from epilag.stability._roots import RootSearch
+from epilag.stability._steady_states import SteadyStates
+from epilag.stability._structure import Structure
 
 Verdict = Literal["stable", "unstable", "marginal", "undetermined"]
 
@@ -44,42 +47,62 @@ class Spectrum:
     equilibrium: Equilibrium | None = None
 
 
-def spectrum(model: Model, *, at: Equilibrium | Mapping[str, float] | None = None) -> Spectrum:
+def spectrum(model: Model, *, at: At = None) -> Spectrum:
     """The rightmost characteristic roots at an equilibrium, and what they mean.
 
-    Without `at` it uses the endemic equilibrium, or else the one nearest the initial state.
+    Without `at` it is the equilibrium that runs from the model's start approach or circle.
+    Only disturbances that keep the conserved totals count.
     """
-    return spectrum_at(model, chosen(model, at))
+    steady, equilibrium = chosen(model, at)
+    found = spectrum_at(steady.structure, equilibrium)
+    if at is not None or equilibrium is None:
+        return found
+    return replace(found, message=found.message + _among_others(steady, equilibrium))
+
+
+def _among_others(steady: SteadyStates, equilibrium: Equilibrium) -> str:
+    structure = steady.structure
+    if not steady.candidates and len(steady.found) > 1:
+        return " Runs leave every equilibrium that was found."
+    others = [each for each in steady.candidates if each.isolated and each != equilibrium]
+    stable = [each for each in others if count_unstable(structure.linearise(each.vector)) == 0]
+    if not stable:
+        return ""
+
+    def place(each: Equilibrium) -> str:
+        return f"({', '.join(f'{value:.6g}' for value in each.state.values())})"
+
+    remark = f" Another stable state is {place(stable[0])}, so the start decides."
+    saddle = steady.divide(equilibrium, stable[0])
+    return remark + (f" The unstable state {place(saddle)} divides them." if saddle else "")
 
 
 def spectrum_at(
-    model: Model, equilibrium: Equilibrium | None, singular: Sequence[bool] = ()
+    structure: Structure, equilibrium: Equilibrium | None, singular: Sequence[bool] = ()
 ) -> Spectrum:
     """`singular` is the equilibrium's `singular_groups`, if they are known."""
     if equilibrium is None:
         return Spectrum("undetermined", None, "No equilibrium was found at these values.")
-    linear = linearise(model, equilibrium.vector)
-    singular = singular or singular_groups(model, equilibrium.vector, linear.groups())
+    linear = structure.linearise(equilibrium.vector)
+    singular = singular or singular_groups(structure, equilibrium.vector, linear)
     found = spectrum_of(linear, equilibrium, singular)
-    if equilibrium.isolated or 0 not in found.roots:
-        return found
-    return replace(found, message=_on_continuum(found, count_conserved(model)))
+    if not equilibrium.isolated and 0 in found.roots:
+        return replace(found, message=_on_continuum(found))
+    if len(structure.laws) and found.verdict != "undetermined":
+        total = "total stays" if len(structure.laws) == 1 else "totals stay"
+        return replace(found, message=f"{found.message} The conserved {total} the same.")
+    return found
 
 
-def _on_continuum(found: Spectrum, conserved: int) -> str:
+def _on_continuum(found: Spectrum) -> str:
     """A zero root along a line of equilibria is a move to a neighbouring one."""
-    cause = "a conserved total" if conserved else "a continuum of equilibria"
     zeros = int(np.count_nonzero(found.roots == 0))
-    if 0 < conserved < zeros:
-        cause += " and a continuum of equilibria"
     subject = "The root at zero comes" if zeros == 1 else "The roots at zero come"
-    zero = f"{subject} from {cause}, which is not instability."
+    zero = f"{subject} from a continuum of equilibria, which is not instability."
     if found.unstable:
         return f"{found.message} {zero}"
     if np.count_nonzero(found.roots.real == 0) > zeros:
         return f"{zero} Another pair lies on the axis, so the roots alone cannot tell."
-    if zeros == conserved:
-        return f"{zero} Small disturbances that keep the total die away."
     if zeros == 1:
         return f"{zero} After a small disturbance the state settles at an equilibrium nearby."
     return f"{zero} No root has a positive real part."
@@ -121,7 +144,7 @@ def count_unstable(linear: Linearisation) -> int | None:
             count = RootSearch(block).count_right_of(0.0)
         else:
             real = np.linalg.eigvals(block.matrices[0]).real
-            on_axis = np.abs(real).min() <= _ROUNDING * linear.scale
+            on_axis = np.abs(real).min(initial=np.inf) <= _ROUNDING * linear.scale
             count = None if on_axis else int(np.count_nonzero(real > 0))
         if count is None:
             return None

@@ -10,7 +10,7 @@ import numpy as np
 from epilag._native import Floats
 from epilag.equations import Comparison, Formula
 from epilag.solver import simulate
-from epilag.stability import Scan, equilibria, principal, scan, spectrum, spectrum_at
+from epilag.stability import Scan, chosen, nearest_to_start, scan, spectrum
 from epilag.studies._formulas import at_rest
 from epilag.studies._measures import Measure
 from epilag.studies._outcomes import watched
@@ -56,8 +56,11 @@ def _state(check: Check) -> Floats | None:
         return np.array([check.at[name] for name in model.states])
     if check.at == "start":
         return model.initial_vector
-    candidates = [] if model.system.depends_on_time else equilibria(model)
-    found = principal(model, [each for each in candidates if each.kind == check.at])
+    if model.system.depends_on_time:
+        return None
+    steady, found = chosen(model, None)
+    if found is None or found.kind != check.at:
+        found = nearest_to_start(model, [each for each in steady.found if each.kind == check.at])
     return found.vector if found else None
 
 
@@ -191,7 +194,7 @@ def _g_marks_stability(check: Check) -> Computed:
     matches = []
     for point in product(*((low + shares * (high - low)).tolist() for low, high in sliders)):
         moved = model.with_values(dict(zip(sheet.delays, point, strict=True)))
-        verdict = spectrum_at(moved, sheet.equilibrium).verdict
+        verdict = spectrum(moved, at=sheet.equilibrium).verdict
         if verdict in ("stable", "unstable"):
             matches.append((sheet.g(check.omega, *point) > 0) == (verdict == "stable"))
     if not matches:

@@ -1,6 +1,7 @@
 """The numbers that sum up a run."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
@@ -8,17 +9,13 @@ from scipy.optimize import brentq, minimize_scalar
 from epilag._errors import InputError, finite_number, suggestion
 from epilag._native import Floats
 from epilag.equations import Model
-from epilag.solver import Run, simulate
-from epilag.stability import equilibria, levels, principal, spectrum_at
+from epilag.solver import Run, gauss_rule, simulate
+from epilag.stability import NOISE, chosen, equilibria, levels, spectrum, spectrum_at, waves
 from epilag.studies._formulas import along
 
 ELIMINATION_LEVEL = 1e-4
 
 _SAMPLES_PER_STEP = 6
-_GAUSS_POINTS = 5
-_NOISE = 1e-4  # a relative rise below this may be the solver's error
-_REGULAR = 0.02  # the spread of the gaps between waves, against their mean
-_MOST_PEAKS_PER_WAVE = 4
 _FOLLOW_UP_STEPS = 20_000
 
 
@@ -90,7 +87,7 @@ def peak(run: Run, of: str) -> tuple[Outcome, Outcome]:
         return problem, problem
     times, values = _sampled(run, of)
     best = int(values.argmax())
-    if best and values[best] - values[-1] <= _NOISE * abs(values[best]):
+    if best and values[best] - values[-1] <= NOISE * abs(values[best]):
         none = Outcome(None, f"{of} is at its highest when the run ends, so it has not peaked.")
         return none, none
     day = _summit(run, of, times, best)
@@ -105,16 +102,14 @@ def total_infections(run: Run, of: str) -> Outcome:
         return Outcome(None, f"The model gives no new-infection term for {of}.")
     if run.status != "ok":
         return Outcome(None, run.message)
-    nodes, weights = np.polynomial.legendre.leggauss(_GAUSS_POINTS)
     edges = run.sample_times(1)
-    halves = np.diff(edges)[:, None] / 2
-    times = edges[:-1, None] + halves * (1 + nodes)
-    rates = along(run.model, formula, run, times.ravel()).reshape(times.shape)
+    times, weights = gauss_rule(edges)
+    rates = along(run.model, formula, run, times)
     if not np.isfinite(rates).all():
         return Outcome(None, "The new-infection term has no value in part of the run.")
     if not rates.any() and run(edges)[:, run.model.states.index(of)].any():
         return Outcome(0.0, f"No new infection enters {of} directly.")
-    return Outcome(float((halves * weights * rates).sum()), f"Up to t = {run.t_end:g}.")
+    return Outcome(float(weights @ rates), f"Up to t = {run.t_end:g}.")
 
 
 def endemic_level(model: Model, of: str, *, with_verdict: bool = True) -> Outcome:
@@ -122,15 +117,17 @@ def endemic_level(model: Model, of: str, *, with_verdict: bool = True) -> Outcom
         return Outcome(None, "The model names no infected states.")
     if model.system.depends_on_time:
         return Outcome(None, "The equations change with time, so they have no equilibria.")
-    found = principal(model, equilibria(model))
+    steady, found = chosen(model, None)
     if found is None or found.kind != "endemic":
+        if any(each.kind == "endemic" for each in steady.found):
+            return Outcome(None, "Runs from this start do not reach an endemic equilibrium.")
         return Outcome(None, "No endemic equilibrium was found at these values.")
     if not found.isolated:
         return Outcome(None, "The endemic equilibria form a continuum, with no one level.")
     value = levels(model, found)[of]
     if not np.isfinite(value):
         return Outcome(None, f"{of} has no value at the endemic equilibrium.")
-    is_unstable = with_verdict and spectrum_at(model, found).verdict == "unstable"
+    is_unstable = with_verdict and spectrum_at(steady.structure, found).verdict == "unstable"
     return Outcome(value, "It is unstable, so runs do not settle there." if is_unstable else "")
 
 
@@ -163,22 +160,11 @@ def period(run: Run, of: str) -> Outcome:
     """The time from one wave to the next, over the last three that stand out from rounding."""
     if problem := _unusable(run, of):
         return problem
-    times, values = _sampled(run, of)
-    tops = 1 + np.flatnonzero((values[1:-1] > values[:-2]) & (values[1:-1] >= values[2:]))
-    rises = values[tops] - np.minimum.reduceat(values, np.append(0, tops))[:-1]
-    clear = rises > _NOISE * np.abs(values[tops])
-    tops, rises = tops[clear], rises[clear]
-    if tops.size < 4:
+    found = waves(partial(_values, run, of), run.sample_times(_SAMPLES_PER_STEP))
+    if found.period:
+        return Outcome(found.period, f"The waves {found.trend}." if found.trend else "")
+    if found.peaks < 4:
         return Outcome(None, "The run has fewer than four waves.")
-    days = np.array([_summit(run, of, times, i) for i in tops[-3 * _MOST_PEAKS_PER_WAVE - 1 :]])
-    for peaks in range(1, (days.size - 1) // 3 + 1):
-        recent = days[-3 * peaks - 1 :]
-        gaps = recent[peaks:] - recent[:-peaks]
-        if np.ptp(gaps) <= _REGULAR * gaps.mean():
-            # Two waves apart, so that alternating heights do not pass for a trend.
-            ratio = rises[-1] / rises[-1 - 2 * peaks]
-            trend = "fade" if ratio < 1 - _REGULAR else "grow" if ratio > 1 + _REGULAR else ""
-            return Outcome(float(gaps.mean()), f"The waves {trend}." if trend else "")
     return Outcome(None, "The waves are not evenly spaced. They may be in a longer run.")
 
 
@@ -190,7 +176,7 @@ def _can_rest_below(model: Model, of: str, level: float) -> bool:
         and (
             each.kind == "endemic"
             or not each.isolated
-            or spectrum_at(model, each).verdict != "unstable"
+            or spectrum(model, at=each).verdict != "unstable"
         )
         for each in equilibria(model)
     )

@@ -106,10 +106,10 @@ class Worksheet:
 
 
 def worksheet(model: Model, *, at: Equilibrium | Mapping[str, float] | None = None) -> Worksheet:
-    """The method at an equilibrium: without `at`, the endemic one or else the nearest."""
+    """The method at an equilibrium: without `at`, the one that `spectrum` chooses."""
     if len(model.states) > _MOST_STATES:
         return _with_status("many-states")
-    equilibrium = None if model.system.depends_on_time else chosen(model, at)
+    equilibrium = None if model.system.depends_on_time else chosen(model, at)[1]
     if equilibrium is None or not (linear := linearise(model, equilibrium.vector)).is_finite:
         return _with_status("no-equilibrium")
     system, found = model.system, characteristic_terms(linear)
@@ -163,7 +163,7 @@ def _with_delays_removed(model: Model, present: Equilibrium) -> RouthHurwitz | N
         undelayed = model.with_values(dict.fromkeys(model.system.delay_parameters, 0.0))
     except InputError:
         return None
-    moved = chosen(undelayed, None)
+    moved = chosen(undelayed, None)[1]
     if moved is None or moved.kind != present.kind or undelayed.delays.any():
         return None
     linear = linearise(undelayed, moved.vector)

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from epilag._native import Floats
-from epilag.stability import Axis, Chart, Curve, DoubleHopf, Region
+from epilag.stability import Axis, Chart, Curve, DoubleHopf, Region, Spectrum
 from layouts.figures.common import (
     Figure,
     Trace,
@@ -25,8 +25,12 @@ from layouts.palette import Palette, palette
 from layouts.view import View
 from layouts.words import number, plot_text, terms, time_units
 
+DISAGREES = (
+    "We are unsure of this chart: it disagrees with the verdict at the marker. Zoom in there."
+)
 _SHAPE_TOLERANCE = 5e-4
 # As shares of the window.
+_ON_CURVE = 2e-3
 _ROOM_FOR_NUMBER = 0.022
 _ROOM_FOR_WORD = 0.06
 _ROOM_FOR_BOTH = 0.1
@@ -48,6 +52,20 @@ class Picture(NamedTuple):
     @classmethod
     def of(cls, chart: Chart) -> "Picture":
         return cls(chart.x, chart.y, chart.message, chart.curves, chart.regions)
+
+    def agrees(self, values: tuple[float, float], spectrum: Spectrum) -> bool:
+        """With the `spectrum` at these values, as far as either can tell."""
+        if spectrum.verdict not in ("stable", "unstable") or spectrum.equilibrium is None:
+            return True
+        shares = (each.share(np.array(x)) for each, x in zip((self.x, self.y), values, strict=True))
+        point = shapely.Point(*shares)
+        for region in self.regions:
+            is_known = region.unstable is not None or region.kind == "none"
+            if is_known and region.shape.contains(point):
+                label = spectrum.unstable, spectrum.equilibrium.kind
+                is_near = region.shape.boundary.distance(point) < _ON_CURVE
+                return bool(is_near or (region.unstable, region.kind) == label)
+        return True
 
 
 def chart_figure(view: View, chart: Picture, shading: Trace | None = None) -> Figure:

@@ -3,6 +3,9 @@
 The unknowns are an orbit's values, the logarithm of its period, and the parameter as a share of
 its range. Two conditions complete the equations: one fixes the phase, and one holds the solution
 on a plane, which is either "the parameter stays" or a step of pseudo-arclength.
+
+A conserved total gives a cycle at each of its levels. So it adds the condition that it has the
+start's level, and as an unknown a leak from its pivot state, which is zero at a solution.
 """
 
 from dataclasses import dataclass, replace
@@ -25,7 +28,6 @@ _COLLAPSED = 0.05  # of the guess's swing: Newton's method is heading for an equ
 _PERIOD_NUDGE = 1e-7
 # Small, so that pivoting leaves the two full rows until last and the factors stay sparse.
 _BORDER_SIZE = 1e-8
-_RESTORING_RATE = 30.0  # per period, so that a conserved total's multiplier is as good as 0
 
 
 @dataclass
@@ -80,26 +82,50 @@ class Collocation:
             columns.append(coordinates.states(past)[:, system.lag_state[system.lag_delay == delay]])
         self.variables = np.hstack(columns)
         self._stretch = coordinates.stretch(states)
-        rates = flow.rates(self.variables, orbit.parameter)
-        if len(flow.laws):
-            self._pull = flow.restoring(np.abs(states).min(axis=0) + 1e-9 * flow.units)
-            self._pull *= _RESTORING_RATE / orbit.period
-            rates = rates - (states @ flow.laws.T - flow.totals) @ self._pull.T
-        self._rates = rates / self._stretch
+        self._rates = flow.rates(self.variables, orbit.parameter) / self._stretch
 
     @property
     def residual(self) -> Floats:
         return np.ravel(self.orbit.rises - self.orbit.period * self.orbit.widths * self._rates)
 
+    @property
+    def excess(self) -> Floats:
+        """By how much each conserved total, averaged over the orbit, misses its level."""
+        flow, orbit = self.flow, self.orbit
+        if not len(flow.structure.laws):
+            return np.empty(0)
+        structure = flow.structure_at(orbit.parameter)
+        laws, arguments = structure.laws, flow.arguments(self.variables, orbit.parameter)
+        mean = orbit.quadrature[:, 0] @ laws.levels(structure.model, arguments)
+        return np.asarray((mean - laws.totals) * _BORDER_SIZE / flow.units[laws.pivots])
+
+    def excess_slopes(self) -> Floats:
+        """The derivative of `excess` by the values: (totals, points*states)."""
+        flow, orbit, n = self.flow, self.orbit, self.flow.size
+        structure = flow.structure_at(orbit.parameter)
+        laws, system = structure.laws, flow.system
+        by_variable = laws.gradients(
+            structure.model, flow.jacobian(self.variables, orbit.parameter)
+        )
+        by_variable *= (orbit.quadrature * self._variable_stretch)[:, None, :]
+        slopes = by_variable[..., :n].copy()
+        for lag, (state, delay) in enumerate(zip(system.lag_state, system.lag_delay, strict=True)):
+            points, weights = self._stencils[delay]
+            parts = weights[:, :, None] * by_variable[:, None, :, n + lag]
+            np.add.at(slopes[:, :, state], points % len(slopes), parts)
+        scales = _BORDER_SIZE / flow.units[laws.pivots, None]
+        return np.asarray(slopes.swapaxes(0, 1).reshape(len(laws), -1) * scales)
+
+    @property
+    def _variable_stretch(self) -> Floats:
+        which, coordinates = self.flow.system.variable_state, self.orbit.coordinates
+        return np.where(coordinates.logarithmic[which], self.variables, coordinates.units[which])
+
     def slopes(self) -> Floats:
         """Each coordinate's rate by each variable's coordinate: (points, states, variables)."""
         flow, coordinates, n = self.flow, self.orbit.coordinates, self.flow.size
-        which = flow.system.variable_state
         slopes = flow.jacobian(self.variables, self.orbit.parameter)
-        if len(flow.laws):
-            slopes[:, :, :n] -= self._pull @ flow.laws
-        stretch = np.where(coordinates.logarithmic[which], self.variables, coordinates.units[which])
-        slopes = slopes * stretch[:, None, :] / self._stretch[:, :, None]
+        slopes = slopes * self._variable_stretch[:, None, :] / self._stretch[:, :, None]
         slopes[:, np.arange(n), np.arange(n)] -= self._rates * coordinates.logarithmic
         return np.asarray(slopes)
 
@@ -149,14 +175,14 @@ def solve(
         for _ in range(_MOST_ITERATIONS):
             equations = Collocation(flow, orbit)
             budget.spent += 300 + 0.3 * fixed.size
-            right = np.append(-equations.residual, [0.0, 0.0])
-            step = factors.solve(right) if factors else right
+            right = -_all_residuals(equations)
+            step = (factors.solve(right) if factors else right)[: fixed.size]
             if not factors or not np.abs(step / sizes).max() < _WORTH_REUSING * previous:
                 factorisations += 1
                 factors = _factorised(equations, borders, budget)
                 if not factors or factorisations > _MOST_FACTORISATIONS:
                     return None
-                step = factors.solve(right)
+                step = factors.solve(right)[: fixed.size]
             length = np.abs(step / sizes).max()
             if not length < min(_LARGEST_STEP, 2 * previous):
                 return None
@@ -170,27 +196,41 @@ def solve(
                 factors = _factorised(equations, borders, budget) if flow.axis else factors
                 if not factors:
                     return None
-                return Solution(orbit, factors.solve(_BORDER_SIZE * fixed), factorisations)
+                tangent = factors.solve(_BORDER_SIZE * np.pad(fixed, (0, right.size - fixed.size)))
+                return Solution(orbit, tangent[: fixed.size], factorisations)
     return None
 
 
+def _all_residuals(equations: Collocation) -> Floats:
+    return np.concatenate([equations.residual, [0.0, 0.0], equations.excess])
+
+
 def _factorised(equations: Collocation, borders: Floats, budget: Budget) -> SuperLU | None:
-    flow, orbit, residual = equations.flow, equations.orbit, equations.residual
-    size = residual.size
+    flow, orbit = equations.flow, equations.orbit
+    here, pivots = _all_residuals(equations), flow.structure.laws.pivots
+    size = orbit.values.size
 
     def quotient(nudged: Orbit, step: float) -> Floats:
-        return (Collocation(flow, nudged).residual - residual) / step
+        return (_all_residuals(Collocation(flow, nudged)) - here) / step
 
     by_period = quotient(replace(orbit, period=orbit.period * (1 + _PERIOD_NUDGE)), _PERIOD_NUDGE)
-    by_parameter = np.zeros(size)
+    by_parameter = np.zeros(here.size)
     if flow.axis:
         nudge = flow.nudge(orbit.parameter)
         nudged = replace(orbit, parameter=orbit.parameter + nudge)
         by_parameter = quotient(nudged, nudge / flow.width)
-    inner, every = equations.entries(), np.arange(size + 2)
-    values = np.concatenate([inner.values, by_period, by_parameter, *borders])
-    rows = np.concatenate([inner.rows, every[:-2], every[:-2], np.repeat(every[-2:], size + 2)])
-    columns = np.concatenate([inner.columns % size, np.repeat(every[-2:], size), every, every])
+    inner, every = equations.entries(), np.arange(here.size)
+    parts = [
+        inner._replace(columns=inner.columns % size),
+        Entries(by_period, every, np.full(here.size, size)),
+        Entries(by_parameter, every, np.full(here.size, size + 1)),
+        *(Entries(x, np.full(x.size, size + k), every[: x.size]) for k, x in enumerate(borders)),
+    ]
+    for k, row in enumerate(equations.excess_slopes() if pivots.size else (), start=size + 2):
+        leaking = np.arange(pivots[k - size - 2], size, flow.size)
+        parts.append(Entries(row, np.full(size, k), every[:size]))
+        parts.append(Entries(orbit.widths[:, 0], leaking, np.full(leaking.size, k)))
+    values, rows, columns = map(np.concatenate, zip(*parts, strict=True))
     if not np.isfinite(values).all():
         return None
     try:

@@ -265,10 +265,10 @@ def _difference(flow: Flow, here: Orbit, there: Orbit) -> Floats:
 
 
 def negative_state(flow: Flow, orbit: Orbit) -> str:
-    """The name of a state that is negative on the orbit although the file forbids it, or ""."""
+    """The name of a state that is negative on the orbit although it cannot be, or ""."""
     lowest = orbit.extremes[0] / (flow.units * orbit.sizes)
-    states = zip(flow.model.description.states, lowest, strict=True)
-    return next((each.name for each, low in states if each.nonnegative and low < -1e-5), "")
+    is_negative = flow.structure.nonnegative & (lowest < -1e-5)
+    return flow.model.states[is_negative.argmax()] if is_negative.any() else ""
 
 
 def _scales(orbit: Orbit) -> Floats:

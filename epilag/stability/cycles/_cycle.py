@@ -1,6 +1,6 @@
 """The periodic orbit at one set of values."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
@@ -10,13 +10,17 @@ from numpy.typing import ArrayLike
 from epilag._errors import InputError
 from epilag._native import Complexes, Floats
 from epilag.equations import Model
-from epilag.stability._equilibria import Equilibrium, chosen, equilibria
+from epilag.stability._choice import At, chosen
+from epilag.stability._equilibria import Equilibrium
+from epilag.stability._long_run import last_half
+from epilag.stability._steady_states import equilibria
 from epilag.stability.cycles._collocation import Budget, most_intervals, solve
+from epilag.stability.cycles._continuation import negative_state
 from epilag.stability.cycles._floquet import Floquet, floquet
 from epilag.stability.cycles._flow import Flow
 from epilag.stability.cycles._nearby import orbits_from_hopf
 from epilag.stability.cycles._orbit import Orbit, subdivided
-from epilag.stability.cycles._recurrence import LongRun, last_half, long_run
+from epilag.stability.cycles._recurrence import LongRun, long_run
 
 Status = Literal["ok", "inaccurate", "steady", "not-found", "run-stopped", "time-dependent"]
 
@@ -77,17 +81,19 @@ class Cycle:
         return self._orbit
 
 
-def cycle(model: Model, *, at: Equilibrium | Mapping[str, float] | None = None) -> Cycle:
+def cycle(model: Model, *, at: At = None) -> Cycle:
     """The periodic orbit that a run from the initial values approaches.
 
     If there is none, it is one born at a nearby Hopf point, which may be unstable. `at` limits
     that search to the Hopf points of one equilibrium.
     """
-    around = None if at is None else chosen(model, at)
+    around = None if at is None else chosen(model, at)[1]
     flow = Flow(model)
     long = long_run(flow, 0.0, Budget(_WORK))
     best = None
     for orbit in _candidates(model, long, around):
+        if negative_state(flow, orbit):
+            continue
         found = _checked(flow, orbit)
         best = found if best is None or found.status == "ok" else best
         if found.status == "ok":

@@ -71,7 +71,8 @@ def floquet(flow: Flow, orbit: Orbit, budget: Budget, halvings: int = 0) -> Floq
             parts = np.ceil(parts) * 2**halvings if halvings else parts
             excess = max(parts.sum() / most_intervals(flow), 1.0)
             finer = orbit.on(subdivided(orbit.mesh, np.ceil(parts / excess).astype(np.int64)))
-            found = _multipliers(Collocation(flow, finer), budget)
+            totals = len(flow.structure.laws)
+            found = _without_totals(_multipliers(Collocation(flow, finer), totals, budget), totals)
         except (ArpackError, RuntimeError, np.linalg.LinAlgError):
             return Floquet(np.empty(0, complex), False)
     return Floquet(found[np.lexsort((-found.imag, -np.abs(found)))], bool(excess == 1))
@@ -96,7 +97,15 @@ def _frequencies(equations: Collocation) -> Floats:
     return np.array([height_bound(delays, each, 0.0, slowest) for each in matrices])
 
 
-def _multipliers(equations: Collocation, budget: Budget) -> Complexes:
+def _without_totals(multipliers: Complexes, totals: int) -> Complexes:
+    """Each conserved total has a multiplier at 1 too. Errors split them, but spare their mean."""
+    if not totals or multipliers.size <= totals:
+        return multipliers
+    order = np.argsort(np.abs(multipliers - 1))
+    return np.append(multipliers[order[: totals + 1]].mean().real, multipliers[order[totals + 1 :]])
+
+
+def _multipliers(equations: Collocation, totals: int, budget: Budget) -> Complexes:
     values, rows, columns = equations.entries()
     size = equations.orbit.values.size
     # A short or zero delay may touch the next period, but only with a weight of zero.
@@ -126,15 +135,15 @@ def _multipliers(equations: Collocation, budget: Budget) -> Complexes:
     if needed.size <= _LARGEST_DENSE:
         found = np.linalg.eigvals(advance(np.eye(needed.size))).astype(complex)
         sizes = np.sort(np.abs(found))[::-1]
-        return np.asarray(found[np.abs(found) >= min(sizes[: _WANTED[0]][-1], 0.5)])
+        return np.asarray(found[np.abs(found) >= min(sizes[: _WANTED[0] + totals][-1], 0.5)])
     operator = LinearOperator((needed.size, needed.size), advance, dtype=float)
     start = np.random.default_rng(0).normal(size=needed.size)
     for wanted in _WANTED:
         found = eigs(
             operator,
-            wanted,
+            wanted + totals,
             v0=start,
-            ncv=2 * wanted + 18,
+            ncv=min(2 * (wanted + totals) + 18, needed.size),
             maxiter=_MOST_RESTARTS,
             tol=1e-10,
             return_eigenvectors=False,

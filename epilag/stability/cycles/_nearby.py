@@ -9,10 +9,10 @@ from epilag._native import Floats
 from epilag.equations import Model
 from epilag.stability._characteristic import newton_root
 from epilag.stability._equilibria import Equilibrium, settle
-from epilag.stability._linearisation import linearise
 from epilag.stability._lyapunov import first_lyapunov
 from epilag.stability._plane import Axis
 from epilag.stability._spectrum import spectrum_at
+from epilag.stability._structure import structure_of
 from epilag.stability.cycles._collocation import Budget
 from epilag.stability.cycles._continuation import Hopf, Tracer
 from epilag.stability.cycles._flow import Flow, allows
@@ -55,7 +55,7 @@ def _size(model: Model, name: str) -> float:
 
 
 def _leads(model: Model, equilibrium: Equilibrium) -> Iterator[_Lead]:
-    roots = spectrum_at(model, equilibrium).roots
+    roots = spectrum_at(structure_of(model), equilibrium).roots
     for root in sorted(roots[roots.imag > 0], key=lambda s: abs(s.real))[:_PAIRS]:
         for name in model.parameters:
             hopf = hopf_along(model, name, equilibrium.vector, root)
@@ -74,12 +74,11 @@ def hopf_along(model: Model, name: str, point: Floats, root: complex) -> Hopf | 
         value += step
         if abs(value - model.values[name]) > _REACH * size or not allows(model, name, value):
             return None
-        changed = model.with_values({name: value})
+        changed = structure_of(model.with_values({name: value}))
         moved = settle(changed, point)
         if moved is None:
             return None
-        linear = linearise(changed, moved)
-        found = newton_root(linear.delays, linear.matrices, root + slope * step, 1)
+        found = newton_root(*changed.linearise(moved).terms, root + slope * step, 1)
         point, root, slope = moved, found, (found - root) / step
         if not root.imag > 1e-6 * abs(found - slope * step) or slope.real == 0:
             return None

@@ -5,10 +5,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from epilag._native import Flags, Floats
+from epilag._native import Floats
 from epilag.equations import Model
-from epilag.solver import Run, simulate
-from epilag.stability._settling import wave_starts
+from epilag.solver import Run
+from epilag.stability._long_run import (
+    AT_REST,
+    dying,
+    is_at_rest,
+    last_half,
+    lengthening_runs,
+    wave_starts,
+)
 from epilag.stability.cycles._collocation import (
     Budget,
     in_suitable_coordinates,
@@ -20,12 +27,8 @@ from epilag.stability.cycles._floquet import floquet
 from epilag.stability.cycles._flow import Flow
 from epilag.stability.cycles._orbit import FEWEST_INTERVALS, Coordinates, Orbit, phases_of
 
-_LENGTHENINGS = (1, 4, 16, 64, 256)
-_FEWEST_DELAYS = 20
+_MOST_RUNS = 5
 _MOST_STEPS = 400_000
-_RTOL = 1e-8
-_AT_REST = 1e-6
-_DIED_OUT = 1e-9  # of the state's own peak
 _MOST_WAVES = 40  # in one period
 _NEARLY_REPEATS = 0.1
 _SAME_CURVE = 1e-4
@@ -48,7 +51,7 @@ def long_run(flow: Flow, value: float, budget: Budget) -> LongRun:
             break
         if model.system.depends_on_time:
             continue
-        if _is_at_rest(run):
+        if is_at_rest(run):
             return LongRun(run, unstable, True)
         for guess in _guesses(flow, value, run):
             if budget.left > 0 and (orbit := _converged(flow, guess, budget)):
@@ -61,40 +64,18 @@ def long_run(flow: Flow, value: float, budget: Budget) -> LongRun:
     return LongRun(run, unstable, False)
 
 
-def last_half(run: Run, per_step: int) -> tuple[Floats, Floats]:
-    """Times and states."""
-    times = run.sample_times(per_step)
-    times = times[times >= run.t_end / 2]
-    return times, run(times)
-
-
 def _runs(model: Model, budget: Budget) -> Iterator[Run]:
-    first = max(model.description.t_end, _FEWEST_DELAYS * model.delays.max(initial=0.0))
-    for factor in _LENGTHENINGS:
-        run = simulate(model, first * factor, rtol=_RTOL, max_steps=_MOST_STEPS)
+    for run in lengthening_runs(model, _MOST_RUNS, _MOST_STEPS):
         budget.spent += 1000 + len(run.pieces)
         yield run
-        if run.status != "ok" or budget.left < 4 * len(run.pieces):
+        if budget.left < 4 * len(run.pieces):
             return
-
-
-def _dying(run: Run, states: Floats) -> Flags:
-    """Which states are negligible throughout `states`, and still falling?"""
-    earlier, later = (np.abs(part).max(axis=0, initial=0.0) for part in np.array_split(states, 2))
-    peaks = np.abs(run.pieces[:, :, 0]).max(axis=0)
-    return np.asarray((earlier <= _DIED_OUT * peaks) & (later <= 0.5 * earlier + 1e-280))
-
-
-def _is_at_rest(run: Run) -> bool:
-    _, states = last_half(run, 1)
-    still = np.ptp(states, axis=0) <= _AT_REST * np.abs(states).max(axis=0)
-    return len(states) > 1 and bool((still | _dying(run, states)).all())
 
 
 def _guesses(flow: Flow, value: float, run: Run) -> Iterator[Orbit]:
     """The ends of the run that nearly repeat: the shortest first, then clearly better ones."""
     times, states = last_half(run, 2)
-    alive = ~_dying(run, states)
+    alive = ~dying(run, states)
     coordinates = Coordinates(flow.units, alive & (states > 0).all(axis=0))
 
     def values_at(wanted: Floats) -> Floats:
@@ -103,7 +84,7 @@ def _guesses(flow: Flow, value: float, run: Run) -> Iterator[Orbit]:
     values = coordinates.values(states * alive)
     swings = np.ptp(values, axis=0)
     sizes = np.where(coordinates.logarithmic, 1.0, np.abs(values).max(axis=0) + 1e-300)
-    if not (swings > _AT_REST * sizes).any():
+    if not (swings > AT_REST * sizes).any():
         return
     starts = wave_starts(times, values[:, np.argmax(swings / sizes)])
     longest_delay, best = run.model.delays.max(initial=0.0), 2 * _NEARLY_REPEATS
@@ -136,7 +117,7 @@ def _converged(flow: Flow, guess: Orbit, budget: Budget) -> Orbit | None:
     if solution is None or negative_state(flow, solution.orbit):
         return None
     orbit = _once_round(solution.orbit)
-    return orbit if orbit.swing > _AT_REST else None
+    return orbit if orbit.swing > AT_REST else None
 
 
 def _once_round(orbit: Orbit) -> Orbit:

@@ -8,18 +8,16 @@ from itertools import pairwise
 
 import numpy as np
 
-from epilag._errors import InputError
 from epilag._native import Floats
-from epilag.stability._equilibria import equilibria, equilibrium_at, is_feasible
-from epilag.stability._linearisation import Linearisation, linearise
+from epilag.stability._equilibria import equilibrium_at
 from epilag.stability._spectrum import count_unstable
+from epilag.stability._steady_states import steady_states
 from epilag.stability.cycles._branches import End, EquilibriumBranch, Reason, end_at, lies_on
 from epilag.stability.cycles._collocation import Budget
-from epilag.stability.cycles._flow import Flow
+from epilag.stability.cycles._flow import Flow, allows
 
 # Inner ones first, and off the round numbers where branches like to meet.
 _SEED_SHARES = (*((np.arange(15) + 0.4871) / 15), 0.0, 1.0)
-_EXTRA_GUESSES = 4
 _LONGEST_STEP = 0.05
 _LARGEST_SHARE = 0.0125  # of the parameter's range, in one step
 _SHORTEST_STEP = 1e-9
@@ -59,13 +57,8 @@ def equilibrium_branches(
 
 
 def _seeds(flow: Flow, value: float) -> list[Floats]:
-    found = equilibria(flow.model_at(value))
-    points = [each.vector for each in found if each.isolated or len(flow.laws)]
-    if len(flow.laws):
-        # One point stands for all the continua of a kind, so add guesses for the others.
-        factors = np.random.default_rng(0).uniform(0.1, 3, (_EXTRA_GUESSES, flow.size))
-        points += list(flow.units * factors)
-    return [np.append(point, value) for point in points]
+    found = steady_states(flow.structure_at(value)).found
+    return [np.append(each.vector, value) for each in found if each.isolated]
 
 
 class _Walker:
@@ -80,7 +73,6 @@ class _Walker:
             ]
         )
         self._far = _FAR * np.maximum(sizes.max(axis=1), flow.units)
-        self._pull = flow.restoring(self._typical)
 
     def walk(self, seed: Floats, sign: float, curves: list[Floats]) -> tuple[list[Floats], End]:
         points, step = [seed], _LONGEST_STEP / 4
@@ -105,7 +97,7 @@ class _Walker:
                 step /= 3
                 if step > _SHORTEST_STEP:
                     continue
-                if lands or not is_feasible(self._flow.model, guess[:-1]):
+                if lands or not self._flow.structure.is_feasible(guess[:-1]):
                     return ended("range" if lands else "negative")
                 return ended("stalled", "The equations may have a corner or no value here.")
             if len(points) > 3 and self.is_on(seed, [np.array([here, there])]):
@@ -123,7 +115,7 @@ class _Walker:
 
     def is_allowed(self, point: Floats) -> bool:
         is_inside = self._axis.low <= point[-1] <= self._axis.high
-        return bool(is_inside and is_feasible(self._flow.model, point[:-1]))
+        return bool(is_inside and self._flow.structure.is_feasible(point[:-1]))
 
     def is_on(self, point: Floats, curves: list[Floats]) -> bool:
         """The test is exact: a curve that passes nearby is solved for on the plane of `point`."""
@@ -191,17 +183,13 @@ class _Walker:
     def _is_stable(self, point: Floats) -> bool | None:
         if self._budget.left < 0:
             return None
-        try:
-            linear = linearise(self._flow.model_at(point[-1]), point[:-1])
-        except InputError:
+        if not allows(self._flow.model, self._axis.name, point[-1]):
             return None
+        linear = self._flow.structure_at(point[-1]).linearise(point[:-1])
         if not linear.is_finite:
             return None
-        # Among states with the same totals: their zero roots are moved to the left.
-        matrices = linear.matrices.copy()
-        matrices[0] -= (linear.scale or 1.0) * self._pull @ self._flow.laws
         self._budget.spent += 400 + 5 * min(linear.scale * linear.delays.max(), 1e5)
-        count = count_unstable(Linearisation(linear.delays, matrices))
+        count = count_unstable(linear)
         return None if count is None else count == 0
 
     def _scales(self, point: Floats) -> Floats:
@@ -211,18 +199,16 @@ class _Walker:
         """The rates, and their derivatives by the scaled point, with rows of size 1."""
         flow, state, value = self._flow, point[:-1], point[-1]
         self._budget.spent += 200
-        which, nudge = flow.system.variable_state, flow.nudge(value)
-        variables = state[None, which]
+        nudge = flow.nudge(value)
         with np.errstate(all="ignore"):
-            rates = flow.rates(variables, value)[0]
-            by_value = (flow.rates(variables, value + nudge)[0] - rates) / nudge
-            by_state = flow.jacobian(variables, value)[0] @ np.eye(state.size)[which]
-            pull = self._pull * (np.abs(by_state).max() or 1.0)
-            matrix = np.column_stack([by_state - pull @ flow.laws, by_value])
+            here = flow.structure_at(value)
+            rates = here.residuals(state)
+            by_value = (flow.structure_at(value + nudge).residuals(state) - rates) / nudge
+            matrix = np.column_stack([here.jacobians(state), by_value])
             matrix *= self._scales(point) if scales is None else scales
             rows = np.abs(matrix).max(axis=1)
             rows[rows == 0] = 1.0
-            rates = (rates - pull @ (flow.laws @ state - flow.totals)) / rows
+            rates /= rows
             matrix /= rows[:, None]
         if not np.isfinite(matrix).all():
             return np.full(state.size, np.nan), np.zeros(matrix.shape)

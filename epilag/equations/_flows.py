@@ -1,0 +1,156 @@
+"""The rates as a stoichiometric matrix times a list of flows.
+
+A term is a coefficient, made of parameters, times a factor made of states. Factors that differ
+only by a shift in time, as S*I and S(t - T)*I(t - T) do, are one flow at different lags.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from itertools import product
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+import symengine as se
+
+from epilag._native import Floats
+from epilag.equations._calculus import term_sizes
+from epilag.equations._function import Function
+from epilag.equations._memo import Expression
+
+if TYPE_CHECKING:
+    from epilag.equations._system import System
+
+_MOST_PARTS = 64  # a product that would expand into more stays whole
+_MOST_TERMS = 4000
+_LAG_DIGITS = 9
+
+
+class Term(NamedTuple):
+    """`lag` is that of the factor's latest variable, and `shift` its value in `Flows.typical`."""
+
+    state: int
+    coefficient: Expression
+    factor: Expression
+    flow: int
+    lag: Expression
+    shift: float
+
+
+class Stoichiometry(NamedTuple):
+    """What each state gains and loses by each column, as two matrices with no negative entry."""
+
+    gains: Floats
+    losses: Floats
+
+
+class Flows:
+    def __init__(self, system: "System", defaults: Floats) -> None:
+        self._system, n = system, len(system.states)
+        nudges = np.random.default_rng(0).uniform(0.001, 0.002, defaults.size)
+        self.typical = system.arguments(np.ones(n), np.where(defaults, defaults, 1e3 * nudges))
+        """Arguments with every state 1 and no parameter 0, near the file's values."""
+        self.typical[self.typical.size - defaults.size :] *= 1 - nudges
+        shifts = [0.0] * n + system.delays(self.typical)[system.lag_delay].tolist()
+        lags = [se.S.Zero] * n + [system.delay_expressions[k] for k in system.lag_delay]
+        self._variables = {
+            x: (shift, index, int(system.variable_state[index]), lag)
+            for index, (x, shift, lag) in enumerate(
+                zip(system.variable_symbols, shifts, lags, strict=True)
+            )
+        }
+        self._flows: dict[str, int] = {}
+        self._allowance = _MOST_TERMS
+        self.terms = [
+            term for i, rate in enumerate(system.rate_expressions) for term in self.split(i, rate)
+        ]
+        self._states = np.array([each.state for each in self.terms], np.int64)
+        self._by_flow = np.array([each.flow for each in self.terms], np.int64)
+        timed: dict[tuple[int, float], int] = {}
+        self._by_lag = np.array(
+            [timed.setdefault((each.flow, each.shift), len(timed)) for each in self.terms], np.int64
+        )
+        self.has_delayed_copies = len(timed) > len(set(self._by_flow.tolist()))
+        """Does some flow appear at two lags?"""
+
+    def split(self, state: int, expression: Expression) -> list[Term]:
+        return [self._term(state, *pair) for pair in self._parts(expression)]
+
+    def stoichiometry(self, arguments: Floats, by_lag: bool = False) -> Stoichiometry:
+        """A column for each flow, or `by_lag` for each flow at each of its lags."""
+        columns = self._by_lag if by_lag else self._by_flow
+        values = self.coefficients(arguments)
+        both = np.zeros((2, len(self._system.states), columns.max(initial=0) + 1))
+        np.add.at(both, ((values < 0).astype(np.int64), self._states, columns), np.abs(values))
+        return Stoichiometry(*both)
+
+    @cached_property
+    def coefficients(self) -> Function:
+        return self._system.compile([each.coefficient for each in self.terms])
+
+    @cached_property
+    def moments(self) -> Function:
+        """For each state the sum of lag times term, and then the scales of their rounding.
+
+        A flow g that enters at lag a and leaves at lag b holds (b - a)*g people in transit.
+        So where a weighted sum of rates has only such pairs, that sum of these is minus the
+        number in transit: at an equilibrium, and on average over a cycle.
+        """
+        parts: list[list[Expression]] = [[] for _ in self._system.states]
+        for each in self.terms:
+            parts[each.state].append(each.lag * each.coefficient * each.factor)
+        sizes = [se.Add(*term_sizes(each)) for each in parts]
+        return self._system.compile([*(se.Add(*each) for each in parts), *sizes])
+
+    def is_linear(self, term: Term) -> bool:
+        return term.factor in self._variables
+
+    def states_in(self, term: Term) -> set[int]:
+        return {self._variables[x][2] for x in term.factor.free_symbols if x in self._variables}
+
+    def _varies(self, expression: Expression) -> bool:
+        return not self._variables.keys().isdisjoint(expression.free_symbols)
+
+    def _parts(self, expression: Expression) -> list[tuple[Expression, Expression]]:
+        """Pairs of a coefficient and a factor, with products of sums multiplied out."""
+        if not self._varies(expression):
+            return [] if expression.is_zero else [(expression, se.S.One)]
+        arguments = expression.args
+        if expression.is_Add:
+            return [pair for each in arguments for pair in self._parts(each)]
+        if expression.is_Mul:
+            options = [self._parts(each) for each in arguments]
+            count = math.prod(map(len, options))
+            if count > 1 and count > min(_MOST_PARTS, self._allowance):
+                options = [
+                    parts if len(parts) == 1 else [(se.S.One, each)]
+                    for parts, each in zip(options, arguments, strict=True)
+                ]
+            elif count > 1:
+                self._allowance -= count
+            return [
+                (se.Mul(*(c for c, _ in choice)), se.Mul(*(x for _, x in choice)))
+                for choice in product(*options)
+            ]
+        is_choice = isinstance(expression, se.Piecewise) and len(arguments) == 4
+        if is_choice and not self._varies(arguments[1]):
+            yes, test, no, _ = arguments
+            return [
+                *((se.Piecewise((c, test), (0, True)), x) for c, x in self._parts(yes)),
+                *((se.Piecewise((0, test), (c, True)), x) for c, x in self._parts(no)),
+            ]
+        return [(se.S.One, expression)]
+
+    def _term(self, state: int, coefficient: Expression, factor: Expression) -> Term:
+        used = {x: self._variables[x] for x in factor.free_symbols if x in self._variables}
+        shift, _, _, lag = min(used.values(), default=(0.0, 0, 0, se.S.Zero))
+        aligned: Mapping[Expression, Expression] = {
+            x: se.Symbol(f"state{which}_{round(own - shift, _LAG_DIGITS)}")
+            for x, (own, _, which, _) in used.items()
+        }
+        flow = self._flows.setdefault(str(factor.xreplace(aligned)), len(self._flows))
+        return Term(state, coefficient, factor, flow, lag, shift)
+
+
+def summed(terms: Sequence[Term]) -> Expression:
+    return se.Add(*(each.coefficient * each.factor for each in terms))

@@ -1,0 +1,108 @@
+"""What the flows say about infection: which states carry it, and which terms R0 must count."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from epilag._native import Flags, Floats
+from epilag.equations._flows import Flows, Term, summed
+from epilag.equations._memo import Expression
+
+if TYPE_CHECKING:
+    from epilag.equations._system import System
+
+_SAMPLES = 3
+
+
+def transmission_terms(system: "System", declared: Sequence[Expression]) -> list[Expression]:
+    """For each infected state: its new infections, with the same people arriving or leaving later.
+
+    In I' = new - new(t - T) both terms grow with transmission. Were the second taken for a rate
+    of recovery, it would balance the first, and R0 would be 1 whatever the values.
+    """
+    flows = system.flows
+    if not (flows.has_delayed_copies or system.chains):
+        return list(declared)
+    last_stages = {chain.value: chain.stages[-1] for chain in system.chains}
+    named = [
+        term
+        for state, each in zip(system.infected, declared, strict=True)
+        for term in flows.split(state, each.xreplace(last_stages))
+    ]
+    copies = [x for x in flows.terms if x.state in system.infected and _is_copy(flows, x, named)]
+    first_stage = len(system.states) - len(system.stages)
+    shifts = {each.flow: each.shift for each in named}
+    delayed = {x.flow for x in copies if x.shift != shifts[x.flow] or x.state >= first_stage}
+    if not delayed:
+        return list(declared)
+    counted = [x for x in copies if x.flow in delayed] + [x for x in named if x.flow not in delayed]
+    return [summed([x for x in counted if x.state == state]) for state in system.infected]
+
+
+def _is_copy(flows: Flows, term: Term, named: Sequence[Term]) -> bool:
+    """A linear term could as well be a delayed recovery, so it needs more than its factor."""
+    twins = [each for each in named if each.flow == term.flow]
+    if not twins or not flows.is_linear(term):
+        return bool(twins)
+    for twin in twins:
+        if names := twin.coefficient.free_symbols:
+            if names <= term.coefficient.free_symbols:
+                return True
+        elif term.coefficient in (twin.coefficient, -twin.coefficient):
+            return True
+        elif not (term.shift == twin.shift and term.state == twin.state):
+            siblings = {x.flow for x in named if x.state == twin.state and not flows.is_linear(x)}
+            beside = {x.flow for x in flows.terms if (x.state, x.shift) == (term.state, term.shift)}
+            if siblings and siblings <= beside:
+                return True
+    return False
+
+
+def staying_empty(system: "System", arguments: Floats, empty: Flags) -> Flags:
+    """The largest set of these states whose rates are all zero while the whole set is empty."""
+    count, empty = system.variable_state.size, empty.copy()
+    samples = np.tile(arguments, (_SAMPLES, 1))
+    samples[:, 1 : 1 + count] = np.random.default_rng(0).uniform(0.1, 0.9, (_SAMPLES, count))
+    values = samples[:, 1 : 1 + count].copy()
+    while empty.any():
+        samples[:, 1 : 1 + count] = np.where(empty[system.variable_state], 0.0, values)
+        fills = empty & (np.abs(system.rates(samples)) > 0).any(axis=0)
+        if not fills.any():
+            break
+        empty &= ~fills
+    return empty
+
+
+def likely_infected(system: "System") -> list[int]:
+    """The states that can be absent together, and that multiply through a loop when rare."""
+    flows, n = system.flows, len(system.states)
+    arguments = flows.typical.copy()
+    earliest: dict[tuple[int, int], tuple[float, float]] = {}
+    signs = np.sign(flows.coefficients(arguments)).tolist()
+    for term, sign in zip(flows.terms, signs, strict=True):
+        key = term.state, term.flow
+        earliest[key] = min(earliest.get(key, (np.inf, 0.0)), (term.shift, -sign))
+    gained = {key for key, (_, sign) in earliest.items() if sign < 0}
+    meetings = [x for x in flows.terms if len(flows.states_in(x)) > 1]
+    catching = {x.state for x in meetings if (x.state, x.flow) in gained}
+    giving = {x.state for x in meetings if x.state in flows.states_in(x)} - catching
+    passed_on = {flow for _, flow in gained}
+    susceptible = {x.state for x in meetings if x.state in giving and x.flow in passed_on}
+    rare = staying_empty(system, arguments, ~np.isin(np.arange(n), list(susceptible)))
+
+    arguments[1 : 1 + system.variable_state.size] = np.where(
+        rare[system.variable_state], 1e-30, 0.3
+    )
+    links = np.zeros((n, n), bool)
+    slopes = system.jacobian(arguments).reshape(n, -1)
+    np.logical_or.at(links.T, system.variable_state, (slopes > 1e-25).T)
+    for term in flows.terms:  # its losses can hide a state's gain from itself
+        if term.state in flows.states_in(term) and (term.state, term.flow) in gained:
+            others = flows.states_in(term) - {term.state}
+            links[term.state, term.state] |= not rare[list(others)].any()
+    links &= np.outer(rare, rare)
+    labels = connected_components(links, connection="strong")[1]
+    in_loop = (np.bincount(labels)[labels] > 1) | links.diagonal()
+    return [int(each) for each in np.flatnonzero(in_loop)]

@@ -1,0 +1,186 @@
+"""Which equilibrium to judge: the one that runs from the start approach or circle."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from epilag._errors import InputError, finite_number
+from epilag._native import Floats
+from epilag.equations import Model
+from epilag.solver import Run
+from epilag.stability._equilibria import (
+    Equilibrium,
+    equilibrium_at,
+    is_isolated,
+    nearest_to_start,
+    settle,
+)
+from epilag.stability._long_run import (
+    dying,
+    first_span,
+    last_half,
+    lengthening_runs,
+    peaks,
+    wave_starts,
+)
+from epilag.stability._newton import joined_to
+from epilag.stability._steady_states import (
+    SteadyStates,
+    checked_steady_states,
+    growing_at,
+    is_left,
+    resting_point,
+    rising_counters,
+    steady_structure,
+)
+from epilag.stability._structure import Structure
+
+At = Equilibrium | Mapping[str, float] | None
+
+_ROUNDED_INPUT = 1e-3
+_MOST_RUNS = 10
+_MOST_STEPS = 60_000
+_CAPTURED = 0.02  # of the way to the nearest other equilibrium
+_FINISHED = 1e-7  # of a state's peak, on a continuum
+_COUNTING = 100.0  # spans, after which a running total that still rises is taken never to stop
+_FEWEST_WAVES = 4
+_STEADY_WAVES = 1.001
+
+
+def chosen(model: Model, at: At) -> tuple[SteadyStates, Equilibrium | None]:
+    """The equilibrium that a stability call is about, given its `at`, and those it is among."""
+    if at is None:
+        steady = checked_steady_states(model)
+        return steady, principal(steady)
+    structure = steady_structure(model)
+    state = at.state if isinstance(at, Equilibrium) else at
+    if not isinstance(state, Mapping) or set(state) != set(model.states):
+        raise InputError(f"'at' must be an equilibrium, with {', '.join(model.states)}.")
+    guess = np.array([finite_number(state[name], f"{name} in 'at'") for name in model.states])
+    structure = replace(structure, sizes=np.maximum(structure.sizes, np.abs(guess)))
+    point = _near(structure, guess)
+    if point is None and len(structure.laws):
+        structure = structure.through(guess)
+        point = _near(structure, guess)
+    if point is None:
+        raise InputError(
+            "'at' is not an equilibrium at these values. Take one from equilibria(model)."
+        )
+    equilibrium = equilibrium_at(model, point, is_isolated(structure, point))
+    return SteadyStates.of(structure, [equilibrium]), equilibrium
+
+
+def _near(structure: Structure, guess: Floats) -> Floats | None:
+    # Newton's method may wander off an equilibrium at a fold, so a true one is taken as it is.
+    if joined_to(structure.balance(), guess, guess[None, :])[0]:
+        return guess
+    point = settle(structure, guess)
+    if point is None or not np.allclose(
+        point, guess, _ROUNDED_INPUT, 1e-12 * structure.sizes.max()
+    ):
+        return None
+    return point
+
+
+def principal(
+    steady: SteadyStates,
+    followed: Equilibrium | None = None,
+    spend: Callable[[int], None] = lambda _steps: None,
+) -> Equilibrium | None:
+    """Runs decide only where the roots leave a choice. On a continuum it is where they end.
+
+    A saddle that has been `followed` here is kept while the run goes round it.
+    """
+    structure, candidates = steady.structure, steady.candidates
+    if len(steady.found) > 1 and (start := _at_start(steady)):
+        return start
+    is_open = len(candidates) > 1 or not all(each.isolated for each in candidates)
+    if is_open and (reached := _destination(steady, followed, spend)):
+        return reached
+    others = candidates or steady.found
+    return nearest_to_start(structure.model, [e for e in others if e.kind == "endemic"] or others)
+
+
+def _at_start(steady: SteadyStates) -> Equilibrium | None:
+    past = steady.structure.past
+    for each in steady.found:
+        if (np.abs(past - each.vector) <= 1e-12 * np.abs(past)).all():
+            return each
+    return None
+
+
+def _destination(
+    steady: SteadyStates, followed: Equilibrium | None, spend: Callable[[int], None]
+) -> Equilibrium | None:
+    """None if the run fails before it comes near any."""
+    structure, nearest = steady.structure, None
+    for run in lengthening_runs(structure.model, _MOST_RUNS, _MOST_STEPS):
+        spend(len(run.pieces))
+        if run.status not in ("ok", "step-budget") or not len(run.pieces):
+            return None
+        times, states = last_half(run, 2)
+        point = resting_point(structure, run)
+        if point is not None and not is_left(structure, growing_at(structure, point)):
+            nearest = _listed_or_new(steady, point)
+            if _is_captured(steady, nearest, run, states[len(states) // 2 :]):
+                break
+            continue
+        if run.t_end > _COUNTING * first_span(structure.model) and rising_counters(structure, run):
+            return None
+        before, nearest = nearest, _nearest(steady.candidates, run, times, states)
+        if _keeps_circling(times, states):
+            if followed and _encloses(states, followed.vector):
+                return followed
+            if nearest is before:
+                break
+    return nearest
+
+
+def _listed_or_new(steady: SteadyStates, point: Floats) -> Equilibrium:
+    structure = steady.structure
+    for each in steady.found:
+        if each.isolated and np.allclose(each.vector, point, 1e-6, 1e-12 * structure.sizes):
+            return each
+    return equilibrium_at(structure.model, point, is_isolated(structure, point))
+
+
+def _is_captured(steady: SteadyStates, equilibrium: Equilibrium, run: Run, tail: Floats) -> bool:
+    """Far nearer than any other in every state, and not drawing away."""
+    point, sizes = equilibrium.vector, peaks(run)
+    gaps = np.abs(tail - point)
+    if not equilibrium.isolated:
+        return bool((gaps <= _FINISHED * sizes).all())
+    for other in steady.found:
+        apart = np.abs(other.vector - point)
+        if (gaps > _CAPTURED * apart)[:, apart > 1e-6 * sizes].any():
+            return False
+    earlier, later = (part.max(axis=0, initial=0.0) for part in np.array_split(gaps, 2))
+    return bool((later <= np.maximum(earlier, _FINISHED * sizes)).all())
+
+
+def _nearest(
+    candidates: Sequence[Equilibrium], run: Run, times: Floats, states: Floats
+) -> Equilibrium:
+    """To the mean of `states`: by difference, and by ratio, which tells few cases from none."""
+    mean = np.average(states, axis=0, weights=np.gradient(times)) if len(times) > 1 else states[0]
+    mean, sizes = np.where(dying(run, states), 0.0, mean), peaks(run) + 1e-300
+
+    def distance(each: Equilibrium) -> float:
+        gaps = np.abs(each.vector - mean)
+        return float((gaps / sizes + gaps / (np.abs(each.vector) + np.abs(mean) + 1e-300)).sum())
+
+    return min(candidates, key=distance)
+
+
+def _keeps_circling(times: Floats, states: Floats) -> bool:
+    """In waves that no longer grow."""
+    signal = states[:, np.argmax(np.ptp(states, axis=0) / (np.abs(states).max(axis=0) + 1e-300))]
+    if wave_starts(times, signal).size < _FEWEST_WAVES:
+        return False
+    earlier, later = map(np.ptp, np.array_split(signal, 2))
+    return bool(1e-4 * np.abs(signal).max() < later <= _STEADY_WAVES * earlier)
+
+
+def _encloses(states: Floats, point: Floats) -> bool:
+    return bool(((states.min(axis=0) <= point) & (point <= states.max(axis=0))).all())

@@ -1,0 +1,94 @@
+"""What a run does when it is not drawn in by a stable equilibrium."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from epilag.solver import Run
+from epilag.stability._equilibria import settle
+from epilag.stability._long_run import is_at_rest, peaks
+from epilag.stability._overview import Overview
+from epilag.stability._settling import Settling, runs_away, settling
+from epilag.stability._steady_states import rising_counters
+from epilag.stability._waves import Waves, waves
+
+Kind = Literal["settling", "resting", "unlisted", "counting", "unbounded", "stopped", "moving"]
+
+_AT_EQUILIBRIUM = 1e-2  # of a state's peak
+
+
+@dataclass(frozen=True)
+class Course:
+    """`kind` is one of:
+
+    - "settling": the equilibrium is stable, and `settling` says how the run fares.
+    - "resting": the run stays at the equilibrium, though that is not stable.
+    - "unlisted": it rests where no equilibrium was found, even on a second look.
+    - "counting": the state `counter` is a running total that never stops, so nothing is steady.
+    - "unbounded", "stopped": it grows without sign of a limit, or failed for its own reason.
+    - "moving": anything else. `waves` describes any that it makes.
+    """
+
+    kind: Kind
+    settling: Settling | None = None
+    waves: Waves | None = None
+    counter: str = ""
+
+
+def course(run: Run, overview: Overview) -> Course:
+    """Judge `run` against the `overview` of the same model, without simulating any further."""
+    spectrum, steady, model = overview.spectrum, overview.steady, run.model
+    if steady is None:
+        return Course("moving")
+    if spectrum.verdict == "stable":
+        fate = settling(run, spectrum, steady.structure)
+        is_lost = fate.outcome == "too-short" and _is_unlisted(run, overview)
+        return Course("unlisted" if is_lost else "settling", fate)
+    if run.status != "ok":
+        return Course("unbounded" if run.status == "blow-up" else "stopped")
+    point = spectrum.equilibrium.vector if spectrum.equilibrium else None
+    if spectrum.verdict != "marginal" and (counters := rising_counters(steady.structure, run)):
+        return Course("counting", counter=counters[0])
+    tail = run.pieces[len(run.pieces) // 2 :, :, 0]
+    sizes, swings = np.abs(tail).max(axis=0), np.ptp(tail, axis=0)
+    # The first infected state, as in the Compare view, unless it is at rest while others swing.
+    shares = swings / (peaks(run) + 1e-300)
+    state = next((i for i in model.system.infected if shares[i] > 1e-3 * shares.max()), None)
+    state = int(shares.argmax()) if state is None else state
+    found = waves(lambda times: run(times)[:, state], run.sample_times(2))
+    if found.period and found.trend != "fade" and sizes.max() < 1e100:
+        return Course("moving", waves=found)
+    if point is not None and _stays_at(run, overview):
+        return Course("resting")
+    if runs_away(run, model.initial_vector if point is None else point):
+        return Course("unbounded")
+    return Course("unlisted") if _is_unlisted(run, overview) else Course("moving", waves=found)
+
+
+def _stays_at(run: Run, overview: Overview) -> bool:
+    """Only exact zeros, or an exact start, keep a run at an equilibrium that is not stable."""
+    assert overview.steady
+    assert overview.spectrum.equilibrium
+    structure, point = overview.steady.structure, overview.spectrum.equilibrium.vector
+    is_near = (np.abs(run(run.t_end) - point) <= _AT_EQUILIBRIUM * peaks(run)).all()
+    if not is_near or np.allclose(structure.past, point, 1e-12, 0.0):
+        return bool(is_near)
+    growing = structure.linearise(point).growing_groups()
+    is_spared = all(structure.absent[structure.laws.kept[group]].all() for group in growing)
+    return bool(growing) and is_spared and len(growing) == overview.spectrum.unstable
+
+
+def _is_unlisted(run: Run, overview: Overview) -> bool:
+    """A slow drift also looks like rest, but from there Newton's method finds what it nears."""
+    assert overview.steady
+    if not is_at_rest(run):
+        return False
+    end, sizes, structure = run(run.t_end), peaks(run), overview.steady.structure
+    if (np.abs(end - run.model.initial_vector) <= _AT_EQUILIBRIUM * sizes).all():
+        return False
+    listed = [each.equilibrium for each in overview.spectra if each.equilibrium]
+    if any((np.abs(end - each.vector) <= _AT_EQUILIBRIUM * sizes).all() for each in listed):
+        return False
+    point = settle(structure, end)
+    return point is None or not structure.is_feasible(point)

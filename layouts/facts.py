@@ -1,0 +1,137 @@
+"""The figures beside the verdict, and the table of equilibria."""
+
+import json
+from functools import lru_cache
+from typing import Any
+
+from dash import html
+from plotly.io.json import to_json_plotly
+
+from epilag.equations import Model
+from epilag.stability import Overview, Reproduction
+from layouts.obstacles import NO_INFECTED
+from layouts.verdict import R0_IN_DOUBT, final_size
+from layouts.widgets import setter, table
+from layouts.words import Term, beside_one, number, own_states, terms
+
+_R0 = "Cases per case, R₀"
+_MOST_LEVELS = 2
+
+
+def _plain(component: Any) -> Any:
+    """Dash's components are slow to build and to encode, so what a drag repeats is kept as data."""
+    return json.loads(to_json_plotly(component))
+
+
+@lru_cache(maxsize=256)
+def _fact(name: str, value: str, hint: str, kind: str = "") -> Any:
+    return _plain(html.Div([html.Dt(name), html.Dd(value)], title=hint, className=kind))
+
+
+def _reproduction(found: Reproduction) -> list[Any]:
+    if found.contradicted:
+        return [_fact(_R0, "unsure", R0_IN_DOUBT, "is-missing")]
+    if found.steps == 1:
+        hint = (
+            "The basic reproduction number: new cases from one case, when no one else is infected."
+        )
+        return [_fact(_R0, beside_one(found.value), hint)]
+    root = "square root" if found.steps == 2 else f"root of order {found.steps}"
+    hint = (
+        f"Infection takes {found.steps} steps to come back, as from host to vector to host. By "
+        f"convention R₀ is the {root} of the growth over that round. Both pass 1 together."
+    )
+    return [
+        _fact(f"R₀, a {root} by convention", beside_one(found.value), hint),
+        _fact("Over a full round", beside_one(found.value**found.steps), hint),
+    ]
+
+
+def _levels(model: Model, overview: Overview) -> list[Any]:
+    if overview.outbreak:
+        hint = "Everyone who is ever infected in this run, the first cases included."
+        return [_fact("Final size", final_size(model, overview.outbreak), hint)]
+    term_of, names, endemic = terms(model), list(model.description.infection), overview.endemic
+    if endemic is None:
+        hint = f"{term_of[names[0]].plain} at the endemic equilibrium."
+        return [_fact("Endemic level", "none", hint)]
+    present = [name for name in names if endemic.state[name]] or names
+    return [
+        _fact(
+            "Endemic level" + (f", {term.plain_symbol}" if len(names) > 1 else ""),
+            term.amount(endemic.state[term.name]),
+            f"{term.plain} at the endemic equilibrium.",
+        )
+        for term in (term_of[name] for name in present[:_MOST_LEVELS])
+    ]
+
+
+def facts(model: Model, overview: Overview) -> list[Any]:
+    description = model.description
+    shown = _reproduction(overview.reproduction) if overview.reproduction else []
+    for threshold, value in zip(description.thresholds, overview.thresholds, strict=True):
+        shown.append(_fact(threshold.label, beside_one(value), threshold.note))
+    if not overview.is_searched:
+        return shown
+    if not description.infection:
+        return [*shown, _fact(_R0, "name the infected", NO_INFECTED, "is-missing")]
+    return shown + _levels(model, overview)
+
+
+def start_notes(model: Model, overview: Overview) -> list[str]:
+    """For each fixed stage that starts with more or fewer people than its history put there."""
+    notes = []
+    for state, fitting in overview.steady.structure.misfit_starts() if overview.steady else ():
+        term = terms(model)[model.states[state]]
+        notes.append(
+            f"People stay in {term.plain_symbol} for a fixed time, and the history puts "
+            f"{term.amount(fitting, 6)} there by t = 0. It starts at "
+            f"{term.amount(model.values[term.name], 6)}, and that difference never goes away. "
+            "To avoid it, make the start and the history agree."
+        )
+    return notes
+
+
+def equilibria_table(model: Model, overview: Overview) -> Any:
+    if not overview.is_searched:
+        return html.P(overview.spectrum.message, className="caption")
+    names = own_states(model)
+    points = [point for each in overview.spectra if (point := each.equilibrium)]
+    if not points:
+        return html.P("None was found at these values.", className="caption")
+    columns = tuple(
+        (
+            ("Equilibrium" if point.kind == "steady" else point.kind.capitalize())
+            + ("" if point.isolated else " (one of many)"),
+            each.verdict,
+            *(number(point.state[name], 4) for name in names),
+        )
+        for point, each in zip(points, overview.spectra, strict=True)
+    )
+    judged = overview.spectra.index(overview.spectrum)
+    reached = next(place for place, point in enumerate(points) if point is overview.reached)
+    term_of = terms(model)
+    return _table_of(tuple(term_of[name] for name in names), columns, judged, reached)
+
+
+@lru_cache(maxsize=64)
+def _table_of(
+    states: tuple[Term, ...], columns: tuple[tuple[str, ...], ...], judged: int, reached: int
+) -> Any:
+    head: list[Any] = []
+    for place, (name, verdict, *_) in enumerate(columns):
+        words: list[Any] = [name, html.Small(verdict, className=f"is-{verdict}")]
+        button = setter(
+            words,
+            {"_at": "" if place == reached else str(place + 1)},
+            className="pick",
+            aria_pressed=str(place == judged).lower(),
+        )
+        head.append(button if len(columns) > 1 else html.Span(words))
+    rows = [
+        [[term.symbol, " ", term.label], *(column[2 + index] for column in columns)]
+        for index, term in enumerate(states)
+    ]
+    caption = "The verdict is about the marked one. Press another to judge that instead."
+    shown = [table(["State", *head], rows), html.P(caption, className="caption")]
+    return _plain(html.Div(shown[: 1 + (len(columns) > 1)]))
