@@ -5,7 +5,10 @@ import importlib
 import os
 import platform
 
-SECTIONS = ("engine", "peers", "page", "classroom", "memory", "visitors", "reading", "coverage")
+SECTIONS = (
+    *("engine", "generated", "peers", "page", "classroom"),
+    *("memory", "visitors", "reading", "coverage"),
+)
 
 # One thread for every contestant, as a server's worker has.
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"

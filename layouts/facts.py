@@ -52,6 +52,8 @@ def _levels(model: Model, overview: Overview) -> list[Any]:
         hint = "Everyone who is ever infected in this run, the first cases included."
         return [_fact("Final size", final_size(model, overview.outbreak), hint)]
     term_of, names, endemic = terms(model), list(model.description.infection), overview.endemic
+    if endemic is None and overview.spectrum.verdict == "unstable" and (overview.r0 or 0) > 1:
+        return []  # cases would grow, so "none" would mislead
     if endemic is None:
         hint = f"{term_of[names[0]].plain} at the endemic equilibrium."
         return [_fact("Endemic level", "none", hint)]

@@ -57,7 +57,7 @@ def margins(model: Model, scan: Scan) -> list[Any]:
     return [
         html.Div([*cases, outside], className="margin", role="status"),
         *(html.P(each, className="caption") for each in endings),
-        *notices([] if scan.status == "ok" else [scan.message]),
+        *notices([scan.message] if scan.status != "ok" and not endings else []),
     ]
 
 

@@ -163,10 +163,13 @@ def _undisturbed(model: Model, overview: Overview, equilibrium: Equilibrium) -> 
 def _on_continuum(model: Model, overview: Overview, equilibrium: Equilibrium) -> Sentences:
     names = own_states(model)[:_MOST_STATES_NAMED]
     detail = (
-        f"The run ends at {_place(model, equilibrium, names)}. That is one of a whole line of "
+        f"The run heads for {_place(model, equilibrium, names)}. That is one of a whole line of "
         "equilibria, so it is marginal: another start ends elsewhere."
     )
-    if not (outbreak := overview.outbreak):
+    outbreak = overview.outbreak
+    if not outbreak and equilibrium.kind == "disease-free" and (overview.r0 or 0) > 1:
+        return "An outbreak takes off, and fades too slowly to give its final size.", detail
+    if not outbreak:
         return "Many resting points: where a run ends depends on where it starts.", detail
     size = f"{final_size(model, outbreak)} have been infected by the end"
     if outbreak.grows and (overview.r0 is None or overview.r0 > 1):
@@ -188,7 +191,7 @@ def _which_of_several(model: Model, overview: Overview) -> str:
     rival = point if point is not reached else others[0] if others else None
     if rival is None:
         names = [_telling_state(model, point, [x.equilibrium for x in overview.spectra])]
-        return f" It is the one with {_place(model, point, names)}." * (point.kind == "steady")
+        return f" This is the equilibrium with {_place(model, point, names)}." * (point.kind == "steady")
     names = [_telling_state(model, reached, [rival])]
     here, there = _place(model, reached, names), _place(model, rival, names)
     if point is not reached:

@@ -69,7 +69,8 @@ def draft(typed: str, previous: Model | None = None, filename: str = "") -> Draf
         found = Draft(model, tuple(notes), "ode", tuple(model.values))
     else:
         found = _from_equations(typed, previous)
-    if found.model.description.infection or any(each.fixes for each in found.hints):
+    system = found.model.system
+    if system.infected or system.depends_on_time or any(each.fixes for each in found.hints):
         return found
     return replace(found, hints=(*_infection_offer(typed, found), *found.hints))
 

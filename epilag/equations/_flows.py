@@ -132,6 +132,11 @@ class Flows:
                 (se.Mul(*(c for c, _ in choice)), se.Mul(*(x for _, x in choice)))
                 for choice in product(*options)
             ]
+        if expression.is_Pow and arguments[1].is_Add and not self._varies(arguments[0]):
+            # SymEngine joins a survival, exp(-mu*T), to any other exponential beside it.
+            base, exponent = arguments
+            fixed = se.Add(*(x for x in exponent.args if not self._varies(x)))
+            return [(base**fixed, base ** se.Add(*filter(self._varies, exponent.args)))]
         is_choice = isinstance(expression, se.Piecewise) and len(arguments) == 4
         if is_choice and not self._varies(arguments[1]):
             yes, test, no, _ = arguments

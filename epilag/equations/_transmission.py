@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from epilag.equations._system import System
 
 _SAMPLES = 3
+_TRACE = 1e-60
 
 
 def transmission_terms(system: "System", declared: Sequence[Expression]) -> list[Expression]:
@@ -77,32 +78,28 @@ def staying_empty(system: "System", arguments: Floats, empty: Flags) -> Flags:
 
 def likely_infected(system: "System") -> list[int]:
     """The states that can be absent together, and that multiply through a loop when rare."""
-    flows, n = system.flows, len(system.states)
-    arguments = flows.typical.copy()
-    earliest: dict[tuple[int, int], tuple[float, float]] = {}
-    signs = np.sign(flows.coefficients(arguments)).tolist()
+    flows, n, count = system.flows, len(system.states), system.variable_state.size
+    signs = np.sign(flows.coefficients(flows.typical)).tolist()
+    first: dict[tuple[int, int], tuple[float, float]] = {}
     for term, sign in zip(flows.terms, signs, strict=True):
         key = term.state, term.flow
-        earliest[key] = min(earliest.get(key, (np.inf, 0.0)), (term.shift, -sign))
-    gained = {key for key, (_, sign) in earliest.items() if sign < 0}
-    meetings = [x for x in flows.terms if len(flows.states_in(x)) > 1]
-    catching = {x.state for x in meetings if (x.state, x.flow) in gained}
-    giving = {x.state for x in meetings if x.state in flows.states_in(x)} - catching
+        first[key] = min(first.get(key, (np.inf, 0.0)), (term.shift, -sign))
+    gained = {key for key, (_, sign) in first.items() if sign < 0}
+    meetings = [(x, states) for x in flows.terms if len(states := flows.states_in(x)) > 1]
+    catching = [(x.state, states) for x, states in meetings if (x.state, x.flow) in gained]
     passed_on = {flow for _, flow in gained}
-    susceptible = {x.state for x in meetings if x.state in giving and x.flow in passed_on}
-    rare = staying_empty(system, arguments, ~np.isin(np.arange(n), list(susceptible)))
+    susceptible = {x.state for x, states in meetings if x.state in states and x.flow in passed_on}
+    susceptible -= {state for state, _ in catching}
+    rare = staying_empty(system, flows.typical, ~np.isin(np.arange(n), list(susceptible)))
 
-    arguments[1 : 1 + system.variable_state.size] = np.where(
-        rare[system.variable_state], 1e-30, 0.3
-    )
-    links = np.zeros((n, n), bool)
-    slopes = system.jacobian(arguments).reshape(n, -1)
-    np.logical_or.at(links.T, system.variable_state, (slopes > 1e-25).T)
-    for term in flows.terms:  # its losses can hide a state's gain from itself
-        if term.state in flows.states_in(term) and (term.state, term.flow) in gained:
-            others = flows.states_in(term) - {term.state}
-            links[term.state, term.state] |= not rare[list(others)].any()
-    links &= np.outer(rare, rare)
+    # Row j: what each state gains from a trace of state j alone.
+    positive = [term for term, sign in zip(flows.terms, signs, strict=True) if sign > 0]
+    gains = system.compile([summed([x for x in positive if x.state == i]) for i in range(n)])
+    arguments = np.tile(flows.typical, (n, 1))
+    arguments[:, 1 : 1 + count] = np.where(rare, _TRACE * np.eye(n), 0.3)[:, system.variable_state]
+    links = (gains(arguments) > _TRACE**1.5) & np.outer(rare, rare)
     labels = connected_components(links, connection="strong")[1]
     in_loop = (np.bincount(labels)[labels] > 1) | links.diagonal()
+    if sources := [state for state, states in catching if states & susceptible]:
+        in_loop &= np.isin(labels, labels[sources])
     return [int(each) for each in np.flatnonzero(in_loop)]

@@ -83,6 +83,8 @@ def fullness(site: Site) -> tuple[bool, int, tuple[bool, ...]]:
 def _between_branches(first: Site, last: Site, gap: float) -> Iterator[Change]:
     """Both last all the way. Either one turns into a saddle, or the start changes basin."""
     family = first.family
+    if first.unstable is None and last.unstable is None:
+        return
     for site, other in ((first, last), (last, first)):
 
         def determinant(share: float, site: Site = site) -> float:

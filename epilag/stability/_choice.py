@@ -15,13 +15,14 @@ from epilag.stability._equilibria import (
     is_isolated,
     nearest_to_start,
     settle,
+    slide,
 )
 from epilag.stability._long_run import (
     dying,
     first_span,
     last_half,
-    lengthening_runs,
     peaks,
+    runs_to_the_end,
     wave_starts,
 )
 from epilag.stability._newton import joined_to
@@ -39,11 +40,10 @@ from epilag.stability._structure import Structure
 At = Equilibrium | Mapping[str, float] | None
 
 _ROUNDED_INPUT = 1e-3
-_MOST_RUNS = 10
-_MOST_STEPS = 60_000
 _CAPTURED = 0.02  # of the way to the nearest other equilibrium
 _FINISHED = 1e-7  # of a state's peak, on a continuum
 _COUNTING = 100.0  # spans, after which a running total that still rises is taken never to stop
+_HALVINGS = 24
 _FEWEST_WAVES = 4
 _STEADY_WAVES = 1.001
 
@@ -114,8 +114,9 @@ def _destination(
     steady: SteadyStates, followed: Equilibrium | None, spend: Callable[[int], None]
 ) -> Equilibrium | None:
     """None if the run fails before it comes near any."""
-    structure, nearest = steady.structure, None
-    for run in lengthening_runs(structure.model, _MOST_RUNS, _MOST_STEPS):
+    structure, nearest, point = steady.structure, None, None
+    is_exact = not all(each.isolated for each in steady.candidates)
+    for run in runs_to_the_end(structure.model, is_exact):
         spend(len(run.pieces))
         if run.status not in ("ok", "step-budget") or not len(run.pieces):
             return None
@@ -134,7 +135,26 @@ def _destination(
                 return followed
             if nearest is before:
                 break
+    else:
+        is_creeping = point is not None and is_left(structure, growing_at(structure, point))
+        if nearest and not nearest.isolated and point is not None and is_creeping:
+            return _first_resting_point(structure, nearest.vector, point) or nearest
     return nearest
+
+
+def _first_resting_point(structure: Structure, start: Floats, point: Floats) -> Equilibrium | None:
+    """A run that still creeps along a line of equilibria can stop only where cases cannot grow."""
+    found, low, high = None, 0.0, 1.0
+    for _ in range(_HALVINGS):
+        share = (low + high) / 2 if found is not None else high
+        there = slide(structure, point + share * (point - start))
+        if there is not None and not is_left(structure, growing_at(structure, there)):
+            found, high = there, share
+        elif found is None:
+            return None
+        else:
+            low = share
+    return None if found is None else equilibrium_at(structure.model, found, isolated=False)
 
 
 def _listed_or_new(steady: SteadyStates, point: Floats) -> Equilibrium:

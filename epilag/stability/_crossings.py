@@ -179,7 +179,9 @@ def _listed(
         for each in endings
         if each.reason != "fold"
     ]
-    return Crossings(tuple(items), "ok", " ".join(remarks))
+    # With no crossing to show for it, a change of equilibrium must not pass for "nothing happens".
+    is_silent = not items and any(each.reason in ("jump", "limit") for each in endings)
+    return Crossings(tuple(items), "undetermined" if is_silent else "ok", " ".join(remarks))
 
 
 def _is_alone(items: Sequence[Crossing], index: int) -> bool:

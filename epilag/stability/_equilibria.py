@@ -10,13 +10,13 @@ import numpy as np
 from epilag._budget import check_time
 from epilag._native import Flags, Floats
 from epilag.equations import Model
-from epilag.stability._newton import joined_to, settle_all
+from epilag.stability._newton import is_regular, joined_to, settle_all
 from epilag.stability._structure import Structure
 
 Kind = Literal["disease-free", "endemic", "steady"]
 
 _STARTS = 192
-_STARTS_AT_ONCE = 16  # between looks at the clock
+_WORK_AT_ONCE = 2e6  # between looks at the clock, in multiplications a Newton step
 _DECADES = 4.0  # either side of each state's usual size
 _LARGEST_POPULATION = 1e10  # against a start of one case
 _RESIZED = 100.0
@@ -68,7 +68,7 @@ def multistart(structure: Structure) -> tuple[Structure, Floats]:
     points = _from_spread(structure)
     is_feasible = structure.is_feasible(points)
     sizes = np.abs(points[is_feasible] if points[is_feasible].any() else points)
-    sizes = np.quantile(sizes, 0.9, axis=0, method="higher") if len(sizes) else structure.sizes
+    sizes = np.sort(sizes, axis=0)[9 * len(sizes) // 10] if len(sizes) else structure.sizes
     if not (sizes > _RESIZED * structure.sizes).any():
         return structure, points[is_feasible]
     structure = replace(structure, sizes=np.maximum(structure.sizes, sizes))
@@ -106,9 +106,10 @@ def settle(structure: Structure, guess: Floats) -> Floats | None:
 def settled(structure: Structure, starts: Floats, per_capita: Flags) -> Floats:
     """Where Newton's method ends from each row of `starts`, if at an equilibrium."""
     balance, is_settled = structure.balance(), []
-    for first in range(0, len(starts), _STARTS_AT_ONCE):
+    batch = 1 + int(_WORK_AT_ONCE / (starts.shape[1] ** 3 + 100 * structure.model.system.size))
+    for first in range(0, len(starts), batch):
         check_time()
-        some = slice(first, first + _STARTS_AT_ONCE)
+        some = slice(first, first + batch)
         is_settled.append(settle_all(balance, starts[some], per_capita[some]))
     return starts[np.concatenate(is_settled)]
 
@@ -135,6 +136,8 @@ def slide(structure: Structure, guess: Floats, fixed: Sequence[int] = ()) -> Flo
 
 def is_isolated(structure: Structure, point: Floats) -> bool:
     """At a fold a nudge along the free direction is undone. On a continuum it stays."""
+    if is_regular(structure.balance(), point):
+        return True
     (is_singular,), (direction,) = _free_directions(structure, point[None])
     if not is_singular:
         return True

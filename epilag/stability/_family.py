@@ -1,7 +1,7 @@
 """One equilibrium of a model as one or two parameters vary."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -63,6 +63,11 @@ class Site:
         assert self.state is not None
         return self.structure.linearise(self.state)
 
+    @property
+    def is_full(self) -> bool:
+        """Is it endemic, or with no infected states named, is no state empty?"""
+        return self.kind == "endemic" or (self.kind == "steady" and np.all(self.state != 0).item())
+
     @cached_property
     def is_left(self) -> bool:
         """Is it a saddle, which runs from the start leave?"""
@@ -123,7 +128,7 @@ class Family:
 
     An `anchor` is an equilibrium at the model's own values, and is followed in a straight line
     from there. If `search` is set, `spectrum`'s choice stands in where the anchor is lost or
-    missing, or where runs leave it.
+    missing, where it is a saddle, and where it is free of disease.
     """
 
     def __init__(
@@ -197,17 +202,17 @@ class Family:
         """
         self.spend()
         anchored = Site(self, place, self.carried(self._anchor, place) if self._anchor else None)
-        if not self.searches or (anchored.state is not None and not anchored.is_left):
+        if not self.searches or (anchored.is_full and not anchored.is_left):
             return anchored
         near = list(near)
         found = [anchored.state, *(self.carried(each, place) for each in near)]
         states = [each for each in found if each is not None]
         if states and not thorough:
-            site = self._preferred(anchored, states, ())
+            site = self._preferred(anchored, states, None)
             # Another equilibrium may have branched off wherever a real root has crossed.
             if any(site.label == each.label for each in near) or not site.is_left:
                 return site
-        return self._preferred(anchored, states, self._all(place).found)
+        return self._preferred(anchored, states, self._all(place))
 
     def walk(self, places: Iterable[Place]) -> Iterator[Site]:
         """The sites at places that are close together."""
@@ -263,21 +268,22 @@ class Family:
             self._searched[key] = steady_states(self.structure_at(place))
         return self._searched[key]
 
-    def _preferred(
-        self, anchored: Site, states: list[Floats], searched: Sequence[Equilibrium]
-    ) -> Site:
-        place, distinct = anchored.place, list[Floats]()
-        for state in (*states, *(each.vector for each in searched)):
+    def _preferred(self, anchored: Site, states: list[Floats], searched: SteadyStates | None) -> Site:
+        """Among the `searched` equilibria, and any `states` that they lack."""
+        place, listed = anchored.place, searched.found if searched else ()
+        distinct = [each.vector for each in listed]
+        for state in states:
             if not any(self.are_alike(each, state) for each in distinct):
                 distinct.append(state)
         if len(distinct) < 2:
-            return Site(self, place, distinct[0] if distinct else None)
-        found = tuple(equilibrium_at(self.model, each) for each in distinct)
-        best = principal(
-            SteadyStates.of(self.structure_at(place), found),
-            None if anchored.state is None else found[0],
-            lambda steps: self.spend(1 + steps / _STEPS_PER_UNIT),
-        )
+            return Site(self, place, next(iter([*states, *distinct]), None))
+        structure = self.structure_at(place)
+        if searched and len(distinct) == len(listed) and all(each.isolated for each in listed):
+            steady = replace(searched, structure=structure)
+        else:
+            steady = SteadyStates.of(structure, [equilibrium_at(self.model, x) for x in distinct])
+        followed = None if anchored.state is None else equilibrium_at(self.model, anchored.state)
+        best = principal(steady, followed, lambda steps: self.spend(1 + steps / _STEPS_PER_UNIT))
         return Site(self, place, best.vector if best else None)
 
 

@@ -165,9 +165,9 @@ def slopes_from_above(
     slopes = jacobian(arguments).reshape(-1, count)
     if not system.has_switches and np.isfinite(slopes).all():
         return slopes
-    is_doubtful = system.has_switches | ~np.isfinite(slopes).all(axis=0)
-    at_zero = (arguments[1 : 1 + count] == 0) & nonnegative[system.variable_state]
-    for variable in np.flatnonzero(at_zero & is_doubtful):
+    is_doubtful = system.has_switches & nonnegative[system.variable_state]
+    is_doubtful |= np.isnan(slopes).any(axis=0)
+    for variable in np.flatnonzero(is_doubtful & (arguments[1 : 1 + count] == 0)):
         raised = np.tile(arguments, (2, 1))
         raised[:, 1 + variable] = _JUST_ABOVE_ZERO
         near, nearer = jacobian(raised).reshape(2, -1, count)[..., variable]
@@ -185,13 +185,13 @@ def _is_on_corner(model: Model, arguments: Floats, nonnegative: Flags) -> bool:
     moves = np.zeros((count, arguments.size))
     moves[:, 1 : 1 + count] = np.diag(lengths)
     moves = np.vstack([moves, -moves[can_fall]])
-    arguments = arguments.copy()
-    arguments[1 : 1 + count][~can_fall] = _JUST_ABOVE_ZERO[-1]
-    for function, sizes in (
-        (system.rates, system.term_sizes),
-        (system.jacobian, system.jacobian_sizes),
+    above = arguments.copy()
+    above[1 : 1 + count][~can_fall] = _JUST_ABOVE_ZERO[-1]
+    for function, sizes, start in (
+        (system.rates, system.term_sizes, arguments),
+        (system.jacobian, system.jacobian_sizes, above),
     ):
-        here, near, far = (function(arguments + times * moves) for times in (0, 1, 2))
+        here, near, far = (function(start + times * moves) for times in (0, 1, 2))
         with np.errstate(invalid="ignore"):
             jump, drift = np.abs(near - here), np.abs(far - near)
         if np.any((jump > 10 * drift) & (jump > _LEAST_JUMP * sizes(arguments + moves))):

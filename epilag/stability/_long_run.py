@@ -10,7 +10,8 @@ from epilag.solver import Run, simulate
 
 AT_REST = 1e-6
 _FEWEST_DELAYS = 20
-_RTOL = 1e-8
+_MOST_RUNS = 10
+_MOST_STEPS = 60_000
 _DIED_OUT = 1e-9  # of the state's own peak
 
 
@@ -18,13 +19,18 @@ def first_span(model: Model) -> float:
     return float(max(model.description.t_end, _FEWEST_DELAYS * model.delays.max(initial=0.0)))
 
 
-def lengthening_runs(model: Model, count: int, max_steps: int) -> Iterator[Run]:
+def lengthening_runs(model: Model, count: int, max_steps: int, rtol: float) -> Iterator[Run]:
     """Up to `count` runs, each four times as long as the last, until one stops early."""
     for power in range(count):
-        run = simulate(model, first_span(model) * 4**power, rtol=_RTOL, max_steps=max_steps)
+        run = simulate(model, first_span(model) * 4**power, rtol=rtol, max_steps=max_steps)
         yield run
         if run.status != "ok":
             return
+
+
+def runs_to_the_end(model: Model, is_exact: bool) -> Iterator[Run]:
+    """For finding where a run ends: `is_exact` if that very point is wanted, and not its basin."""
+    return lengthening_runs(model, _MOST_RUNS, _MOST_STEPS, 1e-11 if is_exact else 1e-8)
 
 
 def last_half(run: Run, per_step: int) -> tuple[Floats, Floats]:

@@ -38,7 +38,7 @@ def first_lyapunov(model: Model, point: Floats, omega: float) -> float | None:
     2i*omega is a root too, or the coefficient is zero within rounding or not finite.
     """
     structure = structure_of(model)
-    linear, laws = linearise(model, point, structure.nonnegative), structure.laws
+    linear, laws = linearise(model, point, structure.one_sided), structure.laws
     mode = hopf_mode(linear, omega)
     if mode is None:
         return None

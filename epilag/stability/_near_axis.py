@@ -124,6 +124,8 @@ def census(
     delays: Floats, matrices: Floats, conserved: Integers, real: float, most_ripples: float
 ) -> tuple[int, Complexes, float]:
     """`_census`, within the time that is left."""
+    if conserved.size == matrices.shape[1] and not matrices.any():  # f is 1
+        return 0, np.empty(0, complex), 0.0
     steps = affordable_steps(work_of_a_step(matrices))
     count, roots, ripples = _census(delays, matrices, conserved, real, most_ripples, steps)
     if ripples == np.inf:

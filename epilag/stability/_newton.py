@@ -9,6 +9,7 @@ from epilag._native import EPSILON, Flags, Floats, Integers, Pointer, call, comp
 _MOST_ITERATIONS = 80
 _STEP_TOLERANCE = 1e-12
 _RANK_TOLERANCE = 1e-14
+_CLEAR_PIVOT = 1e-7
 _RESIDUAL_ALLOWANCE = 64 * EPSILON
 # A state this small, against its usual size, is tried at exactly zero.
 _NEARLY_ZERO = 1e-9
@@ -151,6 +152,16 @@ def is_balanced(balance: Balance, state: Floats) -> bool:
         if not (residual == 0 or residual <= _RESIDUAL_ALLOWANCE * balance.step[i] < np.inf):
             return False
     return True
+
+
+@compiled
+def is_regular(balance: Balance, state: Floats) -> bool:
+    """Is the Jacobian far from singular? Elimination tells that sooner than singular values."""
+    newton_step(balance, state, np.zeros(state.size, np.bool_))
+    is_clear = True
+    for k in range(state.size):
+        is_clear = is_clear and abs(balance.matrix[k, balance.order[k]]) > _CLEAR_PIVOT
+    return is_clear
 
 
 @compiled

@@ -8,10 +8,8 @@ from scipy.sparse.csgraph import connected_components
 from epilag._native import Flags, Floats
 from epilag.equations import Model
 from epilag.solver import Run, arguments_along, gauss_rule
-from epilag.stability._long_run import lengthening_runs, peaks
+from epilag.stability._long_run import peaks, runs_to_the_end
 
-_MOST_RUNS = 10
-_MOST_STEPS = 60_000
 _FINISHED = 1e-6  # of a state's peak
 
 
@@ -29,7 +27,7 @@ class Outbreak:
 
 def outbreak(model: Model, end: Floats) -> Outbreak | None:
     """For a run that comes to rest at `end`. None if it does not get there."""
-    for run in lengthening_runs(model, _MOST_RUNS, _MOST_STEPS):
+    for run in runs_to_the_end(model, is_exact=True):
         if run.status == "ok" and (np.abs(run(run.t_end) - end) <= _FINISHED * peaks(run)).all():
             return _counted(run)
     return None

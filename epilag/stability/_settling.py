@@ -63,9 +63,9 @@ def settling(run: Run, spectrum: Spectrum, structure: Structure | None = None) -
     """Judge `run` against the `spectrum` of the same model, without simulating any further."""
     if spectrum.verdict != "stable" or spectrum.equilibrium is None:
         return Settling("not-stable")
-    if not spectrum.roots.size:
-        return Settling("too-short")
-    root, point = complex(spectrum.roots[0]), spectrum.equilibrium.vector
+    # With no root listed, all lie further left than the search went.
+    root = complex(spectrum.roots[0] if spectrum.roots.size else spectrum.right_of)
+    point = spectrum.equilibrium.vector
     if run.status != "ok":
         return Settling("unbounded" if run.status == "blow-up" else "stopped")
 
@@ -73,7 +73,7 @@ def settling(run: Run, spectrum: Spectrum, structure: Structure | None = None) -
     outcome = Settling("too-short", distance=tail.distance)
     if tail.has_settled():
         return replace(outcome, outcome="settled")
-    if tail.distance > 1 and runs_away(run, point):
+    if runs_away(run, point):
         return replace(outcome, outcome="unbounded")
     if other := tail.other_equilibrium(structure or structure_of(run.model)):
         return replace(outcome, outcome="other-equilibrium", other=other)

@@ -89,10 +89,14 @@ def is_left(structure: Structure, growing: list[Integers]) -> bool:
 def equilibria(model: Model) -> list[Equilibrium]:
     """The equilibria that respect the states' limits, disease-free ones first.
 
-    A state that cannot go negative from this start is not negative in any of them, and a
-    conserved total has the level that the start and history give it.
+    A conserved total has the level that the start and history give it. If the model names
+    infected states, those that need a negative number of people are left out.
     """
-    return list(checked_steady_states(model).found)
+    steady = checked_steady_states(model)
+    system, structure = model.system, steady.structure
+    if not system.infected and (structure.nonnegative != system.nonnegative).any():
+        steady = steady.including(multistart(replace(structure, nonnegative=system.nonnegative))[1])
+    return list(steady.found)
 
 
 def checked_steady_states(model: Model) -> SteadyStates:

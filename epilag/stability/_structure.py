@@ -39,6 +39,12 @@ class Structure:
         return np.array([each.at_most for each in self.model.description.states], float)
 
     @property
+    def one_sided(self) -> Flags:
+        """The states in which a negative disturbance has no meaning: counts of people."""
+        system = self.model.system
+        return self.nonnegative if system.infected else system.nonnegative
+
+    @property
     def pure_delays(self) -> dict[str, int]:
         """The delays that move no equilibrium. A total can depend on any, through the past."""
         system = self.model.system
@@ -66,7 +72,7 @@ class Structure:
 
     def linearise(self, point: Floats) -> Linearisation:
         """On the level of the conserved totals. Its states are `laws.kept`."""
-        return self.laws.reduced(linearise(self.model, point, self.nonnegative))
+        return self.laws.reduced(linearise(self.model, point, self.one_sided))
 
     @cached_property
     def past(self) -> Floats:
@@ -191,7 +197,8 @@ def _start_and_history(model: Model) -> Floats:
         return model.initial_vector[None]
     times = np.linspace(-longest, 0, _HISTORY_SAMPLES if system.history_depends_on_time else 1)
     past = np.vstack([model.initial_vector, system.history(arguments_at(model, times))])
-    return np.where(np.isfinite(past), past, model.initial_vector)
+    is_recalled = np.isin(np.arange(len(model.states)), system.lag_state)
+    return np.where(np.isfinite(past) & is_recalled, past, model.initial_vector)
 
 
 def _sizes(model: Model, starts: Floats) -> Floats:

@@ -29,6 +29,7 @@ from epilag.stability.cycles._orbit import FEWEST_INTERVALS, Coordinates, Orbit,
 
 _MOST_RUNS = 5
 _MOST_STEPS = 400_000
+_RTOL = 1e-8
 _MOST_WAVES = 40  # in one period
 _NEARLY_REPEATS = 0.1
 _SAME_CURVE = 1e-4
@@ -65,7 +66,7 @@ def long_run(flow: Flow, value: float, budget: Budget) -> LongRun:
 
 
 def _runs(model: Model, budget: Budget) -> Iterator[Run]:
-    for run in lengthening_runs(model, _MOST_RUNS, _MOST_STEPS):
+    for run in lengthening_runs(model, _MOST_RUNS, _MOST_STEPS, _RTOL):
         budget.spent += 1000 + len(run.pieces)
         yield run
         if budget.left < 4 * len(run.pieces):
