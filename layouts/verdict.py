@@ -63,6 +63,11 @@ def _unsure(model: Model, overview: Overview, course: Course) -> Sentences | Non
             "Go by the plot. The equations may have no value there, as when a whole population "
             "has died out, or the level may be outside a state's limits."
         )
+    if course.kind == "unbounded" and overview.outbreak:
+        return "Unsure: this run grows without bound, though it should come to rest.", (
+            "Go by the plot with care. If a state goes below zero, the start may not fit the "
+            "history, or a trough in a fixed stage may be too deep to follow."
+        )
     steady, r0 = overview.steady, overview.r0
     is_missing = steady and not steady.candidates and r0 is not None and r0 > 1
     if is_missing and not overview.endemic and course.kind not in ("unbounded", "resting"):
@@ -168,7 +173,7 @@ def _on_continuum(model: Model, overview: Overview, equilibrium: Equilibrium) ->
     )
     outbreak = overview.outbreak
     if not outbreak and equilibrium.kind == "disease-free" and (overview.r0 or 0) > 1:
-        return "An outbreak takes off, and fades too slowly to give its final size.", detail
+        return "An outbreak takes off, but we are unsure of its final size.", detail
     if not outbreak:
         return "Many resting points: where a run ends depends on where it starts.", detail
     size = f"{final_size(model, outbreak)} have been infected by the end"

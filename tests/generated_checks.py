@@ -90,6 +90,8 @@ def _checked_answer(design, model, names):
 
 def _confirm_final_size(design, model, found):
     run = epilag.simulate(model, 1e6, rtol=1e-10, max_steps=_MOST_STEPS)
+    if run.status != "ok":
+        return False
     end = dict(zip(model.states, run(run.t_end), strict=True))
     left = found.equilibrium.state["S"] / design.size
     require(math.isclose(left, end["S"] / design.size, rel_tol=1e-4, abs_tol=1e-9), "final size")

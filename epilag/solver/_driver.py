@@ -6,7 +6,7 @@ import numpy as np
 
 from epilag._native import EPSILON, Flags, Floats, compiled, kernel
 from epilag.solver._implicit import Implicit, implicit_attempt
-from epilag.solver._past import Problem
+from epilag.solver._past import Problem, echo_limit
 from epilag.solver._step import Work, attempt, first_slope
 from epilag.solver._tableau import STAGES
 
@@ -105,7 +105,7 @@ def advance(
     steps, stop, proposal, last_error = progress
     outcome, culprit, most_factor, at_kink = OUT_OF_STEPS, 0, _MOST_FACTOR, True
     for _ in range(attempts):
-        t, h = times[steps], proposal
+        t, h = times[steps], echo_limit(problem, times, steps, proposal)
         if shortest < h < _WORTH_OVERLAPPING * shortest:
             h = shortest
         lands = t + 1.01 * h >= stops[stop]

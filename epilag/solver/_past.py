@@ -9,6 +9,9 @@ from epilag._native import Floats, Integers, Pointer, call, compiled, kernel
 from epilag.equations import Model
 
 ROWS = 5  # the different times in a step, after its start
+_ECHO_STEPS = 4  # make a stretch, so that one step cut short by a stop does not count
+_ECHO_ALARM = 12.0  # stretches in one step
+_ECHO_REACH = 3.0
 Indices = NDArray[np.uint32]
 """Unsigned, which spares Numba a test for counting from the end at every use."""
 
@@ -109,6 +112,26 @@ def fill_rows(
                 for lag in lags:
                     rows[row, offset + lag] = piece_value(pieces, piece, lag_state[lag], theta)
             problem.cursors[d] = piece
+
+
+@kernel
+def echo_limit(problem: Problem, times: Floats, current: int, h: float) -> float:
+    """`h`, or less if a delay would bring back a stretch that needed far shorter steps.
+
+    After a quiet time the steps are long, and one could pass over the return of a whole outbreak.
+    """
+    t = times[current]
+    for d in range(problem.delays.size):
+        then = t - problem.delays[d]
+        piece = max(min(int(problem.cursors[d]), current), _ECHO_STEPS)
+        while piece > _ECHO_STEPS and times[piece] > then:
+            piece -= 1
+        while piece + _ECHO_STEPS <= current and times[piece] < then + h:
+            stretch = times[piece + _ECHO_STEPS] - times[piece]
+            if h > _ECHO_ALARM * stretch:
+                h = min(h, max(times[piece] - then, 0.0) + _ECHO_REACH * stretch)
+            piece += 1
+    return h
 
 
 @kernel

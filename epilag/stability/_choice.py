@@ -40,6 +40,8 @@ from epilag.stability._structure import Structure
 At = Equilibrium | Mapping[str, float] | None
 
 _ROUNDED_INPUT = 1e-3
+_BASIN_RTOL = 1e-8
+_END_RTOL = 1e-11  # on a continuum the run gives the very point
 _CAPTURED = 0.02  # of the way to the nearest other equilibrium
 _FINISHED = 1e-7  # of a state's peak, on a continuum
 _COUNTING = 100.0  # spans, after which a running total that still rises is taken never to stop
@@ -115,8 +117,8 @@ def _destination(
 ) -> Equilibrium | None:
     """None if the run fails before it comes near any."""
     structure, nearest, point = steady.structure, None, None
-    is_exact = not all(each.isolated for each in steady.candidates)
-    for run in runs_to_the_end(structure.model, is_exact):
+    is_basin = all(each.isolated for each in steady.candidates)
+    for run in runs_to_the_end(structure.model, _BASIN_RTOL if is_basin else _END_RTOL):
         spend(len(run.pieces))
         if run.status not in ("ok", "step-budget") or not len(run.pieces):
             return None

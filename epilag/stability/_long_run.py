@@ -28,9 +28,8 @@ def lengthening_runs(model: Model, count: int, max_steps: int, rtol: float) -> I
             return
 
 
-def runs_to_the_end(model: Model, is_exact: bool) -> Iterator[Run]:
-    """For finding where a run ends: `is_exact` if that very point is wanted, and not its basin."""
-    return lengthening_runs(model, _MOST_RUNS, _MOST_STEPS, 1e-11 if is_exact else 1e-8)
+def runs_to_the_end(model: Model, rtol: float) -> Iterator[Run]:
+    return lengthening_runs(model, _MOST_RUNS, _MOST_STEPS, rtol)
 
 
 def last_half(run: Run, per_step: int) -> tuple[Floats, Floats]:

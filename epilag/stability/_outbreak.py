@@ -10,7 +10,8 @@ from epilag.equations import Model
 from epilag.solver import Run, arguments_along, gauss_rule
 from epilag.stability._long_run import peaks, runs_to_the_end
 
-_FINISHED = 1e-6  # of a state's peak
+_RTOL = 1e-10  # not that of the run that found the end, so that each checks the other
+_FINISHED = 1e-5  # of a state's peak
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Outbreak:
 
 def outbreak(model: Model, end: Floats) -> Outbreak | None:
     """For a run that comes to rest at `end`. None if it does not get there."""
-    for run in runs_to_the_end(model, is_exact=True):
+    for run in runs_to_the_end(model, _RTOL):
         if run.status == "ok" and (np.abs(run(run.t_end) - end) <= _FINISHED * peaks(run)).all():
             return _counted(run)
     return None
