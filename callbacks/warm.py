@@ -19,4 +19,5 @@ answer_live({"address": FIRST_MODEL})
 answer_live({"address": "sir-growth?tau=2"})  # a run that goes negative
 answer_panel("chart", {"model": FIRST_MODEL}, math.inf)
 epilag.crossings(epilag.load("sir-growth"), "tau", 0, 1)
+epilag.spectrum(epilag.load("sir-growth"), at={"S": 0, "I": 0, "R": 0})
 epilag.simulate(epilag.parse(_STIFF), 1.0)

@@ -60,8 +60,8 @@ def _unsure(model: Model, overview: Overview, course: Course) -> Sentences | Non
         )
     if course.kind == "unlisted":
         return "Unsure: this run comes to rest where we found no equilibrium.", (
-            "Go by the plot. The equations may have no value there, as when a whole population "
-            "has died out, or the level may be outside a state's limits."
+            "Go by the plot. The equations may have a jump or no value there, or the level may be "
+            "outside a state's limits."
         )
     if course.kind == "unbounded" and overview.outbreak:
         return "Unsure: this run grows without bound, though it should come to rest.", (
@@ -70,7 +70,11 @@ def _unsure(model: Model, overview: Overview, course: Course) -> Sentences | Non
         )
     steady, r0 = overview.steady, overview.r0
     is_missing = steady and not steady.candidates and r0 is not None and r0 > 1
-    if is_missing and not overview.endemic and course.kind not in ("unbounded", "resting"):
+    if (
+        is_missing
+        and not overview.endemic
+        and course.kind not in ("unbounded", "resting", "vanishing")
+    ):
         return "Unsure: cases grow at first, but we found no endemic state.", (
             "R₀ is above 1, so runs leave the disease-free equilibrium. Go by the plot for where "
             "they lead, and lengthen the time span if it does not tell."
@@ -85,6 +89,10 @@ def _sentences(model: Model, overview: Overview, course: Course) -> Sentences:
         return "Driven by time: read what happens from the plots.", TIME_ADVICE
     if not overview.is_searched:
         return "Undetermined: the model is simulated, but not analysed.", spectrum.message
+    if course.kind == "vanishing":
+        return "The whole population dies out in this run.", (
+            "The equations divide by zero once no one is left, so there are no roots to judge."
+        )
     if equilibrium is None:
         return "No equilibrium: nothing here can hold steady.", spectrum.message
     subject = no_endemic_state(model, overview) + _NAMES[equilibrium.kind]
@@ -196,7 +204,9 @@ def _which_of_several(model: Model, overview: Overview) -> str:
     rival = point if point is not reached else others[0] if others else None
     if rival is None:
         names = [_telling_state(model, point, [x.equilibrium for x in overview.spectra])]
-        return f" This is the equilibrium with {_place(model, point, names)}." * (point.kind == "steady")
+        is_needed = point.kind == "steady" and point.isolated and overview.steady.candidates
+        place = _place(model, point, names)
+        return f" It is the one reached from this start, with {place}." if is_needed else ""
     names = [_telling_state(model, reached, [rival])]
     here, there = _place(model, reached, names), _place(model, rival, names)
     if point is not reached:

@@ -52,7 +52,10 @@ def check(seed):
     again = _checked_answer(other, twin, names)
     require(again.verdict == found.verdict, f"{found.verdict} becomes {again.verdict} in disguise")
     if design.burns_out:
-        left = again.equilibrium.state[names["S"]] / size, found.equilibrium.state["S"] / design.size
+        left = (
+            again.equilibrium.state[names["S"]] / size,
+            found.equilibrium.state["S"] / design.size,
+        )
         require(math.isclose(*left, rel_tol=1e-4, abs_tol=1e-9), "the final size depends on units")
         return found.verdict, _confirm_final_size(design, model, found)
     return found.verdict, _confirm_by_runs(design, model, found)
@@ -61,6 +64,20 @@ def check(seed):
 def _levels(design, state, names):
     wanted = ["S", *(f"I{k + 1}" for k in range(len(design.strains)))]
     return np.array([state[names.get(name, name)] for name in wanted]) / design.size
+
+
+def _survivors(design, model, names, levels):
+    """In waves a strain can die out although it would win at rest. A long run must show that."""
+    lost = (levels[1:] == 0) & (design.equilibrium()[1] > 0)
+    if not lost.any():
+        return design
+    run = epilag.simulate(model, 1e6, rtol=1e-9, max_steps=_MOST_STEPS)
+    highest = _levels(design, run.series(np.linspace(0.9, 1, 2000) * run.t_end), names).max(axis=1)
+    require((np.abs(highest[1:][lost]) < 1e-6 * highest[1:].max()).all(), "a strain is left out")
+    strains = (
+        replace(x, r0=0.0) if gone else x for x, gone in zip(design.strains, lost, strict=True)
+    )
+    return replace(design, strains=tuple(strains))
 
 
 def _checked_answer(design, model, names):
@@ -73,10 +90,14 @@ def _checked_answer(design, model, names):
     require(shown.spectrum.verdict == found.verdict, "the page and Python disagree")
     require((found.verdict == "marginal") == design.burns_out, f"the verdict is {found.verdict}")
     levels = _levels(design, found.equilibrium.state, names)
+    if len(design.strains) > 1 and found.verdict == "unstable":
+        design_left = _survivors(design, model, names, levels)
+    else:
+        design_left = design
     if design.burns_out:
         require(not levels[1:].any(), "an outbreak ends with cases")
     else:
-        expected = np.hstack(design.equilibrium())
+        expected = np.hstack(design_left.equilibrium())
         require(np.allclose(levels, expected, 1e-7, 0), f"the levels are {levels}, not {expected}")
     if model.system.infected:
         r0 = epilag.reproduction_number(model)
@@ -107,10 +128,14 @@ def _confirm_by_runs(design, model, found):
     """False if the roots are too slow, or the troughs too deep, for a run to tell."""
     rate = abs(found.roots[0].real) if found.roots.size else 1.0
     expected = np.hstack(design.equilibrium())
+    if not np.allclose(_levels(design, found.equilibrium.state, {}), expected):
+        return True  # `_survivors` has followed the run
     scales = np.where(expected > 0, expected, expected[1:].max() or 1.0)
 
     def gaps(start, span):
-        run = epilag.simulate(start, span + 20 * start.delays.max(initial=0), rtol=1e-10, max_steps=_MOST_STEPS)
+        run = epilag.simulate(
+            start, span + 20 * start.delays.max(initial=0), rtol=1e-10, max_steps=_MOST_STEPS
+        )
         if run.status != "ok" or run.warnings:
             return None
         series = run.series(np.linspace(0, run.t_end, 4000))
@@ -122,7 +147,9 @@ def _confirm_by_runs(design, model, found):
         return False
     early, late = np.abs(near[:400]).max(), np.abs(near[-1000:]).max()
     is_stable = found.verdict == "stable"
-    require((late < max(0.1 * early, 1e-6)) == is_stable, f"a disturbance goes from {early} to {late}")
+    require(
+        (late < max(0.1 * early, 1e-6)) == is_stable, f"a disturbance goes from {early} to {late}"
+    )
     # From the model's own start the run ends there, or keeps swinging. It rests nowhere else.
     ends_there, swing = np.abs(far[-1000:]).max() < 1e-3, np.ptp(far[-2000:], axis=0).max()
     require(swing > 1e-3 or (ends_there and is_stable), "the run rests elsewhere")

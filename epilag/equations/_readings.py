@@ -8,7 +8,7 @@ from epilag.equations._infection import gains
 from epilag.equations._mends import Fix, Question, as_product
 from epilag.equations._printer import formula_text
 from epilag.equations._spelling import GREEK
-from epilag.equations._syntax import Call, Name, Node, Product, Statement, Sum, walk
+from epilag.equations._syntax import Call, Name, Node, Number, Product, Statement, Sum, walk
 
 _NOISE = re.compile(r"d[WB](_?[0-9t]+)?")
 
@@ -116,7 +116,6 @@ def _without(typed: str, statement: Statement, term: Node) -> tuple[Fix, ...]:
     rest = [(sign, each) for sign, each in tree.terms if each is not term]
     if not 0 < len(rest) < len(tree.terms):
         return ()
-    text = "".join(f" {sign} {formula_text(Product((('*', each),)))}" for sign, each in rest)
-    left = lines[line - 1].partition("=")[0]
-    lines[line - 1] = f"{left}={text.removeprefix(' +')}"
+    text = formula_text(Sum((("+", Number("0")), *rest))).removeprefix("0 ").removeprefix("+ ")
+    lines[line - 1] = f"{lines[line - 1].partition('=')[0]}= {text}"
     return (Fix("Remove the noise", "\n".join(lines)),)

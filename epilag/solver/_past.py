@@ -12,6 +12,7 @@ ROWS = 5  # the different times in a step, after its start
 _ECHO_STEPS = 4  # make a stretch, so that one step cut short by a stop does not count
 _ECHO_ALARM = 12.0  # stretches in one step
 _ECHO_REACH = 3.0
+_ECHO_FLOOR = 1e-9  # of the time, which cannot resolve what it could near 0
 Indices = NDArray[np.uint32]
 """Unsigned, which spares Numba a test for counting from the end at every use."""
 
@@ -123,13 +124,15 @@ def echo_limit(problem: Problem, times: Floats, current: int, h: float) -> float
     t = times[current]
     for d in range(problem.delays.size):
         then = t - problem.delays[d]
+        if then == t:
+            continue
         piece = max(min(int(problem.cursors[d]), current), _ECHO_STEPS)
         while piece > _ECHO_STEPS and times[piece] > then:
             piece -= 1
         while piece + _ECHO_STEPS <= current and times[piece] < then + h:
             stretch = times[piece + _ECHO_STEPS] - times[piece]
-            if h > _ECHO_ALARM * stretch:
-                h = min(h, max(times[piece] - then, 0.0) + _ECHO_REACH * stretch)
+            if h > _ECHO_ALARM * stretch and times[piece + 1] > then:
+                h = min(h, max(times[piece] - then, 0.0) + _ECHO_REACH * stretch + _ECHO_FLOOR * t)
             piece += 1
     return h
 

@@ -2,6 +2,7 @@
 
 from epilag.stability._chart import Chart, chart, chart_with_progress, rightmost_grid
 from epilag.stability._choice import At, chosen
+from epilag.stability._counting import count_unstable
 from epilag.stability._course import Course, course
 from epilag.stability._crossings import crossings, scan
 from epilag.stability._double_hopf import DoubleHopf
@@ -12,7 +13,7 @@ from epilag.stability._overview import Overview, Statics, levels, overview, stat
 from epilag.stability._plane import Axis, Curve, Region, checked_axis
 from epilag.stability._reproduction import Reproduction, reproduction_number
 from epilag.stability._scan import Crossing, Crossings, Ending, Margin, Scan, Window, margin_in
-from epilag.stability._spectrum import Spectrum, count_unstable, spectrum, spectrum_at
+from epilag.stability._spectrum import Spectrum, spectrum, spectrum_at
 from epilag.stability._steady_states import equilibria
 from epilag.stability._structure import Structure, structure_of
 from epilag.stability._triangle import bracketed_zeros

@@ -96,7 +96,7 @@ def chart_with_progress(
     (steady, equilibrium), result = chosen(model, at), None
     structure = steady.structure
     # With several candidates, the delays can change which of them a run reaches.
-    is_settled = len(steady.candidates) < 2
+    is_settled = at is not None or steady.candidates in ([], [equilibrium])
     if equilibrium and is_settled and {axis.name for axis in axes} <= structure.pure_delays.keys():
         plane = DelayPlane(structure, equilibrium, *axes)
         if plane.is_exact:

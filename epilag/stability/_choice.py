@@ -1,6 +1,6 @@
 """Which equilibrium to judge: the one that runs from the start approach or circle."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +9,7 @@ from epilag._errors import InputError, finite_number
 from epilag._native import Floats
 from epilag.equations import Model
 from epilag.solver import Run
+from epilag.stability._counting import count_unstable
 from epilag.stability._equilibria import (
     Equilibrium,
     equilibrium_at,
@@ -48,6 +49,7 @@ _COUNTING = 100.0  # spans, after which a running total that still rises is take
 _HALVINGS = 24
 _FEWEST_WAVES = 4
 _STEADY_WAVES = 1.001
+_LEVEL = 0.1  # the change in a state's peaks
 
 
 def chosen(model: Model, at: At) -> tuple[SteadyStates, Equilibrium | None]:
@@ -85,23 +87,32 @@ def _near(structure: Structure, guess: Floats) -> Floats | None:
     return point
 
 
+@np.errstate(all="ignore")
 def principal(
-    steady: SteadyStates,
-    followed: Equilibrium | None = None,
-    spend: Callable[[int], None] = lambda _steps: None,
+    steady: SteadyStates, spend: Callable[[int], None] = lambda _steps: None
 ) -> Equilibrium | None:
-    """Runs decide only where the roots leave a choice. On a continuum it is where they end.
-
-    A saddle that has been `followed` here is kept while the run goes round it.
-    """
-    structure, candidates = steady.structure, steady.candidates
+    """Runs decide only where the roots leave a choice. On a continuum it is where they end."""
+    structure, candidates = steady.structure, [*steady.candidates, *_circled_saddles(steady)]
     if len(steady.found) > 1 and (start := _at_start(steady)):
         return start
     is_open = len(candidates) > 1 or not all(each.isolated for each in candidates)
-    if is_open and (reached := _destination(steady, followed, spend)):
+    if is_open and (reached := _destination(steady, candidates, spend)):
         return reached
-    others = candidates or steady.found
+    others = steady.candidates or steady.found
     return nearest_to_start(structure.model, [e for e in others if e.kind == "endemic"] or others)
+
+
+def _circled_saddles(steady: SteadyStates) -> Iterator[Equilibrium]:
+    """A second strain that can invade an equilibrium may still die out in the waves around it."""
+    structure = steady.structure
+    for each, groups in zip(steady.found, steady.growing, strict=True):
+        point = each.vector
+        if each.kind == "disease-free" or not is_left(structure, groups) or not point.any():
+            continue
+        if not (point[np.concatenate(groups)].any() or point[structure.absent].any()):
+            others = np.flatnonzero(~np.isin(structure.laws.kept, np.concatenate(groups)))
+            if others.size and count_unstable(structure.linearise(point).among(others)):
+                yield each
 
 
 def _at_start(steady: SteadyStates) -> Equilibrium | None:
@@ -113,11 +124,11 @@ def _at_start(steady: SteadyStates) -> Equilibrium | None:
 
 
 def _destination(
-    steady: SteadyStates, followed: Equilibrium | None, spend: Callable[[int], None]
+    steady: SteadyStates, candidates: Sequence[Equilibrium], spend: Callable[[int], None]
 ) -> Equilibrium | None:
     """None if the run fails before it comes near any."""
     structure, nearest, point = steady.structure, None, None
-    is_basin = all(each.isolated for each in steady.candidates)
+    is_basin = all(each.isolated for each in candidates)
     for run in runs_to_the_end(structure.model, _BASIN_RTOL if is_basin else _END_RTOL):
         spend(len(run.pieces))
         if run.status not in ("ok", "step-budget") or not len(run.pieces):
@@ -131,12 +142,9 @@ def _destination(
             continue
         if run.t_end > _COUNTING * first_span(structure.model) and rising_counters(structure, run):
             return None
-        before, nearest = nearest, _nearest(steady.candidates, run, times, states)
-        if _keeps_circling(times, states):
-            if followed and _encloses(states, followed.vector):
-                return followed
-            if nearest is before:
-                break
+        before, nearest = nearest, _nearest(candidates, run, times, states)
+        if nearest is before and _keeps_circling(run, times, states):
+            break
     else:
         is_creeping = point is not None and is_left(structure, growing_at(structure, point))
         if nearest and not nearest.isolated and point is not None and is_creeping:
@@ -195,14 +203,13 @@ def _nearest(
     return min(candidates, key=distance)
 
 
-def _keeps_circling(times: Floats, states: Floats) -> bool:
-    """In waves that no longer grow."""
+def _keeps_circling(run: Run, times: Floats, states: Floats) -> bool:
+    """In waves that no longer grow, with no state still on its way in or out."""
+    before, after = (np.abs(part).max(axis=0, initial=0.0) for part in np.array_split(states, 2))
+    if not (dying(run, states) | (np.abs(after - before) <= _LEVEL * before)).all():
+        return False
     signal = states[:, np.argmax(np.ptp(states, axis=0) / (np.abs(states).max(axis=0) + 1e-300))]
     if wave_starts(times, signal).size < _FEWEST_WAVES:
         return False
     earlier, later = map(np.ptp, np.array_split(signal, 2))
     return bool(1e-4 * np.abs(signal).max() < later <= _STEADY_WAVES * earlier)
-
-
-def _encloses(states: Floats, point: Floats) -> bool:
-    return bool(((states.min(axis=0) <= point) & (point <= states.max(axis=0))).all())

@@ -11,11 +11,16 @@ from epilag.stability._long_run import is_at_rest, peaks
 from epilag.stability._overview import Overview
 from epilag.stability._settling import Settling, runs_away, settling
 from epilag.stability._steady_states import rising_counters
+from epilag.stability._structure import Structure
 from epilag.stability._waves import Waves, waves
 
-Kind = Literal["settling", "resting", "unlisted", "counting", "unbounded", "stopped", "moving"]
+Kind = Literal[
+    "settling", "resting", "unlisted", "vanishing", "counting", "unbounded", "stopped", "moving"
+]
 
-_AT_EQUILIBRIUM = 1e-2  # of a state's peak
+# As shares of a state's peak.
+_AT_EQUILIBRIUM = 1e-2
+_GONE = 1e-3
 
 
 @dataclass(frozen=True)
@@ -25,6 +30,7 @@ class Course:
     - "settling": the equilibrium is stable, and `settling` says how the run fares.
     - "resting": the run stays at the equilibrium, though that is not stable.
     - "unlisted": it rests where no equilibrium was found, even on a second look.
+    - "vanishing": every state dies out, and the equations have no value at 0, as with S*I/N.
     - "counting": the state `counter` is a running total that never stops, so nothing is steady.
     - "unbounded", "stopped": it grows without sign of a limit, or failed for its own reason.
     - "moving": anything else. `waves` describes any that it makes.
@@ -36,6 +42,7 @@ class Course:
     counter: str = ""
 
 
+@np.errstate(all="ignore")
 def course(run: Run, overview: Overview) -> Course:
     """Judge `run` against the `overview` of the same model, without simulating any further."""
     spectrum, steady, model = overview.spectrum, overview.steady, run.model
@@ -59,11 +66,18 @@ def course(run: Run, overview: Overview) -> Course:
     found = waves(lambda times: run(times)[:, state], run.sample_times(2))
     if found.period and found.trend != "fade" and sizes.max() < 1e100:
         return Course("moving", waves=found)
+    if _vanishes(run, steady.structure):
+        return Course("vanishing")
     if point is not None and _stays_at(run, overview):
         return Course("resting")
     if runs_away(run, model.initial_vector if point is None else point):
         return Course("unbounded")
     return Course("unlisted") if _is_unlisted(run, overview) else Course("moving", waves=found)
+
+
+def _vanishes(run: Run, structure: Structure) -> bool:
+    is_gone = (np.abs(run(run.t_end)) <= _GONE * peaks(run)).all()
+    return bool(is_gone and np.isnan(structure.residuals(np.zeros(structure.sizes.size))).any())
 
 
 def _stays_at(run: Run, overview: Overview) -> bool:

@@ -6,10 +6,10 @@ import numpy as np
 import shapely
 
 from epilag._native import Floats, Integers, compiled
+from epilag.stability._counting import count_unstable
 from epilag.stability._equilibria import Equilibrium
 from epilag.stability._linearisation import Linearisation
 from epilag.stability._plane import Axis, Curve, Region, faces, unit_points
-from epilag.stability._spectrum import count_unstable
 from epilag.stability._structure import Structure
 from epilag.stability._switching import CHORD_TOLERANCE, switching_curves
 from epilag.stability._triangle import Triangle

@@ -208,11 +208,11 @@ class Family:
         found = [anchored.state, *(self.carried(each, place) for each in near)]
         states = [each for each in found if each is not None]
         if states and not thorough:
-            site = self._preferred(anchored, states, None)
+            site = self._preferred(place, states, None)
             # Another equilibrium may have branched off wherever a real root has crossed.
             if any(site.label == each.label for each in near) or not site.is_left:
                 return site
-        return self._preferred(anchored, states, self._all(place))
+        return self._preferred(place, states, self._all(place))
 
     def walk(self, places: Iterable[Place]) -> Iterator[Site]:
         """The sites at places that are close together."""
@@ -268,9 +268,9 @@ class Family:
             self._searched[key] = steady_states(self.structure_at(place))
         return self._searched[key]
 
-    def _preferred(self, anchored: Site, states: list[Floats], searched: SteadyStates | None) -> Site:
+    def _preferred(self, place: Place, states: list[Floats], searched: SteadyStates | None) -> Site:
         """Among the `searched` equilibria, and any `states` that they lack."""
-        place, listed = anchored.place, searched.found if searched else ()
+        listed = searched.found if searched else ()
         distinct = [each.vector for each in listed]
         for state in states:
             if not any(self.are_alike(each, state) for each in distinct):
@@ -282,8 +282,7 @@ class Family:
             steady = replace(searched, structure=structure)
         else:
             steady = SteadyStates.of(structure, [equilibrium_at(self.model, x) for x in distinct])
-        followed = None if anchored.state is None else equilibrium_at(self.model, anchored.state)
-        best = principal(steady, followed, lambda steps: self.spend(1 + steps / _STEPS_PER_UNIT))
+        best = principal(steady, lambda steps: self.spend(1 + steps / _STEPS_PER_UNIT))
         return Site(self, place, best.vector if best else None)
 
 

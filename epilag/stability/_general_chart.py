@@ -7,12 +7,12 @@ import shapely
 
 from epilag._native import Floats
 from epilag.stability._arcs import BEND_TOLERANCE, Mark
+from epilag.stability._counting import count_unstable
 from epilag.stability._delay_chart import deep_point
 from epilag.stability._equilibria import Equilibrium
 from epilag.stability._family import INSET, Family, Place, Site
 from epilag.stability._mesh import Mesh
 from epilag.stability._plane import Axis, Curve, Region, pieces
-from epilag.stability._spectrum import count_unstable
 
 
 def curves_and_regions(

@@ -58,6 +58,10 @@ class Linearisation:
         return int(self.matrices.shape[1])
 
     @property
+    def has_delay(self) -> bool:
+        return self.delays.size > 1
+
+    @property
     def is_finite(self) -> bool:
         return bool(np.isfinite(self.matrices).all())
 
@@ -194,6 +198,6 @@ def _is_on_corner(model: Model, arguments: Floats, nonnegative: Flags) -> bool:
         here, near, far = (function(start + times * moves) for times in (0, 1, 2))
         with np.errstate(invalid="ignore"):
             jump, drift = np.abs(near - here), np.abs(far - near)
-        if np.any((jump > 10 * drift) & (jump > _LEAST_JUMP * sizes(arguments + moves))):
+        if np.any((jump > 10 * drift) & (jump > _LEAST_JUMP * sizes(start + moves))):
             return True
     return False

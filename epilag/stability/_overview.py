@@ -82,6 +82,7 @@ def _statics_of(steady: SteadyStates) -> Statics:
     return Statics(steady, reproduction(steady), singular)
 
 
+@np.errstate(all="ignore")
 def overview(
     model: Model,
     known: Statics,
@@ -94,7 +95,9 @@ def overview(
     if (witnessed := steady.witnessed_by(run)) is not steady:
         steady, known = witnessed, _statics_of(witnessed)
     reached, found, singular = principal(steady), list(steady.found), dict(known.singular)
-    if reached and reached not in found:
+    if reached and reached in found:
+        reached = found[found.index(reached)]
+    elif reached:
         # The run's own end stands for its continuum.
         twins = [i for i, x in enumerate(found) if not x.isolated and x.kind == reached.kind]
         place = twins[0] if twins and not reached.isolated else len(found)

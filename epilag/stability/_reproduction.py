@@ -7,7 +7,7 @@ the next-generation matrix is the limit of V(s)^-1 F(s) at s = 0.
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.linalg import matrix_balance, null_space
+from scipy.linalg import null_space
 
 from epilag._native import Floats
 from epilag.equations import Model
@@ -48,6 +48,7 @@ def reproduction_number(model: Model) -> float | None:
     return None if found is None or found.contradicted else found.value
 
 
+@np.errstate(all="ignore")
 def reproduction(steady: SteadyStates) -> Reproduction | None:
     structure = steady.structure
     model, infected = structure.model, np.array(structure.model.system.infected)
@@ -61,7 +62,8 @@ def reproduction(steady: SteadyStates) -> Reproduction | None:
     net = whole.among(infected).matrices
     if not (np.isfinite(new).all() and np.isfinite(net).all()):
         return None
-    matrix = _next_generation(whole.delays, new, new - net)
+    ratios = structure.sizes[infected] / structure.sizes[infected, None]
+    matrix = _next_generation(whole.delays, new * ratios, (new - net) * ratios)
     if matrix is None:  # some infection never ends
         return Reproduction(np.inf) if new.any() else None
     values = np.linalg.eigvals(matrix)
@@ -123,10 +125,6 @@ def _next_generation(delays: Floats, new: Floats, losses: Floats) -> Floats | No
         return np.asarray(np.linalg.solve(v, f))
     if rates.min() < -_CANCELLED * np.abs(rates).max():
         return None
-    units = matrix_balance(sizes, permute=False, separate=True)[1][0]
-    new, losses, f, v, sizes = (
-        each * units / units[:, None] for each in (new, losses, f, v, sizes)
-    )
     closed = null_space(v.T, _CANCELLED).T
     if (np.abs(closed @ f) > 1e-10 * np.abs(closed) @ sizes + _CANCELLED * np.abs(f).max()).any():
         return None

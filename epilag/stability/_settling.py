@@ -8,9 +8,10 @@ from scipy.integrate import cumulative_trapezoid
 
 from epilag._native import Floats
 from epilag.solver import Run
+from epilag.stability._counting import count_unstable
 from epilag.stability._equilibria import Equilibrium, equilibrium_at, settle
 from epilag.stability._long_run import peaks, wave_starts
-from epilag.stability._spectrum import Spectrum, count_unstable
+from epilag.stability._spectrum import Spectrum
 from epilag.stability._structure import Structure, structure_of
 
 Outcome = Literal[

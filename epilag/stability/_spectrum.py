@@ -10,6 +10,7 @@ from scipy.linalg import matrix_balance
 from epilag._native import Complexes
 from epilag.equations import Model
 from epilag.stability._choice import At, chosen
+from epilag.stability._counting import ROUNDING, count_unstable
 from epilag.stability._degeneracy import singular_groups
 from epilag.stability._equilibria import Equilibrium
 from epilag.stability._linearisation import Linearisation
@@ -19,9 +20,7 @@ from epilag.stability._structure import Structure
 
 Verdict = Literal["stable", "unstable", "marginal", "undetermined"]
 
-# As shares of the fastest rate.
-_ROUNDING = 1e-13
-_NEAR_AXIS = 1e-6
+_NEAR_AXIS = 1e-6  # as a share of the fastest rate
 
 _MESSAGES: dict[Verdict, str] = {
     "stable": "Every root has a negative real part, so small disturbances die away.",
@@ -134,32 +133,10 @@ def spectrum_of(
     return Spectrum(verdict, unstable, _MESSAGES[verdict], roots, right_of, equilibrium)
 
 
-def count_unstable(linear: Linearisation) -> int | None:
-    """By the argument principle alone. None if a root is on the axis or the count fails."""
-    if not linear.is_finite:
-        return None
-    total = 0
-    for block in (each.simplified() for each in linear.blocks()):
-        if _has_delay(block):
-            count = RootSearch(block).count_right_of(0.0)
-        else:
-            real = np.linalg.eigvals(block.matrices[0]).real
-            on_axis = np.abs(real).min(initial=np.inf) <= _ROUNDING * linear.scale
-            count = None if on_axis else int(np.count_nonzero(real > 0))
-        if count is None:
-            return None
-        total += count
-    return total
-
-
-def _has_delay(block: Linearisation) -> bool:
-    return block.delays.size > 1
-
-
 def _checked_roots(block: Linearisation, scale: float) -> tuple[Complexes, float] | None:
     """A block's rightmost roots, if a separate count of the unstable ones agrees with them."""
     block = block.simplified()
-    if not _has_delay(block):
+    if not block.has_delay:
         roots = np.linalg.eigvals(block.matrices[0]).astype(complex)
         return _snapped_to_axis(block, roots, scale), -np.inf
     search = RootSearch(block)
@@ -187,7 +164,7 @@ def _snapped_to_axis(block: Linearisation, roots: Complexes, scale: float) -> Co
     roots = roots.copy()
     for index in np.flatnonzero(np.abs(roots.real) <= _NEAR_AXIS * scale):
         root = roots[index]
-        if abs(root.real) <= _ROUNDING * scale or _is_blurred_pair(block, roots, root, scale):
+        if abs(root.real) <= ROUNDING * scale or _is_blurred_pair(block, roots, root, scale):
             roots[index] = complex(0.0, root.imag)
     return roots
 
@@ -200,6 +177,6 @@ def _is_blurred_pair(block: Linearisation, roots: Complexes, root: complex, scal
     # Halfway as well, so that a slow root is not mistaken for its neighbour on the axis.
     matrices = block.characteristic_matrix(np.array([0, root.real / 2]) + 1j * root.imag)
     return all(
-        np.linalg.svd(matrix_balance(each)[0], compute_uv=False)[-1] <= 0.1 * _ROUNDING * scale
+        np.linalg.svd(matrix_balance(each)[0], compute_uv=False)[-1] <= 0.1 * ROUNDING * scale
         for each in matrices
     )

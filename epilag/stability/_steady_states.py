@@ -18,6 +18,7 @@ _SCOUT_RTOL = 1e-4
 _SCOUT_STEPS = 5000
 _SCOUT_SPANS = 1e4
 _SEEDS = 24
+_MOST_INVADED = 16
 _RESTING = 1e-2  # of a state's peak
 
 
@@ -114,11 +115,14 @@ def steady_structure(model: Model) -> Structure:
     return structure_of(model)
 
 
+@np.errstate(all="ignore")
 def steady_states(structure: Structure) -> SteadyStates:
-    """By Newton's method. If runs would leave all that it finds, it starts again from a run."""
+    """By Newton's method. If runs would leave all that it finds, it starts again where they go."""
     structure, points = multistart(structure)
     steady = SteadyStates.of(structure, listed(structure, points))
-    return steady if steady.candidates else _searched_along_run(steady)
+    if not steady.candidates or any(len(groups) > 1 for groups in steady.growing):
+        steady = _searched_by_invasion(steady)
+    return steady if steady.candidates else _searched_by_invasion(_searched_along_run(steady))
 
 
 def resting_point(structure: Structure, run: Run) -> Floats | None:
@@ -151,13 +155,32 @@ def _scout(model: Model, span: float) -> Run:
     return simulate(model, span, rtol=_SCOUT_RTOL, max_steps=_SCOUT_STEPS)
 
 
+def _searched_by_invasion(steady: SteadyStates) -> SteadyStates:
+    """From each equilibrium that empty states can invade, with more and more of them added."""
+    structure, tried = steady.structure, list[Equilibrium]()
+    while len(tried) < _MOST_INVADED and (fresh := [x for x in steady.found if x not in tried]):
+        tried.append(fresh[0])
+        point, groups = fresh[0].vector, steady.growing[steady.found.index(fresh[0])]
+        for group in (each for each in groups if not point[each].any()):
+            rows = np.searchsorted(structure.laws.kept, group)
+            roots, shapes = np.linalg.eig(structure.linearise(point).at_zero[np.ix_(rows, rows)])
+            shape = np.abs(shapes[:, roots.real.argmax()])
+            seeds = np.tile(point, (_SEEDS, 1))
+            shares = np.geomspace(1e-5, 1, _SEEDS)[:, None] / (shape / structure.sizes[group]).max()
+            seeds[:, group] = shares * shape
+            per_capita = np.tile(structure.model.system.stays_at_zero, (_SEEDS, 1))
+            points = settled(structure, seeds, per_capita)
+            steady = steady.including(points[structure.is_feasible(points)])
+    return steady
+
+
 def _searched_along_run(steady: SteadyStates) -> SteadyStates:
     """A run's states, and its means over a while, lie near what it approaches or circles."""
     structure = steady.structure
     run = _scout(structure.model, _SCOUT_SPANS * first_span(structure.model))
     if len(run.pieces) < 2:
         return steady
-    states, widths = run.pieces[:, :, 0], np.diff(run.mesh)[:, None]
+    states, widths = run.pieces[:, :, 0], np.diff(run.mesh)[:, None] + 1e-300
     firsts = np.linspace(0, len(states) - 1, _SEEDS).astype(int)
     means = (np.cumsum((states * widths)[::-1], axis=0) / np.cumsum(widths[::-1], axis=0))[::-1]
     seeds = np.tile(np.vstack([states[firsts], means[firsts]]), (2, 1))

@@ -14,6 +14,7 @@ from epilag.stability._newton import Balance
 
 _SIGN_SAMPLES = 96
 _HISTORY_SAMPLES = 65
+_LARGEST_YIELD = 1e6  # beyond this a loss is too slow to be what limits the gain
 _SEED = 1e-2  # a start this far below what flows in is a first case, and no measure of size
 
 
@@ -176,6 +177,7 @@ class Structure:
         return Structure(model, self.nonnegative, self.absent, self.sizes, laws)
 
 
+@np.errstate(all="ignore")
 def structure_of(model: Model) -> Structure:
     system, past = model.system, _start_and_history(model)
     sizes = _sizes(model, np.abs(past).max(axis=0))
@@ -207,8 +209,9 @@ def _sizes(model: Model, starts: Floats) -> Floats:
     sizes, waiting = starts.copy(), np.ones(starts.size, bool)
     while waiting.any() and sizes[source := np.where(waiting, sizes, -1.0).argmax()] > 0:
         waiting[source], lost = False, (losses[source] > 0) & (losses[source] < np.inf)
-        inflow = sizes[source] * (gains[:, lost] / losses[source, lost]).max(axis=1, initial=0.0)
-        sizes = np.where(waiting & (sizes < _SEED * inflow) & (inflow < np.inf), inflow, sizes)
+        yields = (gains[:, lost] / losses[source, lost]).max(axis=1, initial=0.0)
+        inflow = sizes[source] * np.minimum(yields, _LARGEST_YIELD)
+        sizes = np.where(waiting & (sizes < _SEED * inflow), inflow, sizes)
     return np.where(sizes > 0, sizes, sizes.max() or 1.0)
 
 

@@ -1,8 +1,10 @@
 import math
+import re
 
 import pandas as pd
 import pytest
 
+from tests import typed_models as typed
 from tests.serving import serving
 
 HUTCHINSON = "dx/dt = r·x·(1 − x(t−τ)/K)"
@@ -82,3 +84,58 @@ def test_a_template_an_upload_and_a_download(visit):
         app.click("Model file (.toml)")
     assert started.value.suggested_filename == "decay.toml"
     assert "a = { value = 3" in started.value.path().read_text()
+
+
+def typed_over(app, text):
+    app.click("Edit the equations").page.keyboard.press("ControlOrMeta+a")
+    app.page.keyboard.insert_text(re.sub(r"; ?", "\n", text))
+    return app.settle()
+
+
+@pytest.mark.parametrize("address", ["sism", "sir-saturated"])
+def test_the_textbook_sir_dies_out_whatever_was_open(visit, address):
+    app = typed_over(visit(address), typed.SIR + "; t_end = 200")
+    app.click("Add infected: I")
+    assert app.page.input_value("#model-text").endswith("infected: I\n")
+    assert "Stable: the disease dies out" in app.verdict
+    assert app.page.inner_text("#facts").split()[-4:] == ["0.5", "Endemic", "level", "none"]
+    legend = app.page.inner_text("#chart-key")
+    assert ("Dies out" in legend, "Runs away" in legend) == (True, False)
+
+
+def test_seir_in_people(visit):
+    app = typed_over(visit(), typed.SEIR_IN_PEOPLE + "; t_end = 2000")
+    assert "Stable: the disease holds a steady level" in app.verdict
+    assert "532,468" in app.page.inner_text("#facts")
+    assert app.series("trajectories", "I")[-1] == pytest.approx(532_467.53, rel=1e-4)
+    assert "1,064,935" in app.type("N", "2e7").page.inner_text("#facts")
+    assert app.series("trajectories", "S")[0] == pytest.approx(2e7)
+
+
+def test_two_stable_states_and_a_click_on_the_one_between(visit):
+    app = typed_over(visit(), typed.BISTABLE)
+    assert "this run heads for I = 0.732" in app.verdict
+    assert "I = 0.0683 divides them" in app.verdict
+    app.page.locator("#equilibria .pick").nth(1).click()
+    assert app.settle().verdict.startswith("Unstable")
+    assert app.query["_at"] == "2"
+    app.page.locator("#equilibria .pick").nth(2).click()
+    assert "this run heads for I = 0," in app.settle().type("I", "0.05").verdict
+    assert "_at" not in app.query
+
+
+def test_fixed_immunity_has_waves_a_crossing_and_a_cycle(visit):
+    app = typed_over(visit(), typed.FIXED_IMMUNITY)
+    assert "in waves 17.3 days apart" in app.verdict
+    assert "0.0455" in app.page.inner_text("#facts")
+    app.click("Stability").pick("select[data-field=_along]", value="w")
+    assert app.page.inner_text("#crossings .row-link") == "7.83911"
+    assert "It repeats every 17.25 days" in app.page.inner_text("#orbit-key")
+
+
+def test_a_question_is_answered_with_one_click_and_undone(visit):
+    app = typed_over(visit(), "S' = A - dS - beta*S*I; I' = beta*S*I - gamma*I")
+    assert "Did you mean d*S?" in app.page.inner_text("#editor-remarks")
+    assert app.click("Use d*S").box("d") == "0.1"
+    app.page.keyboard.press("ControlOrMeta+z")
+    assert app.settle().click("Keep dS as a parameter").box("dS") == "0.1"

@@ -61,7 +61,7 @@ def test_values(rate, value):
         ("x' = \\beta*x", 1, 6, "LaTeX"),
         ("x' = e*x - e^x", 1, 12, "two readings"),
         ("x' = x(t + tau)", 1, 6, "cannot be negative"),
-        ("x' = x\nx(0) = a", 2, 7, "plain number"),
+        ("x' = x\nx(0) = 2 a", 2, 10, "operator is missing"),
         ("x' = x\ny(0) = 1", 2, None, "'y' has no equation"),
         ("x' = x\n\nhistory x: x", 3, None, "cannot use a state"),
         ("I' = -I\ninfected: I", 2, None, "no term here looks like new infections"),

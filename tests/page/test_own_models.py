@@ -172,9 +172,9 @@ ODD_MODELS = {
     "seasons": (SEASONAL, ["Driven by time", "replace the terms in t"]),
     "closed": (
         CLOSED_SIR + "\nbeta = 0.05",
-        ["Many resting points", "not instability", "R = 1 − S − I"],
+        ["No outbreak takes off", "line of equilibria", "add births"],
     ),
-    "outbreak": (CLOSED_SIR, ["grow into an outbreak", "one of many"]),
+    "outbreak": (CLOSED_SIR, ["takes off and burns out", "one of many"]),
     "stages": ("x' = 1 - k*gamma_delay(x, tau, 3)", ["chain of extra states"]),
     "no equilibrium": ("x' = a + b*x^2", ["No equilibrium", "blow"]),
     "50 states": ("\n".join(f"x{k}' = 1 - x{k}" for k in range(50)), ["Stable"]),

@@ -64,3 +64,32 @@ def test_a_switch_does_not_hide_a_blow_up():
     run = epilag.simulate(build("x' = max(x, 0)^2", {"x": 1}), 2)
     assert run.status == "blow-up"
     assert run.t_end == pytest.approx(1, abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    "pulse",
+    [
+        "exp(-(t - 200)^2/2)/sqrt(2*pi)",
+        "exp(-((t - 4321.5)/0.01)^2)/(0.01*sqrt(pi))",
+        "(tanh(20*(t - 200)) - tanh(20*(t - 201)))/2",
+        "5/cosh(min(10*abs(t - 200), 300))^2",
+    ],
+)
+def test_a_narrow_smooth_pulse_is_not_skipped(pulse):
+    run = epilag.simulate(build(f"x' = {pulse}", {"x": 1}), 6000, rtol=1e-9)
+    assert (run.status, run(6000)[0]) == ("ok", pytest.approx(2, rel=1e-7))
+
+
+@pytest.mark.parametrize("rtol", [1e-4, 1e-7, 1e-10])
+def test_a_pulse_that_comes_back_through_a_long_delay_is_not_skipped(rtol):
+    model = build(
+        "u' = 1; x' = exp(-(u - 4)^2); y' = x(t - 900) - x(t - 901)", dict.fromkeys("uxy", 1)
+    )
+    end = epilag.simulate(model, 5000, rtol=rtol)(5000)
+    assert end[2] == pytest.approx(end[1], rel=30 * rtol)
+
+
+def test_an_underflow_does_not_turn_into_negative_cases():
+    values = {"nu": 0.50952, "mu": 0.1286, "lambda": 0.93312, "lambda0": 0.00875}
+    model = epilag.load("awareness-full").with_values(values | {"m0": 0.02684, "b": 0.00865})
+    assert epilag.simulate(model, rtol=1e-7).status == "ok"

@@ -63,7 +63,7 @@ def test_two_neurons():
         {"x": 0.1, "y": 0.1},
         {"a": 1},
     )
-    hopf, real = epilag.crossings(model, "a", 0, 3)
+    hopf, real = epilag.crossings(model, "a", 0, 3, at={"x": 0, "y": 0})
     assert (hopf.value, hopf.omega, hopf.l1) == pytest.approx(
         (0.80712, 0.78197, -0.39616), abs=5e-6
     )
@@ -242,11 +242,11 @@ def test_windows_agree_with_spectrum(name, seed):
             assert label_by_spectrum(model, values) == tuple(label)
 
 
-def test_a_conserved_total_is_undetermined():
-    model = build("x' = -a*x + y\ny' = a*x - y", {"x": 1, "y": 1}, {"a": 1})
+def test_a_line_of_equilibria_is_undetermined():
+    model = build("x' = -a*x*y\ny' = a*x*y - y", {"x": 1, "y": 1}, {"a": 1})
     result = scan(model, "a", 0, 2)
     assert (result.status, result.margin.stable) == ("undetermined", None)
-    assert "conserved" in result.message
+    assert "line of equilibria" in result.message
 
 
 def test_too_many_crossings_keeps_the_first(monkeypatch):

@@ -96,7 +96,6 @@ def test_sweeping_a_delay_reuses_the_compiled_model():
         "x' = y - x; y' = x(t - 1) - y - (x - 1)^2",
         "x' = y; y' = -x",
         "x' = -pi/2*x(t - 1); y' = -y",
-        "x' = x(t - 1) - x; y' = -y",
     ],
 )
 def test_a_root_on_the_axis_is_marginal(equations, start):

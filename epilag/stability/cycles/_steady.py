@@ -9,8 +9,8 @@ from itertools import pairwise
 import numpy as np
 
 from epilag._native import Floats
+from epilag.stability._counting import count_unstable
 from epilag.stability._equilibria import equilibrium_at
-from epilag.stability._spectrum import count_unstable
 from epilag.stability._steady_states import steady_states
 from epilag.stability.cycles._branches import End, EquilibriumBranch, Reason, end_at, lies_on
 from epilag.stability.cycles._collocation import Budget

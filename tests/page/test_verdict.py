@@ -1,0 +1,123 @@
+"""What the page says of typed models."""
+
+import json
+import re
+
+import pytest
+from plotly.io.json import to_json_plotly
+
+import epilag
+from callbacks import results
+from callbacks.links import read_fields
+from callbacks.model_code import packed
+from callbacks.replies import answer_export, answer_live, answer_panel
+from epilag.stability import Axis, _steady_states
+from tests import typed_models as typed
+
+
+def text_of(part):
+    if isinstance(part, list):
+        return " ".join(map(text_of, part))
+    return text_of(part.get("props", part).get("children", "")) if isinstance(part, dict) else part
+
+
+def request(text, **fields):
+    return {"model": "own", "code": packed(epilag.parse(text).text), "fields": fields}
+
+
+def said(text, **fields):
+    parts = json.loads(to_json_plotly(answer_live(request(text, **fields))["parts"]))
+    return " | ".join(text_of(parts[name]) for name in ("verdict", "facts", "run-notes"))
+
+
+@pytest.mark.parametrize(
+    ("text", "fields", "pattern"),
+    [
+        (typed.CLOSED_SIR, {}, "takes off and burns out: 79.7 %.*S = 203,188.*Final size 79.7 %"),
+        (typed.CLOSED_SIR, {"b": "0.05", "I": "1000"}, "No outbreak takes off: 0.2 %"),
+        (typed.CLOSED_SIR, {"I": "0"}, "no one is infected at the start"),
+        (typed.BISTABLE, {}, "Two states are stable.* I = 0.732.* I = 0\\..*I = 0.0683 divides"),
+        (typed.BISTABLE, {"_at": "2"}, "^Unstable.*You picked the one with I = 0.0683"),
+        (typed.BISTABLE, {"_at": "9"}, "^Stable: "),
+        (typed.TWO_STRAINS, {"_t": "2000"}, "^Stable: .*Endemic level, I₂ 0.0709"),
+        (typed.TWO_STRAINS, {"_t": "2000", "I2": "0"}, "holds steady, as I₂ starts at exactly 0"),
+        (typed.FIXED_IMMUNITY, {}, r"in waves 17.3 days apart\..*Small waves are 16.3 days"),
+        (typed.FIXED_IMMUNITY, {"_t": "30"}, r"in waves\. .*Lengthen the time span"),
+        (typed.FIXED_IMMUNITY, {"R": "0.2"}, "puts 0 there by t = 0. It starts at 0.2"),
+        (
+            typed.HOST_AND_VECTOR,
+            {},
+            r"\| R₀, a square root by convention 2.74 Over a full round 7.5",
+        ),
+        (typed.SIR + "; C' = beta*S*I", {"beta": "0.5"}, "^Unsure: C keeps adding up"),
+        (
+            typed.SEIR_IN_PEOPLE.replace("infected: E, I", "infected I: s*E"),
+            {},
+            "R₀ is left out.*R₀ unsure",
+        ),
+        ("n = S*I/(S + I); S' = 0.1*S - n; I' = n - 0.5*I", {}, "^The whole population dies out"),
+        (
+            'equations = "x\' = 3 - x"\nstates.x = { initial = 1, at_most = 2 }',
+            {},
+            "^Unsure: this run comes to rest where we found no equilibrium",
+        ),
+    ],
+    ids=range(16),
+)
+def test_the_words(text, fields, pattern):
+    assert re.search(pattern, said(text, **fields))
+
+
+def test_the_headline_has_the_spacing_that_the_lesson_gives():
+    parts = answer_live({"address": "awareness?tau=90"})["parts"]
+    assert "in waves 1,172 days apart" in to_json_plotly(parts["verdict"])
+
+
+@pytest.mark.parametrize("text", [typed.SEIR_IN_PEOPLE, typed.BISTABLE, typed.FIXED_IMMUNITY])
+def test_a_run_finds_what_the_first_search_missed(text, monkeypatch):
+    model = epilag.parse(text + "; # with a search that is blind")
+    expected, search = epilag.spectrum(model).equilibrium.vector, _steady_states.multistart
+
+    def blind(structure):
+        structure, points = search(structure)
+        return structure, points[points[:, model.states.index("I")] == 0]
+
+    monkeypatch.setattr(_steady_states, "multistart", blind)
+    assert epilag.spectrum(model).equilibrium.vector == pytest.approx(expected)
+    shown = results.analysis(read_fields(model).view).spectrum
+    assert shown.equilibrium.vector == pytest.approx(expected)
+
+
+def test_r0_above_one_with_no_endemic_state_is_unsure():
+    model = epilag.parse(typed.SIR + "; infected: I").with_values({"beta": 0.5})
+    limited = model.text.replace("I = { initial = 0.05", "I = { at_most = 0.1, initial = 0.05")
+    assert said(limited, beta="0.5", _t="5").startswith("Unsure: cases grow at first")
+
+
+def test_a_picked_equilibrium_reaches_the_panels_and_the_script(capsys):
+    page = request(typed.SIR + "; infected: I", beta="0.5", _at="1", _view="stability")
+    page["fields"] |= {"_along": "beta", "_from": "0", "_to": "1"}
+    assert "_at=1" in answer_live(page)["address"]
+    assert "0 → 1" in to_json_plotly(answer_panel("scan", page, 60)).encode().decode(
+        "unicode_escape"
+    )
+    exec(answer_export(page | {"kind": "script"})["text"])
+    assert "Verdict: unstable" in capsys.readouterr().out
+
+
+def test_a_chart_is_drawn_again_if_its_marker_is_on_an_island():
+    rate = "pi/2 + 0.01*min(1, ((a - 0.33)^2 + (b - 0.33)^2)/0.0004 - 1)"
+    model = epilag.parse(f"x' = -({rate})*x(t - 1); a = 0.9, b = 0.33")
+    axes, keys = (Axis("a", 0, 1), Axis("b", 0, 1)), []
+    for a, counts in (("0.9", [2]), ("0.8", [2]), ("0.33", [2, 0])):
+        view = read_fields(model, {"a": a}).view
+        picture = results.chart(view, *axes, lambda _share: None)
+        assert ([each.unstable for each in picture.regions], picture.message) == (counts, "")
+        keys.append(results.chart_key(view, *axes))
+    assert keys[0] == keys[1] != keys[2]
+
+
+def test_a_start_that_follows_a_parameter_has_no_slider():
+    reply = answer_live(request(typed.CLOSED_SIR, N="1000"))
+    assert "S" not in reply["fields"]
+    assert "S = 203," in said(typed.CLOSED_SIR, **reply["fields"])
