@@ -109,9 +109,12 @@ def stored(key: object, compute: Callable[[], _T]) -> _T:
     return result
 
 
-def shared(key: object, compute: Callable[[], _T]) -> _T:
-    """Work for a plain request, which other servers can reuse whenever Redis is there."""
-    if not REDIS_URL:
+def shared(key: object, compute: Callable[[], _T], is_slow: bool = False) -> _T:
+    """Work for a plain request, which other servers can reuse whenever Redis is there.
+
+    On one machine, only what `is_slow` is worth writing to the disk for other processes.
+    """
+    if not (REDIS_URL or is_slow):
         return compute()
     name = _name(key)
     result: _T | None = None

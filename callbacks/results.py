@@ -116,13 +116,19 @@ def other_runs(model: Model, t_end: float) -> list[Run]:
     return [run(each, t_end) for each in starts]
 
 
+def _with(model: Model, values: dict[str, float]) -> Model:
+    """Unchecked, which a drag notices."""
+    return model.with_numbers({**model.values, **values}.values())
+
+
 def _statics(model: Model) -> Statics | str:
-    """Shared among all values of the pure delays, unless the past can tell them apart."""
-    system = model.system
-    if not (system.depends_on_time or system.history_depends_on_time or system.stages):
-        is_pure = not system.flows.has_delayed_copies
-        model = model.with_values(dict.fromkeys(system.pure_delays if is_pure else (), 1.0))
-    return remembered(("statics", model), lambda: bounded_statics(model))
+    """Shared among all values of the pure delays, unless it turns out to depend on them."""
+
+    def of(model: Model) -> Statics | str:
+        return remembered(("statics", model), lambda: bounded_statics(model))
+
+    common = of(_with(model, dict.fromkeys(model.system.pure_delays, 1.0)))
+    return common if isinstance(common, str) or common.holds_for_any_delay else of(model)
 
 
 def analysis(view: View) -> Overview:
@@ -202,12 +208,16 @@ def is_exact_plane(view: View, *axes: Axis) -> bool:
 
 
 def _for_all_servers(
-    name: str, subject: Subject, axes: tuple[Axis, ...], compute: Callable[[], _T]
+    name: str,
+    subject: Subject,
+    axes: tuple[Axis, ...],
+    compute: Callable[[], _T],
+    is_slow: bool = False,
 ) -> _T:
     """For what takes much longer to compute than to fetch. A run does not."""
     model = subject.model
     key = (name, model.text, subject.key, axes)
-    return remembered((name, model, subject.at, axes), lambda: shared(key, compute))
+    return remembered((name, model, subject.at, axes), lambda: shared(key, compute, is_slow))
 
 
 def _agreeing(view: View, x: Axis, y: Axis, draw: Callable[[Subject], Picture]) -> Picture:
@@ -235,7 +245,7 @@ def chart(view: View, x: Axis, y: Axis, progress: Progress) -> Picture:
                 chart_with_progress(subject.model, x, y, progress, at=subject.equilibrium)
             )
 
-        return _for_all_servers("picture", subject, (x, y), compute)
+        return _for_all_servers("picture", subject, (x, y), compute, not is_exact_plane(view, x, y))
 
     return _agreeing(view, x, y, draw)
 

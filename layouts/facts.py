@@ -101,39 +101,34 @@ def equilibria_table(model: Model, overview: Overview) -> Any:
     points = [point for each in overview.spectra if (point := each.equilibrium)]
     if not points:
         return html.P("None was found at these values.", className="caption")
-    columns = tuple(
+    heads = tuple(
         (
             ("Equilibrium" if point.kind == "steady" else point.kind.capitalize())
             + ("" if point.isolated else " (one of many)"),
             each.verdict,
-            *(number(point.state[name], 4) for name in names),
+            "" if point is overview.reached else str(place),
+            each is overview.spectrum,
         )
-        for point, each in zip(points, overview.spectra, strict=True)
+        for place, (point, each) in enumerate(zip(points, overview.spectra, strict=True), 1)
     )
-    judged = overview.spectra.index(overview.spectrum)
-    reached = next(place for place, point in enumerate(points) if point is overview.reached)
     term_of = terms(model)
-    return _table_of(tuple(term_of[name] for name in names), columns, judged, reached)
+    shown = json.loads(_empty_table(tuple(term_of[name] for name in names), heads))
+    _, body = shown[0]["props"]["children"]
+    for name, row in zip(names, body["props"]["children"], strict=True):
+        for point, cell in zip(points, row["props"]["children"][1:], strict=True):
+            cell["props"]["children"] = number(point.state[name], 4)
+    return shown
 
 
 @lru_cache(maxsize=64)
-def _table_of(
-    states: tuple[Term, ...], columns: tuple[tuple[str, ...], ...], judged: int, reached: int
-) -> Any:
-    head: list[Any] = []
-    for place, (name, verdict, *_) in enumerate(columns):
+def _empty_table(states: tuple[Term, ...], heads: tuple[tuple[str, str, str, bool], ...]) -> str:
+    """As JSON. A head is a name, a verdict, the `_at` that picks it, and if it is judged."""
+    head: list[Any] = ["State"]
+    for name, verdict, pick, is_judged in heads:
         words: list[Any] = [name, html.Small(verdict, className=f"is-{verdict}")]
-        button = setter(
-            words,
-            {"_at": "" if place == reached else str(place + 1)},
-            className="pick",
-            aria_pressed=str(place == judged).lower(),
-        )
-        head.append(button if len(columns) > 1 else html.Span(words))
-    rows = [
-        [[term.symbol, " ", term.label], *(column[2 + index] for column in columns)]
-        for index, term in enumerate(states)
-    ]
-    caption = "The verdict is about the marked one. Press another to judge that instead."
-    shown = [table(["State", *head], rows), html.P(caption, className="caption")]
-    return _plain(html.Div(shown[: 1 + (len(columns) > 1)]))
+        button = setter(words, {"_at": pick}, className="pick", aria_pressed=str(is_judged).lower())
+        head.append(button if len(heads) > 1 else html.Span(words))
+    rows = [[[term.symbol, " ", term.label], *[""] * len(heads)] for term in states]
+    caption = "The verdict is about the marked one. Press another to judge it."
+    shown = [table(head, rows), html.P(caption, className="caption")]
+    return str(to_json_plotly(shown if len(heads) > 1 else shown[:1]))

@@ -80,9 +80,10 @@ class Flows:
         """A column for each flow, or `by_lag` for each flow at each of its lags."""
         columns = self._by_lag if by_lag else self._by_flow
         values = self.coefficients(arguments)
-        both = np.zeros((2, len(self._system.states), columns.max(initial=0) + 1))
-        np.add.at(both, ((values < 0).astype(np.int64), self._states, columns), np.abs(values))
-        return Stoichiometry(*both)
+        n, width = len(self._system.states), int(columns.max(initial=0)) + 1
+        places = ((values < 0) * n + self._states) * width + columns
+        both = np.bincount(places, np.abs(values), 2 * n * width).astype(float)
+        return Stoichiometry(*both.reshape(2, n, width))
 
     @cached_property
     def coefficients(self) -> Function:

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from epilag.equations._system import System
 
 _SAMPLES = 3
+_GOLDEN = 0.6180339887  # its multiples scatter evenly
 _TRACE = 1e-60
 
 
@@ -64,9 +65,8 @@ def _is_copy(flows: Flows, term: Term, named: Sequence[Term]) -> bool:
 def staying_empty(system: "System", arguments: Floats, empty: Flags) -> Flags:
     """The largest set of these states whose rates are all zero while the whole set is empty."""
     count, empty = system.variable_state.size, empty.copy()
-    samples = np.tile(arguments, (_SAMPLES, 1))
-    samples[:, 1 : 1 + count] = np.random.default_rng(0).uniform(0.1, 0.9, (_SAMPLES, count))
-    values = samples[:, 1 : 1 + count].copy()
+    samples = arguments[None].repeat(_SAMPLES, axis=0)
+    values = np.arange(1, _SAMPLES * count + 1).reshape(_SAMPLES, count) * _GOLDEN % 1
     while empty.any():
         samples[:, 1 : 1 + count] = np.where(empty[system.variable_state], 0.0, values)
         fills = empty & (np.abs(system.rates(samples)) > 0).any(axis=0)

@@ -73,6 +73,11 @@ class Run:
         return series_along(self.model, self, times)
 
     @cached_property
+    def peaks(self) -> Floats:
+        """The largest size of each state at the start of any step."""
+        return np.array([np.abs(each).max(initial=0.0) for each in self.pieces[:, :, 0].T])
+
+    @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Reasons to doubt the run, although it did not stop for them."""
         found = []

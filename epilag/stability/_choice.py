@@ -18,14 +18,7 @@ from epilag.stability._equilibria import (
     settle,
     slide,
 )
-from epilag.stability._long_run import (
-    dying,
-    first_span,
-    last_half,
-    peaks,
-    runs_to_the_end,
-    wave_starts,
-)
+from epilag.stability._long_run import dying, first_span, last_half, runs_to_the_end, wave_starts
 from epilag.stability._newton import joined_to
 from epilag.stability._steady_states import (
     SteadyStates,
@@ -177,7 +170,7 @@ def _listed_or_new(steady: SteadyStates, point: Floats) -> Equilibrium:
 
 def _is_captured(steady: SteadyStates, equilibrium: Equilibrium, run: Run, tail: Floats) -> bool:
     """Far nearer than any other in every state, and not drawing away."""
-    point, sizes = equilibrium.vector, peaks(run)
+    point, sizes = equilibrium.vector, run.peaks
     gaps = np.abs(tail - point)
     if not equilibrium.isolated:
         return bool((gaps <= _FINISHED * sizes).all())
@@ -194,7 +187,7 @@ def _nearest(
 ) -> Equilibrium:
     """To the mean of `states`: by difference, and by ratio, which tells few cases from none."""
     mean = np.average(states, axis=0, weights=np.gradient(times)) if len(times) > 1 else states[0]
-    mean, sizes = np.where(dying(run, states), 0.0, mean), peaks(run) + 1e-300
+    mean, sizes = np.where(dying(run, states), 0.0, mean), run.peaks + 1e-300
 
     def distance(each: Equilibrium) -> float:
         gaps = np.abs(each.vector - mean)

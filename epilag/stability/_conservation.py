@@ -40,7 +40,8 @@ class Laws:
     @cached_property
     def kept(self) -> Integers:
         """The states that remain once each plain total has replaced its pivot."""
-        return np.setdiff1d(np.arange(self.weights.shape[1]), self.pivots[~self.in_transit])
+        replaced = self.pivots[~self.in_transit].tolist()
+        return np.array([i for i in range(self.weights.shape[1]) if i not in replaced], np.int64)
 
     @cached_property
     def to_states(self) -> Floats:

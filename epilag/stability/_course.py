@@ -7,7 +7,7 @@ import numpy as np
 
 from epilag.solver import Run
 from epilag.stability._equilibria import settle
-from epilag.stability._long_run import is_at_rest, peaks
+from epilag.stability._long_run import is_at_rest
 from epilag.stability._overview import Overview
 from epilag.stability._settling import Settling, runs_away, settling
 from epilag.stability._steady_states import rising_counters
@@ -57,14 +57,8 @@ def course(run: Run, overview: Overview) -> Course:
     point = spectrum.equilibrium.vector if spectrum.equilibrium else None
     if spectrum.verdict != "marginal" and (counters := rising_counters(steady.structure, run)):
         return Course("counting", counter=counters[0])
-    tail = run.pieces[len(run.pieces) // 2 :, :, 0]
-    sizes, swings = np.abs(tail).max(axis=0), np.ptp(tail, axis=0)
-    # The first infected state, as in the Compare view, unless it is at rest while others swing.
-    shares = swings / (peaks(run) + 1e-300)
-    state = next((i for i in model.system.infected if shares[i] > 1e-3 * shares.max()), None)
-    state = int(shares.argmax()) if state is None else state
-    found = waves(lambda times: run(times)[:, state], run.sample_times(2))
-    if found.period and found.trend != "fade" and sizes.max() < 1e100:
+    found = _waves_of(run)
+    if found.period and found.trend != "fade" and not runs_away(run, model.initial_vector):
         return Course("moving", waves=found)
     if _vanishes(run, steady.structure):
         return Course("vanishing")
@@ -75,8 +69,16 @@ def course(run: Run, overview: Overview) -> Course:
     return Course("unlisted") if _is_unlisted(run, overview) else Course("moving", waves=found)
 
 
+def _waves_of(run: Run) -> Waves:
+    """In the first infected state that swings, as in the Compare view, or else in any state."""
+    tail = run.pieces[len(run.pieces) // 2 :, :, 0].T
+    order = [*run.model.system.infected, *range(len(tail))]
+    state = next((i for i in order if np.ptp(tail[i]) > _GONE * run.peaks[i]), order[0])
+    return waves(lambda times: run(times)[:, state], run.mesh)
+
+
 def _vanishes(run: Run, structure: Structure) -> bool:
-    is_gone = (np.abs(run(run.t_end)) <= _GONE * peaks(run)).all()
+    is_gone = (np.abs(run(run.t_end)) <= _GONE * run.peaks).all()
     return bool(is_gone and np.isnan(structure.residuals(np.zeros(structure.sizes.size))).any())
 
 
@@ -85,7 +87,7 @@ def _stays_at(run: Run, overview: Overview) -> bool:
     assert overview.steady
     assert overview.spectrum.equilibrium
     structure, point = overview.steady.structure, overview.spectrum.equilibrium.vector
-    is_near = (np.abs(run(run.t_end) - point) <= _AT_EQUILIBRIUM * peaks(run)).all()
+    is_near = (np.abs(run(run.t_end) - point) <= _AT_EQUILIBRIUM * run.peaks).all()
     if not is_near or np.allclose(structure.past, point, 1e-12, 0.0):
         return bool(is_near)
     growing = structure.linearise(point).growing_groups()
@@ -98,7 +100,7 @@ def _is_unlisted(run: Run, overview: Overview) -> bool:
     assert overview.steady
     if not is_at_rest(run):
         return False
-    end, sizes, structure = run(run.t_end), peaks(run), overview.steady.structure
+    end, sizes, structure = run(run.t_end), run.peaks, overview.steady.structure
     if (np.abs(end - run.model.initial_vector) <= _AT_EQUILIBRIUM * sizes).all():
         return False
     listed = [each.equilibrium for each in overview.spectra if each.equilibrium]

@@ -37,7 +37,7 @@ def curves_and_regions(
 
 
 def _marker(family: Family, own: Equilibrium | None) -> Site | None:
-    if own is None or not all(0 <= share <= 1 for share in family.own_place):
+    if own is None or not own.isolated or not all(0 <= share <= 1 for share in family.own_place):
         return None
     place = tuple(min(max(share, 2 * INSET), 1 - 2 * INSET) for share in family.own_place)
     site = family.settled(place, own.vector)

@@ -39,14 +39,10 @@ def last_half(run: Run, per_step: int) -> tuple[Floats, Floats]:
     return times, run(times)
 
 
-def peaks(run: Run) -> Floats:
-    return np.asarray(np.abs(run.pieces[:, :, 0]).max(axis=0, initial=0.0))
-
-
 def dying(run: Run, states: Floats) -> Flags:
     """Which states are negligible throughout `states`, and still falling?"""
     earlier, later = (np.abs(part).max(axis=0, initial=0.0) for part in np.array_split(states, 2))
-    return np.asarray((earlier <= _DIED_OUT * peaks(run)) & (later <= 0.5 * earlier + 1e-280))
+    return np.asarray((earlier <= _DIED_OUT * run.peaks) & (later <= 0.5 * earlier + 1e-280))
 
 
 def is_at_rest(run: Run) -> bool:

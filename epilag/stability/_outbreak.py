@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import connected_components
 from epilag._native import Flags, Floats
 from epilag.equations import Model
 from epilag.solver import Run, arguments_along, gauss_rule
-from epilag.stability._long_run import peaks, runs_to_the_end
+from epilag.stability._long_run import runs_to_the_end
 
 _RTOL = 1e-10  # not that of the run that found the end, so that each checks the other
 _FINISHED = 1e-5  # of a state's peak
@@ -29,7 +29,7 @@ class Outbreak:
 def outbreak(model: Model, end: Floats) -> Outbreak | None:
     """For a run that comes to rest at `end`. None if it does not get there."""
     for run in runs_to_the_end(model, _RTOL):
-        if run.status == "ok" and (np.abs(run(run.t_end) - end) <= _FINISHED * peaks(run)).all():
+        if run.status == "ok" and (np.abs(run(run.t_end) - end) <= _FINISHED * run.peaks).all():
             return _counted(run)
     return None
 

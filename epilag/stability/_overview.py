@@ -67,6 +67,13 @@ class Statics:
     reproduction: Reproduction | None
     singular: Mapping[int, Sequence[bool]] = field(repr=False)
 
+    @property
+    def holds_for_any_delay(self) -> bool:
+        structure, found = self.steady.structure, self.reproduction
+        system = structure.model.system
+        is_timed = system.history_depends_on_time or (found and found.uses_delays)
+        return not is_timed and structure.pure_delays == system.pure_delays
+
 
 def statics(model: Model) -> Statics:
     return _statics_of(steady_states(steady_structure(model)))

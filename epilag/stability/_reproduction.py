@@ -4,6 +4,7 @@ With delays, the matrices F and V of van den Driessche and Watmough become funct
 the next-generation matrix is the limit of V(s)^-1 F(s) at s = 0.
 """
 
+import cmath
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -32,6 +33,7 @@ class Reproduction:
     value: float
     steps: int = 1
     contradicted: bool = False
+    uses_delays: bool = False  # even those that are in no coefficient
 
 
 def reproduction_number(model: Model) -> float | None:
@@ -63,15 +65,15 @@ def reproduction(steady: SteadyStates) -> Reproduction | None:
     if not (np.isfinite(new).all() and np.isfinite(net).all()):
         return None
     ratios = structure.sizes[infected] / structure.sizes[infected, None]
-    matrix = _next_generation(whole.delays, new * ratios, (new - net) * ratios)
+    matrix, is_timed = _next_generation(whole.delays, new * ratios, (new - net) * ratios)
     if matrix is None:  # some infection never ends
         return Reproduction(np.inf) if new.any() else None
     values = np.linalg.eigvals(matrix)
     value = float(np.abs(values).max())
     leading = values[np.abs(values) > (1 - _AT_ONE) * value]
-    steps = np.unique(np.round(np.angle(leading) / (2 * np.pi) % 1, 4) % 1).size if value else 1
+    steps = len({round(cmath.phase(each) / cmath.tau, 4) % 1 for each in leading}) if value else 1
     is_wrong = abs(value - 1) > _AT_ONE and not _has_growth(structure, whole, value > 1)
-    return Reproduction(value, steps, is_wrong)
+    return Reproduction(value, steps, is_wrong, is_timed or is_wrong)
 
 
 def _disease_free(steady: SteadyStates) -> tuple[Floats, Linearisation] | None:
@@ -111,8 +113,8 @@ def _grows_steadily(jacobian: Floats) -> bool:
     return bool(np.any((roots.real > _CANCELLED * np.abs(roots).max()) & (roots.imag == 0)))
 
 
-def _next_generation(delays: Floats, new: Floats, losses: Floats) -> Floats | None:
-    """V^-1 F from each delay's matrices. None if it is infinite.
+def _next_generation(delays: Floats, new: Floats, losses: Floats) -> tuple[Floats | None, bool]:
+    """V^-1 F from each delay's matrices, or None if it is infinite, and whether the delays count.
 
     Where a fixed stage is the only way out, rows of both vanish at s = 0, and their derivatives
     take their place.
@@ -122,19 +124,19 @@ def _next_generation(delays: Floats, new: Floats, losses: Floats) -> Floats | No
     v[np.abs(v) <= _CANCELLED * np.abs(losses).sum(axis=0) + 1e-15 * sizes] = 0.0
     rates = np.linalg.eigvals(v).real
     if rates.min() > _CANCELLED * rates.max():
-        return np.asarray(np.linalg.solve(v, f))
+        return np.linalg.solve(v, f), False
     if rates.min() < -_CANCELLED * np.abs(rates).max():
-        return None
+        return None, False
     closed = null_space(v.T, _CANCELLED).T
     if (np.abs(closed @ f) > 1e-10 * np.abs(closed) @ sizes + _CANCELLED * np.abs(f).max()).any():
-        return None
+        return None, False
     f_slope = -np.tensordot(delays, new, axes=1)
     v_slope = np.eye(n) - np.tensordot(delays, losses, axes=1)
     onto = closed.T @ closed
     try:
-        return np.asarray(np.linalg.solve(v + onto @ v_slope, f - onto @ f + onto @ f_slope))
+        return np.linalg.solve(v + onto @ v_slope, f - onto @ f + onto @ f_slope), True
     except np.linalg.LinAlgError:
-        return None
+        return None, True
 
 
 def _has_growth(structure: Structure, whole: Linearisation, expected: bool) -> bool:

@@ -10,7 +10,7 @@ from epilag._native import Floats
 from epilag.solver import Run
 from epilag.stability._counting import count_unstable
 from epilag.stability._equilibria import Equilibrium, equilibrium_at, settle
-from epilag.stability._long_run import peaks, wave_starts
+from epilag.stability._long_run import wave_starts
 from epilag.stability._spectrum import Spectrum
 from epilag.stability._structure import Structure, structure_of
 
@@ -88,7 +88,7 @@ def settling(run: Run, spectrum: Spectrum, structure: Structure | None = None) -
 def runs_away(run: Run, point: Floats) -> bool:
     """Far beyond both the start and the equilibrium `point`, and growing no more slowly."""
     usual = max(np.abs(point).max(), np.abs(run.model.initial_vector).max())
-    if not peaks(run).max() > _HUGE * usual:
+    if not run.peaks.max() > _HUGE * usual:
         return False
     states = run(np.linspace(run.t_end / 4, run.t_end, 3 * _SAMPLES[0]))
     sizes = np.abs(states).reshape(3, -1, point.size).max(axis=1)
@@ -106,8 +106,7 @@ class _Tail:
         per_part = int(np.clip(len(run.pieces) // 6, *_SAMPLES))
         self._times = np.linspace(self._span, run.t_end, 3 * per_part)
         self._states = np.ascontiguousarray(run(self._times).T)
-        some_steps = run.pieces[:: len(run.pieces) // 256 + 1, :, 0]
-        self._peaks = np.maximum(np.abs(self._states).max(axis=1), np.abs(some_steps).max(axis=0))
+        self._peaks = np.maximum(np.abs(self._states).max(axis=1), run.peaks)
         self._gaps = self._gaps_from(point)
         self._largest = np.abs(self._gaps).max(axis=0)
         self._highest = self._largest.reshape(3, -1).max(axis=1)

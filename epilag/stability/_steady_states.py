@@ -11,7 +11,7 @@ from epilag._native import Floats, Integers
 from epilag.equations import Model
 from epilag.solver import Run, simulate
 from epilag.stability._equilibria import Equilibrium, listed, multistart, settled, slide
-from epilag.stability._long_run import first_span, peaks
+from epilag.stability._long_run import first_span
 from epilag.stability._structure import Structure, structure_of
 
 _SCOUT_RTOL = 1e-4
@@ -71,7 +71,7 @@ class SteadyStates:
         """With the equilibrium at which `run` rests, should the search have missed it."""
         if run.status not in ("ok", "step-budget") or not len(run.pieces):
             return self
-        end, sizes = run(run.t_end), peaks(run)
+        end, sizes = run(run.t_end), run.peaks
         if any((np.abs(end - each.vector) <= _RESTING * sizes).all() for each in self.found):
             return self
         point = resting_point(self.structure, run)
@@ -127,12 +127,11 @@ def steady_states(structure: Structure) -> SteadyStates:
 
 def resting_point(structure: Structure, run: Run) -> Floats | None:
     """The equilibrium that the last quarter of `run` stays close to."""
-    sizes = peaks(run)
-    tail = np.vstack(
-        [run.pieces[np.searchsorted(run.mesh, 0.75 * run.t_end) - 1 :, :, 0], run(run.t_end)]
-    )
-    if (np.ptp(tail, axis=0) > _RESTING * sizes).any():
+    sizes, first = run.peaks, np.searchsorted(run.mesh, 0.75 * run.t_end) - 1
+    tail = run.pieces[first:, :, 0]
+    if any(np.ptp(each) > _RESTING * size for each, size in zip(tail.T, sizes, strict=True)):
         return None
+    tail = np.vstack([tail, run(run.t_end)])
     point = slide(structure, tail[-1])
     if point is None:
         return None
@@ -147,7 +146,7 @@ def rising_counters(structure: Structure, run: Run) -> list[str]:
     if not is_free.any():
         return []
     first, second = np.diff(run(run.t_end * np.array([1 / 3, 2 / 3, 1.0])), axis=0)
-    is_rising = (np.abs(second) > 0.5 * np.abs(first)) & (np.abs(second) > 0.1 * peaks(run))
+    is_rising = (np.abs(second) > 0.5 * np.abs(first)) & (np.abs(second) > 0.1 * run.peaks)
     return [structure.model.states[i] for i in np.flatnonzero(is_free & is_rising)]
 
 

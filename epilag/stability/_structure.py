@@ -194,13 +194,14 @@ def pivot_order(model: Model) -> Integers:
 
 
 def _start_and_history(model: Model) -> Floats:
-    system, longest = model.system, model.delays.max(initial=0.0)
-    if not longest:
-        return model.initial_vector[None]
+    """A row for each of some times. A history counts only if a delay looks at it."""
+    system, start, longest = model.system, model.initial_vector, model.delays.max(initial=0.0)
+    if not longest or not any(each.history for each in model.description.states):
+        return start[None]
     times = np.linspace(-longest, 0, _HISTORY_SAMPLES if system.history_depends_on_time else 1)
-    past = np.vstack([model.initial_vector, system.history(arguments_at(model, times))])
-    is_recalled = np.isin(np.arange(len(model.states)), system.lag_state)
-    return np.where(np.isfinite(past) & is_recalled, past, model.initial_vector)
+    past = np.vstack([start, system.history(arguments_at(model, times))])
+    is_recalled = np.isin(np.arange(start.size), system.lag_state)
+    return np.where(np.isfinite(past) & is_recalled, past, start)
 
 
 def _sizes(model: Model, starts: Floats) -> Floats:
