@@ -174,7 +174,7 @@ def _undisturbed(model: Model, overview: Overview, equilibrium: Equilibrium) -> 
 
 
 def _on_continuum(model: Model, overview: Overview, equilibrium: Equilibrium) -> Sentences:
-    names = own_states(model)[:_MOST_STATES_NAMED]
+    names = sorted(own_states(model), key=lambda x: not equilibrium.state[x])[:_MOST_STATES_NAMED]
     detail = (
         f"The run heads for {_place(model, equilibrium, names)}. That is one of a whole line of "
         "equilibria, so it is marginal: another start ends elsewhere."

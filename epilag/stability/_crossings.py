@@ -179,6 +179,8 @@ def _listed(
         for each in endings
         if each.reason != "fold"
     ]
+    if any(each.reason == "jump" for each in endings):
+        remarks.append("Use at= to follow either one further.")
     # With no crossing to show for it, a change of equilibrium must not pass for "nothing happens".
     is_silent = not items and any(each.reason in ("jump", "limit") for each in endings)
     return Crossings(tuple(items), "undetermined" if is_silent else "ok", " ".join(remarks))

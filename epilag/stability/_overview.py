@@ -126,7 +126,7 @@ def overview(
         steady,
         reached,
         known.reproduction,
-        outbreak(model, reached.vector) if reached and is_over else None,
+        outbreak(steady.structure, reached.vector) if reached and is_over else None,
     )
 
 

@@ -14,6 +14,17 @@ from callbacks.replies import answer_export, answer_live, answer_panel
 from epilag.stability import Axis, _steady_states
 from tests import typed_models as typed
 
+# S ends at 15,188.5 and 371,794.0 of 200,000 and 800,000, by the final-size relations.
+TWO_GROUPS = (
+    "l = 0.5*I/2e5 + 0.1*J/8e5; k = 0.05*I/2e5 + 0.2*J/8e5; S' = -l*S; I' = l*S - 0.2*I;"
+    "U' = -k*U; J' = k*U - 0.2*J; S(0) = 199999, I(0) = 1, U(0) = 8e5, J(0) = 0; infected: I, J"
+)
+# Vectors so many that few are ever infected, so that the hosts have SIR's final size at R0 = 2.
+HOSTS_ONLY = (
+    "S' = -2*S*V; I' = 2*S*V - I; U' = 1e6 - U*I/1e6 - U; V' = U*I/1e6 - V;"
+    "S(0) = 1, I(0) = 1e-6, U(0) = 1e6, V(0) = 0; infected: V, I"
+)
+
 
 def text_of(part):
     if isinstance(part, list):
@@ -35,6 +46,8 @@ def said(text, **fields):
     [
         (typed.CLOSED_SIR, {}, "takes off and burns out: 79.7 %.*S = 203,188.*Final size 79.7 %"),
         (typed.CLOSED_SIR, {"b": "0.05", "I": "1000"}, "No outbreak takes off: 0.2 %"),
+        (TWO_GROUPS, {}, "burns out: 61.3 %"),
+        (HOSTS_ONLY, {}, "burns out: 79.7 %"),
         (typed.CLOSED_SIR, {"I": "0"}, "no one is infected at the start"),
         (typed.BISTABLE, {}, "Two states are stable.* I = 0.732.* I = 0\\..*I = 0.0683 divides"),
         (typed.BISTABLE, {"_at": "2"}, "^Unstable.*You picked the one with I = 0.0683"),
@@ -62,7 +75,7 @@ def said(text, **fields):
             "^Unsure: this run comes to rest where we found no equilibrium",
         ),
     ],
-    ids=range(16),
+    ids=range(18),
 )
 def test_the_words(text, fields, pattern):
     assert re.search(pattern, said(text, **fields))
