@@ -16,7 +16,7 @@ from epilag.stability._follow import Limits, follow, settle_at
 from epilag.stability._linearisation import Linearisation
 from epilag.stability._near_axis import census
 from epilag.stability._plane import Axis
-from epilag.stability._range_structure import structure_across
+from epilag.stability._range_structure import is_singular_at, structure_across
 from epilag.stability._spectrum import spectrum_of
 from epilag.stability._steady_states import SteadyStates, is_left, steady_states
 from epilag.stability._structure import Structure
@@ -27,10 +27,13 @@ Place = tuple[float, ...]
 INSET = 1e-9
 """Models degenerate where a rate is exactly zero, so ends of ranges are read just inside."""
 
+# Nearer to where, say, deaths stop and the population is closed, rounding hides the equilibrium.
+_SINGULAR_INSET = 1e-4
 _SAME_STATE = 1e-6
 _MOST_RIPPLES = 2e4
 _RIPPLES_PER_UNIT = 60.0
 _STEPS_PER_UNIT = 500.0
+_SECOND_SEARCH = 10.0  # in sites
 _STEPS_BETWEEN_SEARCHES = 8
 _STRUCTURES_KEPT = 8
 
@@ -142,6 +145,11 @@ class Family:
         self._columns = [model.parameters.index(axis.name) for axis in axes]
         self.structure = structure_across(structure, axes)
         self._moving = [i for i, x in enumerate(axes) if self.structure.is_moved_by(x.name)]
+        self._floors = [
+            _SINGULAR_INSET
+            * (len(axes) > 1 and i in self._moving and is_singular_at(self.structure, *x[:2]))
+            for i, x in enumerate(axes)
+        ]
         self._searched: dict[Place, SteadyStates] = {}
         self._latest: dict[Place, Structure] = {}
         self._is_defined_here = bool(np.isfinite(system.rates(model.arguments())).all())
@@ -154,7 +162,7 @@ class Family:
         self._anchor = None
         if anchor is not None:
             self._anchor = Site(self, self.own_place, anchor.vector)
-            if not self.structure.is_feasible(anchor.vector):
+            if not (search or self.structure.is_feasible(anchor.vector)):
                 self._limits = self._free
 
     @property
@@ -165,7 +173,10 @@ class Family:
         )
 
     def values(self, place: Place) -> list[float]:
-        return [low + s * (high - low) for (_, low, high), s in zip(self.axes, place, strict=True)]
+        return [
+            low + (floor if 0 <= share < floor else share) * (high - low)
+            for (_, low, high), share, floor in zip(self.axes, place, self._floors, strict=True)
+        ]
 
     def model_at(self, place: Place) -> Model:
         """Unchecked, as the ranges were checked already."""
@@ -232,6 +243,10 @@ class Family:
         if site.state is None or self._key(site.place) == self._key(place):
             return float(site.state is not None), site.state
         state, limits = site.state.copy(), self._limits if limited else self._free
+        if limited and self.searches and (is_below := state < limits.lowest).any():
+            # Only a run leads to such a one. It lasts for as long as it stays negative.
+            lowest, highest = self._free.lowest, np.where(is_below, 0.0, limits.highest)
+            limits = limits._replace(lowest=lowest, highest=highest)
         start, end = site.structure.numbers, self.structure_at(place).numbers
         return follow(self._balance, limits, start, end, state), state
 
@@ -265,7 +280,9 @@ class Family:
         key = self._key(place)
         if key not in self._searched:
             self.spend(3.0)
-            self._searched[key] = steady_states(self.structure_at(place))
+            steady = self._searched[key] = steady_states(self.structure_at(place))
+            if not any(self.structure.is_feasible(each.vector) for each in steady.candidates):
+                self.spend(_SECOND_SEARCH)
         return self._searched[key]
 
     def _preferred(self, place: Place, states: list[Floats], searched: SteadyStates | None) -> Site:

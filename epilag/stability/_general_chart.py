@@ -12,7 +12,7 @@ from epilag.stability._delay_chart import deep_point
 from epilag.stability._equilibria import Equilibrium
 from epilag.stability._family import INSET, Family, Place, Site
 from epilag.stability._mesh import Mesh
-from epilag.stability._plane import Axis, Curve, Region, pieces
+from epilag.stability._plane import Curve, Region, pieces
 
 
 def curves_and_regions(
@@ -33,7 +33,7 @@ def curves_and_regions(
         inner = shapely.buffer(shape, -2 * BEND_TOLERANCE)
         witnesses = [sites[i] for i in np.flatnonzero(shapely.contains(inner, points))]
         regions.append(_region(family, shape, witnesses, doubt))
-    return [_curve(chain, *family.axes) for chain in chains], regions
+    return [_curve(chain, family) for chain in chains], regions
 
 
 def _marker(family: Family, own: Equilibrium | None) -> Site | None:
@@ -73,11 +73,10 @@ def _snapped(places: Sequence[Place]) -> Floats:
     return np.where(shares < 2 * INSET, 0.0, np.where(shares > 1 - 2 * INSET, 1.0, shares))
 
 
-def _curve(chain: Sequence[Mark], x: Axis, y: Axis) -> Curve:
-    shares = _snapped([each.place for each in chain]).T
-    xs, ys = (
-        np.where(s == 1, axis.high, axis.value(s)) for axis, s in zip((x, y), shares, strict=True)
-    )
+def _curve(chain: Sequence[Mark], family: Family) -> Curve:
+    shares = _snapped([each.place for each in chain])
+    values = np.array([family.values(tuple(each)) for each in shares.tolist()])
+    xs, ys = np.where(shares == 1, [axis.high for axis in family.axes], values).T.copy()
     kind = chain[0].change.kind
     assert kind != "unknown"  # the mesh keeps no edge that has one
     return Curve(xs, ys, np.array([each.change.omega for each in chain]), kind)

@@ -7,13 +7,27 @@ from itertools import product
 import numpy as np
 
 from epilag._errors import InputError
-from epilag.stability._equilibria import multistart
+from epilag.stability._equilibria import listed, multistart
 from epilag.stability._plane import Axis
 from epilag.stability._structure import Structure, structure_of
 
 # Off the round numbers, where a total is conserved by chance, as when births equal deaths.
 _INNER_SHARES = ((0.3719, 0.6473), (0.8137, 0.2291))
 _END_SHARES = (1e-6, 1 - 1e-6)
+
+
+def is_singular_at(structure: Structure, name: str, value: float) -> bool:
+    """Does this value bring a division by zero, a further total or a line of equilibria?"""
+    try:
+        model = structure.model.with_values({name: value})
+    except InputError:
+        return False
+    if not np.isfinite(model.system.flows.coefficients(model.arguments())).all():
+        return True
+    there = structure_of(model)
+    return len(there.laws) > len(structure.laws) or not all(
+        each.isolated for each in listed(*multistart(there))
+    )
 
 
 def structure_across(own: Structure, axes: Sequence[Axis]) -> Structure:
