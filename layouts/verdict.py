@@ -206,7 +206,7 @@ def _which_of_several(model: Model, overview: Overview) -> str:
         names = [_telling_state(model, point, [x.equilibrium for x in overview.spectra])]
         is_needed = point.kind == "steady" and point.isolated and overview.steady.candidates
         place = _place(model, point, names)
-        return f" It is the one reached from this start, with {place}." if is_needed else ""
+        return f" It is the one that matters from this start, with {place}." if is_needed else ""
     names = [_telling_state(model, reached, [rival])]
     here, there = _place(model, reached, names), _place(model, rival, names)
     if point is not reached:

@@ -67,13 +67,23 @@ def multistart(structure: Structure) -> tuple[Structure, Floats]:
     """
     points = _from_spread(structure)
     is_feasible = structure.is_feasible(points)
-    sizes = np.abs(points[is_feasible] if points[is_feasible].any() else points)
-    sizes = np.sort(sizes, axis=0)[9 * len(sizes) // 10] if len(sizes) else structure.sizes
-    if not (sizes > _RESIZED * structure.sizes).any():
+    telling = points[is_feasible] if points[is_feasible].any() else points
+    if _outgrow(telling, structure.sizes).any():
+        # A line of equilibria has points as large as the starts, whatever the model.
+        telling = telling[~_free_directions(structure, telling)[0]]
+    if not (larger := _outgrow(telling, structure.sizes)).any():
         return structure, points[is_feasible]
-    structure = replace(structure, sizes=np.maximum(structure.sizes, sizes))
+    structure = replace(structure, sizes=np.maximum(structure.sizes, larger))
     points = np.vstack([points, _from_spread(structure)])
     return structure, points[structure.is_feasible(points)]
+
+
+def _outgrow(points: Floats, sizes: Floats) -> Floats:
+    """Each state's usual value among `points` if that is far above its size, or else 0."""
+    if not len(points):
+        return np.zeros(sizes.size)
+    usual = np.sort(np.abs(points), axis=0)[9 * len(points) // 10]
+    return np.where(usual > _RESIZED * sizes, usual, 0.0)
 
 
 def listed(

@@ -280,7 +280,7 @@ class Family:
         key = self._key(place)
         if key not in self._searched:
             self.spend(3.0)
-            steady = self._searched[key] = steady_states(self.structure_at(place))
+            steady = self._searched[key] = steady_states(self.structure_at(place), True)
             if not any(self.structure.is_feasible(each.vector) for each in steady.candidates):
                 self.spend(_SECOND_SEARCH)
         return self._searched[key]

@@ -12,6 +12,7 @@ from epilag._native import Complexes, Flags, Floats, Integers
 from epilag.equations import Function, Model
 
 _CORNER_PROBE = 1e-9  # as a share of each state
+_ROUNDING = 1e-13
 _LEAST_JUMP = 1e-6
 _ENTRIES_AT_ONCE = 250_000
 _JUST_ABOVE_ZERO = np.array([1e-100, 1e-150])
@@ -46,12 +47,8 @@ class Linearisation:
 
     def growing_groups(self) -> list[Integers]:
         """The `groups` whose characteristic function is negative at 0. Each has a positive root."""
-        matrix = -self.at_zero
-        return [
-            group
-            for group in (self.groups() if self.is_finite else [])
-            if (matrix[group[0], group[0]] if group.size == 1 else _sign(matrix, group)) < 0
-        ]
+        groups = self.groups() if self.is_finite else []
+        return [group for group in groups if _is_saddle(self.at_zero, group)]
 
     @property
     def size(self) -> int:
@@ -122,8 +119,12 @@ class Linearisation:
         )
 
 
-def _sign(matrix: Floats, group: Integers) -> float:
-    return float(np.linalg.slogdet(matrix[group[:, None], group])[0])
+def _is_saddle(matrix: Floats, group: Integers) -> bool:
+    """By an odd number of positive eigenvalues. The zero of a line of equilibria has no sign."""
+    if group.size == 1:
+        return bool(matrix[group[0], group[0]] > 0)
+    values = np.linalg.eigvals(matrix[group[:, None], group])
+    return bool(np.count_nonzero(values.real > _ROUNDING * np.abs(values).max()) % 2)
 
 
 @lru_cache(maxsize=256)

@@ -117,7 +117,12 @@ def overview(
         for index, each in enumerate(found)
     )
     main = spectra[found.index(judged)] if judged else spectrum_at(steady.structure, None)
-    burns_out = reached and not reached.isolated and reached.kind == "disease-free"
+    burns_out = (
+        reached
+        and model.system.infected
+        and not reached.isolated
+        and (reached.vector[model.system.infected] <= 0).all()
+    )
     is_over = reached and burns_out and spectra[found.index(reached)].verdict == "marginal"
     return Overview(
         main,

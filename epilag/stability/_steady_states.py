@@ -116,13 +116,21 @@ def steady_structure(model: Model) -> Structure:
 
 
 @np.errstate(all="ignore")
-def steady_states(structure: Structure) -> SteadyStates:
-    """By Newton's method. If runs would leave all that it finds, it starts again where they go."""
+def steady_states(structure: Structure, has_neighbours: bool = False) -> SteadyStates:
+    """By Newton's method. If runs would leave all that it finds, it starts again where they go.
+
+    With `has_neighbours`, the caller follows equilibria from nearby values too. A population that
+    merely grows is then no cause for a run.
+    """
     structure, points = multistart(structure)
     steady = SteadyStates.of(structure, listed(structure, points))
     if not steady.candidates or any(len(groups) > 1 for groups in steady.growing):
         steady = _searched_by_invasion(steady)
-    return steady if steady.candidates else _searched_by_invasion(_searched_along_run(steady))
+    infected = {*structure.model.system.infected}
+    growing = {state for groups in steady.growing for group in groups for state in group.tolist()}
+    if steady.candidates or (has_neighbours and infected and growing and not growing & infected):
+        return steady
+    return _searched_by_invasion(_searched_along_run(steady))
 
 
 def resting_point(structure: Structure, run: Run) -> Floats | None:

@@ -136,6 +136,12 @@ def test_a_strain_that_is_absent_stays_absent():
     assert_allclose(judged(typed.TWO_STRAINS, "unstable", I2=0), (0.11 / 0.3, 0.0575758, 0), 1e-6)
 
 
+def test_equal_strains_end_where_the_run_does():
+    # Their ratio never changes, and together they are one strain.
+    end = judged(typed.TWO_STRAINS, "marginal", b2=0.3, I2=0.03)
+    assert_allclose(end, (0.11 / 0.3, 0.0575758 / 4, 0.0575758 * 3 / 4), rtol=2e-6)
+
+
 def test_fixed_immunity_has_roots_and_a_cycle():
     model = epilag.parse(typed.FIXED_IMMUNITY)
     found, cycle = epilag.spectrum(model), epilag.cycle(model)
