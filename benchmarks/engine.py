@@ -10,6 +10,7 @@ from benchmarks.simulated_outbreak import EXAMPLES
 from benchmarks.timing import report, warm_ms
 from epilag.equations import catalogue
 from epilag.stability.cycles import bifurcation_diagram
+from tests.typed_models import SIR
 
 
 def main() -> None:
@@ -41,6 +42,8 @@ def main() -> None:
         model = epilag.load(name)
         axes = [(p, *model.description.quantities[p].slider) for p in model.description.chart]
         cases[f"default chart, {name}"] = partial(epilag.chart, model, *axes)
+    sir = epilag.parse(f"{SIR}; infected: I")
+    cases["chart, plain SIR"] = partial(epilag.chart, sir, ("mu", 0, 0.3), ("beta", 0, 0.3))
     for what, work in cases.items():
         report(what, f"{warm_ms(work):.1f} ms")
 

@@ -1,6 +1,7 @@
 """Between a view, the browser's text fields, and an address. docs/links.md has the format."""
 
 import hashlib
+import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 from urllib.parse import parse_qsl, quote, unquote, urlencode
@@ -20,6 +21,7 @@ FORMAT = "1"
 _VERSION, _END = "_v", "_end"  # first and last, so that a link cut short shows
 _LONGEST_ADDRESS = 20_000
 _MOST_PROBLEMS = 5
+_PLAIN = re.compile(r"[\w.,~-]*", re.ASCII)  # nearly every field, and quicker to see than to quote
 # By default these list what the model file says of every parameter, which may be very long.
 _FROM_THE_FILE = ("_bounds", "_sobol_ranges", "_sobol_vary")
 # Mail and social sites add these to the links that they carry.
@@ -135,8 +137,13 @@ def address_of(view: View, every: Mapping[str, str] | None = None) -> str:
     if view.name == OWN:
         implied = {*view.model.values, *_FROM_THE_FILE} - {*changed_fields(view)}
         fields = {name: text for name, text in fields.items() if name not in implied}
-    query = urlencode({_VERSION: FORMAT, **fields, _END: "1"}, safe=",")
-    return f"{quote(view.name)}?{query}"
+    pairs = {_VERSION: FORMAT, **fields, _END: "1"}.items()
+    return f"{quote(view.name)}?{'&'.join(map(_encoded, pairs))}"
+
+
+def _encoded(pair: tuple[str, str]) -> str:
+    name, text = pair
+    return f"{name}={text}" if _PLAIN.fullmatch(text) else urlencode([pair], safe=",")
 
 
 def read_address(address: str, dark: bool = False, code: str = "") -> tuple[View, list[str]]:

@@ -117,7 +117,7 @@ def other_runs(model: Model, t_end: float) -> list[Run]:
 
 
 def _with(model: Model, values: dict[str, float]) -> Model:
-    """Unchecked, which a drag notices."""
+    """Unchecked, as a drag would notice the checks. A sweep checks its own ranges."""
     return model.with_numbers({**model.values, **values}.values())
 
 
@@ -196,7 +196,7 @@ def pinned(view: View, *axes: Axis) -> Subject:
     is_seeded = infected and all(bool(defaults[x]) == bool(model.values[x]) for x in infected)
     is_free = steady and is_seeded and not (is_choice or len(steady.structure.laws))
     values = (defaults if is_free else {}) | {axis.name: axis.high for axis in axes}
-    return subject._replace(model=model.with_values(values))
+    return subject._replace(model=_with(model, values))
 
 
 def is_exact_plane(view: View, *axes: Axis) -> bool:

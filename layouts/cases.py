@@ -8,7 +8,7 @@ from dash import html
 
 from epilag.data import Kind
 from epilag.equations import Model
-from layouts.words import Term, own_states, terms, time_units
+from layouts.words import Term, terms, time_units
 
 FACTOR = "_factor"  # the scale's field, which can be fitted like a value of the model
 KINDS = {
@@ -48,7 +48,7 @@ def fittable(model: Model) -> dict[str, Term]:
     """What a fit may change, by field: the scale, the parameters and the starting values."""
     term_of = terms(model)
     found = {FACTOR: Term("", "Scale", "")} | {name: term_of[name] for name in model.parameters}
-    for name in own_states(model):
+    for name in (each for each in model.states if each not in model.system.derived):
         found[name] = term_of[name]._replace(label=f"{term_of[name].label or 'Value'} at the start")
     return found
 

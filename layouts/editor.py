@@ -16,6 +16,7 @@ _HELP = (
     ("N = S + I + R", "A name for an expression"),
     ("beta = 0.3", "A value"),
     ("I(0) = 0.01", "A start"),
+    ("S(0) = N - I(0)", "A start that follows other values"),
     ("t_end = 200", "The time span"),
     ("infected: E, I", "The infected states, for R₀"),
     ("if(t < 30, 1, 0.5)", "A change on day 30"),

@@ -17,6 +17,9 @@ from layouts.words import Term, beside_one, number, own_states, terms
 _R0 = "Cases per case, R₀"
 _MOST_LEVELS = 2
 
+Heads = tuple[tuple[str, str, str, bool], ...]
+"""For each equilibrium: its name, its verdict, the `_at` that picks it, and if it is judged."""
+
 
 def _plain(component: Any) -> Any:
     """Dash's components are slow to build and to encode, so what a drag repeats is kept as data."""
@@ -112,17 +115,23 @@ def equilibria_table(model: Model, overview: Overview) -> Any:
         for place, (point, each) in enumerate(zip(points, overview.spectra, strict=True), 1)
     )
     term_of = terms(model)
-    shown = json.loads(_empty_table(tuple(term_of[name] for name in names), heads))
+    rows = tuple(tuple(number(point.state[name], 4) for point in points) for name in names)
+    return _filled_table(tuple(term_of[name] for name in names), heads, rows)
+
+
+@lru_cache(maxsize=64)
+def _filled_table(states: tuple[Term, ...], heads: Heads, rows: tuple[tuple[str, ...], ...]) -> Any:
+    shown = json.loads(_empty_table(states, heads))
     _, body = shown[0]["props"]["children"]
-    for name, row in zip(names, body["props"]["children"], strict=True):
-        for point, cell in zip(points, row["props"]["children"][1:], strict=True):
-            cell["props"]["children"] = number(point.state[name], 4)
+    for texts, row in zip(rows, body["props"]["children"], strict=True):
+        for text, cell in zip(texts, row["props"]["children"][1:], strict=True):
+            cell["props"]["children"] = text
     return shown
 
 
 @lru_cache(maxsize=64)
-def _empty_table(states: tuple[Term, ...], heads: tuple[tuple[str, str, str, bool], ...]) -> str:
-    """As JSON. A head is a name, a verdict, the `_at` that picks it, and if it is judged."""
+def _empty_table(states: tuple[Term, ...], heads: Heads) -> str:
+    """As JSON, for a drag that changes only the numbers."""
     head: list[Any] = ["State"]
     for name, verdict, pick, is_judged in heads:
         words: list[Any] = [name, html.Small(verdict, className=f"is-{verdict}")]

@@ -22,7 +22,7 @@ OUTCOMES = {
     "endemic_level": "Endemic level",
     "elimination": "Time to elimination",
     "period": "Time between waves",
-    "r0": "Cases per case, R₀",
+    "r0": "Reproduction number, R₀",
 }
 _TIMES = ("peak_day", "elimination", "period", "delay_margin")
 _DASHES = ("solid", "solid", "solid", "dash", "dash", "dash")

@@ -35,6 +35,7 @@ R0_IN_DOUBT = (
     "Check which states are infected, and which terms are new infections."
 )
 _MOST_STATES_NAMED = 3
+_PARAGRAPH: dict[str, Any] = html.P().to_plotly_json()
 
 Sentences = tuple[str, str]
 
@@ -46,9 +47,14 @@ def verdict(model: Model, overview: Overview, course: Course) -> dict[str, Any]:
     detail += _which_of_several(model, overview)
     if overview.reproduction and overview.reproduction.contradicted:
         detail += f" {R0_IN_DOUBT}"
-    children = [html.P(headline, className="headline"), html.P(detail, className="detail")]
+    children = [_paragraph(headline, "headline"), _paragraph(detail, "detail")]
     tone = "undetermined" if unsure else overview.spectrum.verdict
     return {"children": children, "className": f"is-{tone}"}
+
+
+def _paragraph(text: str, kind: str) -> dict[str, Any]:
+    """As data, since a drag repeats it, and a component is slow to build and to encode."""
+    return _PARAGRAPH | {"props": {"children": text, "className": kind}}
 
 
 def _unsure(model: Model, overview: Overview, course: Course) -> Sentences | None:

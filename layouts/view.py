@@ -37,7 +37,8 @@ class View:
     def preset_index(self) -> int | None:
         """The preset with exactly these values. Among equals, the one last picked."""
         presets = self.model.description.presets
-        matches = [index for index, preset in enumerate(presets) if self._has(preset.values)]
+        changed = self._changed
+        matches = [i for i, x in enumerate(presets) if changed <= x.values.keys() and self._has(x)]
         picked = self.settings["_preset"]
         if picked in matches:
             return int(picked)
@@ -59,9 +60,8 @@ class View:
         changed = {x.name for x in quantities if values[x.name] != x.default}
         return changed.difference(self.model.system.derived)
 
-    def _has(self, changes: Mapping[str, float]) -> bool:
-        values = self.model.values
-        return self._changed <= changes.keys() and all(values[k] == x for k, x in changes.items())
+    def _has(self, preset: Preset) -> bool:
+        return all(self.model.values[name] == value for name, value in preset.values.items())
 
     @property
     def assumed(self) -> list[str]:

@@ -86,7 +86,7 @@ def _checked_answer(design, model, names):
     shown = overview(model, statics(model), run)
     words = verdict(model, shown, course(run, shown))
     if found.verdict == "undetermined" or words["className"] == "is-undetermined":
-        raise Undetermined(words["children"][0].children)
+        raise Undetermined(words["children"][0]["props"]["children"])
     require(shown.spectrum.verdict == found.verdict, "the page and Python disagree")
     require((found.verdict == "marginal") == design.burns_out, f"the verdict is {found.verdict}")
     levels = _levels(design, found.equilibrium.state, names)

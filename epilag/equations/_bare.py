@@ -12,7 +12,7 @@ from epilag.equations._infection import gains, infection_table, likely_terms
 from epilag.equations._limits import MAX_STATEMENTS, check_count
 from epilag.equations._mends import Hint
 from epilag.equations._model import Model
-from epilag.equations._printer import formula_text
+from epilag.equations._printer import Origin, formula_text
 from epilag.equations._starts import without_zero_times
 from epilag.equations._symbolic import FUNCTIONS, GAMMA_DELAY, Translator
 from epilag.equations._syntax import (
@@ -40,7 +40,7 @@ _OTHER_LINE_ENDS = re.compile("[\x0b\x0c\x85\u2028\u2029]")
 @dataclass
 class Bare:
     statements: tuple[Statement, ...] = ()
-    lines: list[tuple[str, int]] = field(default_factory=list)  # of the statements, as typed
+    lines: list[tuple[str, Origin]] = field(default_factory=list)  # of the statements, as typed
     parameters: dict[str, float] = field(default_factory=dict)
     starts: dict[str, float | str] = field(default_factory=dict)
     t_end: float | None = None
@@ -94,8 +94,9 @@ def read_bare(text: str) -> Bare:
     bare.statements = tuple(each for index, each in parsed.items() if index not in taken)
     # Comments are kept, but not what would need an escape in the file.
     bare.lines = [
-        (re.sub(r'[\x00-\x08\x0b-\x1f\x7f\\"]', " ", piece), number)
+        (re.sub(r'[\x00-\x08\x0b-\x1f\x7f\\"]', " ", text), (number, text == piece))
         for index, (number, piece) in enumerate(pieces)
+        for text in [piece.lstrip() if index and pieces[index - 1][0] == number else piece]
         if index not in remarks and index not in taken and piece.strip()
     ]
     for index, found in remarks.items():

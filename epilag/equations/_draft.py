@@ -173,7 +173,7 @@ def _from_equations(typed: str, previous: Model | None) -> Draft:
     content |= {"equations": "".join(f"{text}\n" for text, _ in bare.lines)}
     content |= {"t_end": bare.t_end} if bare.t_end else {}
     content |= {"infection": bare.infection} if bare.infection else {}
-    file = written(content, [(line, True) for _, line in bare.lines], bare.entry_lines)
+    file = written(content, [origin for _, origin in bare.lines], bare.entry_lines)
     return Draft(parse_written(file), hints, "equations", (*bare.parameters, *bare.starts))
 
 

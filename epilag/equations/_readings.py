@@ -36,10 +36,9 @@ def check_readings(
     typed: str, statements: Sequence[Statement], new: Collection[str], is_bare: bool
 ) -> None:
     """Raise a `Question` about the first of the `new` parameters that is probably no parameter."""
-    rates = [each for each in statements if each.is_rate]
-    states = {each.name for each in rates}
+    states = {each.name for each in statements if each.is_rate}
     defined = {each.name for each in statements if each.name}
-    terms = [(each, term) for each in rates for term in _terms(each.formula.tree)]
+    terms = [(each, term) for each in statements for term in _terms(each.formula.tree)]
     written = {formula_text(term) for _, term in terms}
     for statement, term in terms:
         _refuse_noise(typed, statement, term, {*new}, defined)
@@ -50,7 +49,7 @@ def check_readings(
             name, twin = node.name, node.name.swapcase()
             if twin in states and _stands_for(node, twin, term, written):
                 reading = twin
-            elif has_state or name in GREEK or as_product(name, {*defined, *new, *GREEK} - {name}):
+            elif has_state or name in GREEK or name[0] in states:
                 continue  # a rate, or a product that gets a hint
             elif not (reading := as_product(name, {*states, name[0]}) or ""):
                 continue

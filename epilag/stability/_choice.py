@@ -110,10 +110,9 @@ def _circled_saddles(steady: SteadyStates) -> Iterator[Equilibrium]:
 
 def _at_start(steady: SteadyStates) -> Equilibrium | None:
     past = steady.structure.past
-    for each in steady.found:
-        if (np.abs(past - each.vector) <= 1e-12 * np.abs(past)).all():
-            return each
-    return None
+    points = np.array([each.vector for each in steady.found])[:, None]
+    is_there = (np.abs(past - points) <= 1e-12 * np.abs(past)).all(axis=(1, 2))
+    return steady.found[is_there.argmax()] if is_there.any() else None
 
 
 def _destination(

@@ -98,9 +98,10 @@ def _stays_at(run: Run, overview: Overview) -> bool:
 def _is_unlisted(run: Run, overview: Overview) -> bool:
     """A slow drift also looks like rest, but from there Newton's method finds what it nears."""
     assert overview.steady
-    if not is_at_rest(run):
+    recent = run(run.t_end * np.array([0.6, 0.83, 1.0]))  # a quick look spares most runs the rest
+    if (np.ptp(recent, axis=0) > _AT_EQUILIBRIUM * run.peaks).any() or not is_at_rest(run):
         return False
-    end, sizes, structure = run(run.t_end), run.peaks, overview.steady.structure
+    end, sizes, structure = recent[-1], run.peaks, overview.steady.structure
     if (np.abs(end - run.model.initial_vector) <= _AT_EQUILIBRIUM * sizes).all():
         return False
     listed = [each.equilibrium for each in overview.spectra if each.equilibrium]

@@ -71,8 +71,8 @@ class SteadyStates:
         """With the equilibrium at which `run` rests, should the search have missed it."""
         if run.status not in ("ok", "step-budget") or not len(run.pieces):
             return self
-        end, sizes = run(run.t_end), run.peaks
-        if any((np.abs(end - each.vector) <= _RESTING * sizes).all() for each in self.found):
+        end, margins = run.pieces[-1, :, 0], _RESTING * run.peaks
+        if any((np.abs(end - each.vector) <= margins).all() for each in self.found):
             return self
         point = resting_point(self.structure, run)
         return self if point is None else self.including(point[None])
@@ -135,9 +135,9 @@ def steady_states(structure: Structure, has_neighbours: bool = False) -> SteadyS
 
 def resting_point(structure: Structure, run: Run) -> Floats | None:
     """The equilibrium that the last quarter of `run` stays close to."""
-    sizes, first = run.peaks, np.searchsorted(run.mesh, 0.75 * run.t_end) - 1
+    sizes, first = run.peaks, run.mesh.searchsorted(0.75 * run.t_end) - 1
     tail = run.pieces[first:, :, 0]
-    if any(np.ptp(each) > _RESTING * size for each, size in zip(tail.T, sizes, strict=True)):
+    if any(x.max() - x.min() > _RESTING * size for x, size in zip(tail.T, sizes, strict=True)):
         return None
     tail = np.vstack([tail, run(run.t_end)])
     point = slide(structure, tail[-1])

@@ -17,6 +17,8 @@ INFECTED = "\nI' = beta*S*I - gamma*I"
     [
         ("S' = A - dS - beta*S*I", 10, "did you mean d*S?", "S' = A - d*S - beta*S*I"),
         ("dS/dt = A − β*S*I − dS", 21, "did you mean d*S?", "dS/dt = A − β*S*I − d*S"),
+        ("S' = d - dS", 10, "did you mean d*S?", "S' = d - d*S"),
+        ("n = b*S*i; S' = -n", 9, "did you mean I?", "n = b*S*I; S' = -n"),
         ("S' = A - beta*S*i", 17, "did you mean I?", "S' = A - beta*S*I"),
         ("S' = -beta*s*I", 12, "did you mean S?", "S' = -beta*S*I"),
         ("S' = A - beta*S*I + s*I*dW/dt", 25, "noise", "S' = A - beta*S*I"),

@@ -1,4 +1,5 @@
 import base64
+import re
 from dataclasses import replace
 from xml.etree import ElementTree
 
@@ -71,6 +72,7 @@ def test_a_scenario_table_has_what_differs_and_the_outcome():
 @pytest.mark.parametrize("name", papers())
 def test_every_claim_is_shown_with_each_of_its_checks(name):
     body = paper_body(f"?_paper={name}&_section=claims")
+    assert not re.search("[-−]almost", text(body))
     cards = {each.id: each for each in components(body) if isinstance(each, html.Section)}
     for claim in load_paper(name).claims:
         card = cards[f"claim-{claim.id}"]
