@@ -11,7 +11,7 @@ from epilag.equations import Model
 from epilag.stability import Overview, Reproduction
 from layouts.obstacles import NO_INFECTED
 from layouts.verdict import R0_IN_DOUBT, final_size
-from layouts.widgets import setter, table
+from layouts.widgets import plain, setter, table
 from layouts.words import Term, beside_one, number, own_states, terms
 
 _R0 = "Cases per case, R₀"
@@ -21,14 +21,9 @@ Heads = tuple[tuple[str, str, str, bool], ...]
 """For each equilibrium: its name, its verdict, the `_at` that picks it, and if it is judged."""
 
 
-def _plain(component: Any) -> Any:
-    """Dash's components are slow to build and to encode, so what a drag repeats is kept as data."""
-    return json.loads(to_json_plotly(component))
-
-
 @lru_cache(maxsize=256)
 def _fact(name: str, value: str, hint: str, kind: str = "") -> Any:
-    return _plain(html.Div([html.Dt(name), html.Dd(value)], title=hint, className=kind))
+    return plain(html.Div([html.Dt(name), html.Dd(value)], title=hint, className=kind))
 
 
 def _reproduction(found: Reproduction) -> list[Any]:

@@ -9,6 +9,7 @@ from dash import html
 from epilag.equations import Model
 from epilag.stability import Course, Equilibrium, Outbreak, Overview, Spectrum
 from layouts.obstacles import TIME_ADVICE
+from layouts.widgets import plain
 from layouts.words import duration, number, own_states, terms
 
 _NAMES = {
@@ -35,7 +36,7 @@ R0_IN_DOUBT = (
     "Check which states are infected, and which terms are new infections."
 )
 _MOST_STATES_NAMED = 3
-_PARAGRAPH: dict[str, Any] = html.P().to_plotly_json()
+_PARAGRAPH: dict[str, Any] = plain(html.P())
 
 Sentences = tuple[str, str]
 
@@ -53,7 +54,6 @@ def verdict(model: Model, overview: Overview, course: Course) -> dict[str, Any]:
 
 
 def _paragraph(text: str, kind: str) -> dict[str, Any]:
-    """As data, since a drag repeats it, and a component is slow to build and to encode."""
     return _PARAGRAPH | {"props": {"children": text, "className": kind}}
 
 

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from dash import dcc, html
+from plotly.io.json import to_json_plotly
 
 _GRAPH_CONFIG: Any = {
     "displayModeBar": False,
@@ -25,6 +26,11 @@ _BLANK = {
         "plot_bgcolor": "rgba(0,0,0,0)",
     },
 }
+
+
+def plain(component: Any) -> Any:
+    """Dash's components are slow to build and to encode, so what a drag repeats is kept as data."""
+    return json.loads(to_json_plotly(component))
 
 
 def attributes(**values: object) -> dict[str, Any]:
