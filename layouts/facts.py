@@ -50,7 +50,7 @@ def _levels(model: Model, overview: Overview) -> list[Any]:
         hint = "Everyone who is ever infected in this run, the first cases included."
         return [_fact("Final size", final_size(model, overview.outbreak), hint)]
     term_of, names, endemic = terms(model), list(model.description.infection), overview.endemic
-    if endemic is None and overview.spectrum.verdict == "unstable" and (overview.r0 or 0) > 1:
+    if endemic is None and overview.spectrum.verdict != "stable" and (overview.r0 or 0) > 1:
         return []  # cases would grow, so "none" would mislead
     if endemic is None:
         hint = f"{term_of[names[0]].plain} at the endemic equilibrium."
@@ -81,7 +81,10 @@ def facts(model: Model, overview: Overview) -> list[Any]:
 def start_notes(model: Model, overview: Overview) -> list[str]:
     """For each fixed stage that starts with more or fewer people than its history put there."""
     notes = []
-    for state, fitting in overview.steady.structure.misfit_starts() if overview.steady else ():
+    stages = overview.steady.structure.fixed_stages() if overview.steady else {}
+    for state, fitting in stages.items():
+        if fitting == model.initial_vector[state]:
+            continue
         term = terms(model)[model.states[state]]
         notes.append(
             f"People stay in {term.plain_symbol} for a fixed time, and the history puts "

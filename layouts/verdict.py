@@ -60,7 +60,7 @@ def _paragraph(text: str, kind: str) -> dict[str, Any]:
 def _unsure(model: Model, overview: Overview, course: Course) -> Sentences | None:
     """Where the run, R0 and the equilibria disagree, even after a second search."""
     if course.kind == "counting":
-        name = terms(model)[course.counter].plain_symbol
+        name = terms(model)[course.state].plain_symbol
         return f"Unsure: {name} keeps adding up, so this model never comes to rest.", (
             f"Nothing depends on {name}. Remove its equation to get a verdict on the other states."
         )
@@ -69,10 +69,15 @@ def _unsure(model: Model, overview: Overview, course: Course) -> Sentences | Non
             "Go by the plot. The equations may have a jump or no value there, or the level may be "
             "outside a state's limits."
         )
-    if course.kind == "unbounded" and overview.outbreak:
-        return "Unsure: this run grows without bound, though it should come to rest.", (
-            "Go by the plot with care. If a state goes below zero, the start may not fit the "
-            "history, or a trough in a fixed stage may be too deep to follow."
+    if course.kind == "negative":
+        name, spectrum = terms(model)[course.state].plain_symbol, overview.spectrum
+        judged = spectrum.equilibrium
+        known = (
+            f"{_NAMES[judged.kind]} is {spectrum.verdict}. " if judged and judged.isolated else ""
+        )
+        return f"Unsure: this run takes {name} below zero, and then breaks down.", (
+            f"{known}A fixed stage does that if its start has fewer people than its history put "
+            "there, or if a trough is too deep to follow."
         )
     steady, r0 = overview.steady, overview.r0
     is_missing = steady and not steady.candidates and r0 is not None and r0 > 1

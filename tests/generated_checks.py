@@ -103,8 +103,9 @@ def _checked_answer(design, model, names):
         r0 = epilag.reproduction_number(model)
         if r0 is None:
             raise Undetermined("no R0")
-        # Where a closed population's history has had recoveries, fewer are left to infect.
-        slack = 1e-8 if not design.burns_out else 100 * design.seed
+        # An outbreak's start lacks those in a latent stage that has no state of its own.
+        is_short = design.burns_out and design.hides_latent and model.delays.size
+        slack = 100 * design.seed if is_short else 1e-8
         require(math.isclose(r0, design.r0, rel_tol=slack), f"R0 is {r0}, not {design.r0}")
     return found
 

@@ -13,13 +13,13 @@ from epilag.stability._counting import count_unstable
 from epilag.stability._equilibria import (
     Equilibrium,
     equilibrium_at,
+    is_exact,
     is_isolated,
     nearest_to_start,
     settle,
     slide,
 )
 from epilag.stability._long_run import dying, first_span, last_half, runs_to_the_end, wave_starts
-from epilag.stability._newton import joined_to
 from epilag.stability._steady_states import (
     SteadyStates,
     checked_steady_states,
@@ -69,8 +69,7 @@ def chosen(model: Model, at: At) -> tuple[SteadyStates, Equilibrium | None]:
 
 
 def _near(structure: Structure, guess: Floats) -> Floats | None:
-    # Newton's method may wander off an equilibrium at a fold, so a true one is taken as it is.
-    if joined_to(structure.balance(), guess, guess[None, :])[0]:
+    if is_exact(structure, guess):
         return guess
     point = settle(structure, guess)
     if point is None or not np.allclose(
@@ -134,7 +133,15 @@ def _destination(
             continue
         if run.t_end > _COUNTING * first_span(structure.model) and rising_counters(structure, run):
             return None
-        before, nearest = nearest, _nearest(candidates, run, times, states)
+        # A saddle counts only once the states that could invade it have died out.
+        is_dying = dying(run, states)
+        possible = [
+            each
+            for each, groups in zip(steady.found, steady.growing, strict=True)
+            if each in steady.candidates
+            or (each in candidates and is_dying[np.concatenate(groups)].all())
+        ]
+        before, nearest = nearest, _nearest(possible or candidates, run, times, states)
         if nearest is before and _keeps_circling(run, times, states):
             break
     else:

@@ -15,7 +15,15 @@ from epilag.stability._structure import Structure
 from epilag.stability._waves import Waves, waves
 
 Kind = Literal[
-    "settling", "resting", "unlisted", "vanishing", "counting", "unbounded", "stopped", "moving"
+    "settling",
+    "resting",
+    "unlisted",
+    "vanishing",
+    "counting",
+    "negative",
+    "unbounded",
+    "stopped",
+    "moving",
 ]
 
 # As shares of a state's peak.
@@ -31,7 +39,8 @@ class Course:
     - "resting": the run stays at the equilibrium, though that is not stable.
     - "unlisted": it rests where no equilibrium was found, even on a second look.
     - "vanishing": every state dies out, and the equations have no value at 0, as with S*I/N.
-    - "counting": the state `counter` is a running total that never stops, so nothing is steady.
+    - "counting": `state` is a running total that never stops, so nothing is steady.
+    - "negative": it blows up after `state`, which is a count, has gone below zero.
     - "unbounded", "stopped": it grows without sign of a limit, or failed for its own reason.
     - "moving": anything else. `waves` describes any that it makes.
     """
@@ -39,7 +48,7 @@ class Course:
     kind: Kind
     settling: Settling | None = None
     waves: Waves | None = None
-    counter: str = ""
+    state: str = ""
 
 
 @np.errstate(all="ignore")
@@ -48,6 +57,11 @@ def course(run: Run, overview: Overview) -> Course:
     spectrum, steady, model = overview.spectrum, overview.steady, run.model
     if steady is None:
         return Course("moving")
+    if run.status == "blow-up":
+        below = np.flatnonzero(steady.structure.nonnegative & (run(run.t_end) < 0)).tolist()
+        if below:
+            first = min(below, key=lambda state: state not in model.system.infected)
+            return Course("negative", state=model.states[first])
     if spectrum.verdict == "stable":
         fate = settling(run, spectrum, steady.structure)
         is_lost = fate.outcome == "too-short" and _is_unlisted(run, overview)
@@ -56,7 +70,7 @@ def course(run: Run, overview: Overview) -> Course:
         return Course("unbounded" if run.status == "blow-up" else "stopped")
     point = spectrum.equilibrium.vector if spectrum.equilibrium else None
     if spectrum.verdict != "marginal" and (counters := rising_counters(steady.structure, run)):
-        return Course("counting", counter=counters[0])
+        return Course("counting", state=counters[0])
     found = _waves_of(run)
     if found.period and found.trend != "fade" and not runs_away(run, model.initial_vector):
         return Course("moving", waves=found)

@@ -113,14 +113,21 @@ def settle(structure: Structure, guess: Floats) -> Floats | None:
     return points[0] if len(points) else None
 
 
-def settled(structure: Structure, starts: Floats, per_capita: Flags) -> Floats:
+def is_exact(structure: Structure, point: Floats) -> bool:
+    """Newton's method may wander off a fold or along a continuum, so it is spared true points."""
+    return bool(joined_to(structure.balance(), point, point[None])[0])
+
+
+def settled(
+    structure: Structure, starts: Floats, per_capita: Flags, is_damped: bool = False
+) -> Floats:
     """Where Newton's method ends from each row of `starts`, if at an equilibrium."""
     balance, is_settled = structure.balance(), []
     batch = 1 + int(_WORK_AT_ONCE / (starts.shape[1] ** 3 + 100 * structure.model.system.size))
     for first in range(0, len(starts), batch):
         check_time()
         some = slice(first, first + batch)
-        is_settled.append(settle_all(balance, starts[some], per_capita[some]))
+        is_settled.append(settle_all(balance, starts[some], per_capita[some], is_damped))
     return starts[np.concatenate(is_settled)]
 
 
@@ -139,6 +146,8 @@ def slide(structure: Structure, guess: Floats, fixed: Sequence[int] = ()) -> Flo
         point[np.abs(point) < _SINGULAR * weights] = 0.0
         if np.abs(step).max() < _STEP_TOLERANCE:
             break
+    if is_exact(structure, point):
+        return point
     exact = settle(structure, point)
     is_there = exact is not None and np.allclose(exact, point, _SAME_POINT, 1e-9 * structure.sizes)
     return exact if is_there else None
@@ -169,9 +178,9 @@ def nearest_to_start(model: Model, candidates: Sequence[Equilibrium]) -> Equilib
     return min(candidates, key=remoteness, default=None)
 
 
-def without_infection(structure: Structure) -> Floats | None:
-    """The disease-free equilibrium that is most like the start."""
-    infected, guess = structure.model.system.infected, structure.model.initial_vector
+def without_infection(structure: Structure, emptied: Sequence[int] = ()) -> Floats | None:
+    """The disease-free equilibrium that is most like the start, with these states empty too."""
+    infected, guess = [*structure.model.system.infected, *emptied], structure.model.initial_vector
     guess[infected] = 0.0
     return slide(structure, guess, infected)
 

@@ -10,6 +10,7 @@ _MOST_ITERATIONS = 80
 _STEP_TOLERANCE = 1e-12
 _RANK_TOLERANCE = 1e-14
 _CLEAR_PIVOT = 1e-7
+_DAMPED_FALL, _DAMPED_RISE = 0.8, 2.0
 _RESIDUAL_ALLOWANCE = 64 * EPSILON
 # A state this small, against its usual size, is tried at exactly zero.
 _NEARLY_ZERO = 1e-9
@@ -185,7 +186,7 @@ def joined_to(balance: Balance, point: Floats, others: Floats) -> Flags:
 
 
 @compiled
-def _settle(balance: Balance, state: Floats, per_capita: Flags) -> bool:
+def _settle(balance: Balance, state: Floats, per_capita: Flags, is_damped: bool) -> bool:
     """Iterate from `state`, in place. True if it is then an equilibrium."""
     last_step = np.zeros_like(state)
     for iteration in range(_MOST_ITERATIONS):
@@ -198,6 +199,10 @@ def _settle(balance: Balance, state: Floats, per_capita: Flags) -> bool:
             continue
         still = True
         for i in range(state.size):
+            if is_damped and state[i] > 0:
+                balance.step[i] = min(
+                    max(balance.step[i], -_DAMPED_FALL * state[i]), _DAMPED_RISE * state[i]
+                )
             last_step[i] = balance.step[i]
             state[i] += balance.step[i]
             if not abs(state[i]) < 1e100:
@@ -227,9 +232,12 @@ def _settle(balance: Balance, state: Floats, per_capita: Flags) -> bool:
 
 
 @compiled
-def settle_all(balance: Balance, states: Floats, per_capita: Flags) -> Flags:
-    """Iterate from each row of `states`, in place. Which rows are then equilibria?"""
+def settle_all(balance: Balance, states: Floats, per_capita: Flags, is_damped: bool) -> Flags:
+    """Iterate from each row of `states`, in place. Which rows are then equilibria?
+
+    If it `is_damped`, a positive state changes by only so many times in a step, and stays positive.
+    """
     settled = np.zeros(len(states), np.bool_)
     for row in range(len(states)):
-        settled[row] = _settle(balance, states[row], per_capita[row])
+        settled[row] = _settle(balance, states[row], per_capita[row], is_damped)
     return settled

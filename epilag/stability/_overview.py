@@ -12,7 +12,7 @@ from epilag.stability._degeneracy import singular_groups
 from epilag.stability._equilibria import Equilibrium
 from epilag.stability._outbreak import Outbreak, outbreak
 from epilag.stability._reproduction import Reproduction, reproduction
-from epilag.stability._spectrum import Spectrum, spectrum_at
+from epilag.stability._spectrum import Spectrum, as_destination, spectrum_at
 from epilag.stability._steady_states import SteadyStates, steady_states, steady_structure
 from epilag.stability._structure import Structure
 
@@ -117,6 +117,8 @@ def overview(
         for index, each in enumerate(found)
     )
     main = spectra[found.index(judged)] if judged else spectrum_at(steady.structure, None)
+    if judged is reached and (doubted := as_destination(steady.structure, main)) is not main:
+        spectra, main = tuple(doubted if each is main else each for each in spectra), doubted
     burns_out = (
         reached
         and model.system.infected

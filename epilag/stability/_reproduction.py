@@ -87,7 +87,7 @@ def _disease_free(steady: SteadyStates) -> tuple[Floats, Linearisation] | None:
     free = [each for each in steady.found if each.kind == "disease-free"]
     if structure.laws.in_transit.any() and not any(each.isolated for each in free):
         plain = conservation_laws(model, pivot_order(model), with_transit=False)
-        point = without_infection(replace(structure, laws=plain))
+        point = without_infection(replace(structure, laws=plain), [*structure.fixed_stages()])
         return None if point is None else (point, linearise(model, point, structure.nonnegative))
     while base := nearest_to_start(model, free):
         whole = linearise(model, base.vector, structure.nonnegative)

@@ -176,7 +176,8 @@ def _searched_by_invasion(steady: SteadyStates) -> SteadyStates:
             shares = np.geomspace(1e-5, 1, _SEEDS)[:, None] / (shape / structure.sizes[group]).max()
             seeds[:, group] = shares * shape
             per_capita = np.tile(structure.model.system.stays_at_zero, (_SEEDS, 1))
-            points = settled(structure, seeds, per_capita)
+            per_capita[::2, group] = True
+            points = settled(structure, seeds, per_capita, is_damped=True)
             steady = steady.including(points[structure.is_feasible(points)])
     return steady
 

@@ -114,23 +114,18 @@ class Structure:
         arguments[..., 1 : 1 + which.size] = points[..., which]
         return arguments
 
-    def misfit_starts(self) -> list[tuple[int, float]]:
-        """Each state that holds only people in transit, with the start that its history implies.
-
-        Those that do start there are left out.
-        """
+    def fixed_stages(self) -> dict[int, float]:
+        """Each state that holds only people in transit, with the start that its history implies."""
         model, laws = self.model, self.laws
-        is_misfit = (
-            laws.in_transit & (laws.totals != 0) & (np.count_nonzero(laws.weights, axis=1) == 1)
-        )
-        if not is_misfit.any():
-            return []
+        is_lone = laws.in_transit & (np.count_nonzero(laws.weights, axis=1) == 1)
+        if not is_lone.any():
+            return {}
         holds = model.system.flows.moments(model.arguments(1e-3 * self.sizes)) < 0
-        return [
-            (int(state), float(model.initial_vector[state] - total))
-            for state, total in zip(laws.pivots[is_misfit], laws.totals[is_misfit], strict=True)
+        return {
+            int(state): float(model.initial_vector[state] - total)
+            for state, total in zip(laws.pivots[is_lone], laws.totals[is_lone], strict=True)
             if holds[state]
-        ]
+        }
 
     def through(self, point: Floats) -> "Structure":
         """With the totals of `point` in place of the start's."""

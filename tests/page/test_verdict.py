@@ -46,6 +46,7 @@ def said(text, **fields):
     [
         (typed.CLOSED_SIR, {}, "takes off and burns out: 79.7 %.*S = 203,188.*Final size 79.7 %"),
         (typed.CLOSED_SIR, {"b": "0.05", "I": "1000"}, "No outbreak takes off: 0.2 %"),
+        (typed.FIXED_PERIOD_WITH_DEATHS, {}, "^Unsure: this run takes I below zero.* is stable"),
         (TWO_GROUPS, {}, "burns out: 61.3 %"),
         (HOSTS_ONLY, {}, "burns out: 79.7 %"),
         (typed.CLOSED_SIR, {"I": "0"}, "no one is infected at the start"),
@@ -75,7 +76,7 @@ def said(text, **fields):
             "^Unsure: this run comes to rest where we found no equilibrium",
         ),
     ],
-    ids=range(18),
+    ids=range(19),
 )
 def test_the_words(text, fields, pattern):
     assert re.search(pattern, said(text, **fields))

@@ -249,7 +249,8 @@ def test_l1_is_none_where_two_pairs_cross_at_once(line, link):
     assert {each.l1 for each in found} == {None}
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", [*range(22), 225, 232, 2182, 4547])
 def test_generated_models(seed):
+    """The last few have waves that return after a long quiet, or strains that compete in waves."""
     verdict, _ = check(seed)
     assert verdict in ("stable", "unstable", "marginal")
