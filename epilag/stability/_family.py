@@ -16,7 +16,7 @@ from epilag.stability._follow import Limits, follow, settle_at
 from epilag.stability._linearisation import Linearisation
 from epilag.stability._near_axis import census
 from epilag.stability._plane import Axis
-from epilag.stability._range_structure import is_singular_at, structure_across
+from epilag.stability._range_structure import starts_singular, structure_across
 from epilag.stability._spectrum import spectrum_of
 from epilag.stability._steady_states import SteadyStates, is_left, steady_states
 from epilag.stability._structure import Structure
@@ -147,7 +147,7 @@ class Family:
         self._moving = [i for i, x in enumerate(axes) if self.structure.is_moved_by(x.name)]
         self._floors = [
             _SINGULAR_INSET
-            * (len(axes) > 1 and i in self._moving and is_singular_at(self.structure, *x[:2]))
+            * (len(axes) > 1 and i in self._moving and starts_singular(self.structure, x))
             for i, x in enumerate(axes)
         ]
         self._searched: dict[Place, SteadyStates] = {}

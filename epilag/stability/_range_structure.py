@@ -16,14 +16,18 @@ _INNER_SHARES = ((0.3719, 0.6473), (0.8137, 0.2291))
 _END_SHARES = (1e-6, 1 - 1e-6)
 
 
-def is_singular_at(structure: Structure, name: str, value: float) -> bool:
-    """Does this value bring a division by zero, a further total or a line of equilibria?"""
+def starts_singular(structure: Structure, axis: Axis) -> bool:
+    """Does its low end bring a division by zero, a further total or a line of equilibria?"""
     try:
-        model = structure.model.with_values({name: value})
+        model, inside = (
+            structure.model.with_values({axis.name: value})
+            for value in (axis.low, axis.low + _END_SHARES[0] * (axis.high - axis.low))
+        )
     except InputError:
         return False
-    if not np.isfinite(model.system.flows.coefficients(model.arguments())).all():
-        return True
+    coefficients = model.system.flows.coefficients
+    if not np.isfinite(coefficients(model.arguments())).all():
+        return bool(np.isfinite(coefficients(inside.arguments())).all())
     there = structure_of(model)
     return len(there.laws) > len(structure.laws) or not all(
         each.isolated for each in listed(*multistart(there))
