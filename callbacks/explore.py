@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection
 
-from callbacks import results
+from callbacks import results, sweeps
 from callbacks.jobs import Progress
 from epilag.stability import Axis, levels
 from layouts.explore import chart_key
@@ -79,24 +79,24 @@ def _window(view: View) -> tuple[Axis, ...]:
 
 
 def chart_inputs(view: View) -> object:
-    return results.chart_key(view, *_window(view))
+    return sweeps.chart_key(view, *_window(view))
 
 
 def chart_is_quick(view: View) -> bool:
     """The exact two-delay chart can follow a drag. The others wait for its end."""
-    return results.is_exact_plane(view, *view.settings["_chart"])
+    return sweeps.is_exact_plane(view, *view.settings["_chart"])
 
 
 def chart_parts(view: View, progress: Progress) -> Parts:
     """A model with one parameter gets the growth rate along it."""
     x, *others = _window(view)
     if not others:
-        scan, (values, growth) = results.scan_along(view, x, progress)
+        scan, (values, growth) = sweeps.scan_along(view, x, progress)
         return {
             "chart": {"figure": growth_figure(view, scan, values, growth)},
             "chart-key": {"children": margins(view.model, scan)},
         }
-    chart = results.chart(view, x, others[0], progress)
+    chart = sweeps.chart(view, x, others[0], progress)
     return {
         "chart": {"figure": chart_figure(view, chart)},
         "chart-key": {"children": chart_key(chart)},

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from functools import partial
 from typing import Any
 
-from callbacks import library, results
+from callbacks import library, results, sweeps
 from callbacks.explore import landmarks
 from callbacks.links import address_of, catalogue_model, read_fields
 from callbacks.numbers import write_number
@@ -54,7 +54,7 @@ def _section(view: View) -> Any:
     if section == "worksheet":
         if model.system.depends_on_time:
             raise InputError(TIME_DEPENDENT)
-        subject = results.whole(view)
+        subject = sweeps.whole(view)
         sheet = results.remembered(
             ("worksheet", model, subject.at), lambda: worksheet(model, at=subject.equilibrium)
         )
@@ -120,7 +120,7 @@ def _figure(figure: Figure, dark: bool) -> list[Any]:
         return comparison(figure, rebuilt, found, plot)
     if figure.plot == "chart":
         planes = [(view, *view.settings["_chart"]) for view in views]
-        charts = [results.chart(view, x, y, lambda _done: None) for view, x, y in planes]
+        charts = [sweeps.chart(view, x, y, lambda _done: None) for view, x, y in planes]
         plots = [chart_figure(view, chart) for view, chart in zip(views, charts, strict=True)]
         return panels(figure, rebuilt, plots, chart_key(charts[0]))
     return panels(figure, rebuilt, [_plot(figure, view) for view in views])

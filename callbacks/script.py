@@ -5,7 +5,7 @@ Text from a user or a model file enters it only through `repr`, so it cannot bec
 
 from collections.abc import Callable
 
-from callbacks import results, script_compare, script_data, stability
+from callbacks import results, script_compare, script_data, stability, sweeps
 from callbacks.obstacles import without_plane
 from layouts.offer import offer
 from layouts.view import View
@@ -86,5 +86,5 @@ def script(view: View, link: str) -> str:
     section = _SECTIONS.get(view.settings["_view"])
     if not view.model.parameters or (section is _stability and without_plane(view.model)):
         section = None
-    at = f"at = {results.whole(view).equilibrium!r}  # an equilibrium to judge, if you pick one\n"
+    at = f"at = {sweeps.whole(view).equilibrium!r}  # an equilibrium to judge, if you pick one\n"
     return _opening(view, link) + at + _VERDICT + (section(view) if section else _RUN)

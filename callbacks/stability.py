@@ -1,6 +1,6 @@
 """Filling the Stability view."""
 
-from callbacks import results, tables
+from callbacks import results, sweeps, tables
 from callbacks.explore import landmarks
 from callbacks.jobs import Progress
 from epilag.solver import series_along
@@ -28,11 +28,11 @@ def plane(view: View) -> tuple[Axis, Axis]:
 
 
 def scan_inputs(view: View) -> object:
-    return results.pinned(view, along(view)).key, along(view)
+    return sweeps.pinned(view, along(view)).key, along(view)
 
 
 def scan_parts(view: View, progress: Progress) -> Parts:
-    scan, (values, growth) = results.scan_along(view, along(view), progress)
+    scan, (values, growth) = sweeps.scan_along(view, along(view), progress)
     return {
         "scan": {"figure": growth_figure(view, scan, values, growth)},
         "scan-key": {"children": margins(view.model, scan)},
@@ -43,7 +43,7 @@ def scan_parts(view: View, progress: Progress) -> Parts:
 
 
 def branch_inputs(view: View) -> object:
-    return results.diagram_subject(view, along(view)).key, along(view)
+    return sweeps.diagram_subject(view, along(view)).key, along(view)
 
 
 def diagram_inputs(view: View) -> object:
@@ -51,7 +51,7 @@ def diagram_inputs(view: View) -> object:
 
 
 def diagram_parts(view: View, progress: Progress) -> Parts:
-    diagram = results.diagram(view, along(view), progress)
+    diagram = sweeps.diagram(view, along(view), progress)
     return {
         "diagram": {"figure": diagram_figure(view, diagram)},
         "diagram-key": {"children": diagram_key(diagram)},
@@ -60,18 +60,18 @@ def diagram_parts(view: View, progress: Progress) -> Parts:
 
 
 def map_inputs(view: View) -> object:
-    return results.chart_key(view, *plane(view)), view.settings["_shade"]
+    return sweeps.chart_key(view, *plane(view)), view.settings["_shade"]
 
 
 def map_parts(view: View, progress: Progress) -> Parts:
     x, y = plane(view)
     share = 0.5 if view.settings["_shade"] else 1.0
     chart, shading = (
-        results.detailed_chart(view, x, y, lambda done: progress(share * done)),
+        sweeps.detailed_chart(view, x, y, lambda done: progress(share * done)),
         None,
     )
     if view.settings["_shade"]:
-        grid = results.growth_grid(view, x, y, lambda done: progress((1 + done) / 2))
+        grid = sweeps.growth_grid(view, x, y, lambda done: progress((1 + done) / 2))
         shading = growth_shading(view, *grid)
     return {
         "map": {"figure": chart_figure(view, chart, shading)},
@@ -82,12 +82,12 @@ def map_parts(view: View, progress: Progress) -> Parts:
 
 def orbit_inputs(view: View) -> object:
     shown = [view.settings[name] for name in ("_t", "_scale", "_px", "_py", "_pz", "_zoom_cycle")]
-    return results.whole(view).key, shown
+    return sweeps.whole(view).key, shown
 
 
 def orbit_parts(view: View, _progress: Progress) -> Parts:
     model, loop, points = view.model, None, {}
-    cycle = results.cycle(view)
+    cycle = sweeps.cycle(view)
     if cycle.period is not None:
         times = cycle.sample_times(_POINTS_PER_INTERVAL)
         points = {"t": times, **series_along(model, cycle, times)}

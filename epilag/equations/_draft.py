@@ -169,7 +169,7 @@ def _from_equations(typed: str, previous: Model | None) -> Draft:
     if before.get("nonnegative") and not is_same:
         for name in tables["parameters"].keys() & before.get("parameters", {}).keys():
             tables["parameters"][name].setdefault("nonnegative", True)
-    content = _carried(before, previous, statements, tables) | tables
+    content = _carried(before, previous, statements, tables, is_same) | tables
     content |= {"equations": "".join(f"{text}\n" for text, _ in bare.lines)}
     content |= {"t_end": bare.t_end} if bare.t_end else {}
     content |= {"infection": bare.infection} if bare.infection else {}
@@ -228,12 +228,13 @@ def _carried(
     previous: Model | None,
     statements: tuple[Statement, ...],
     tables: dict[str, dict[str, Any]],
+    is_same: bool,
 ) -> dict[str, Any]:
     """What the previous file says that still holds. A source's results hold only for its model."""
     if previous is None:
         return {"title": "Your model"}
     description, names = previous.description, {*tables["states"], *tables["parameters"]}
-    if _has_same_equations(previous, statements, tables):
+    if is_same:
         return {key: value for key, value in before.items() if key != "infection"}
     kept: dict[str, Any] = {key: before[key] for key in ("t_end", "time_unit") if key in before}
     is_published = description.source and description.title

@@ -66,9 +66,9 @@ class Model:
             merged[name] = quantities[name].checked(value)
         return self._moved(merged.values())._with_valid_delays()._started(self)
 
-    def with_numbers(self, numbers: Iterable[float]) -> "Model":
-        """Like `with_values` for all the `numbers`, but unchecked."""
-        moved = self._moved(numbers)
+    def with_unchecked(self, values: Mapping[str, float]) -> "Model":
+        """Like `with_values`, for a caller that has checked them and is in a hurry."""
+        moved = self._moved({**self.values, **values}.values())
         try:
             return moved._started(self)
         except InputError:

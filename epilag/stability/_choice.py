@@ -23,8 +23,8 @@ from epilag.stability._long_run import dying, first_span, last_half, runs_to_the
 from epilag.stability._steady_states import (
     SteadyStates,
     checked_steady_states,
-    growing_at,
     is_left,
+    is_left_at,
     resting_point,
     rising_counters,
     steady_structure,
@@ -126,7 +126,7 @@ def _destination(
             return None
         times, states = last_half(run, 2)
         point = resting_point(structure, run)
-        if point is not None and not is_left(structure, growing_at(structure, point)):
+        if point is not None and not is_left_at(structure, point):
             nearest = _listed_or_new(steady, point)
             if _is_captured(steady, nearest, run, states[len(states) // 2 :]):
                 break
@@ -145,8 +145,7 @@ def _destination(
         if nearest is before and _keeps_circling(run, times, states):
             break
     else:
-        is_creeping = point is not None and is_left(structure, growing_at(structure, point))
-        if nearest and not nearest.isolated and point is not None and is_creeping:
+        if nearest and not nearest.isolated and point is not None and is_left_at(structure, point):
             return _first_resting_point(structure, nearest.vector, point) or nearest
     return nearest
 
@@ -157,7 +156,7 @@ def _first_resting_point(structure: Structure, start: Floats, point: Floats) -> 
     for _ in range(_HALVINGS):
         share = (low + high) / 2 if found is not None else high
         there = slide(structure, point + share * (point - start))
-        if there is not None and not is_left(structure, growing_at(structure, there)):
+        if there is not None and not is_left_at(structure, there):
             found, high = there, share
         elif found is None:
             return None

@@ -9,7 +9,6 @@ import numpy as np
 
 from epilag._errors import InputError
 from epilag._native import Complexes, Floats
-from epilag.equations import Model
 from epilag.stability._choice import principal
 from epilag.stability._equilibria import Equilibrium, equilibrium_at, kind_of
 from epilag.stability._follow import Limits, follow, settle_at
@@ -142,7 +141,6 @@ class Family:
         self.work, self.allowance = 0.0, np.inf  # in sites
         self.most_ripples = _MOST_RIPPLES  # beyond which roots are not counted
         system, n = model.system, len(model.states)
-        self._columns = [model.parameters.index(axis.name) for axis in axes]
         self.structure = structure_across(structure, axes)
         self._moving = [i for i, x in enumerate(axes) if self.structure.is_moved_by(x.name)]
         self._floors = [
@@ -178,22 +176,20 @@ class Family:
             for (_, low, high), share, floor in zip(self.axes, place, self._floors, strict=True)
         ]
 
-    def model_at(self, place: Place) -> Model:
-        """Unchecked, as the ranges were checked already."""
-        numbers = list(self.model.numbers)
-        for column, value in zip(self._columns, self.values(place), strict=True):
-            numbers[column] = value
-        return self.model.with_numbers(numbers)
+    def _named(self, place: Place) -> dict[str, float]:
+        return dict(zip((axis.name for axis in self.axes), self.values(place), strict=True))
 
     def structure_at(self, place: Place) -> Structure:
         if place not in self._latest:
             if len(self._latest) > _STRUCTURES_KEPT:
                 self._latest.clear()
-            self._latest[place] = self.structure.moved_to(self.model_at(place))
+            self._latest[place] = self.structure.moved_to(
+                self.model.with_unchecked(self._named(place))
+            )
         return self._latest[place]
 
     def check_defined(self, place: Place) -> None:
-        values = dict(zip((axis.name for axis in self.axes), self.values(place), strict=True))
+        values = self._named(place)
         where = " and ".join(f"{name} = {value:.6g}" for name, value in values.items())
         advice = f"The model is undefined at {where}. Narrow the range to leave that out."
         try:

@@ -15,7 +15,7 @@ from epilag.stability._degeneracy import singular_groups
 from epilag.stability._equilibria import Equilibrium
 from epilag.stability._linearisation import Linearisation
 from epilag.stability._roots import RootSearch
-from epilag.stability._steady_states import SteadyStates, growing_at, is_left
+from epilag.stability._steady_states import SteadyStates, is_left_at
 from epilag.stability._structure import Structure
 
 Verdict = Literal["stable", "unstable", "marginal", "undetermined"]
@@ -63,11 +63,7 @@ def spectrum(model: Model, *, at: At = None) -> Spectrum:
 def as_destination(structure: Structure, found: Spectrum) -> Spectrum:
     """A point on a line of equilibria that runs leave says nothing of where they end."""
     point = found.equilibrium
-    if (
-        point is None
-        or point.isolated
-        or not is_left(structure, growing_at(structure, point.vector))
-    ):
+    if point is None or point.isolated or not is_left_at(structure, point.vector):
         return found
     message = (
         "Runs from this start leave a line of equilibria, and we could not follow them to an end."

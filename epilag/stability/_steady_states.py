@@ -32,7 +32,7 @@ class SteadyStates:
 
     @classmethod
     def of(cls, structure: Structure, found: Sequence[Equilibrium]) -> "SteadyStates":
-        return cls(structure, tuple(found), tuple(growing_at(structure, x.vector) for x in found))
+        return cls(structure, tuple(found), tuple(_growing_at(structure, x.vector) for x in found))
 
     @cached_property
     def candidates(self) -> list[Equilibrium]:
@@ -78,13 +78,17 @@ class SteadyStates:
         return self if point is None else self.including(point[None])
 
 
-def growing_at(structure: Structure, point: Floats) -> list[Integers]:
+def _growing_at(structure: Structure, point: Floats) -> list[Integers]:
     return [structure.laws.kept[group] for group in structure.linearise(point).growing_groups()]
 
 
 def is_left(structure: Structure, growing: list[Integers]) -> bool:
     """Is it a saddle, or open to invasion? States that are absent from the start cannot invade."""
     return any(not structure.absent[group].all() for group in growing)
+
+
+def is_left_at(structure: Structure, point: Floats) -> bool:
+    return is_left(structure, _growing_at(structure, point))
 
 
 def equilibria(model: Model) -> list[Equilibrium]:

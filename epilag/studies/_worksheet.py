@@ -1,6 +1,6 @@
 """The pencil-and-paper stability analysis of a delay equation, step by step, as data."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -9,7 +9,7 @@ import numpy as np
 from epilag._errors import InputError, finite_number
 from epilag._native import Floats
 from epilag.equations import Model, symbol
-from epilag.stability import Equilibrium, Linearisation, chosen, count_unstable, linearise
+from epilag.stability import At, Equilibrium, Linearisation, chosen, count_unstable, linearise
 from epilag.studies._frequencies import (
     Frequency,
     frequencies,
@@ -105,7 +105,7 @@ class Worksheet:
         return g_value([np.array(each) for each in self.terms], *numbers)
 
 
-def worksheet(model: Model, *, at: Equilibrium | Mapping[str, float] | None = None) -> Worksheet:
+def worksheet(model: Model, *, at: At = None) -> Worksheet:
     """The method at an equilibrium: without `at`, the one that `spectrum` chooses."""
     if len(model.states) > _MOST_STATES:
         return _with_status("many-states")

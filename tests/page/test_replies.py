@@ -9,7 +9,7 @@ from plotly.io.json import to_json_plotly
 
 import epilag
 from app import server
-from callbacks import replies, results
+from callbacks import replies, results, sweeps
 from callbacks.replies import answer_live, answer_panel, guarded
 from epilag.equations import catalogue
 
@@ -36,7 +36,7 @@ def calls(monkeypatch):
     counts = Counter()
     for owner, name in [
         (epilag, "simulate"),
-        (results, "chart_with_progress"),
+        (sweeps, "chart_with_progress"),
         (results, "bounded_overview"),
     ]:
         real = getattr(owner, name)

@@ -7,7 +7,7 @@ import pytest
 from plotly.io.json import to_json_plotly
 
 import epilag
-from callbacks import results
+from callbacks import results, sweeps
 from callbacks.links import read_fields
 from callbacks.model_code import packed
 from callbacks.replies import answer_export, answer_live, answer_panel
@@ -125,9 +125,9 @@ def test_a_chart_is_drawn_again_if_its_marker_is_on_an_island():
     axes, keys = (Axis("a", 0, 1), Axis("b", 0, 1)), []
     for a, counts in (("0.9", [2]), ("0.8", [2]), ("0.33", [2, 0])):
         view = read_fields(model, {"a": a}).view
-        picture = results.chart(view, *axes, lambda _share: None)
+        picture = sweeps.chart(view, *axes, lambda _share: None)
         assert ([each.unstable for each in picture.regions], picture.message) == (counts, "")
-        keys.append(results.chart_key(view, *axes))
+        keys.append(sweeps.chart_key(view, *axes))
     assert keys[0] == keys[1] != keys[2]
 
 

@@ -36,9 +36,7 @@ class Flow:
     def _structure_at(self, value: float) -> Structure:
         if not self.axis:
             return self.structure
-        numbers = list(self.model.numbers)
-        numbers[self.model.parameters.index(self.axis.name)] = value
-        return self.structure.moved_to(self.model.with_numbers(numbers))
+        return self.structure.moved_to(self.model.with_unchecked({self.axis.name: value}))
 
     def model_at(self, value: float) -> Model:
         return self.model.with_values({self.axis.name: value}) if self.axis else self.model
