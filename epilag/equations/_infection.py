@@ -1,7 +1,7 @@
 """Which terms of an infected state's rate are new infections, for equations with no tables."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from epilag.equations._printer import formula_text
 from epilag.equations._syntax import Call, Name, Node, Product, Statement, Sum, walk
@@ -38,39 +38,60 @@ def likely_terms(
     mentions: dict[str, Counter[bool]] = {name: Counter([name in infected]) for name in rates}
 
     def states_in(node: Node) -> Counter[bool]:
-        """How often infected (True) and other (False) states appear, up to twice each."""
-        total: Counter[bool] = Counter()
-        for each in walk(node):
-            if isinstance(each, Name | Call):
-                total += mentions.get(each.name, Counter())
-        return total & Counter({True: 2, False: 2})
+        """How often infected (True) and other (False) states appear, up to twice each.
+
+        States that are only added do not meet, so a sum counts as its fullest term.
+        """
+        if isinstance(node, Sum):
+            counts = (states_in(term) for _, term in node.terms)
+            return max(counts, key=lambda n: (n[True] > 0, n.total()))
+        if isinstance(node, Product):
+            found = [states_in(factor) for _, factor in node.factors]
+        else:
+            found = [mentions.get(name, Counter()) for name in _names_in(node)]
+        return sum(found, Counter[bool]()) & Counter({True: 2, False: 2})
 
     # Definitions come in any order, so each waits for those that it uses.
-    waiting = {
-        name: {x.name for x in walk(tree) if isinstance(x, Name | Call) and x.name in definitions}
-        for name, tree in definitions.items()
-    }
+    waiting = {name: definitions.keys() & _names_in(tree) for name, tree in definitions.items()}
     while ready := [name for name, needs in waiting.items() if needs <= mentions.keys()]:
         for name in ready:
             mentions[name] = states_in(definitions[name])
             del waiting[name]
 
-    def gained(term: Node) -> Node:
-        """Of I*(beta*S - gamma), that is I*beta*S."""
+    def meetings(terms: Iterable[Node]) -> Node | None:
+        parts = [part for each in terms if (part := gained(each))]
+        return _summed([x for x in parts if (n := states_in(x))[True] and n.total() > 1])
+
+    def gained(term: Node) -> Node | None:
+        """Of I*(beta*S - gamma) that is I*beta*S, and of k*(S*I - I) it is k*S*I."""
         factors = list(term.factors) if isinstance(term, Product) else []
+        is_scaled = sum(bool(states_in(factor)) for _, factor in factors) == 1
         for index, (how, factor) in enumerate(factors):
+            if how != "*" or not isinstance(factor, Sum) or not states_in(factor):
+                continue
             added, lost = list(gains(factor)), list(gains(factor, is_added=False))
             is_net = lost and all(map(states_in, added)) and not all(map(states_in, lost))
-            if how == "*" and len(added) == 1 and is_net:
-                factors[index] = how, added[0]
-                return Product(tuple(factors))
+            if is_scaled or (len(added) == 1 and is_net):
+                part = meetings(added) if is_scaled else added[0]
+                return part and Product((*factors[:index], (how, part), *factors[index + 1 :]))
         return term
 
     terms: dict[str, Node | None] = {}
     for name in infected:
+        rate = rates[name]
+        if isinstance(rate, Name) and any(gains(definitions.get(rate.name, rate), False)):
+            rate = definitions[rate.name]  # it names gains and losses together
         passed_on = {x for other in infected if other != name for x in gains(rates[other], False)}
-        new = [gained(x) for x in gains(rates[name]) if x not in passed_on]
-        found = [x for x in new if (n := states_in(x))[True] and n.total() > 1]
-        summed = Sum(tuple(("+", each) for each in found))
-        terms[name] = summed if len(found) > 1 else found[0] if found else None
+        terms[name] = meetings(x for x in gains(rate) if x not in passed_on)
+    if not any(terms.values()):  # beta*(I - I^2) is a meeting, multiplied out
+        for name in infected:
+            terms[name] = _summed([x for x in gains(rates[name]) if _names_in(x).count(name) > 1])
     return terms
+
+
+def _summed(terms: Sequence[Node]) -> Node | None:
+    return Sum(tuple(("+", each) for each in terms)) if len(terms) > 1 else next(iter(terms), None)
+
+
+def _names_in(node: Node) -> list[str]:
+    return [each.name for each in walk(node) if isinstance(each, Name | Call)]

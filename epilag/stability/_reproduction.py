@@ -67,7 +67,8 @@ def reproduction(steady: SteadyStates) -> Reproduction | None:
     ratios = structure.sizes[infected] / structure.sizes[infected, None]
     matrix, is_timed = _next_generation(whole.delays, new * ratios, (new - net) * ratios)
     if matrix is None:  # some infection never ends
-        return Reproduction(np.inf) if new.any() else None
+        is_wrong = not _has_growth(structure, whole, expected=True)
+        return Reproduction(np.inf, 1, is_wrong, is_wrong) if new.any() else None
     values = np.linalg.eigvals(matrix)
     value = float(np.abs(values).max())
     leading = values[np.abs(values) > (1 - _AT_ONE) * value]

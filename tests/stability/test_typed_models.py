@@ -176,6 +176,7 @@ def test_r0_with_a_fixed_infectious_period(b, past):
         ("I' = 0.5*I - 0.5*I(t - 4); infected I: 0.5*I", 2),
         ("I' = b*I - b*I(t - 4); b = 0.1; infected I: b*I", 0.4),
         ("I' = 0.5*(1 - I)*I - g*I(t - 1); g = 0.2; infected: I", 2.5),  # a delayed recovery
+        ("I' = 0.5*(I - I^2) - 0.2*I; infected: I", 2.5),
         ("n = b*(1 - I)*I; I' = n - gamma_delay(n, 4, 3); b = 0.5; infected: I", 2),
         ("n = 0.5*S*I; S' = -n; E' = n - E; I' = E - E(t - 4); S(0) = 1; infected: E, I", 2),
         (
@@ -186,10 +187,34 @@ def test_r0_with_a_fixed_infectious_period(b, past):
         ("S' = 0.1 - S*I - 0.1*S; I' = I*(S - g - 0.1); g = 0.3; infected: I", 2.5),
         (typed.INFECTIOUS_LATENCY.replace("d: E, I", "d E: new; infected I: out"), 1.8291310),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_r0_counts_each_case_once(text, expected):
     assert r0(text) == pytest.approx(expected, rel=3e-8)
+
+
+@pytest.mark.parametrize("b", [0.1, 0.9])
+@pytest.mark.parametrize(
+    "rates",
+    [
+        "I' = b*S*W - g*I; W' = 0.05*(I - W)",
+        "I' = b*S*W - g*I; W' = (I - W)/20",
+        "I' = b*S*W - g*I; shed = I + W; W' = shed - 2*W",
+        "I' = b*S*W - g*I; W' = 3*(I + W) - 6*W",
+        "I' = (b*S*W - g*I)/7; W' = I - W",
+        "I' = 2*(b*S*W + W - W - g*I); W' = I - W",
+        "net = b*S*W - g*I; I' = net; W' = I - W",
+    ],
+)
+def test_brackets_and_names_do_not_make_new_infections(rates, b):
+    """In each the water settles at W = I, so a case causes b/g."""
+    text = f"S' = 0.01*(1 - S) - b*S*W; {rates}; b = 1, g = 0.25; S(0) = 1; infected: I, W"
+    assert r0(text, b=b) == pytest.approx(b / 0.25, rel=1e-12)
+
+
+def test_an_infinite_r0_is_withheld_if_cases_die_out():
+    text = "I' = 0.1*(1 - I)*W - I; W' = I - W; infected I: 0.1*(1 - I)*W; infected W: I - W"
+    assert r0(text) is None
 
 
 def test_r0_on_the_wrong_side_of_one_is_withheld():
