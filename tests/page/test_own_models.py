@@ -14,7 +14,7 @@ from plotly.io.json import to_json_plotly
 
 import epilag
 from app import server
-from callbacks import bounded, jobs, replies, results
+from callbacks import bounded, jobs, replies, results, sweeps
 from callbacks.links import address_of, read_address, read_fields
 from callbacks.model_code import packed
 from callbacks.replies import (
@@ -184,7 +184,7 @@ ODD_MODELS = {
 @pytest.fixture
 def jobs_run_here(monkeypatch):
     monkeypatch.setattr(replies, "begin", lambda _send: lambda _share: None)
-    for module in (jobs, replies, results):
+    for module in (jobs, replies, sweeps):
         monkeypatch.setattr(module, "stored", lambda _key, compute: compute())
 
 
