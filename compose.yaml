@@ -1,4 +1,4 @@
-# Two servers, a job worker and Redis. See docs/deployment.md.
+# Two servers, a job worker and Redis. See docs/server/deployment.md.
 x-epilag: &epilag
   build:
     context: .

@@ -1,4 +1,4 @@
-// The page's entry point. docs/architecture.md describes how the parts fit.
+// The page's entry point. docs/contributing/architecture.md describes how the parts fit.
 import { bindActions } from "./js/actions.js";
 import { bindCases } from "./js/cases.js";
 import { bindCompare } from "./js/compare.js";

@@ -1,4 +1,4 @@
-"""`python -m benchmarks [section ...]` prints the figures of docs/performance.md."""
+"""`python -m benchmarks [section ...]` prints the figures of docs/methods/performance.md."""
 
 import argparse
 import importlib

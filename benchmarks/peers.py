@@ -14,7 +14,7 @@ from epilag._native import Floats
 from epilag.equations import Model
 from epilag.stability._linearisation import linearise
 
-PLOT = Path(__file__).resolve().parent.parent / "docs" / "work-precision.png"
+PLOT = Path(__file__).resolve().parent.parent / "docs" / "images/work-precision.png"
 TARGET_ERROR = 1e-5
 _TOLERANCES = 10.0 ** -np.arange(3, 11.1, 0.125)
 _PLOTTED_EVERY = 4

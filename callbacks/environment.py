@@ -1,4 +1,4 @@
-"""What the person who runs the server can set. docs/deployment.md lists these."""
+"""What the person who runs the server can set. docs/server/deployment.md lists these."""
 
 import os
 import re

@@ -1,4 +1,4 @@
-"""Between a view, the browser's text fields, and an address. docs/links.md has the format."""
+"""Between a view, the browser's text fields, and an address. docs/using/links.md has the format."""
 
 import hashlib
 import re

@@ -1,4 +1,4 @@
-"""A model file as the text after "#model=" in a link. Links store this: see docs/links.md."""
+"""A model file as the text after "#model=" in a link. Links store this: see docs/using/links.md."""
 
 import base64
 import re

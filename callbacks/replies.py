@@ -1,4 +1,4 @@
-"""Answering the browser's requests. docs/architecture.md describes the exchange."""
+"""Answering the browser's requests. docs/contributing/architecture.md describes the exchange."""
 
 import hashlib
 import logging

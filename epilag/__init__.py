@@ -1,6 +1,6 @@
 """Epidemic models with time delays: trajectories, equilibria and stability.
 
-The names in `__all__` are the public interface, described in docs/python.md.
+The names in `__all__` are the public interface, described in docs/python/guide.md.
 Everything in a submodule is private.
 """
 

@@ -18,13 +18,13 @@ def page(name):
 
 
 def test_python_examples():
-    results = doctest.testfile(str(DOCS / "python.md"), module_relative=False, encoding="utf-8")
+    results = doctest.testfile(str(DOCS / "python/guide.md"), module_relative=False, encoding="utf-8")
     assert results.attempted
     assert not results.failed
 
 
 def test_model_file_examples():
-    examples = re.findall(r"```toml\n(.*?)```", page("model-file.md"), re.DOTALL)
+    examples = re.findall(r"```toml\n(.*?)```", page("models/model-file.md"), re.DOTALL)
     models = [epilag.parse(text) for text in examples]
     assert {epilag.simulate(model).status for model in models} == {"ok"}
     assert epilag.reproduction_number(models[1]) == pytest.approx(2)
@@ -32,7 +32,7 @@ def test_model_file_examples():
 
 def test_every_key_and_function_is_described():
     names = [*_file._FILE_KEYS, *_file._QUANTITY_KEYS, *_file._PRESET_KEYS, *FUNCTIONS]
-    text = page("model-file.md")
+    text = page("models/model-file.md")
     assert [name for name in names if not re.search(rf"`\[*{name}\b", text)] == []
 
 
@@ -40,7 +40,7 @@ def test_every_key_and_function_is_described():
     "name", ["sism", "awareness", "sir-growth", "h7n9", "sir-saturated", "sir-kaddar"]
 )
 def test_the_catalogue_page_has_each_files_equations_and_defaults(name):
-    model, section = epilag.load(name), page("models.md").split(f"## `{name}`")[1].split("\n## ")[0]
+    model, section = epilag.load(name), page("models/catalogue.md").split(f"## `{name}`")[1].split("\n## ")[0]
     equations = re.findall(r"```text\n(.*?)```", section, re.DOTALL)[0]
     assert f'"""\n{equations}"""' in model.text
     rows = re.findall(r"^\| `(\w+)` \| ([\d.]+)(†?) \|", section, re.MULTILINE)

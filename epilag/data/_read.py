@@ -43,7 +43,7 @@ def read_cases(
     """The counts in a CSV, TSV or xlsx file: oldest first, as in the file, NaN where missing.
 
     `column` names the counts and `where` picks rows, as in {"Region": "North"}. The other
-    options, described in docs/data.md, are needed only when an InputError asks for one.
+    options, described in docs/using/data.md, are needed only when an InputError asks for one.
     Whatever casts doubt on the series is issued as a warning, and kept in `attrs["notes"]`.
     """
     if not isinstance(path, str | PathLike):

@@ -1,4 +1,4 @@
-"""Reading and checking the text of a model file. docs/model-file.md is the reference."""
+"""Reading and checking the text of a model file. docs/models/model-file.md is the reference."""
 
 import math
 import re

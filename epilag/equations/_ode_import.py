@@ -1,4 +1,4 @@
-"""An XPPAUT file as a model file with the same meaning. docs/xppaut.md is the reference."""
+"""An XPPAUT file as a model file with the same meaning. docs/models/xppaut.md is the reference."""
 
 import re
 from collections.abc import Mapping

@@ -1,4 +1,4 @@
-"""Finding, reading and checking lesson files. docs/teaching.md is the reference."""
+"""Finding, reading and checking lesson files. docs/using/teaching.md is the reference."""
 
 import re
 from collections.abc import Mapping

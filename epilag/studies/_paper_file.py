@@ -1,4 +1,4 @@
-"""Reading and checking a paper file. docs/studies.md is the reference."""
+"""Reading and checking a paper file. docs/methods/studies.md is the reference."""
 
 import tomllib
 from collections.abc import Iterable, Iterator, Mapping

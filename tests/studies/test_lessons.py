@@ -6,7 +6,7 @@ import pytest
 from epilag import InputError
 from epilag.studies import check_step, lessons, load_lesson
 
-MANUAL = (Path(__file__).parents[2] / "docs" / "teaching.md").read_text(encoding="utf-8")
+MANUAL = (Path(__file__).parents[2] / "docs" / "using/teaching.md").read_text(encoding="utf-8")
 (EXAMPLE,) = re.findall(r"```toml\n(.*?)```", MANUAL, re.DOTALL)
 STEP = '[[steps]]\nask = "?"\nchoices = ["a", "b"]\nanswer = "b"\nexplain = "."\n'
 

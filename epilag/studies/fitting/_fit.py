@@ -55,7 +55,7 @@ def fit(
     first row's time, or `start`. Each entry of `compare` is held at zero in a second fit.
 
     `progress` is called often with a share from 0 to 1; to cancel, raise from it.
-    docs/data.md describes the methods.
+    docs/using/data.md describes the methods.
     """
     if not isinstance(model, Model):
         raise InputError("fit() takes a model first. Make one with load() or parse().")
