@@ -18,7 +18,9 @@ def page(name):
 
 
 def test_python_examples():
-    results = doctest.testfile(str(DOCS / "python/guide.md"), module_relative=False, encoding="utf-8")
+    results = doctest.testfile(
+        str(DOCS / "python/guide.md"), module_relative=False, encoding="utf-8"
+    )
     assert results.attempted
     assert not results.failed
 
@@ -40,7 +42,10 @@ def test_every_key_and_function_is_described():
     "name", ["sism", "awareness", "sir-growth", "h7n9", "sir-saturated", "sir-kaddar"]
 )
 def test_the_catalogue_page_has_each_files_equations_and_defaults(name):
-    model, section = epilag.load(name), page("models/catalogue.md").split(f"## `{name}`")[1].split("\n## ")[0]
+    model, section = (
+        epilag.load(name),
+        page("models/catalogue.md").split(f"## `{name}`")[1].split("\n## ")[0],
+    )
     equations = re.findall(r"```text\n(.*?)```", section, re.DOTALL)[0]
     assert f'"""\n{equations}"""' in model.text
     rows = re.findall(r"^\| `(\w+)` \| ([\d.]+)(†?) \|", section, re.MULTILINE)

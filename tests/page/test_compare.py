@@ -48,7 +48,9 @@ def ready(title):
 def test_the_h1n1_table_has_the_recomputed_days_and_marks_assumed_values():
     parts = ready("H1N1 scenarios, 2020 paper")
     days = table(parts, "scenarios")["elimination"]
-    assert list(days) == pytest.approx([91.3, 91.5, 36.3, 35.6, 33.7], abs=0.05)  # docs/models/catalogue.md
+    assert list(days) == pytest.approx(
+        [91.3, 91.5, 36.3, 35.6, 33.7], abs=0.05
+    )  # docs/models/catalogue.md
     assert "7†" in words(parts["outcomes"])
 
 
