@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from epilag._native import EPSILON, Flags, Floats, compiled, kernel
-from epilag.solver._implicit import Implicit, implicit_attempt
-from epilag.solver._past import Problem, echo_limit
-from epilag.solver._step import Work, attempt, first_slope
-from epilag.solver._tableau import STAGES
+from epilag.solver._history import Problem, echo_limit
+from epilag.solver._radau import Implicit, implicit_attempt
+from epilag.solver._tsit5 import Work, attempt, first_slope
+from epilag.solver._tsit5_tableau import STAGES
 
 FINISHED, NEGATIVE, TOO_LARGE, TOO_FAST, UNDEFINED, OUT_OF_STEPS = range(6)
 UNDERFLOW = 1e-290

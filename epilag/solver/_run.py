@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from epilag._errors import InputError
 from epilag._native import EPSILON, Floats
 from epilag.equations import Model
-from epilag.solver._dense import evaluate, extent, subdivided
+from epilag.solver._dense_output import evaluate, extent, subdivided
 from epilag.solver._driver import UNDERFLOW
 from epilag.solver._series import arguments_along, arguments_at, series_along
 

@@ -8,10 +8,10 @@ from epilag._errors import InputError, finite_number
 from epilag._native import Floats
 from epilag.equations import Model
 from epilag.solver import _driver
-from epilag.solver._kinks import model_stops
-from epilag.solver._legs import integrate
-from epilag.solver._past import piece_value, problem_of
+from epilag.solver._discontinuities import model_stops
+from epilag.solver._history import piece_value, problem_of
 from epilag.solver._run import Run, Status
+from epilag.solver._stiffness_switching import integrate
 
 _RTOL_RANGE = (1e-14, 0.1)
 _LEAST_ATOL = 1e-300

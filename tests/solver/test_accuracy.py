@@ -8,15 +8,19 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.special import gammainc, lambertw
 
 import epilag
-from epilag.solver import _step, _tableau
-from epilag.solver._dense import evaluate
-from epilag.solver._past import problem_of
+from epilag.solver import _tsit5, _tsit5_tableau
+from epilag.solver._dense_output import evaluate
+from epilag.solver._history import problem_of
 from tests.engine_support import build, with_history
 
 
 def test_the_coefficients_meet_butchers_conditions():
-    c, a, dense = _tableau.NODES, _tableau.WEIGHTS.copy(), _tableau.DENSE_WEIGHTS.copy()
-    error = _tableau.ERROR_WEIGHTS.copy()
+    c, a, dense = (
+        _tsit5_tableau.NODES,
+        _tsit5_tableau.WEIGHTS.copy(),
+        _tsit5_tableau.DENSE_WEIGHTS.copy(),
+    )
+    error = _tsit5_tableau.ERROR_WEIGHTS.copy()
     a[:, 0], dense[:, 0], error[0] = c - a.sum(axis=1), -dense.sum(axis=1), -error.sum()
     ac, acc, aac = a @ c, a @ c**2, a @ a @ c
     # For each order, its rooted trees as (stage values, density).
@@ -53,10 +57,10 @@ def errors_with_fixed_steps(tau, steps):
     if 0 < tau < mesh[1]:
         mesh = np.insert(mesh, 1, tau)  # as the solver does, where the history ends
     pieces = np.zeros((mesh.size - 1, 1, 5))
-    work = _step.work_space(np.array([2.0]))
+    work = _tsit5.work_space(np.array([2.0]))
     for step, h in enumerate(np.diff(mesh)):
-        _step.first_slope(problem, work, mesh, pieces, step)
-        assert _step.attempt(problem, work, mesh, pieces, step, 0 < tau < h, 1e-12, 0.0) < np.inf
+        _tsit5.first_slope(problem, work, mesh, pieces, step)
+        assert _tsit5.attempt(problem, work, mesh, pieces, step, 0 < tau < h, 1e-12, 0.0) < np.inf
         work.start[:] = work.end
     between = np.linspace(0, 4, 4001)
     return np.array(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from epilag._native import Floats, compiled
-from epilag.solver._past import piece_value
+from epilag.solver._history import piece_value
 
 _NEARBY = 16  # pieces: walking that far is quicker than searching
 

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.polynomial.legendre import legroots
 
 from epilag._native import EPSILON, Complexes, Floats, Integers, Pointer, call, kernel
-from epilag.solver._past import Problem, fill_lagged, piece_value
-from epilag.solver._step import Work, stage_time, zero_start_size
+from epilag.solver._history import Problem, fill_lagged, piece_value
+from epilag.solver._tsit5 import Work, stage_time, zero_start_size
 
 _STAGES = 4
 # NumPy 2.5 types even real roots as complex.

@@ -9,8 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from epilag._native import EPSILON, Floats, call, kernel
-from epilag.solver._past import ROWS, Problem, fill_lagged, fill_rows, fill_undelayed, piece_value
-from epilag.solver._tableau import DENSE_WEIGHTS, ERROR_WEIGHTS, NODES, STAGES, WEIGHTS
+from epilag.solver._history import (
+    ROWS,
+    Problem,
+    fill_lagged,
+    fill_rows,
+    fill_undelayed,
+    piece_value,
+)
+from epilag.solver._tsit5_tableau import DENSE_WEIGHTS, ERROR_WEIGHTS, NODES, STAGES, WEIGHTS
 
 _ZERO_START_SHARE = 1e-12  # of the largest state
 _ROUNDING_ALLOWANCE = 4 * EPSILON

@@ -5,9 +5,9 @@ import numpy as np
 from epilag._native import Floats
 from epilag.equations import Model
 from epilag.solver._driver import OUT_OF_STEPS, TOO_FAST, UNDEFINED, Progress, advance
-from epilag.solver._implicit import Implicit, implicit_space
-from epilag.solver._past import Problem
-from epilag.solver._step import work_space
+from epilag.solver._history import Problem
+from epilag.solver._radau import Implicit, implicit_space
+from epilag.solver._tsit5 import work_space
 
 _FIRST_LEG = 4000  # attempts
 _TRIAL_LEG = 200
