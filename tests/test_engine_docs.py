@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 import epilag
-from epilag.equations import _file
-from epilag.equations._symbolic import FUNCTIONS
+from epilag.equations.modelfile import _reader
+from epilag.equations.symbolic._translator import FUNCTIONS
 
 DOCS = Path(__file__).parent.parent / "docs"
 
@@ -33,7 +33,7 @@ def test_model_file_examples():
 
 
 def test_every_key_and_function_is_described():
-    names = [*_file._FILE_KEYS, *_file._QUANTITY_KEYS, *_file._PRESET_KEYS, *FUNCTIONS]
+    names = [*_reader._FILE_KEYS, *_reader._QUANTITY_KEYS, *_reader._PRESET_KEYS, *FUNCTIONS]
     text = page("models/model-file.md")
     assert [name for name in names if not re.search(rf"`\[*{name}\b", text)] == []
 

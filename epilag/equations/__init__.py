@@ -1,23 +1,29 @@
 """Text to a model, and a model to compiled functions. Private: use `epilag` itself."""
 
-from epilag.equations._bare import editable_text
-from epilag.equations._content import model_text
 from epilag.equations._description import Description, Output, Preset, Quantity, is_logarithmic
-from epilag.equations._draft import Draft, draft, parse
-from epilag.equations._encoding import decoded
-from epilag.equations._file import read_content
-from epilag.equations._flows import Stoichiometry
-from epilag.equations._function import Function
+from epilag.equations._latex import symbol_parts, typeset, typeset_formula
 from epilag.equations._limits import MAX_BYTES
-from epilag.equations._mends import Fix, Hint, Question
 from epilag.equations._model import Model, catalogue, load, named_models, parse_file, templates
-from epilag.equations._ode_export import ode_text
-from epilag.equations._symbolic import TIME, Translator, symbol
-from epilag.equations._syntax import Comparison, Formula, Statement, parse_formula, parse_statements
-from epilag.equations._system import System
-from epilag.equations._table import Table
-from epilag.equations._transmission import staying_empty
-from epilag.equations._typeset import symbol_parts, typeset, typeset_formula
+from epilag.equations._writing import model_text
+from epilag.equations.editor._draft import Draft, draft, parse
+from epilag.equations.editor._shorthand import editable_text
+from epilag.equations.modelfile._encoding import decoded
+from epilag.equations.modelfile._reader import read_content
+from epilag.equations.modelfile._toml_table import Table
+from epilag.equations.symbolic._lambdify import Function
+from epilag.equations.symbolic._stoichiometry import Stoichiometry
+from epilag.equations.symbolic._system import System
+from epilag.equations.symbolic._translator import TIME, Translator, symbol
+from epilag.equations.symbolic._transmission import staying_empty
+from epilag.equations.syntax._parser import (
+    Comparison,
+    Formula,
+    Statement,
+    parse_formula,
+    parse_statements,
+)
+from epilag.equations.syntax._suggestions import Fix, Hint, Question
+from epilag.equations.xppaut._export import ode_text
 
 __all__ = [
     "MAX_BYTES",

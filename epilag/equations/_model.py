@@ -16,11 +16,11 @@ from epilag._native import Floats
 from epilag._paths import dashboard_folder
 from epilag._sources import read_source
 from epilag.equations._description import Description, Quantity
-from epilag.equations._encoding import MOST_FILE_BYTES, decoded
-from epilag.equations._file import read_description
-from epilag.equations._ode_import import from_ode
-from epilag.equations._printer import Written
-from epilag.equations._system import System
+from epilag.equations.modelfile._encoding import MOST_FILE_BYTES, decoded
+from epilag.equations.modelfile._reader import read_description
+from epilag.equations.modelfile._writer import Written
+from epilag.equations.symbolic._system import System
+from epilag.equations.xppaut._import import from_ode
 
 _COMPILED_MODELS_KEPT = 32
 

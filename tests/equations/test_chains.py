@@ -7,7 +7,7 @@ from scipy.optimize import brentq
 from scipy.special import gammainc
 
 import epilag
-from epilag.equations._syntax import parse_formula
+from epilag.equations.syntax._parser import parse_formula
 from epilag.studies._formulas import along
 from tests.engine_support import build, with_history
 

@@ -3,7 +3,7 @@
 import pytest
 
 from epilag.equations import symbol_parts, typeset
-from epilag.equations._syntax import parse_statements
+from epilag.equations.syntax._parser import parse_statements
 
 
 def latex(text):

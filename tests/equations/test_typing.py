@@ -6,7 +6,7 @@ import pytest
 
 import epilag
 from epilag.equations import catalogue, draft, editable_text, templates
-from epilag.equations._syntax import parse_statements
+from epilag.equations.syntax._parser import parse_statements
 from tests.engine_support import build, model_text
 
 

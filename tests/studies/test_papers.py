@@ -8,7 +8,7 @@ import pytest
 
 import epilag
 from epilag.equations import catalogue
-from epilag.equations._syntax import parse_formula
+from epilag.equations.syntax._parser import parse_formula
 from epilag.studies import check_claim, compare, comparisons, load_paper, papers
 from epilag.studies._formulas import at_rest
 from epilag.studies._printed import agrees

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Collection, Mapping
 
-from epilag.equations._memo import Expression
-from epilag.equations._symbolic import Translator, symbol
-from epilag.equations._syntax import NAME_PATTERN, Formula
+from epilag.equations.symbolic._memo import Expression
+from epilag.equations.symbolic._translator import Translator, symbol
+from epilag.equations.syntax._parser import NAME_PATTERN, Formula
 
 _AT_ZERO = re.compile(rf"\b({NAME_PATTERN})\s*\(\s*0\s*\)")
 

@@ -10,7 +10,7 @@ from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedInput
 
 from epilag._errors import InputError
 from epilag.equations._limits import MAX_NESTING, MAX_STATEMENTS, MAX_WORD, check_count
-from epilag.equations._spelling import AmbiguousError, Spelled, respelled
+from epilag.equations.syntax._unicode import AmbiguousError, Spelled, respelled
 
 NAME_PATTERN = r"[A-Za-z][A-Za-z0-9_]*"
 

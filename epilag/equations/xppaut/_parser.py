@@ -9,8 +9,7 @@ from typing import Any
 
 from lark import Lark, Token, v_args
 
-from epilag.equations._spelling import Spelled
-from epilag.equations._syntax import (
+from epilag.equations.syntax._parser import (
     NAME_PATTERN,
     Builder,
     Call,
@@ -22,6 +21,7 @@ from epilag.equations._syntax import (
     Sum,
     parse_spelled,
 )
+from epilag.equations.syntax._unicode import Spelled
 
 _GRAMMAR = rf"""
 expression: sum

@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
-from epilag.equations._infection import gains
-from epilag.equations._mends import Hint, as_misspelling, as_product
-from epilag.equations._readings import renamed
-from epilag.equations._spelling import GREEK
-from epilag.equations._symbolic import GAMMA_DELAY
-from epilag.equations._syntax import Call, Name, Node, Power, Product, Statement, walk
+from epilag.equations.editor._ambiguous_names import renamed
+from epilag.equations.symbolic._translator import GAMMA_DELAY
+from epilag.equations.syntax._infection_terms import gains
+from epilag.equations.syntax._parser import Call, Name, Node, Power, Product, Statement, walk
+from epilag.equations.syntax._suggestions import Hint, as_misspelling, as_product
+from epilag.equations.syntax._unicode import GREEK
 
 _MOST_HINTS = 8
 _DELAY = {"value": 1, "min": 0, "max": 20, "group": "Delay"}

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from epilag.equations._file import read_content
 from epilag.equations._model import Model
-from epilag.equations._printer import file_text
+from epilag.equations.modelfile._reader import read_content
+from epilag.equations.modelfile._writer import file_text
 
 
 def model_text(model: Model) -> str:

@@ -9,23 +9,23 @@ import symengine as se
 from epilag._errors import InputError
 from epilag._native import Flags, Floats
 from epilag.equations import _limits
-from epilag.equations._calculus import (
+from epilag.equations._description import Description
+from epilag.equations.symbolic._derivatives import (
     conditions,
     derivative,
     pulse_indicators,
     switch_indicators,
     term_sizes,
 )
-from epilag.equations._chains import weighted_past
-from epilag.equations._description import Description
-from epilag.equations._flows import Flows
-from epilag.equations._function import Function as Function
-from epilag.equations._memo import Memo
-from epilag.equations._size import measure
-from epilag.equations._starts import start_expressions
-from epilag.equations._symbolic import TIME, TOO_LARGE, Expression, Translator, symbol
-from epilag.equations._syntax import Formula, Statement
-from epilag.equations._transmission import transmission_terms
+from epilag.equations.symbolic._initial_values import start_expressions
+from epilag.equations.symbolic._lambdify import Function
+from epilag.equations.symbolic._linear_chain import weighted_past
+from epilag.equations.symbolic._memo import Memo
+from epilag.equations.symbolic._size import measure
+from epilag.equations.symbolic._stoichiometry import Flows
+from epilag.equations.symbolic._translator import TIME, TOO_LARGE, Expression, Translator, symbol
+from epilag.equations.symbolic._transmission import transmission_terms
+from epilag.equations.syntax._parser import Formula, Statement
 
 _MOST_HIGHER_SLOPES = 4 * _limits.MAX_SLOPES_SIZE
 

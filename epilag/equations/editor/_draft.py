@@ -8,25 +8,25 @@ from typing import Any, Literal
 
 from epilag._errors import InputError
 from epilag.equations import _limits
-from epilag.equations._bare import read_bare
-from epilag.equations._content import content_of
-from epilag.equations._file import check_statements, read_content
-from epilag.equations._infection import infection_table
-from epilag.equations._mends import Fix, Hint
 from epilag.equations._model import Model, parse_file, parse_written
-from epilag.equations._new_names import (
+from epilag.equations._writing import content_of
+from epilag.equations.editor._ambiguous_names import check_readings
+from epilag.equations.editor._shorthand import read_bare
+from epilag.equations.editor._undeclared_names import (
     free_names,
     hints_on_names,
     starting_parameters,
     starting_states,
 )
-from epilag.equations._ode_import import from_ode
-from epilag.equations._printer import written
-from epilag.equations._readings import check_readings
-from epilag.equations._source import Source
-from epilag.equations._syntax import Call, Name, Statement, walk
-from epilag.equations._table import Table
-from epilag.equations._transmission import likely_infected
+from epilag.equations.modelfile._positions import Source
+from epilag.equations.modelfile._reader import check_statements, read_content
+from epilag.equations.modelfile._toml_table import Table
+from epilag.equations.modelfile._writer import written
+from epilag.equations.symbolic._transmission import likely_infected
+from epilag.equations.syntax._infection_terms import infection_table
+from epilag.equations.syntax._parser import Call, Name, Statement, walk
+from epilag.equations.syntax._suggestions import Fix, Hint
+from epilag.equations.xppaut._import import from_ode
 
 Form = Literal["equations", "file", "ode"]
 

@@ -9,8 +9,8 @@ import symengine as se
 
 from epilag._errors import InputError
 from epilag._native import Floats, Pointer
-from epilag.equations._memo import Expression, Memo
-from epilag.equations._size import is_real_number
+from epilag.equations.symbolic._memo import Expression, Memo
+from epilag.equations.symbolic._size import is_real_number
 
 # LLVM's optimiser takes quadratic time over a long function.
 _MOST_OPTIMISED_PARTS = 1000

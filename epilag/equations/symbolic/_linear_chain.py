@@ -13,8 +13,8 @@ from scipy.integrate import cubature
 from scipy.special import gammaln, xlogy
 
 from epilag._native import Floats
-from epilag.equations._memo import Expression
-from epilag.equations._syntax import Formula
+from epilag.equations.symbolic._memo import Expression
+from epilag.equations.syntax._parser import Formula
 
 # In units of one stage's mean time. Beyond the last, the weights underflow.
 _BREAKS = (0.0, 1.0, 4.0, 16.0, 64.0, 256.0, 700.0)

@@ -7,11 +7,11 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from epilag._native import Flags, Floats
-from epilag.equations._flows import Flows, Term, summed
-from epilag.equations._memo import Expression
+from epilag.equations.symbolic._memo import Expression
+from epilag.equations.symbolic._stoichiometry import Flows, Term, summed
 
 if TYPE_CHECKING:
-    from epilag.equations._system import System
+    from epilag.equations.symbolic._system import System
 
 _SAMPLES = 3
 _GOLDEN = 0.6180339887  # its multiples scatter evenly

@@ -8,7 +8,7 @@ from typing import Literal
 
 from epilag._errors import InputError
 from epilag.equations._limits import checked_text
-from epilag.equations._syntax import NAME_PATTERN
+from epilag.equations.syntax._parser import NAME_PATTERN
 
 Kind = Literal[
     "parameter", "number", "init", "option", "rate", "history", "function", "fixed", "aux"

@@ -3,9 +3,8 @@
 import re
 from functools import lru_cache
 
-from epilag.equations._spelling import GREEK
-from epilag.equations._symbolic import FUNCTIONS
-from epilag.equations._syntax import (
+from epilag.equations.symbolic._translator import FUNCTIONS
+from epilag.equations.syntax._parser import (
     Call,
     Comparison,
     Name,
@@ -17,6 +16,7 @@ from epilag.equations._syntax import (
     Sum,
     parse_formula,
 )
+from epilag.equations.syntax._unicode import GREEK
 
 _OPERATORS = {"<=": r"\le", ">=": r"\ge"}
 

@@ -18,11 +18,11 @@ from epilag.equations._description import (
     Quantity,
     Threshold,
 )
-from epilag.equations._source import Source
-from epilag.equations._spelling import LETTER_NAMES
-from epilag.equations._starts import without_zero_times
-from epilag.equations._syntax import NAME_PATTERN, Statement, parse_formula
-from epilag.equations._table import Table
+from epilag.equations.modelfile._positions import Source
+from epilag.equations.modelfile._toml_table import Table
+from epilag.equations.symbolic._initial_values import without_zero_times
+from epilag.equations.syntax._parser import NAME_PATTERN, Statement, parse_formula
+from epilag.equations.syntax._unicode import LETTER_NAMES
 
 FORMAT = 1
 

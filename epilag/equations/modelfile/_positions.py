@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from epilag.equations._syntax import Formula, Statement, parse_formula, parse_statements
+from epilag.equations.syntax._parser import Formula, Statement, parse_formula, parse_statements
 
 
 @dataclass(frozen=True)

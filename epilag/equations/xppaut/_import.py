@@ -6,13 +6,10 @@ from typing import Any
 
 from epilag._errors import InputError, suggestion
 from epilag.equations import _limits
-from epilag.equations._infection import infection_table
-from epilag.equations._mends import Hint
-from epilag.equations._ode_lines import NUMBER_PATTERN, Entry, read_entries, refusal
-from epilag.equations._ode_syntax import parse_ode_formula
-from epilag.equations._printer import Written, formula_text, number_text, written
-from epilag.equations._symbolic import FUNCTIONS
-from epilag.equations._syntax import (
+from epilag.equations.modelfile._writer import Written, formula_text, number_text, written
+from epilag.equations.symbolic._translator import FUNCTIONS
+from epilag.equations.syntax._infection_terms import infection_table
+from epilag.equations.syntax._parser import (
     Call,
     Comparison,
     Name,
@@ -23,6 +20,9 @@ from epilag.equations._syntax import (
     Sum,
     parse_statements,
 )
+from epilag.equations.syntax._suggestions import Hint
+from epilag.equations.xppaut._parser import parse_ode_formula
+from epilag.equations.xppaut._statements import NUMBER_PATTERN, Entry, read_entries, refusal
 
 _INFECTED = re.compile(r"^[ \t]*+#[ \t]*+infected:(.*)$", re.M | re.I)
 _DEFAULT_TOTAL = 20.0

@@ -8,13 +8,11 @@ from functools import partial
 import symengine as se
 
 from epilag._errors import InputError
-from epilag.equations._chains import Chain
 from epilag.equations._limits import MAX_NESTING, MAX_SIZE, MAX_STATES
-from epilag.equations._memo import Expression as Expression
-from epilag.equations._memo import Memo
-from epilag.equations._mends import undefined_function, undefined_name
-from epilag.equations._size import measure
-from epilag.equations._syntax import (
+from epilag.equations.symbolic._linear_chain import Chain
+from epilag.equations.symbolic._memo import Expression, Memo
+from epilag.equations.symbolic._size import measure
+from epilag.equations.syntax._parser import (
     Call,
     Comparison,
     Formula,
@@ -27,6 +25,7 @@ from epilag.equations._syntax import (
     Sum,
     walk,
 )
+from epilag.equations.syntax._suggestions import undefined_function, undefined_name
 
 TIME = se.Symbol("t")
 _LARGEST_EXACT_EXPONENT = 16

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from epilag.equations._source import Source
-from epilag.equations._syntax import (
+from epilag.equations.modelfile._positions import Source
+from epilag.equations.syntax._parser import (
     Call,
     Comparison,
     Name,

@@ -7,15 +7,14 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from epilag._errors import InputError, suggestion
-from epilag.equations._file import check_statements, read_content
-from epilag.equations._infection import gains, infection_table, likely_terms
 from epilag.equations._limits import MAX_STATEMENTS, check_count
-from epilag.equations._mends import Hint
 from epilag.equations._model import Model
-from epilag.equations._printer import Origin, formula_text
-from epilag.equations._starts import without_zero_times
-from epilag.equations._symbolic import FUNCTIONS, GAMMA_DELAY, Translator
-from epilag.equations._syntax import (
+from epilag.equations.modelfile._reader import check_statements, read_content
+from epilag.equations.modelfile._writer import Origin, formula_text
+from epilag.equations.symbolic._initial_values import without_zero_times
+from epilag.equations.symbolic._translator import FUNCTIONS, GAMMA_DELAY, Translator
+from epilag.equations.syntax._infection_terms import gains, infection_table, likely_terms
+from epilag.equations.syntax._parser import (
     Call,
     Formula,
     Name,
@@ -28,6 +27,7 @@ from epilag.equations._syntax import (
     walk,
     without_comment,
 )
+from epilag.equations.syntax._suggestions import Hint
 
 _START = re.compile(r"\s*+([^\s(=]++)\s*+\(\s*+0\s*+\)\s*+=")
 _REMARK = re.compile(r"\s*+(infected|history)\b([^:=]*+):", re.I)

@@ -14,12 +14,12 @@ import numpy as np
 import symengine as se
 
 from epilag._native import Floats
-from epilag.equations._calculus import term_sizes
-from epilag.equations._function import Function
-from epilag.equations._memo import Expression
+from epilag.equations.symbolic._derivatives import term_sizes
+from epilag.equations.symbolic._lambdify import Function
+from epilag.equations.symbolic._memo import Expression
 
 if TYPE_CHECKING:
-    from epilag.equations._system import System
+    from epilag.equations.symbolic._system import System
 
 _MOST_PARTS = 64  # a product that would expand into more stays whole
 _MOST_TERMS = 4000

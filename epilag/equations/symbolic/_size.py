@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import symengine as se
 
-from epilag.equations._memo import Expression, Memo
+from epilag.equations.symbolic._memo import Expression, Memo
 
 # SymEngine keeps x + x as exactly 2*x, and powers of such numbers would fill the memory.
 _LARGEST_EXACT_NUMBER = 2**62

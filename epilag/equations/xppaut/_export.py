@@ -6,8 +6,8 @@ from collections.abc import Iterable
 import symengine as se
 
 from epilag.equations._model import Model
-from epilag.equations._printer import number_text
-from epilag.equations._symbolic import TIME, Expression, symbol
+from epilag.equations.modelfile._writer import number_text
+from epilag.equations.symbolic._translator import TIME, Expression, symbol
 
 _LONGEST_NAME = 9
 _LONGEST_PART = 300  # so that no line reaches XPPAUT's 1024 characters

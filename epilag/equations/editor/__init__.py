@@ -1,0 +1,1 @@
+"""What someone types, completed to a whole model file."""

@@ -1,0 +1,1 @@
+"""Syntax trees to expressions, their derivatives, and machine code."""

@@ -1,0 +1,1 @@
+"""Importing and exporting XPPAUT's .ode files."""
