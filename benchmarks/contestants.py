@@ -12,8 +12,8 @@ import numpy as np
 import epilag
 from epilag._native import Floats
 from epilag.equations import Model
-from epilag.stability._characteristic import height_bound, right_bound
 from epilag.stability._linearisation import Linearisation
+from epilag.stability.roots._characteristic import height_bound, right_bound
 
 ATOL = 1e-24  # for the peers: a usual one loses the troughs
 Solver = Callable[[Floats, float], Floats]

@@ -1,23 +1,38 @@
 """Equilibria and their stability. Private: use `epilag` itself."""
 
-from epilag.stability._chart import Chart, chart, chart_with_progress, rightmost_grid
-from epilag.stability._choice import At, chosen
-from epilag.stability._counting import count_unstable
-from epilag.stability._course import Course, course
-from epilag.stability._crossings import crossings, scan
-from epilag.stability._double_hopf import DoubleHopf
-from epilag.stability._equilibria import Equilibrium, nearest_to_start
 from epilag.stability._linearisation import Linearisation, linearise
-from epilag.stability._outbreak import Outbreak
-from epilag.stability._overview import Overview, Statics, levels, overview, statics, thresholds
-from epilag.stability._plane import Axis, Curve, Region, checked_axis
-from epilag.stability._reproduction import Reproduction, reproduction_number
-from epilag.stability._scan import Crossing, Crossings, Ending, Margin, Scan, Window, margin_in
-from epilag.stability._spectrum import Spectrum, spectrum, spectrum_at
-from epilag.stability._steady_states import equilibria
-from epilag.stability._structure import Structure, structure_of
-from epilag.stability._triangle import bracketed_zeros
-from epilag.stability._waves import NOISE, waves
+from epilag.stability._next_generation import Reproduction, reproduction_number
+from epilag.stability.charts._chart import Chart, chart, chart_with_progress, rightmost_grid
+from epilag.stability.charts._crossing_set import bracketed_zeros
+from epilag.stability.charts._double_hopf import DoubleHopf
+from epilag.stability.charts._geometry import Axis, Curve, Region, checked_axis
+from epilag.stability.continuation._crossings import crossings, scan
+from epilag.stability.continuation._results import (
+    Crossing,
+    Crossings,
+    Ending,
+    Margin,
+    Scan,
+    Window,
+    margin_in,
+)
+from epilag.stability.roots._counting import count_unstable
+from epilag.stability.roots._equilibrium_choice import At, chosen
+from epilag.stability.roots._spectrum import Spectrum, spectrum, spectrum_at
+from epilag.stability.steady_states._search import Equilibrium, nearest_to_start
+from epilag.stability.steady_states._structure import Structure, structure_of
+from epilag.stability.steady_states._verified_search import equilibria
+from epilag.stability.verdict._course import Course, course
+from epilag.stability.verdict._final_size import Outbreak
+from epilag.stability.verdict._summary import (
+    Overview,
+    Statics,
+    levels,
+    overview,
+    statics,
+    thresholds,
+)
+from epilag.stability.verdict._wave_spacing import NOISE, waves
 
 __all__ = [
     "NOISE",

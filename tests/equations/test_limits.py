@@ -8,7 +8,7 @@ import pytest
 
 import epilag
 from epilag.equations import _model, draft
-from epilag.stability._lyapunov import first_lyapunov
+from epilag.stability.continuation._hopf_normal_form import first_lyapunov
 from tests.engine_support import build
 
 

@@ -11,7 +11,8 @@ from callbacks import results, sweeps
 from callbacks.links import read_fields
 from callbacks.model_code import packed
 from callbacks.replies import answer_export, answer_live, answer_panel
-from epilag.stability import Axis, _steady_states
+from epilag.stability import Axis
+from epilag.stability.steady_states import _verified_search
 from tests import typed_models as typed
 
 # S ends at 15,188.5 and 371,794.0 of 200,000 and 800,000, by the final-size relations.
@@ -90,13 +91,13 @@ def test_the_headline_has_the_spacing_that_the_lesson_gives():
 @pytest.mark.parametrize("text", [typed.SEIR_IN_PEOPLE, typed.BISTABLE, typed.FIXED_IMMUNITY])
 def test_a_run_finds_what_the_first_search_missed(text, monkeypatch):
     model = epilag.parse(text + "; # with a search that is blind")
-    expected, search = epilag.spectrum(model).equilibrium.vector, _steady_states.multistart
+    expected, search = epilag.spectrum(model).equilibrium.vector, _verified_search.multistart
 
     def blind(structure):
         structure, points = search(structure)
         return structure, points[points[:, model.states.index("I")] == 0]
 
-    monkeypatch.setattr(_steady_states, "multistart", blind)
+    monkeypatch.setattr(_verified_search, "multistart", blind)
     assert epilag.spectrum(model).equilibrium.vector == pytest.approx(expected)
     shown = results.analysis(read_fields(model).view).spectrum
     assert shown.equilibrium.vector == pytest.approx(expected)

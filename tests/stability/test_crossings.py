@@ -9,7 +9,8 @@ import pytest
 import epilag
 from epilag._budget import OutOfTime, time_limit
 from epilag.equations import catalogue
-from epilag.stability import _crossings, _linearisation, scan
+from epilag.stability import _linearisation, scan
+from epilag.stability.continuation import _crossings
 from tests.engine_support import build, label_by_spectrum, with_random_sliders
 from tests.reference_values import LINES as REFERENCE_LINES
 

@@ -8,7 +8,8 @@ import shapely
 
 import epilag
 from epilag.equations import catalogue
-from epilag.stability import _mesh, chart_with_progress, rightmost_grid
+from epilag.stability import chart_with_progress, rightmost_grid
+from epilag.stability.charts import _quadtree
 from tests.engine_support import build, label_by_spectrum, with_random_sliders
 
 
@@ -177,7 +178,7 @@ def test_catalogue_agrees_with_spectrum(name, is_default):
 
 
 def test_running_out_of_work_leaves_the_rest_undetermined(monkeypatch):
-    monkeypatch.setattr(_mesh, "_MOST_WORK", 900)
+    monkeypatch.setattr(_quadtree, "_MOST_WORK", 900)
     model = epilag.load("sir-kaddar")
     chart = epilag.chart(model, *slider_axes(model, ["tau", "beta"]))
     assert chart.status == "undetermined"

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import epilag
-from epilag.stability._lyapunov import first_lyapunov
+from epilag.stability.continuation._hopf_normal_form import first_lyapunov
 from tests.engine_support import model_of
 
 

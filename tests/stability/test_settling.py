@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import epilag
-from epilag.stability._settling import settling
+from epilag.stability.verdict._convergence import settling
 from tests.engine_support import model_of
 
 

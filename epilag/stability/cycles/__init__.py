@@ -2,7 +2,7 @@
 
 from epilag.stability.cycles._branches import CycleBranch, End, EquilibriumBranch
 from epilag.stability.cycles._cycle import Cycle, cycle
-from epilag.stability.cycles._diagram import Diagram, bifurcation_diagram
+from epilag.stability.diagram._diagram import Diagram, bifurcation_diagram
 
 __all__ = [
     "Cycle",

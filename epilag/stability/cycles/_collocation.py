@@ -16,8 +16,8 @@ from scipy.sparse import csc_array
 from scipy.sparse.linalg import SuperLU, splu
 
 from epilag._native import Floats, Integers
-from epilag.stability.cycles._flow import Flow
 from epilag.stability.cycles._orbit import DEGREE, SLOPES_AT_POINTS, Orbit, stencil
+from epilag.stability.cycles._vector_field import Flow
 
 MOST_UNKNOWNS = 40_000
 _MOST_ITERATIONS = 16

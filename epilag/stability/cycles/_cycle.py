@@ -10,17 +10,17 @@ from numpy.typing import ArrayLike
 from epilag._errors import InputError
 from epilag._native import Complexes, Floats
 from epilag.equations import Model
-from epilag.stability._choice import At, chosen
-from epilag.stability._equilibria import Equilibrium
-from epilag.stability._long_run import last_half
-from epilag.stability._steady_states import equilibria
 from epilag.stability.cycles._collocation import Budget, most_intervals, solve
-from epilag.stability.cycles._continuation import negative_state
 from epilag.stability.cycles._floquet import Floquet, floquet
-from epilag.stability.cycles._flow import Flow
-from epilag.stability.cycles._nearby import orbits_from_hopf
+from epilag.stability.cycles._from_hopf import orbits_from_hopf
+from epilag.stability.cycles._from_simulation import LongRun, long_run
 from epilag.stability.cycles._orbit import Orbit, subdivided
-from epilag.stability.cycles._recurrence import LongRun, long_run
+from epilag.stability.cycles._pseudo_arclength import negative_state
+from epilag.stability.cycles._vector_field import Flow
+from epilag.stability.roots._equilibrium_choice import At, chosen
+from epilag.stability.steady_states._long_run import last_half
+from epilag.stability.steady_states._search import Equilibrium
+from epilag.stability.steady_states._verified_search import equilibria
 
 Status = Literal["ok", "inaccurate", "steady", "not-found", "run-stopped", "time-dependent"]
 

@@ -7,10 +7,10 @@ from scipy.sparse import csc_array
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigs, splu
 
 from epilag._native import Complexes, Floats
-from epilag.stability._characteristic import height_bound
 from epilag.stability.cycles._collocation import Budget, Collocation, most_intervals
-from epilag.stability.cycles._flow import Flow
 from epilag.stability.cycles._orbit import DEGREE, Orbit, subdivided
+from epilag.stability.cycles._vector_field import Flow
+from epilag.stability.roots._characteristic import height_bound
 
 _RADIANS_PER_INTERVAL = 4.0
 _LARGEST_DENSE = 100

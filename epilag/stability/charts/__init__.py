@@ -1,0 +1,1 @@
+"""Stability charts in two parameters."""

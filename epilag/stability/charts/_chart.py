@@ -1,0 +1,197 @@
+"""Where in a plane of two parameters an equilibrium is stable."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+import shapely
+
+from epilag._errors import InputError, finite_number
+from epilag._native import Floats
+from epilag.equations import Model
+from epilag.stability.charts._double_hopf import DoubleHopf, double_hopf_points
+from epilag.stability.charts._general import count_at, curves_and_regions, site_within
+from epilag.stability.charts._geometry import Axis, Curve, Region, checked_axis
+from epilag.stability.charts._switching_curves import CHORD_TOLERANCE, TooManyCurves
+from epilag.stability.charts._two_delays import DelayPlane
+from epilag.stability.continuation._branch import INSET, Family
+from epilag.stability.roots._equilibrium_choice import At, chosen
+from epilag.stability.steady_states._search import Equilibrium
+
+_LARGE_REGIONS_EXAMINED = 24
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    """The curves on which roots cross the imaginary axis, and the regions between them.
+
+    `status` is "ok", or "undetermined" if part of the chart could not be settled; `message`
+    then says why.
+    """
+
+    x: Axis
+    y: Axis
+    status: Literal["ok", "undetermined"]
+    message: str
+    curves: Sequence[Curve] = field(repr=False)
+    regions: Sequence[Region] = field(repr=False)
+    _count_at: Callable[[float, float], int | None] = field(repr=False)
+    _tolerance: float = field(repr=False)  # of the drawn curves, as a share of the window
+    _family: Family = field(repr=False)
+
+    @cached_property
+    def double_hopf(self) -> Sequence[DoubleHopf]:
+        """The points where two Hopf curves cross."""
+        return double_hopf_points(self._family, self.curves)
+
+    def unstable(self, x: float, y: float) -> int | None:
+        """The number of unstable roots at a point.
+
+        None on a curve, where there is no equilibrium, or if undetermined.
+        """
+        x, y = finite_number(x, self.x.name), finite_number(y, self.y.name)
+        if not (self.x.low <= x <= self.x.high and self.y.low <= y <= self.y.high):
+            raise InputError(f"The point ({x:g}, {y:g}) is outside the chart. Widen its ranges.")
+        point = shapely.Point(self.x.share(np.array(x)), self.y.share(np.array(y)))
+        for index in self._index.query(point, predicate="within"):
+            region = self.regions[int(index)]
+            if (
+                region.unstable is not None
+                and region.shape.boundary.distance(point) > self._tolerance
+            ):
+                return region.unstable
+        return self._count_at(x, y)
+
+    @cached_property
+    def _index(self) -> shapely.STRtree:
+        return shapely.STRtree([region.shape for region in self.regions])
+
+
+def chart(
+    model: Model,
+    x: tuple[str, float, float],
+    y: tuple[str, float, float],
+    *,
+    at: At = None,
+) -> Chart:
+    """The stability chart over two parameters, each given as (name, lowest, highest).
+
+    Without `at`, each point shows the equilibrium that `spectrum` would choose there.
+    """
+    return chart_with_progress(model, x, y, at=at)
+
+
+def chart_with_progress(
+    model: Model,
+    x: tuple[str, float, float],
+    y: tuple[str, float, float],
+    progress: Callable[[float], None] | None = None,
+    *,
+    at: At = None,
+) -> Chart:
+    """`chart`, telling `progress` the share done. An exception from `progress` ends the work."""
+    axes, report = _checked_axes(model, x, y), progress or (lambda _: None)
+    (steady, equilibrium), result = chosen(model, at), None
+    structure = steady.structure
+    # With several candidates, the delays can change which of them a run reaches.
+    is_settled = at is not None or steady.candidates in ([], [equilibrium])
+    if equilibrium and is_settled and {axis.name for axis in axes} <= structure.pure_delays.keys():
+        plane = DelayPlane(structure, equilibrium, *axes)
+        if plane.is_exact:
+            result = _exact_chart(plane, Family(structure, axes, equilibrium, search=False))
+    if result is None:
+        family = Family(structure, axes, None if at is None else equilibrium, search=at is None)
+        result = _general_chart(family, equilibrium, report)
+    report(1.0)
+    return result
+
+
+def rightmost_grid(
+    model: Model,
+    x: tuple[str, float, float],
+    y: tuple[str, float, float],
+    points: int = 40,
+    progress: Callable[[float], None] | None = None,
+    *,
+    at: At = None,
+) -> tuple[Floats, Floats, Floats]:
+    """Values of x and y, and the largest real part of a root, indexed [y, x].
+
+    It is nan where there is no equilibrium or no answer.
+    """
+    x_axis, y_axis = _checked_axes(model, x, y)
+    steady, equilibrium = chosen(model, at)
+    anchor, shares = None if at is None else equilibrium, np.linspace(0, 1, points)
+    family = Family(steady.structure, (x_axis, y_axis), anchor, search=at is None)
+    inner, rows = np.clip(shares, INSET, 1 - INSET).tolist(), []
+    for height in inner:
+        places = [(share, height) for share in inner]
+        for place in (places[0], places[-1]):
+            family.check_defined(place)
+        rows.append([site.rightmost().real for site in family.walk(places)])
+        if progress:
+            progress(len(rows) / points)
+    return x_axis.value(shares), y_axis.value(shares), np.array(rows)
+
+
+def _checked_axes(model: Model, x: Sequence[object], y: Sequence[object]) -> tuple[Axis, Axis]:
+    x_axis, y_axis = checked_axis(model, x), checked_axis(model, y)
+    if x_axis.name == y_axis.name:
+        raise InputError(f"Both axes are {x_axis.name}. Choose two different parameters.")
+    return x_axis, y_axis
+
+
+def _exact_chart(plane: DelayPlane, family: Family) -> Chart:
+    x, y = family.axes
+    parts = plane.count_at, 4 * CHORD_TOLERANCE, family
+    try:
+        curves = plane.curves()
+    except TooManyCurves:
+        message = "This window holds too many curves to draw. Zoom in on shorter delays."
+        return Chart(x, y, "undetermined", message, (), (), *parts)
+    regions = _with_instability(family, plane.regions(curves), plane.has_only_waves)
+    if any(region.unstable is None for region in regions):
+        message = "The unstable roots could not be counted: a root may lie on the axis throughout."
+        return Chart(x, y, "undetermined", message, curves, regions, *parts)
+    return Chart(x, y, "ok", "", curves, regions, *parts)
+
+
+def _general_chart(
+    family: Family, own: Equilibrium | None, report: Callable[[float], None]
+) -> Chart:
+    x, y = family.axes
+    curves, regions = curves_and_regions(family, own, report)
+    regions = _with_instability(family, regions)
+
+    def count(*values: float) -> int | None:
+        shares = (axis.share(np.array(each)) for axis, each in zip((x, y), values, strict=True))
+        return count_at(family.site(tuple(map(float, shares)), thorough=True))
+
+    # A region may hide an island that no grid line met, so each point is counted afresh.
+    parts = count, np.inf, family
+    if all(region.unstable is not None or region.kind == "none" for region in regions):
+        return Chart(x, y, "ok", "", curves, regions, *parts)
+    message = (
+        "Part of this chart could not be settled: it holds too many curves, or a root stays on "
+        "the axis, as it does along a whole line of equilibria. Try zooming in on that part."
+    )
+    return Chart(x, y, "undetermined", message, curves, regions, *parts)
+
+
+def _with_instability(
+    family: Family, regions: Sequence[Region], has_only_waves: bool = False
+) -> list[Region]:
+    """An odd count needs a real root. For an even one, the rightmost root at the heart decides."""
+    described = []
+    for index, region in enumerate(regions):
+        if region.unstable:
+            is_real = region.unstable % 2 == 1 or (
+                index < _LARGE_REGIONS_EXAMINED
+                and not has_only_waves
+                and site_within(family, region.shape).rightmost().imag == 0
+            )
+            region = replace(region, instability="real" if is_real else "waves")
+        described.append(region)
+    return described

@@ -1,0 +1,1 @@
+"""Following an equilibrium along a parameter, and the bifurcations that it meets."""

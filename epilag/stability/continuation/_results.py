@@ -1,0 +1,162 @@
+"""Stability along one parameter: the result."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal, NamedTuple, overload
+
+import numpy as np
+
+from epilag._native import Floats
+from epilag.equations import Model
+from epilag.stability.charts._geometry import Axis
+from epilag.stability.continuation._hopf_normal_form import first_lyapunov
+from epilag.stability.steady_states._search import Equilibrium
+
+_ENDINGS = {
+    "fold": "meets another and both vanish",
+    "infinity": "grows without bound and ceases to exist",
+    "limit": "leaves the states' limits and ceases to exist",
+    "jump": "gives way to another",
+}
+
+
+@dataclass(frozen=True)
+class Crossing:
+    """A value at which i*omega is a characteristic root of `equilibrium`.
+
+    `before` and `after` count the unstable roots just below and above `value`. They are None on
+    a side with no equilibrium. `model` has the value set.
+    """
+
+    value: float
+    omega: float
+    before: int | None
+    after: int | None
+    kind: Literal["hopf", "threshold", "fold"]
+    equilibrium: Equilibrium = field(repr=False, hash=False)
+    model: Model = field(repr=False)
+    _is_alone: bool = field(default=True, repr=False)
+
+    @cached_property
+    def l1(self) -> float | None:
+        """The first Lyapunov coefficient: negative if waves grow gently.
+
+        None unless exactly one pair of roots is on the axis.
+        """
+        if self.kind != "hopf" or not self._is_alone:
+            return None
+        return first_lyapunov(self.model, self.equilibrium.vector, self.omega)
+
+
+@dataclass(frozen=True)
+class Crossings(Sequence[Crossing]):
+    """Crossings in order of value.
+
+    `status` is "ok", or "undetermined" if some may be missing; `message` then says where.
+    It also tells of each value at which the equilibrium ends without a crossing.
+    """
+
+    _items: tuple[Crossing, ...]
+    status: Literal["ok", "undetermined"] = "ok"
+    message: str = ""
+
+    @overload
+    def __getitem__(self, index: int) -> Crossing: ...
+    @overload
+    def __getitem__(self, index: slice) -> Sequence[Crossing]: ...
+    def __getitem__(self, index: int | slice) -> Crossing | Sequence[Crossing]:
+        return self._items[index]
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __repr__(self) -> str:
+        return f"Crossings({list(self._items)}, status={self.status!r})"
+
+
+class Window(NamedTuple):
+    """A stretch with one count of unstable roots (None if unknown) and one kind, or "none"."""
+
+    low: float
+    high: float
+    unstable: int | None
+    kind: str
+
+
+class Ending(NamedTuple):
+    """A value at which the equilibrium ceases to exist, or gives way to another with a jump."""
+
+    value: float
+    reason: Literal["fold", "infinity", "limit", "jump"]
+
+    @property
+    def words(self) -> str:
+        return _ENDINGS[self.reason]
+
+
+class Margin(NamedTuple):
+    """How far the verdict at the model's own value holds.
+
+    `stable` is None if there is no verdict, or the value is outside the range. `below` and `above`
+    are the nearest values at which it stops holding, or None if it holds to the range's end.
+    It also stops at an undetermined window, and a stable one stops at an ending.
+    `for_every_delay` is True only for a pure delay at which no frequency can ever cross.
+    """
+
+    value: float
+    stable: bool | None
+    below: float | None
+    above: float | None
+    for_every_delay: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Scan:
+    """All that is known along one parameter. `windows` tile the range."""
+
+    axis: Axis
+    crossings: Crossings
+    windows: tuple[Window, ...]
+    endings: tuple[Ending, ...]
+    margin: Margin
+    _growth: Callable[[Floats], Floats] = field(repr=False)
+
+    @property
+    def status(self) -> str:
+        return self.crossings.status
+
+    @property
+    def message(self) -> str:
+        return self.crossings.message
+
+    def rightmost(self, points: int = 200) -> tuple[Floats, Floats]:
+        """Values, and the largest real part of a root at each, for a plot.
+
+        It is exactly 0 where stability changes. It is nan at an ending, so that a line breaks
+        there, and wherever there is no equilibrium or no answer.
+        """
+        exact = {ending.value: np.nan for ending in self.endings}
+        exact |= {each.value: 0.0 for each in self.crossings if 0 in (each.before, each.after)}
+        even = np.linspace(self.axis.low, self.axis.high, points).tolist()
+        # Inside every window as well, so that the narrowest still shows its sign.
+        inner = [w.low + s * (w.high - w.low) for w in self.windows for s in (0.01, 0.5, 0.99)]
+        wanted = {*even, *inner[: 3 * points]} - exact.keys()
+        values = np.array(sorted(wanted))
+        growth = dict(zip(values.tolist(), self._growth(values).tolist(), strict=True)) | exact
+        table = np.array(sorted(growth.items()))
+        return table[:, 0], table[:, 1]
+
+
+def margin_in(
+    windows: Sequence[Window], endings: Sequence[Ending], value: float, never_crosses: bool
+) -> Margin:
+    here = next((w for w in windows if w.low <= value <= w.high), None)
+    if here is None or here.unstable is None:
+        return Margin(value, None, None, None, False)
+    stable = here.unstable == 0
+    others = [w for w in windows if w.unstable is None or (w.unstable == 0) != stable]
+    ends = [end for w in others for end in w[:2]] + [each.value for each in endings if stable]
+    below = max((end for end in ends if end <= here.low), default=None)
+    above = min((end for end in ends if end >= here.high), default=None)
+    return Margin(value, stable, below, above, stable and never_crosses)

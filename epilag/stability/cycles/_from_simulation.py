@@ -1,0 +1,133 @@
+"""Cycles from simulation: run until the solution nearly repeats, then solve for the orbit."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from epilag._native import Floats
+from epilag.equations import Model
+from epilag.solver import Run
+from epilag.stability.cycles._collocation import (
+    Budget,
+    in_suitable_coordinates,
+    most_intervals,
+    solve,
+)
+from epilag.stability.cycles._floquet import floquet
+from epilag.stability.cycles._orbit import FEWEST_INTERVALS, Coordinates, Orbit, phases_of
+from epilag.stability.cycles._pseudo_arclength import MESH_TOLERANCE, negative_state
+from epilag.stability.cycles._vector_field import Flow
+from epilag.stability.steady_states._long_run import (
+    AT_REST,
+    dying,
+    is_at_rest,
+    last_half,
+    lengthening_runs,
+    wave_starts,
+)
+
+_MOST_RUNS = 5
+_MOST_STEPS = 400_000
+_RTOL = 1e-8
+_MOST_WAVES = 40  # in one period
+_NEARLY_REPEATS = 0.1
+_SAME_CURVE = 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class LongRun:
+    """The longest simulation made, and the cycle that it led to, if any."""
+
+    run: Run
+    orbit: Orbit | None
+    is_at_rest: bool
+
+
+def long_run(flow: Flow, value: float, budget: Budget) -> LongRun:
+    """Simulate for longer and longer, until the run rests or a stable cycle is found."""
+    model, unstable = flow.model_at(value), None
+    for run in _runs(model, budget):
+        if run.status not in ("ok", "step-budget") or not len(run.pieces):
+            break
+        if model.system.depends_on_time:
+            continue
+        if is_at_rest(run):
+            return LongRun(run, unstable, True)
+        for guess in _guesses(flow, value, run):
+            if budget.left > 0 and (orbit := _converged(flow, guess, budget)):
+                multipliers = floquet(flow, orbit, budget)
+                if multipliers.is_neutral:
+                    continue
+                if multipliers.stable() is not False:
+                    return LongRun(run, orbit, False)
+                unstable = unstable or orbit
+    return LongRun(run, unstable, False)
+
+
+def _runs(model: Model, budget: Budget) -> Iterator[Run]:
+    for run in lengthening_runs(model, _MOST_RUNS, _MOST_STEPS, _RTOL):
+        budget.spent += 1000 + len(run.pieces)
+        yield run
+        if budget.left < 4 * len(run.pieces):
+            return
+
+
+def _guesses(flow: Flow, value: float, run: Run) -> Iterator[Orbit]:
+    """The ends of the run that nearly repeat: the shortest first, then clearly better ones."""
+    times, states = last_half(run, 2)
+    alive = ~dying(run, states)
+    coordinates = Coordinates(flow.units, alive & (states > 0).all(axis=0))
+
+    def values_at(wanted: Floats) -> Floats:
+        return coordinates.values(run(wanted) * alive)
+
+    values = coordinates.values(states * alive)
+    swings = np.ptp(values, axis=0)
+    sizes = np.where(coordinates.logarithmic, 1.0, np.abs(values).max(axis=0) + 1e-300)
+    if not (swings > AT_REST * sizes).any():
+        return
+    starts = wave_starts(times, values[:, np.argmax(swings / sizes)])
+    longest_delay, best = run.model.delays.max(initial=0.0), 2 * _NEARLY_REPEATS
+    for start in starts[-2 : -2 - _MOST_WAVES : -1]:
+        end, period = starts[-1], starts[-1] - start
+        window = end - max(period, longest_delay) * np.linspace(0, 1, 256)
+        if window[-1] - period < 0:
+            return
+        with np.errstate(all="ignore"):
+            now, before = values_at(window), values_at(window - period)
+            mismatch = (np.abs(now - before) / (np.ptp(now, axis=0) + 1e-3 * sizes)).max()
+        if not mismatch < best / 2:
+            continue
+        best = mismatch
+        steps = run.mesh[(run.mesh > start) & (run.mesh < end)]
+        edges = np.concatenate([[0.0], (steps - start) / period, [1.0]])
+        count = int(np.clip(steps.size // 6, FEWEST_INTERVALS, most_intervals(flow) // 4))
+        mesh = np.interp(np.linspace(0, edges.size - 1, count + 1), np.arange(edges.size), edges)
+        gap = np.diff(values_at(np.array([start, end])), axis=0)
+        for _ in range(2):
+            phases = phases_of(mesh)
+            closed = values_at(start + period * phases) - phases[:, None] * gap
+            guess = Orbit(mesh, closed, coordinates, period, value)
+            mesh = guess.mesh_for(MESH_TOLERANCE / 10, most_intervals(flow) // 4)
+        yield in_suitable_coordinates(flow, guess)
+
+
+def _converged(flow: Flow, guess: Orbit, budget: Budget) -> Orbit | None:
+    solution = solve(flow, guess, 1e-7, budget)
+    if solution is None or negative_state(flow, solution.orbit):
+        return None
+    orbit = _once_round(solution.orbit)
+    return orbit if orbit.swing > AT_REST else None
+
+
+def _once_round(orbit: Orbit) -> Orbit:
+    """A run that closes in from alternate sides repeats best after several periods."""
+    for laps in range(_MOST_WAVES, 1, -1):
+        shift = np.abs(orbit.at(orbit.phases + 1 / laps) - orbit.values) / orbit.sizes
+        if shift.max() < _SAME_CURVE * orbit.swing:
+            inside = orbit.mesh[orbit.mesh < 0.999 / laps] * laps
+            mesh = np.union1d(inside, [1.0])
+            values = orbit.at(phases_of(mesh) / laps)
+            return replace(orbit, mesh=mesh, values=values, period=orbit.period / laps)
+    return orbit

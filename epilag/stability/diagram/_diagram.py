@@ -1,0 +1,116 @@
+"""Equilibria and cycles along one parameter."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Literal
+
+import numpy as np
+
+from epilag.equations import Model
+from epilag.stability._linearisation import linearise
+from epilag.stability.charts._geometry import Axis, checked_axis
+from epilag.stability.continuation._crossings import scan
+from epilag.stability.continuation._results import Crossing
+from epilag.stability.cycles._branches import CycleBranch, EquilibriumBranch
+from epilag.stability.cycles._collocation import Budget
+from epilag.stability.cycles._from_hopf import hopf_along
+from epilag.stability.cycles._pseudo_arclength import Hopf
+from epilag.stability.cycles._vector_field import Flow
+from epilag.stability.diagram._cycle_branches import Survey
+from epilag.stability.diagram._equilibrium_branches import equilibrium_branches
+from epilag.stability.roots._spectrum import spectrum_of
+
+_EQUILIBRIUM_WORK = 2e6
+_CYCLE_WORK = 11e6
+_NEAR_AXIS = 1e-3
+_SAME_HOPF = 1e-5
+_MOST_MESSAGES = 2
+_PROGRESS_AT_CROSSINGS = 0.05
+_PROGRESS_AT_EQUILIBRIA = 0.15
+
+
+@dataclass(frozen=True, eq=False)
+class Diagram:
+    """`status` is "ok", or "incomplete" if something may be missing; `message` then says what."""
+
+    axis: Axis
+    status: Literal["ok", "incomplete"]
+    message: str
+    equilibria: tuple[EquilibriumBranch, ...] = field(repr=False)
+    cycles: tuple[CycleBranch, ...] = field(repr=False)
+
+
+def bifurcation_diagram(
+    model: Model,
+    name: str,
+    low: float,
+    high: float,
+    progress: Callable[[float], None] | None = None,
+) -> Diagram:
+    """The branches of equilibria and of cycles as parameter `name` runs from `low` to `high`.
+
+    `progress` is called often, with a share that rises to 1. It may raise to cancel the work.
+    """
+    axis = checked_axis(model, (name, low, high))
+    reached = 0.0
+
+    def report(share: float) -> None:
+        nonlocal reached
+        reached = max(reached, share)
+        if progress:
+            progress(reached)
+
+    report(0.0)
+    found = scan(model, *axis, lambda share: report(_PROGRESS_AT_CROSSINGS * share)).crossings
+    flow = Flow(model, axis)
+    budget = Budget(_EQUILIBRIUM_WORK)
+    steady = equilibrium_branches(
+        flow, [each.value for each in found], budget, lambda: report(reached)
+    )
+    cycles = Survey(flow, _hopf_points(flow, found, steady), Budget(_CYCLE_WORK)).branches(
+        lambda share: report(_PROGRESS_AT_EQUILIBRIA + (1 - _PROGRESS_AT_EQUILIBRIA) * share)
+    )
+    doubts = [found.message] if found.status != "ok" else []
+    if budget.left < 0:
+        doubts.append("Not every equilibrium could be followed and judged. Narrow the range.")
+    branches: list[EquilibriumBranch | CycleBranch] = [*steady, *cycles]
+    ends = [end for each in branches for end in (each.start, each.end)]
+    early = [end.message for end in ends if end.reason in ("stalled", "budget")]
+    doubts += early[:_MOST_MESSAGES]
+    if len(early) > _MOST_MESSAGES:
+        doubts.append(f"In all, branches stop early in {len(early)} places.")
+    report(1.0)
+    status: Literal["ok", "incomplete"] = "incomplete" if doubts else "ok"
+    return Diagram(axis, status, " ".join(doubts), tuple(steady), tuple(cycles))
+
+
+def _hopf_points(
+    flow: Flow, crossings: Sequence[Crossing], branches: Sequence[EquilibriumBranch]
+) -> list[Hopf]:
+    """The crossings follow one equilibrium. Add the points where any other changes stability."""
+    assert flow.axis
+    name, low, high = flow.axis
+    found = [
+        Hopf(each.value, each.omega, each.equilibrium.vector)
+        for each in crossings
+        if each.kind == "hopf"
+    ]
+    for branch in branches:
+        points = np.column_stack(list(branch.states.values()))
+        for k, pair in enumerate(pairwise(branch.stable)):
+            if set(pair) != {True, False}:
+                continue
+            model = flow.model_at(branch.values[k])
+            roots = spectrum_of(linearise(model, points[k])).roots
+            for root in roots[(roots.imag > 0) & (abs(roots.real) < _NEAR_AXIS * roots.imag)][:1]:
+                hopf = hopf_along(model, name, points[k], root)
+                is_new = hopf and not any(_are_same(flow, hopf, each) for each in found)
+                if hopf and is_new and low <= hopf.value <= high:
+                    found.append(hopf)
+    return found
+
+
+def _are_same(flow: Flow, first: Hopf, second: Hopf) -> bool:
+    sizes = np.abs([flow.width + abs(first.value), first.omega, *(flow.units + abs(first.point))])
+    return bool((np.abs(np.hstack(first) - np.hstack(second)) < _SAME_HOPF * sizes).all())

@@ -1,0 +1,243 @@
+"""Branches of equilibria along one parameter, followed round folds by pseudo-arclength.
+
+A point is the states, then the parameter.
+"""
+
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from epilag._native import Floats
+from epilag.stability.cycles._branches import End, EquilibriumBranch, Reason, end_at, lies_on
+from epilag.stability.cycles._collocation import Budget
+from epilag.stability.cycles._vector_field import Flow, allows
+from epilag.stability.roots._counting import count_unstable
+from epilag.stability.steady_states._search import equilibrium_at
+from epilag.stability.steady_states._verified_search import steady_states
+
+# Inner ones first, and off the round numbers where branches like to meet.
+_SEED_SHARES = (*((np.arange(15) + 0.4871) / 15), 0.0, 1.0)
+_LONGEST_STEP = 0.05
+_LARGEST_SHARE = 0.0125  # of the parameter's range, in one step
+_SHORTEST_STEP = 1e-9
+_LEAST_OVERLAP = 1e-4  # on a shorter step, a branch that crosses another seems to follow it
+_LEAST_COSINE = 0.99
+_MOST_STEPS = 1500
+_ZERO = 1e-13
+_FAR = 30.0  # times the largest equilibrium among the seeds
+_HALVINGS = 14
+
+
+def equilibrium_branches(
+    flow: Flow, landmarks: Sequence[float], budget: Budget, report: Callable[[], None]
+) -> list[EquilibriumBranch]:
+    """Stability is also tried between `landmarks`, so that a narrow window is not stepped over."""
+    values = flow.values_at(_SEED_SHARES)
+    middles = [(a + b) / 2 for a, b in pairwise(sorted(landmarks))]
+    seeds = [seed for value in values for seed in _seeds(flow, value)]
+    if not seeds:
+        return []
+    walker = _Walker(flow, np.array(seeds)[:, :-1], budget)
+    curves: list[Floats] = []
+    branches = []
+    for guess in seeds:
+        seed = walker.at_fixed_value(guess)
+        if seed is None or not walker.is_allowed(seed) or walker.is_on(seed, curves):
+            continue
+        forwards, end = walker.walk(seed, 1.0, curves)
+        is_loop = end.reason == "joined" and np.array_equal(forwards[-1], seed)
+        backwards, start = ([seed], end) if is_loop else walker.walk(seed, -1.0, curves)
+        points = [*backwards[:0:-1], *forwards]
+        if len(points) > 1:
+            curves.append(np.array(points))
+            branches.append(walker.branch(points, middles, start, end))
+        report()
+    return branches
+
+
+def _seeds(flow: Flow, value: float) -> list[Floats]:
+    found = steady_states(flow.structure_at(value)).found
+    return [np.append(each.vector, value) for each in found if each.isolated]
+
+
+class _Walker:
+    def __init__(self, flow: Flow, seeds: Floats, budget: Budget) -> None:
+        assert flow.axis
+        self._flow, self._axis, self._budget = flow, flow.axis, budget
+        sizes = np.abs(seeds).T
+        self._typical = np.array(
+            [
+                np.median(size[size > 0]) if size.any() else unit
+                for size, unit in zip(sizes, flow.units, strict=True)
+            ]
+        )
+        self._far = _FAR * np.maximum(sizes.max(axis=1), flow.units)
+
+    def walk(self, seed: Floats, sign: float, curves: list[Floats]) -> tuple[list[Floats], End]:
+        points, step = [seed], _LONGEST_STEP / 4
+        tangent = sign * np.linalg.svd(self._system(seed)[1])[2][-1]
+
+        def ended(reason: Reason, detail: str = "") -> tuple[list[Floats], End]:
+            return points, end_at(reason, self._axis.name, points[-1][-1], detail)
+
+        for _ in range(_MOST_STEPS):
+            here = points[-1]
+            step = min(step, _LONGEST_STEP, _LARGEST_SHARE / (abs(tangent[-1]) + 1e-300))
+            guess = here + step * tangent * self._scales(here)
+            edge = float(np.clip(guess[-1], self._axis.low, self._axis.high))
+            if lands := edge != guess[-1]:
+                if edge == here[-1]:
+                    return ended("range")
+                guess = here + (guess - here) * (edge - here[-1]) / (guess[-1] - here[-1])
+                guess[-1] = edge
+            there = self.at_fixed_value(guess) if lands else self._corrected(guess, tangent)
+            turned = None if there is None else self._next_tangent(here, there, tangent)
+            if there is None or turned is None or not self.is_allowed(there):
+                step /= 3
+                if step > _SHORTEST_STEP:
+                    continue
+                if lands or not self._flow.structure.is_feasible(guess[:-1]):
+                    return ended("range" if lands else "negative")
+                return ended("stalled", "The equations may have a corner or no value here.")
+            if len(points) > 3 and self.is_on(seed, [np.array([here, there])]):
+                points.append(seed)
+                return ended("joined")
+            if step > _LEAST_OVERLAP and all(self.is_on(each, curves) for each in (here, there)):
+                return ended("joined")
+            points.append(there)
+            if (np.abs(there[:-1]) > self._far).any():
+                return ended("unbounded")
+            if self._budget.left < 0:
+                break
+            tangent, step = turned, 1.6 * step
+        return ended("budget")
+
+    def is_allowed(self, point: Floats) -> bool:
+        is_inside = self._axis.low <= point[-1] <= self._axis.high
+        return bool(is_inside and self._flow.structure.is_feasible(point[:-1]))
+
+    def is_on(self, point: Floats, curves: list[Floats]) -> bool:
+        """The test is exact: a curve that passes nearby is solved for on the plane of `point`."""
+        scales = self._scales(point)
+        for curve in curves:
+            if not lies_on(point / scales, curve / scales, 0.1, 1e-3):
+                continue
+            nearest = np.argsort(
+                np.linalg.norm((curve[1:] + curve[:-1] - 2 * point) / scales, axis=1)
+            )
+            for first, second in ((curve[k], curve[k + 1]) for k in nearest[:3]):
+                chord = (second - first) / scales
+                share = (point - first) / scales @ chord / (chord @ chord)
+                if -0.01 <= share <= 1.01:
+                    found = self._corrected(first + share * (second - first), chord, scales)
+                    if found is not None and np.abs((found - point) / scales).max() < 1e-7:
+                        return True
+        return False
+
+    def at_fixed_value(self, guess: Floats) -> Floats | None:
+        found = self._corrected(guess, np.eye(guess.size)[-1])
+        return None if found is None else np.append(found[:-1], guess[-1])
+
+    def branch(
+        self, points: list[Floats], middles: Sequence[float], start: End, end: End
+    ) -> EquilibriumBranch:
+        if points[0][-1] > points[-1][-1]:
+            points, start, end = points[::-1], end, start
+        probed = [points[0]]
+        for a, b in pairwise(points):
+            inside = [each for each in middles if (each - a[-1]) * (each - b[-1]) < 0]
+            shares = sorted((each - a[-1]) / (b[-1] - a[-1]) for each in inside)
+            between = [self._between(a, b, share) for share in shares]
+            probed += [*(each for each in between if each is not None), b]
+        judged = [(each, self._is_stable(each)) for each in probed]
+        final = [judged[0]]
+        for first, second in pairwise(judged):
+            final += [*self._change(*first, *second), second]
+        table, model = np.array([point for point, _ in final]), self._flow.model
+        return EquilibriumBranch(
+            equilibrium_at(model, np.abs(table[:, :-1]).max(axis=0)).kind,
+            start,
+            end,
+            table[:, -1],
+            dict(zip(model.states, table[:, :-1].T, strict=True)),
+            tuple(stable for _, stable in final),
+        )
+
+    def _change(
+        self, a: Floats, before: bool | None, b: Floats, after: bool | None
+    ) -> list[tuple[Floats, bool | None]]:
+        """Points close on either side of a change of stability between `a` and `b`."""
+        found: dict[bool | None, Floats] = {}
+        for _ in range(_HALVINGS if {before, after} == {True, False} else 0):
+            middle = self._between(found.get(before, a), found.get(after, b), 0.4871)
+            if middle is None or (stable := self._is_stable(middle)) is None:
+                break
+            found[stable] = middle
+        return [(found[side], side) for side in (before, after) if side in found]
+
+    def _between(self, a: Floats, b: Floats, share: float) -> Floats | None:
+        point = self._corrected(a + share * (b - a), (b - a) / self._scales(a))
+        return point if point is not None and self.is_allowed(point) else None
+
+    def _is_stable(self, point: Floats) -> bool | None:
+        if self._budget.left < 0:
+            return None
+        if not allows(self._flow.model, self._axis.name, point[-1]):
+            return None
+        linear = self._flow.structure_at(point[-1]).linearise(point[:-1])
+        if not linear.is_finite:
+            return None
+        self._budget.spent += 400 + 5 * min(linear.scale * linear.delays.max(), 1e5)
+        count = count_unstable(linear)
+        return None if count is None else count == 0
+
+    def _scales(self, point: Floats) -> Floats:
+        return np.append(np.maximum(np.abs(point[:-1]), self._typical), self._flow.width)
+
+    def _system(self, point: Floats, scales: Floats | None = None) -> tuple[Floats, Floats]:
+        """The rates, and their derivatives by the scaled point, with rows of size 1."""
+        flow, state, value = self._flow, point[:-1], point[-1]
+        self._budget.spent += 200
+        nudge = flow.nudge(value)
+        with np.errstate(all="ignore"):
+            here = flow.structure_at(value)
+            rates = here.residuals(state)
+            by_value = (flow.structure_at(value + nudge).residuals(state) - rates) / nudge
+            matrix = np.column_stack([here.jacobians(state), by_value])
+            matrix *= self._scales(point) if scales is None else scales
+            rows = np.abs(matrix).max(axis=1)
+            rows[rows == 0] = 1.0
+            rates /= rows
+            matrix /= rows[:, None]
+        if not np.isfinite(matrix).all():
+            return np.full(state.size, np.nan), np.zeros(matrix.shape)
+        return rates, matrix
+
+    def _corrected(
+        self, point: Floats, normal: Floats, scales: Floats | None = None
+    ) -> Floats | None:
+        scales = self._scales(point) if scales is None else scales
+        for _ in range(10):
+            rates, matrix = self._system(point, scales)
+            try:
+                step = np.linalg.solve(np.vstack([matrix, normal]), np.append(-rates, 0.0))
+            except np.linalg.LinAlgError:
+                return None if rates.any() else point
+            if not np.abs(step).max() < 1e3:
+                return None
+            point = point + step * scales
+            # Exact zeros tell a disease-free state from an endemic one.
+            point[:-1][np.abs(point[:-1]) < _ZERO * self._typical] = 0.0
+            if np.abs(step).max() < 1e-10:
+                return point
+        return None
+
+    def _next_tangent(self, here: Floats, there: Floats, tangent: Floats) -> Floats | None:
+        """None if the step turned so sharply that it may have changed branch."""
+        turned = np.linalg.svd(self._system(there)[1])[2][-1]
+        chord = (there - here) / self._scales(here)
+        cosine = turned @ tangent
+        if min(abs(cosine), chord @ tangent / (np.linalg.norm(chord) + 1e-300)) < _LEAST_COSINE:
+            return None
+        return np.asarray(np.sign(cosine) * turned)

@@ -1,0 +1,1 @@
+"""Characteristic roots: counting, locating and tracking them."""

@@ -1,0 +1,219 @@
+"""Which equilibrium to judge: the one that runs from the start approach or circle."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from epilag._errors import InputError, finite_number
+from epilag._native import Floats
+from epilag.equations import Model
+from epilag.solver import Run
+from epilag.stability.roots._counting import count_unstable
+from epilag.stability.steady_states._long_run import (
+    dying,
+    first_span,
+    last_half,
+    runs_to_the_end,
+    wave_starts,
+)
+from epilag.stability.steady_states._search import (
+    Equilibrium,
+    equilibrium_at,
+    is_exact,
+    is_isolated,
+    nearest_to_start,
+    settle,
+    slide,
+)
+from epilag.stability.steady_states._structure import Structure
+from epilag.stability.steady_states._verified_search import (
+    SteadyStates,
+    checked_steady_states,
+    is_left,
+    is_left_at,
+    resting_point,
+    rising_counters,
+    steady_structure,
+)
+
+At = Equilibrium | Mapping[str, float] | None
+
+_ROUNDED_INPUT = 1e-3
+_BASIN_RTOL = 1e-8
+_END_RTOL = 1e-11  # on a continuum the run gives the very point
+_CAPTURED = 0.02  # of the way to the nearest other equilibrium
+_FINISHED = 1e-7  # of a state's peak, on a continuum
+_COUNTING = 100.0  # spans, after which a running total that still rises is taken never to stop
+_HALVINGS = 24
+_FEWEST_WAVES = 4
+_STEADY_WAVES = 1.001
+_LEVEL = 0.1  # the change in a state's peaks
+
+
+def chosen(model: Model, at: At) -> tuple[SteadyStates, Equilibrium | None]:
+    """The equilibrium that a stability call is about, given its `at`, and those it is among."""
+    if at is None:
+        steady = checked_steady_states(model)
+        return steady, principal(steady)
+    structure = steady_structure(model)
+    state = at.state if isinstance(at, Equilibrium) else at
+    if not isinstance(state, Mapping) or set(state) != set(model.states):
+        raise InputError(f"'at' must be an equilibrium, with {', '.join(model.states)}.")
+    guess = np.array([finite_number(state[name], f"{name} in 'at'") for name in model.states])
+    structure = replace(structure, sizes=np.maximum(structure.sizes, np.abs(guess)))
+    point = _near(structure, guess)
+    if point is None and len(structure.laws):
+        structure = structure.through(guess)
+        point = _near(structure, guess)
+    if point is None:
+        raise InputError(
+            "'at' is not an equilibrium at these values. Take one from equilibria(model)."
+        )
+    equilibrium = equilibrium_at(model, point, is_isolated(structure, point))
+    return SteadyStates.of(structure, [equilibrium]), equilibrium
+
+
+def _near(structure: Structure, guess: Floats) -> Floats | None:
+    if is_exact(structure, guess):
+        return guess
+    point = settle(structure, guess)
+    if point is None or not np.allclose(
+        point, guess, _ROUNDED_INPUT, 1e-12 * structure.sizes.max()
+    ):
+        return None
+    return point
+
+
+@np.errstate(all="ignore")
+def principal(
+    steady: SteadyStates, spend: Callable[[int], None] = lambda _steps: None
+) -> Equilibrium | None:
+    """Runs decide only where the roots leave a choice. On a continuum it is where they end."""
+    structure, candidates = steady.structure, [*steady.candidates, *_circled_saddles(steady)]
+    if len(steady.found) > 1 and (start := _at_start(steady)):
+        return start
+    is_open = len(candidates) > 1 or not all(each.isolated for each in candidates)
+    if is_open and (reached := _destination(steady, candidates, spend)):
+        return reached
+    others = steady.candidates or steady.found
+    return nearest_to_start(structure.model, [e for e in others if e.kind == "endemic"] or others)
+
+
+def _circled_saddles(steady: SteadyStates) -> Iterator[Equilibrium]:
+    """A second strain that can invade an equilibrium may still die out in the waves around it."""
+    structure = steady.structure
+    for each, groups in zip(steady.found, steady.growing, strict=True):
+        point = each.vector
+        if each.kind == "disease-free" or not is_left(structure, groups) or not point.any():
+            continue
+        if not (point[np.concatenate(groups)].any() or point[structure.absent].any()):
+            others = np.flatnonzero(~np.isin(structure.laws.kept, np.concatenate(groups)))
+            if others.size and count_unstable(structure.linearise(point).among(others)):
+                yield each
+
+
+def _at_start(steady: SteadyStates) -> Equilibrium | None:
+    past = steady.structure.past
+    points = np.array([each.vector for each in steady.found])[:, None]
+    is_there = (np.abs(past - points) <= 1e-12 * np.abs(past)).all(axis=(1, 2))
+    return steady.found[is_there.argmax()] if is_there.any() else None
+
+
+def _destination(
+    steady: SteadyStates, candidates: Sequence[Equilibrium], spend: Callable[[int], None]
+) -> Equilibrium | None:
+    """None if the run fails before it comes near any."""
+    structure, nearest, point = steady.structure, None, None
+    is_basin = all(each.isolated for each in candidates)
+    for run in runs_to_the_end(structure.model, _BASIN_RTOL if is_basin else _END_RTOL):
+        spend(len(run.pieces))
+        if run.status not in ("ok", "step-budget") or not len(run.pieces):
+            return None
+        times, states = last_half(run, 2)
+        point = resting_point(structure, run)
+        if point is not None and not is_left_at(structure, point):
+            nearest = _listed_or_new(steady, point)
+            if _is_captured(steady, nearest, run, states[len(states) // 2 :]):
+                break
+            continue
+        if run.t_end > _COUNTING * first_span(structure.model) and rising_counters(structure, run):
+            return None
+        # A saddle counts only once the states that could invade it have died out.
+        is_dying = dying(run, states)
+        possible = [
+            each
+            for each, groups in zip(steady.found, steady.growing, strict=True)
+            if each in steady.candidates
+            or (each in candidates and is_dying[np.concatenate(groups)].all())
+        ]
+        before, nearest = nearest, _nearest(possible or candidates, run, times, states)
+        if nearest is before and _keeps_circling(run, times, states):
+            break
+    else:
+        if nearest and not nearest.isolated and point is not None and is_left_at(structure, point):
+            return _first_resting_point(structure, nearest.vector, point) or nearest
+    return nearest
+
+
+def _first_resting_point(structure: Structure, start: Floats, point: Floats) -> Equilibrium | None:
+    """A run that still creeps along a line of equilibria can stop only where cases cannot grow."""
+    found, low, high = None, 0.0, 1.0
+    for _ in range(_HALVINGS):
+        share = (low + high) / 2 if found is not None else high
+        there = slide(structure, point + share * (point - start))
+        if there is not None and not is_left_at(structure, there):
+            found, high = there, share
+        elif found is None:
+            return None
+        else:
+            low = share
+    return None if found is None else equilibrium_at(structure.model, found, isolated=False)
+
+
+def _listed_or_new(steady: SteadyStates, point: Floats) -> Equilibrium:
+    structure = steady.structure
+    for each in steady.found:
+        if each.isolated and np.allclose(each.vector, point, 1e-6, 1e-12 * structure.sizes):
+            return each
+    return equilibrium_at(structure.model, point, is_isolated(structure, point))
+
+
+def _is_captured(steady: SteadyStates, equilibrium: Equilibrium, run: Run, tail: Floats) -> bool:
+    """Far nearer than any other in every state, and not drawing away."""
+    point, sizes = equilibrium.vector, run.peaks
+    gaps = np.abs(tail - point)
+    if not equilibrium.isolated:
+        return bool((gaps <= _FINISHED * sizes).all())
+    for other in steady.found:
+        apart = np.abs(other.vector - point)
+        if (gaps > _CAPTURED * apart)[:, apart > 1e-6 * sizes].any():
+            return False
+    earlier, later = (part.max(axis=0, initial=0.0) for part in np.array_split(gaps, 2))
+    return bool((later <= np.maximum(earlier, _FINISHED * sizes)).all())
+
+
+def _nearest(
+    candidates: Sequence[Equilibrium], run: Run, times: Floats, states: Floats
+) -> Equilibrium:
+    """To the mean of `states`: by difference, and by ratio, which tells few cases from none."""
+    mean = np.average(states, axis=0, weights=np.gradient(times)) if len(times) > 1 else states[0]
+    mean, sizes = np.where(dying(run, states), 0.0, mean), run.peaks + 1e-300
+
+    def distance(each: Equilibrium) -> float:
+        gaps = np.abs(each.vector - mean)
+        return float((gaps / sizes + gaps / (np.abs(each.vector) + np.abs(mean) + 1e-300)).sum())
+
+    return min(candidates, key=distance)
+
+
+def _keeps_circling(run: Run, times: Floats, states: Floats) -> bool:
+    """In waves that no longer grow, with no state still on its way in or out."""
+    before, after = (np.abs(part).max(axis=0, initial=0.0) for part in np.array_split(states, 2))
+    if not (dying(run, states) | (np.abs(after - before) <= _LEVEL * before)).all():
+        return False
+    signal = states[:, np.argmax(np.ptp(states, axis=0) / (np.abs(states).max(axis=0) + 1e-300))]
+    if wave_starts(times, signal).size < _FEWEST_WAVES:
+        return False
+    earlier, later = map(np.ptp, np.array_split(signal, 2))
+    return bool(1e-4 * np.abs(signal).max() < later <= _STEADY_WAVES * earlier)

@@ -1,0 +1,194 @@
+"""The verdict on an equilibrium, from its characteristic roots."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+from scipy.linalg import matrix_balance
+
+from epilag._native import Complexes
+from epilag.equations import Model
+from epilag.stability._linearisation import Linearisation
+from epilag.stability.roots._argument_principle import RootSearch
+from epilag.stability.roots._counting import ROUNDING, count_unstable
+from epilag.stability.roots._equilibrium_choice import At, chosen
+from epilag.stability.roots._zero_root import singular_groups
+from epilag.stability.steady_states._search import Equilibrium
+from epilag.stability.steady_states._structure import Structure
+from epilag.stability.steady_states._verified_search import SteadyStates, is_left_at
+
+Verdict = Literal["stable", "unstable", "marginal", "undetermined"]
+
+_NEAR_AXIS = 1e-6  # as a share of the fastest rate
+
+_MESSAGES: dict[Verdict, str] = {
+    "stable": "Every root has a negative real part, so small disturbances die away.",
+    "unstable": "A root has a positive real part, so small disturbances grow.",
+    "marginal": "A root's real part is zero within rounding, so the roots alone cannot tell.",
+    "undetermined": "The roots could not all be counted and located. Try shorter delays.",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum:
+    """`roots` holds every root to the right of `right_of`, rightmost first, with conjugates.
+
+    `unstable` counts those with a positive real part. It is None if the verdict is
+    "undetermined", and `message` then says why.
+    """
+
+    verdict: Verdict
+    unstable: int | None
+    message: str
+    roots: Complexes = field(default_factory=lambda: np.empty(0, complex))
+    right_of: float = np.inf
+    equilibrium: Equilibrium | None = None
+
+
+def spectrum(model: Model, *, at: At = None) -> Spectrum:
+    """The rightmost characteristic roots at an equilibrium, and what they mean.
+
+    Without `at` it is the equilibrium that runs from the model's start approach or circle.
+    Only disturbances that keep the conserved totals count.
+    """
+    steady, equilibrium = chosen(model, at)
+    found = spectrum_at(steady.structure, equilibrium)
+    if at is not None or equilibrium is None:
+        return found
+    found = as_destination(steady.structure, found)
+    return replace(found, message=found.message + _among_others(steady, equilibrium))
+
+
+def as_destination(structure: Structure, found: Spectrum) -> Spectrum:
+    """A point on a line of equilibria that runs leave says nothing of where they end."""
+    point = found.equilibrium
+    if point is None or point.isolated or not is_left_at(structure, point.vector):
+        return found
+    message = (
+        "Runs from this start leave a line of equilibria, and we could not follow them to an end."
+    )
+    return replace(found, verdict="undetermined", unstable=None, message=message)
+
+
+def _among_others(steady: SteadyStates, equilibrium: Equilibrium) -> str:
+    structure = steady.structure
+    if not steady.candidates and len(steady.found) > 1:
+        return " Runs leave every equilibrium that was found."
+    others = [each for each in steady.candidates if each.isolated and each != equilibrium]
+    stable = [each for each in others if count_unstable(structure.linearise(each.vector)) == 0]
+    if not stable:
+        return ""
+
+    def place(each: Equilibrium) -> str:
+        return f"({', '.join(f'{value:.6g}' for value in each.state.values())})"
+
+    remark = f" Another stable state is {place(stable[0])}, so the start decides."
+    saddle = steady.divide(equilibrium, stable[0])
+    return remark + (f" The unstable state {place(saddle)} divides them." if saddle else "")
+
+
+def spectrum_at(
+    structure: Structure, equilibrium: Equilibrium | None, singular: Sequence[bool] = ()
+) -> Spectrum:
+    """`singular` is the equilibrium's `singular_groups`, if they are known."""
+    if equilibrium is None:
+        return Spectrum("undetermined", None, "No equilibrium was found at these values.")
+    linear = structure.linearise(equilibrium.vector)
+    singular = singular or singular_groups(structure, equilibrium.vector, linear)
+    found = spectrum_of(linear, equilibrium, singular)
+    if not equilibrium.isolated and 0 in found.roots:
+        return replace(found, message=_on_continuum(found))
+    if len(structure.laws) and found.verdict != "undetermined":
+        total = "total stays" if len(structure.laws) == 1 else "totals stay"
+        return replace(found, message=f"{found.message} The conserved {total} the same.")
+    return found
+
+
+def _on_continuum(found: Spectrum) -> str:
+    """A zero root along a line of equilibria is a move to a neighbouring one."""
+    zeros = int(np.count_nonzero(found.roots == 0))
+    subject = "The root at zero comes" if zeros == 1 else "The roots at zero come"
+    zero = f"{subject} from a continuum of equilibria, which is not instability."
+    if found.unstable:
+        return f"{found.message} {zero}"
+    if np.count_nonzero(found.roots.real == 0) > zeros:
+        return f"{zero} Another pair lies on the axis, so the roots alone cannot tell."
+    if zeros == 1:
+        return f"{zero} After a small disturbance the state settles at an equilibrium nearby."
+    return f"{zero} No root has a positive real part."
+
+
+def spectrum_of(
+    linear: Linearisation, equilibrium: Equilibrium | None = None, singular: Sequence[bool] = ()
+) -> Spectrum:
+    """`singular` says of each block whether it is known to have a root at zero."""
+    if not linear.is_finite:
+        message = (
+            "The equations have a corner or an infinite slope at this equilibrium, "
+            "so roots cannot tell. Simulate from a start near it."
+        )
+        return Spectrum("undetermined", None, message, equilibrium=equilibrium)
+    parts, right_of = [], -np.inf
+    for index, block in enumerate(linear.blocks()):
+        found = _checked_roots(block, linear.scale)
+        if found is None:
+            message = _MESSAGES["undetermined"]
+            return Spectrum("undetermined", None, message, equilibrium=equilibrium)
+        parts.append(_nearest_at_zero(found[0]) if singular and singular[index] else found[0])
+        right_of = max(right_of, found[1])
+    roots = np.concatenate(parts)
+    roots = roots[roots.real > right_of]
+    roots = roots[np.lexsort((-roots.imag, np.abs(roots.imag), -roots.real))]
+    unstable = int(np.count_nonzero(roots.real > 0))
+    verdict: Verdict = "unstable" if unstable else "marginal" if 0 in roots.real else "stable"
+    return Spectrum(verdict, unstable, _MESSAGES[verdict], roots, right_of, equilibrium)
+
+
+def _checked_roots(block: Linearisation, scale: float) -> tuple[Complexes, float] | None:
+    """A block's rightmost roots, if a separate count of the unstable ones agrees with them."""
+    block = block.simplified()
+    if not block.has_delay:
+        roots = np.linalg.eigvals(block.matrices[0]).astype(complex)
+        return _snapped_to_axis(block, roots, scale), -np.inf
+    search = RootSearch(block)
+    for line in np.array([0.0, 1e-9, _NEAR_AXIS]) * min(scale, 1 / block.delays.max()):
+        count = search.count_right_of(line)
+        if count is not None:
+            found = search.rightmost(count)
+            if found is None:
+                return None
+            roots = _snapped_to_axis(block, found[0], scale)
+            beyond = np.count_nonzero(roots.real > line)
+            if beyond <= count <= beyond + np.count_nonzero(roots.real == line):
+                return roots, found[1]
+    return None
+
+
+def _nearest_at_zero(roots: Complexes) -> Complexes:
+    """Rounding splits a double root into two that are equally far from it."""
+    sizes = np.abs(roots)
+    return np.where(sizes <= 1.5 * sizes.min(initial=np.inf), 0.0, roots)
+
+
+def _snapped_to_axis(block: Linearisation, roots: Complexes, scale: float) -> Complexes:
+    """Set to zero each real part that rounding could account for."""
+    roots = roots.copy()
+    for index in np.flatnonzero(np.abs(roots.real) <= _NEAR_AXIS * scale):
+        root = roots[index]
+        if abs(root.real) <= ROUNDING * scale or _is_blurred_pair(block, roots, root, scale):
+            roots[index] = complex(0.0, root.imag)
+    return roots
+
+
+def _is_blurred_pair(block: Linearisation, roots: Complexes, root: complex, scale: float) -> bool:
+    """Rounding moves a repeated root much farther than a simple one."""
+    others = np.sort(np.abs(roots - root))[1:]
+    if not others.size or others[0] > _NEAR_AXIS * scale:
+        return False
+    # Halfway as well, so that a slow root is not mistaken for its neighbour on the axis.
+    matrices = block.characteristic_matrix(np.array([0, root.real / 2]) + 1j * root.imag)
+    return all(
+        np.linalg.svd(matrix_balance(each)[0], compute_uv=False)[-1] <= 0.1 * ROUNDING * scale
+        for each in matrices
+    )

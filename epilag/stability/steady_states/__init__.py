@@ -1,0 +1,1 @@
+"""Equilibria: conservation laws, Newton's method and a multistart search."""

@@ -1,0 +1,70 @@
+"""The structure that holds throughout ranges of parameters."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+
+from epilag._errors import InputError
+from epilag.stability.charts._geometry import Axis
+from epilag.stability.steady_states._search import listed, multistart
+from epilag.stability.steady_states._structure import Structure, structure_of
+
+# Off the round numbers, where a total is conserved by chance, as when births equal deaths.
+_INNER_SHARES = ((0.3719, 0.6473), (0.8137, 0.2291))
+_END_SHARES = (1e-6, 1 - 1e-6)
+
+
+def starts_singular(structure: Structure, axis: Axis) -> bool:
+    """Does its low end bring a division by zero, a further total or a line of equilibria?"""
+    try:
+        model, inside = (
+            structure.model.with_values({axis.name: value})
+            for value in (axis.low, axis.low + _END_SHARES[0] * (axis.high - axis.low))
+        )
+    except InputError:
+        return False
+    coefficients = model.system.flows.coefficients
+    if not np.isfinite(coefficients(model.arguments())).all():
+        return bool(np.isfinite(coefficients(inside.arguments())).all())
+    there = structure_of(model)
+    return len(there.laws) > len(structure.laws) or not all(
+        each.isolated for each in listed(*multistart(there))
+    )
+
+
+def structure_across(own: Structure, axes: Sequence[Axis]) -> Structure:
+    """From the structure at the model's `own` values. Use its `moved_to` for each set of values."""
+    names = [axis.name for axis in axes]
+    if own.pure_delays.keys() >= {*names}:
+        return own
+
+    def at(places: Sequence[Sequence[float]]) -> list[Structure]:
+        found = []
+        for shares in places:
+            values = {
+                x.name: x.low + s * (x.high - x.low) for x, s in zip(axes, shares, strict=False)
+            }
+            try:
+                found.append(structure_of(own.model.with_values(values)))
+            except InputError:  # the caller says where the model is undefined
+                continue
+        return found
+
+    inner = [multistart(each)[0] for each in at(_INNER_SHARES)] or [own]
+    everywhere = [own, *inner, *at(list(product(_END_SHARES, repeat=len(axes))))]
+    first, last = inner[0].laws, inner[-1].laws
+    is_fixed = np.array_equal(first.weights, last.weights)
+    laws = replace(first, weights_vary=not is_fixed)
+    if not own.laws.follows_start and np.array_equal(own.laws.pivots, first.pivots):
+        laws = replace(laws, totals=own.laws.totals, follows_start=False)
+    elif is_fixed and not first.in_transit.any() and np.array_equal(first.totals, last.totals):
+        laws = replace(laws, follows_start=False)
+    return Structure(
+        inner[0].model,
+        np.logical_and.reduce([each.nonnegative for each in everywhere]),
+        np.logical_and.reduce([each.absent for each in everywhere]),
+        np.max([each.sizes for each in (own, *inner)], axis=0),
+        laws,
+    )

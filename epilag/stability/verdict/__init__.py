@@ -1,0 +1,1 @@
+"""What one set of values leads to: the roots, held against the run."""
