@@ -1,18 +1,18 @@
 """Things made of many runs: claims, worksheets, comparisons and levers. Private."""
 
-from epilag.studies._claims import ClaimResult, Finding, check_claim
 from epilag.studies._compare import Comparison, Row, Scenario, compare, sweep
 from epilag.studies._elasticities import Elasticities, elasticities
-from epilag.studies._frequencies import Frequency
-from epilag.studies._lesson import BLANK, Lesson, Scene, Step, check_step
-from epilag.studies._lesson_file import lessons, load_lesson
 from epilag.studies._measures import MEASURES, Measure
 from epilag.studies._outcomes import ELIMINATION_LEVEL, Outcome, Outcomes, outcomes
-from epilag.studies._paper import Check, Claim, Figure, Flow, Paper
-from epilag.studies._paper_file import comparisons, load_paper, papers
-from epilag.studies._polynomials import RouthHurwitz
 from epilag.studies._sobol import Estimate, Index, Range, Sobol, sobol
-from epilag.studies._worksheet import Case, Worksheet, worksheet
+from epilag.studies.teaching._claims import ClaimResult, Finding, check_claim
+from epilag.studies.teaching._frequencies import Frequency
+from epilag.studies.teaching._lesson import BLANK, Lesson, Scene, Step, check_step
+from epilag.studies.teaching._lesson_file import lessons, load_lesson
+from epilag.studies.teaching._paper import Check, Claim, Figure, Flow, Paper
+from epilag.studies.teaching._paper_file import comparisons, load_paper, papers
+from epilag.studies.teaching._polynomials import RouthHurwitz
+from epilag.studies.teaching._worksheet import Case, Worksheet, worksheet
 
 __all__ = [
     "BLANK",

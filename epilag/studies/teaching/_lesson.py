@@ -4,9 +4,9 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from epilag.studies._claims import Finding, finding
 from epilag.studies._compare import Scenario
-from epilag.studies._paper import Check
+from epilag.studies.teaching._claims import Finding, finding
+from epilag.studies.teaching._paper import Check
 
 BLANK = re.compile(r"\{(\w+)(:%)?\}")
 """A place for a number in an explanation: its name, and whether it shows as a percentage."""

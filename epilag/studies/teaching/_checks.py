@@ -11,12 +11,12 @@ from epilag._native import Floats
 from epilag.equations import Comparison, Formula
 from epilag.solver import simulate
 from epilag.stability import Scan, chosen, nearest_to_start, scan, spectrum
-from epilag.studies._formulas import at_rest
 from epilag.studies._measures import Measure
 from epilag.studies._outcomes import watched
-from epilag.studies._paper import Check
-from epilag.studies._printed import compared
-from epilag.studies._worksheet import worksheet
+from epilag.studies.teaching._formulas import at_rest
+from epilag.studies.teaching._paper import Check
+from epilag.studies.teaching._printed import compared
+from epilag.studies.teaching._worksheet import worksheet
 
 _FLAT = 1e-9  # a smaller relative change along a sweep is rounding
 _FLAT_IN_RUNS = 1e-5

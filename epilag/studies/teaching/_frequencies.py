@@ -8,7 +8,7 @@ import numpy as np
 
 from epilag._native import Complexes, Floats
 from epilag.stability import bracketed_zeros
-from epilag.studies._polynomials import squared_size
+from epilag.studies.teaching._polynomials import squared_size
 
 _GRID_POINTS = 600
 _POINTS_PER_RADIAN = 8

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from epilag.studies._checks import KINDS, formula_value
-from epilag.studies._paper import Check, Claim
-from epilag.studies._printed import agrees, tolerance_of
+from epilag.studies.teaching._checks import KINDS, formula_value
+from epilag.studies.teaching._paper import Check, Claim
+from epilag.studies.teaching._printed import agrees, tolerance_of
 
 _FORMULA_TOLERANCE = 1e-8  # relative: a formula has no printed digits to round
 

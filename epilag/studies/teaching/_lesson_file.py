@@ -10,9 +10,9 @@ from epilag._folder import with_teachers
 from epilag._paths import dashboard_folder
 from epilag._sources import read_source
 from epilag.equations import Model, Table, decoded, load, named_models, read_content
-from epilag.studies._lesson import BLANK, Lesson, Scene, Step
-from epilag.studies._paper import Check
-from epilag.studies._paper_file import _OPTIONS, _check, _choice, _inside, _scenario
+from epilag.studies.teaching._lesson import BLANK, Lesson, Scene, Step
+from epilag.studies.teaching._paper import Check
+from epilag.studies.teaching._paper_file import _OPTIONS, _check, _choice, _inside, _scenario
 
 FORMAT = 1
 

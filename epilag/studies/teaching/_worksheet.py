@@ -10,14 +10,14 @@ from epilag._errors import InputError, finite_number
 from epilag._native import Floats
 from epilag.equations import Model, symbol
 from epilag.stability import At, Equilibrium, Linearisation, chosen, count_unstable, linearise
-from epilag.studies._frequencies import (
+from epilag.studies.teaching._frequencies import (
     Frequency,
     frequencies,
     frequency_set,
     g_value,
     omega_polynomial,
 )
-from epilag.studies._polynomials import RouthHurwitz, characteristic_terms, routh_hurwitz
+from epilag.studies.teaching._polynomials import RouthHurwitz, characteristic_terms, routh_hurwitz
 
 Status = Literal[
     "ok",
