@@ -12,7 +12,7 @@ from epilag._serving import use_one_thread
 def _dashboard() -> Dash:
     use_one_thread()
     import callbacks
-    from callbacks.environment import PATH_PREFIX
+    from callbacks.config import PATH_PREFIX
     from layouts.shell import index_page, shell
 
     dashboard = Dash(

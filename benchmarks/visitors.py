@@ -4,9 +4,9 @@ import importlib
 import time
 
 from benchmarks.timing import report
-from callbacks.model_code import packed
-from callbacks.replies import answer_live, answer_panel, guarded
-from callbacks.views import TABS
+from callbacks.handlers import answer_live, answer_panel, guarded
+from callbacks.state.model_codec import packed
+from callbacks.views.registry import TABS
 from epilag.equations import draft
 
 
@@ -51,7 +51,7 @@ def _seconds(answer, request):
 
 
 def main():
-    importlib.import_module("callbacks.warm")
+    importlib.import_module("callbacks.warmup")
     for title, typed in MODELS.items():
         code = packed(draft(typed).text + "\n")  # a text that has not been compiled yet
         first = _seconds(answer_live, {"address": "own?_starts=several", "code": code})

@@ -7,10 +7,9 @@ from typing import Any
 
 from dash import Dash, Input, Output
 
-from callbacks import jobs, web
-from callbacks.downloads import download
-from callbacks.reading import answer_reading, answer_reading_job
-from callbacks.replies import (
+from callbacks import web
+from callbacks.export.trajectories_csv import download
+from callbacks.handlers import (
     Message,
     answer_editor,
     answer_export,
@@ -19,7 +18,9 @@ from callbacks.replies import (
     answer_panel,
     guarded,
 )
-from callbacks.views import PANELS
+from callbacks.jobs import runner
+from callbacks.views.registry import PANELS
+from callbacks.views.upload import answer_reading, answer_reading_job
 
 _POLL_MS = 150
 _QUICK = [name for name, panel in PANELS.items() if not panel.job]
@@ -47,7 +48,7 @@ def register(app: Dash) -> None:
     _lane(app, "live", answer_live)
     _lane(app, "editor", answer_editor)
     _lane(app, "export", answer_export)
-    manager = jobs.manager()
+    manager = runner.manager()
     for name in _QUICK:
         _lane(app, name, partial(answer_panel, name))
     for name in _JOBS:
@@ -59,7 +60,7 @@ def register(app: Dash) -> None:
         f"{prefix}_table/trajectories/<model>", view_func=download, methods=["GET", "POST"]
     )
     web.protect(app)  # last: its policy names the scripts of the callbacks above
-    importlib.import_module("callbacks.warm")
+    importlib.import_module("callbacks.warmup")
 
 
 def _ends(app: Dash, lane: str, **options: Any) -> Callable[..., Any]:

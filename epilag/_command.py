@@ -78,7 +78,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
             parser.error("--run-jobs needs EPILAG_REDIS_URL to be set, and Linux or macOS.")
         _load_dashboard()
         print("epilag is ready for jobs (Ctrl+C stops it)", flush=True)
-        importlib.import_module("callbacks.jobs").manager().work()
+        importlib.import_module("callbacks.jobs.runner").manager().work()
         return
     is_ipv6 = ":" in options.host
     try:

@@ -12,7 +12,9 @@ GUNICORN: dict[str, Any] = {
     "threads": THREADS,
     # Loading first keeps a cold compile from running into a worker's time-out, and does it once.
     "preload_app": True,
-    "on_starting": lambda _arbiter: importlib.import_module("callbacks.jobs").before_workers(),
+    "on_starting": lambda _arbiter: importlib.import_module(
+        "callbacks.jobs.runner"
+    ).before_workers(),
     "graceful_timeout": 3,
     "limit_request_line": 8190,  # the most that it allows: a link holds every value
     # It has one path for all of a user's servers, in a home folder that may be read-only.

@@ -16,13 +16,15 @@ Parts = dict[str, dict[str, Any]]
 
 @dataclass(frozen=True)
 class View:
-    """`settings` holds the checked value of every setting in callbacks/settings.py."""
+    """`settings` holds the checked value of every setting in callbacks/state/settings.py."""
 
     name: str
     model: Model
     settings: Mapping[str, Any]
     dark: bool = False
-    cases: Any = None  # the counts that came with the request, unchecked: see callbacks/cases.py
+    cases: Any = (
+        None  # the counts that came with the request, unchecked: see callbacks/state/cases.py
+    )
 
     @property
     def origin(self) -> str | Model:

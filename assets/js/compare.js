@@ -1,5 +1,5 @@
 // The Compare view's own controls: pins with their labels, and the ranges of the global analysis.
-// callbacks/pins.py describes the text of both fields.
+// callbacks/state/scenarios.py describes the text of both fields.
 import { element } from "./elements.js";
 import { settledAddress } from "./exports.js";
 import { keepingMode } from "./present.js";

@@ -14,7 +14,7 @@ const TYPING_PAUSE_MS = 80;
 const MOST_FILE_BYTES = 4 * 64 * 1024 + 4; // the longest text, in UTF-32
 
 // `model` and `code` say which model the text belongs to: the last one that it gave.
-// callbacks/editing.py explains `base`, `given` and `moved`.
+// callbacks/views/editor.py explains `base`, `given` and `moved`.
 let draft = null;
 let isOpen = false;
 let isUnread = false; // the server has not read the text as it is now

@@ -1,4 +1,4 @@
-// Saving files, and asking callbacks/exports.py for what the browser cannot make alone.
+// Saving files, and asking callbacks/export/handlers.py for what the browser cannot make alone.
 import { element } from "./elements.js";
 import { Lane } from "./lanes.js";
 import { currentAddress, isSettled } from "./session.js";

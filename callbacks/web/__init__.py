@@ -2,10 +2,10 @@
 
 from dash import Dash
 
-from callbacks.environment import PATH_PREFIX
-from callbacks.web.gate import guard_callbacks
+from callbacks.config import PATH_PREFIX
 from callbacks.web.headers import add_headers
 from callbacks.web.prefix import without_prefix
+from callbacks.web.request_validation import guard_callbacks
 from callbacks.web.static import compress_once
 
 

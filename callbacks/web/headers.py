@@ -3,7 +3,7 @@
 from dash import Dash
 from flask import Response
 
-from callbacks.environment import EMBEDDERS
+from callbacks.config import EMBEDDERS
 
 _HEADERS = {
     "X-Content-Type-Options": "nosniff",

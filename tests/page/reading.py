@@ -3,7 +3,7 @@
 from dash import dcc
 from dash.development.base_component import Component
 
-from callbacks.replies import answer_live, answer_panel
+from callbacks.handlers import answer_live, answer_panel
 
 
 def components(tree):

@@ -6,10 +6,10 @@ import plotly.graph_objects as go
 import pytest
 from plotly.io.json import to_json_plotly
 
-from callbacks import compare, levers, ready_made
-from callbacks.links import address_of, fields_of, read_address, read_fields
-from callbacks.replies import answer_live
-from callbacks.views import PANELS
+from callbacks.handlers import answer_live
+from callbacks.state.url import address_of, fields_of, read_address, read_fields
+from callbacks.views import compare, paper_comparisons, sensitivity
+from callbacks.views.registry import PANELS
 from epilag import InputError
 from epilag.equations import catalogue
 
@@ -18,7 +18,7 @@ HOSTILE = ["=1+1", "<a href='//x'>%{y}</a> $x^2$", "'''); raise SystemExit(3) #\
 
 @pytest.fixture(autouse=True)
 def no_job_store(monkeypatch):
-    monkeypatch.setattr(levers, "stored", lambda _key, compute: compute())
+    monkeypatch.setattr(sensitivity, "stored", lambda _key, compute: compute())
 
 
 def panel(name, model="sism", **fields):
@@ -40,7 +40,7 @@ def words(part):
 
 
 def ready(title):
-    view, problems = read_address(ready_made.addresses()[title])
+    view, problems = read_address(paper_comparisons.addresses()[title])
     assert problems == []
     return panel("overlay", view.name, **fields_of(view))
 
@@ -62,9 +62,9 @@ def test_media_lower_the_endemic_level_of_h7n9_and_leave_r0_alone():
 
 
 def test_every_ready_made_comparison_opens_as_itself():
-    for title, address in ready_made.addresses().items():
+    for title, address in paper_comparisons.addresses().items():
         view, problems = read_address(address)
-        assert (problems, ready_made.matching(view).comparison) == ([], title)
+        assert (problems, paper_comparisons.matching(view).comparison) == ([], title)
 
 
 @pytest.mark.parametrize("name", catalogue())
@@ -170,10 +170,10 @@ def test_an_outcome_that_some_samples_lack_is_not_ranked_as_if_they_had_it():
 
 
 def test_ranges_near_the_values_respect_limits_and_hold_zeros():
-    near = levers.fields_near(read_fields("sism", {"p": "0.9", "h": "0"}).view.model)
+    near = sensitivity.fields_near(read_fields("sism", {"p": "0.9", "h": "0"}).view.model)
     view, problems = read_fields("sism", near)
-    assert (problems, levers.ranges_of(view)["p"]) == ({}, (0.72, 1))
-    assert "h" not in levers.ranges_of(view)
+    assert (problems, sensitivity.ranges_of(view)["p"]) == ({}, (0.72, 1))
+    assert "h" not in sensitivity.ranges_of(view)
 
 
 def test_only_its_own_panels_run_the_scenarios(monkeypatch):

@@ -13,11 +13,12 @@ from dash import dcc
 
 import epilag
 from app import server
-from callbacks import jobs, results
-from callbacks.data import fit_parts
-from callbacks.links import read_address
-from callbacks.reading import answer_reading
-from callbacks.replies import answer_live, answer_panel, guarded
+from callbacks.compute import results
+from callbacks.handlers import answer_live, answer_panel, guarded
+from callbacks.jobs import runner
+from callbacks.state.url import read_address
+from callbacks.views.data import fit_parts
+from callbacks.views.upload import answer_reading
 from callbacks.web.limits import LANE_BYTES
 from epilag.data import LARGEST_FILE
 from epilag.equations import named_models
@@ -167,7 +168,7 @@ def test_damaged_counts_from_a_link_are_not_drawn(change):
 
 def test_counts_reach_no_cache_no_store_and_no_address(monkeypatch):
     written = []
-    store = jobs._store()
+    store = runner._store()
     monkeypatch.setattr(store, "set", lambda key, *_, **__: written.append(key))
     without = live(None)
     read_address("outbreak?_free=_factor")
@@ -181,7 +182,7 @@ def test_counts_reach_no_cache_no_store_and_no_address(monkeypatch):
 
 def test_a_collected_reply_leaves_no_trace_in_the_jobs_folder(tmp_path, monkeypatch):
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
-    store, secret = jobs._store.__wrapped__(), "a private column"
+    store, secret = runner._store.__wrapped__(), "a private column"
 
     def is_on_disk():
         files = (each for each in Path(store.directory).rglob("*") if each.is_file())

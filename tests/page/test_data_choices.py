@@ -9,8 +9,8 @@ import plotly.graph_objects as go
 import pytest
 
 import epilag
-from callbacks.data import fit_parts
-from callbacks.replies import _reading, answer_export, answer_live
+from callbacks.handlers import _reading, answer_export, answer_live
+from callbacks.views.data import fit_parts
 from tests.page.test_data import COUNTS, curve, fitted, live, read, request, said, series
 
 AWKWARD = "'); raise SystemExit(3) #{x}"

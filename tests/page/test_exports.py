@@ -11,12 +11,12 @@ import plotly.graph_objects as go
 import pytest
 
 import epilag
-from callbacks import compare, levers
-from callbacks.exports import qr_code
-from callbacks.links import read_fields
-from callbacks.replies import answer_live, answer_panel
-from callbacks.script import script
-from callbacks.settings import SETTINGS
+from callbacks.export.handlers import qr_code
+from callbacks.export.script import script
+from callbacks.handlers import answer_live, answer_panel
+from callbacks.state.settings import SETTINGS
+from callbacks.state.url import read_fields
+from callbacks.views import compare, sensitivity
 from layouts.scenarios import OUTCOMES
 from layouts.view import View
 
@@ -70,7 +70,7 @@ def test_the_script_of_the_stability_view_finds_its_crossing_and_cycle(run_scrip
 
 
 def test_the_script_reproduces_a_comparison(run_script, monkeypatch):
-    monkeypatch.setattr(levers, "stored", lambda _key, compute: compute())
+    monkeypatch.setattr(sensitivity, "stored", lambda _key, compute: compute())
     fields = {
         # Waves, a disease that dies out, a trough at the end, a late peak, and a bad value.
         "_pins": "tau,0,h,0~beta,0.1~tau,1,h,400~I,0.001,tau,50,h,100~tau,-1",
@@ -91,10 +91,10 @@ def test_the_script_reproduces_a_comparison(run_script, monkeypatch):
         expected = dict(row[list(OUTCOMES)].dropna())
         assert numbers_after("  ", block) == pytest.approx(expected, rel=1e-3), row["scenario"]
 
-    local = table(levers.elasticity_parts(view, lambda _: None), "elasticities")
+    local = table(sensitivity.elasticity_parts(view, lambda _: None), "elasticities")
     expected = dict(zip(local["parameter"], local["elasticity of endemic_level"], strict=True))
     assert numbers_after("Elasticity for ", printed) == pytest.approx(expected, abs=2e-4)
-    overall = table(levers.sobol_parts(view, lambda _: None), "indices")
+    overall = table(sensitivity.sobol_parts(view, lambda _: None), "indices")
     expected = dict(zip(overall["parameter"], overall["total"], strict=True))
     assert numbers_after("Total Sobol index for ", printed) == pytest.approx(expected, abs=1e-4)
 

@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 import epilag
-from callbacks.replies import answer_live
+from callbacks.handlers import answer_live
 from layouts.figures.common import packed
 from layouts.figures.thinning import corners, peaks_and_troughs
 from layouts.findings import cycle_facts

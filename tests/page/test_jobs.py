@@ -8,18 +8,19 @@ from types import SimpleNamespace
 
 import pytest
 
-from callbacks import jobs, results
-from callbacks.backends.local import LocalJobs
-from callbacks.replies import answer_panel, guarded
+from callbacks.compute import results
+from callbacks.handlers import answer_panel, guarded
+from callbacks.jobs import runner
+from callbacks.jobs.diskcache_manager import LocalJobs
 from tests.serving import ROOT
 
 
 @pytest.fixture(autouse=True)
 def store(tmp_path, monkeypatch):
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
-    jobs._store.cache_clear()
-    yield jobs._store()
-    jobs._store.cache_clear()
+    runner._store.cache_clear()
+    yield runner._store()
+    runner._store.cache_clear()
 
 
 def test_a_slow_panel_gives_up_its_request_for_a_job():
@@ -31,12 +32,12 @@ def test_a_slow_panel_gives_up_its_request_for_a_job():
 def test_long_work_is_done_once():
     done = []
     for _ in range(2):
-        assert jobs.stored("key", lambda: done.append(1) or "result") == "result"
+        assert runner.stored("key", lambda: done.append(1) or "result") == "result"
     assert done == [1]
 
 
 def job_process(tmp_path, program):
-    start = "import time; from callbacks import jobs; from callbacks.backends import local; "
+    start = "import time; from callbacks import jobs; from callbacks.jobs import local; "
     return subprocess.Popen(
         [sys.executable, "-c", start + program],
         cwd=ROOT,
@@ -48,29 +49,29 @@ def job_process(tmp_path, program):
 def test_beyond_the_bound_a_job_is_told_busy_and_a_killed_job_frees_its_place(
     tmp_path, monkeypatch
 ):
-    monkeypatch.setattr(jobs, "MOST_JOBS", 1)
+    monkeypatch.setattr(runner, "MOST_JOBS", 1)
     program = "jobs.stored('key', lambda: (print(flush=True), time.sleep(120)))"
     with job_process(tmp_path, program) as other:
         other.stdout.readline()
-        reply = guarded(lambda _: jobs.stored("another", dict), {"id": 1})
+        reply = guarded(lambda _: runner.stored("another", dict), {"id": 1})
         other.kill()
     assert "busy" in reply["failure"]
-    assert jobs.stored("key", lambda: "result") == "result"
+    assert runner.stored("key", lambda: "result") == "result"
 
 
 def test_those_who_want_the_same_job_wait_for_it_and_are_not_told_busy(monkeypatch):
-    monkeypatch.setattr(jobs, "MOST_JOBS", 1)
+    monkeypatch.setattr(runner, "MOST_JOBS", 1)
     is_waiting = threading.Event()
-    monkeypatch.setattr(jobs, "time", SimpleNamespace(sleep=lambda _: is_waiting.set()))
+    monkeypatch.setattr(runner, "time", SimpleNamespace(sleep=lambda _: is_waiting.set()))
     with ThreadPoolExecutor() as pool:
         second = []
 
         def compute():
-            second.append(pool.submit(jobs.stored, "key", lambda: "again"))
+            second.append(pool.submit(runner.stored, "key", lambda: "again"))
             assert is_waiting.wait(30)
             return "once"
 
-        assert jobs.stored("key", compute) == second[0].result() == "once"
+        assert runner.stored("key", compute) == second[0].result() == "once"
 
 
 def test_a_job_that_nobody_asks_about_ends_itself_and_leaves_no_data(tmp_path):
@@ -93,10 +94,10 @@ def test_an_old_handle_does_not_end_the_process_that_now_has_its_pid(tmp_path, s
 
 
 def test_a_store_that_others_can_write_to_is_refused(store):
-    jobs._store.cache_clear()
+    runner._store.cache_clear()
     os.chmod(store.directory, 0o777)  # noqa: PTH101
     with pytest.raises(PermissionError, match="not private"):
-        jobs._store()
+        runner._store()
 
 
 def test_threads_that_want_the_same_result_compute_it_once():

@@ -3,10 +3,9 @@ import os
 import pytest
 from dash import dcc
 
-from callbacks import lessons as filling
-from callbacks import library
-from callbacks.links import read_address
-from callbacks.replies import answer_live
+from callbacks.handlers import answer_live
+from callbacks.state.url import read_address
+from callbacks.views import lessons as filling
 from epilag.studies import lessons, load_lesson
 from tests.page.reading import components, links, opened, text
 

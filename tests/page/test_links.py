@@ -3,8 +3,8 @@ import re
 import numpy as np
 import pytest
 
-from callbacks.links import address_of, read_address, read_fields
-from callbacks.numbers import read_number, write_number
+from callbacks.state.number_format import read_number, write_number
+from callbacks.state.url import address_of, read_address, read_fields
 from epilag import InputError
 from epilag.equations import catalogue
 

@@ -14,10 +14,9 @@ from plotly.io.json import to_json_plotly
 
 import epilag
 from app import server
-from callbacks import bounded, jobs, replies, results, sweeps
-from callbacks.links import address_of, read_address, read_fields
-from callbacks.model_code import packed
-from callbacks.replies import (
+from callbacks import handlers
+from callbacks.compute import results, sweeps, time_limits
+from callbacks.handlers import (
     answer_editor,
     answer_export,
     answer_job,
@@ -25,7 +24,9 @@ from callbacks.replies import (
     answer_panel,
     guarded,
 )
-from callbacks.views import TABS
+from callbacks.state.model_codec import packed
+from callbacks.state.url import address_of, read_address, read_fields
+from callbacks.views.registry import TABS
 from epilag.equations import _model, catalogue, draft
 
 HUTCHINSON = "x' = r*x*(1 - x(t - tau)/K)"
@@ -183,7 +184,7 @@ ODD_MODELS = {
 
 @pytest.fixture
 def jobs_run_here(monkeypatch):
-    monkeypatch.setattr(replies, "begin", lambda _send: lambda _share: None)
+    monkeypatch.setattr(handlers, "begin", lambda _send: lambda _share: None)
     for module in (jobs, replies, sweeps):
         monkeypatch.setattr(module, "stored", lambda _key, compute: compute())
 
@@ -227,7 +228,7 @@ def test_a_bad_mean_delay_is_refused_beside_its_box():
 
 
 def test_a_model_that_runs_out_of_time_is_still_simulated(monkeypatch):
-    monkeypatch.setattr(bounded, "SEARCH_SECONDS", -1.0)
+    monkeypatch.setattr(time_limits, "SEARCH_SECONDS", -1.0)
     parts = answer_live({"address": "own?r=0.123", "code": code_of(HUTCHINSON)})["parts"]
     assert "takes too long here" in words(parts["verdict"])
     assert parts["trajectories"]["figure"]["data"]
@@ -236,10 +237,10 @@ def test_a_model_that_runs_out_of_time_is_still_simulated(monkeypatch):
 
 @pytest.mark.usefixtures("jobs_run_here")
 def test_a_job_that_runs_out_of_time_says_so(monkeypatch):
-    monkeypatch.setattr(replies, "JOB_SECONDS", -1.0)
+    monkeypatch.setattr(handlers, "JOB_SECONDS", -1.0)
     page = {"model": "own", "code": code_of(HUTCHINSON), "fields": {"K": "1.234"}}
     reply = guarded(lambda request: answer_job("map", None, request), page)
-    assert reply["failure"] == bounded.TOO_SLOW
+    assert reply["failure"] == time_limits.TOO_SLOW
 
 
 def test_results_do_not_keep_old_models_alive():

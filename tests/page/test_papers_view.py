@@ -8,10 +8,10 @@ import pytest
 from dash import html
 
 import epilag
-from callbacks import papers as filling
-from callbacks import results
-from callbacks.links import read_address
-from callbacks.replies import answer_live
+from callbacks.compute import results
+from callbacks.handlers import answer_live
+from callbacks.state.url import read_address
+from callbacks.views import papers as filling
 from epilag.equations import catalogue
 from epilag.studies import load_paper, papers
 from layouts.figures.compartments import compartment_diagram

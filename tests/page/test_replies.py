@@ -9,8 +9,9 @@ from plotly.io.json import to_json_plotly
 
 import epilag
 from app import server
-from callbacks import replies, results, sweeps
-from callbacks.replies import answer_live, answer_panel, guarded
+from callbacks import handlers
+from callbacks.compute import results, sweeps
+from callbacks.handlers import answer_live, answer_panel, guarded
 from epilag.equations import catalogue
 
 
@@ -142,9 +143,9 @@ def test_a_damaged_request_gets_a_reply(message):
 
 
 def test_a_fault_in_the_server_releases_the_lane_and_shows_no_traceback(monkeypatch, caplog):
-    monkeypatch.setattr(replies, "verdict", lambda *_: 1 / 0)
+    monkeypatch.setattr(handlers, "verdict", lambda *_: 1 / 0)
     reply = guarded(answer_live, {"id": 7, "model": "sism"})
-    assert reply == {"id": 7, "failure": replies._FAULT}
+    assert reply == {"id": 7, "failure": handlers._FAULT}
     assert "ZeroDivisionError" in caplog.text
 
 

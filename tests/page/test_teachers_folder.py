@@ -1,6 +1,6 @@
 import pytest
 
-from callbacks.replies import answer_live
+from callbacks.handlers import answer_live
 from epilag._command import main
 from epilag.equations import templates
 from layouts.editor import model_picker

@@ -7,10 +7,10 @@ import pytest
 from plotly.io.json import to_json_plotly
 
 import epilag
-from callbacks import results, sweeps
-from callbacks.links import read_fields
-from callbacks.model_code import packed
-from callbacks.replies import answer_export, answer_live, answer_panel
+from callbacks.compute import results, sweeps
+from callbacks.handlers import answer_export, answer_live, answer_panel
+from callbacks.state.model_codec import packed
+from callbacks.state.url import read_fields
 from epilag.stability import Axis
 from epilag.stability.steady_states import _verified_search
 from tests import typed_models as typed

@@ -7,8 +7,8 @@ import sys
 
 import pytest
 
-from callbacks import jobs, wiring
-from callbacks.backends import local
+from callbacks import wiring
+from callbacks.jobs import diskcache_manager, runner
 from callbacks.web import limits, static
 from callbacks.web.prefix import without_prefix
 from tests.services import callback_body
@@ -98,8 +98,8 @@ def test_every_declared_limit_belongs_to_a_lane():
 
 
 def test_too_many_unfinished_jobs_start_no_more_processes(client, monkeypatch):
-    monkeypatch.setattr(local, "MOST_UNFINISHED", 0)
-    assert reply(client, "orbit_job", {"id": 3}) == {"id": 3, "failure": jobs.BUSY}
+    monkeypatch.setattr(diskcache_manager, "MOST_UNFINISHED", 0)
+    assert reply(client, "orbit_job", {"id": 3}) == {"id": 3, "failure": runner.BUSY}
 
 
 def test_a_fault_shows_no_traceback_even_in_flasks_debug_mode(client, monkeypatch, caplog):

@@ -1,0 +1,1 @@
+"""The engine's calls, cached and limited in time."""

@@ -1,0 +1,162 @@
+"""Charts, scans, diagrams and cycles, each kept under only the values that it depends on."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple, TypeVar
+
+import epilag
+from callbacks.compute.results import analysis, remembered
+from callbacks.jobs.runner import Progress, shared, stored
+from epilag._native import Floats
+from epilag.equations import Model
+from epilag.stability import At, Axis, Scan, chart_with_progress, rightmost_grid, scan
+from epilag.stability.cycles import Cycle, Diagram, bifurcation_diagram
+from layouts.figures.chart import DISAGREES, Picture
+from layouts.view import View
+
+_T = TypeVar("_T")
+
+
+class Subject(NamedTuple):
+    """What a sweep is about. `at` is the state of an equilibrium that the user has picked."""
+
+    model: Model
+    at: tuple[float, ...] = ()
+
+    @property
+    def key(self) -> object:
+        return self.model.numbers, self.at
+
+    @property
+    def equilibrium(self) -> At:
+        return dict(zip(self.model.states, self.at, strict=True)) if self.at else None
+
+
+def whole(view: View) -> Subject:
+    found = analysis(view)
+    judged = found.spectrum.equilibrium
+    is_picked = judged and judged is not found.reached
+    return Subject(view.model, tuple(judged.state.values()) if judged and is_picked else ())
+
+
+def pinned(view: View, *axes: Axis) -> Subject:
+    """Without the values that a sweep along `axes` does not depend on.
+
+    The start matters if it sets a total, or has to choose among equilibria. A line of crossings
+    then follows the equilibrium at the slider's value, and a chart needs that only for `at`.
+    """
+    subject, steady, model = whole(view), analysis(view).steady, view.model
+    is_choice = steady is not None and len(steady.candidates) > 1
+    moving = [x.name for x in axes if not steady or x.name not in steady.structure.pure_delays]
+    if (subject.at and moving) or (is_choice and len(axes) == 1):
+        return subject
+    defaults = {x.name: x.default for x in model.description.states if not (x.is_stage or x.start)}
+    infected = [name for name in model.description.infection if name in defaults]
+    is_seeded = infected and all(bool(defaults[x]) == bool(model.values[x]) for x in infected)
+    is_free = steady and is_seeded and not (is_choice or len(steady.structure.laws))
+    values = (defaults if is_free else {}) | {axis.name: axis.high for axis in axes}
+    return subject._replace(model=model.with_unchecked(values))
+
+
+def is_exact_plane(view: View, *axes: Axis) -> bool:
+    """Can a chart in these be swept out by frequency, around one fixed equilibrium?"""
+    steady = analysis(view).steady
+    if steady is None or (len(steady.candidates) > 1 and not whole(view).at):
+        return False
+    return all(axis.name in steady.structure.pure_delays for axis in axes)
+
+
+def _for_all_servers(
+    name: str,
+    subject: Subject,
+    axes: tuple[Axis, ...],
+    compute: Callable[[], _T],
+    is_slow: bool = False,
+) -> _T:
+    """For what takes much longer to compute than to fetch. A run does not."""
+    model = subject.model
+    key = (name, model.text, subject.key, axes)
+    return remembered((name, model, subject.at, axes), lambda: shared(key, compute, is_slow))
+
+
+def _agreeing(view: View, x: Axis, y: Axis, draw: Callable[[Subject], Picture]) -> Picture:
+    """If a chart disagrees with the verdict at its marker, it is drawn again from there."""
+    spectrum = analysis(view).spectrum
+    marker = view.model.values[x.name], view.model.values[y.name]
+    picture = draw(pinned(view, x, y))
+    if not picture.agrees(marker, spectrum):
+        picture = draw(whole(view))
+    return picture if picture.agrees(marker, spectrum) else picture._replace(message=DISAGREES)
+
+
+def chart_key(view: View, *axes: Axis) -> object:
+    """A general chart can miss an island, so it is checked at each new verdict of its marker."""
+    spectrum = analysis(view).spectrum
+    label = spectrum.unstable, spectrum.equilibrium and spectrum.equilibrium.kind
+    is_checked = len(axes) == 2 and not is_exact_plane(view, *axes)
+    return pinned(view, *axes).key, axes, label if is_checked else None
+
+
+def chart(view: View, x: Axis, y: Axis, progress: Progress) -> Picture:
+    def draw(subject: Subject) -> Picture:
+        def compute() -> Picture:
+            return Picture.of(
+                chart_with_progress(subject.model, x, y, progress, at=subject.equilibrium)
+            )
+
+        return _for_all_servers("picture", subject, (x, y), compute, not is_exact_plane(view, x, y))
+
+    return _agreeing(view, x, y, draw)
+
+
+def scan_along(view: View, axis: Axis, progress: Progress) -> tuple[Scan, tuple[Floats, Floats]]:
+    """The scan, and the growth rate along it."""
+    subject = pinned(view, axis)
+
+    def compute() -> tuple[Scan, tuple[Floats, Floats]]:
+        found = scan(subject.model, *axis, progress, at=subject.equilibrium)
+        return found, found.rightmost()
+
+    return _for_all_servers("scan", subject, (axis,), compute)
+
+
+# The rest run in background jobs, whose processes share a store.
+
+
+def _from_job(
+    name: str, subject: Subject, axes: tuple[Axis, ...], work: Callable[[Model, At], _T]
+) -> _T:
+    key = (name, subject.model.text, subject.key, axes)
+    return stored(key, lambda: work(subject.model, subject.equilibrium))
+
+
+def detailed_chart(view: View, x: Axis, y: Axis, progress: Progress) -> Picture:
+    def work(model: Model, at: At) -> Picture:
+        found = chart_with_progress(model, x, y, progress, at=at)
+        return Picture.of(found)._replace(double_hopf=found.double_hopf)
+
+    return _agreeing(view, x, y, lambda subject: _from_job("chart", subject, (x, y), work))
+
+
+def growth_grid(view: View, x: Axis, y: Axis, progress: Progress) -> tuple[Floats, ...]:
+    def work(model: Model, at: At) -> tuple[Floats, ...]:
+        return rightmost_grid(model, x, y, progress=progress, at=at)
+
+    return _from_job("growth", pinned(view, x, y), (x, y), work)
+
+
+def diagram_subject(view: View, axis: Axis) -> Subject:
+    """A diagram has every branch, so neither a pick nor the slider's value matters."""
+    unpicked = replace(view, settings={**view.settings, "_at": None})
+    return Subject(pinned(unpicked, axis).model.with_values({axis.name: axis.high}))
+
+
+def diagram(view: View, axis: Axis, progress: Progress) -> Diagram:
+    subject = diagram_subject(view, axis)
+    return _from_job(
+        "diagram", subject, (axis,), lambda m, _: bifurcation_diagram(m, *axis, progress)
+    )
+
+
+def cycle(view: View) -> Cycle:
+    return _from_job("cycle", whole(view), (), lambda model, at: epilag.cycle(model, at=at))

@@ -1,0 +1,1 @@
+"""QR codes, reports, CSV files and Python scripts."""

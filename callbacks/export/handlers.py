@@ -1,0 +1,62 @@
+"""What the browser cannot make alone for Share and Export. assets/js/exports.js asks for it."""
+
+from typing import Any
+
+import segno
+from dash import dcc
+
+from callbacks.export.script import script
+from callbacks.state.number_format import write_number
+from epilag import InputError
+from epilag.equations import typeset
+from layouts.view import View
+from layouts.words import terms, time_units
+
+_LONGEST_IN_A_CODE = 2953  # bytes, in the largest QR code
+_DENSE_VERSION = 20
+
+
+def qr_code(link: str) -> dict[str, Any]:
+    """Rows of "0" and "1", with the quiet border that a camera needs."""
+    if not link.isascii() or len(link) > _LONGEST_IN_A_CODE:
+        note = (
+            f"This link is too long for a QR code: it has {len(link):,} characters, and a code "
+            f"holds {_LONGEST_IN_A_CODE:,}. Send the link itself."
+        )
+        return {"rows": [], "note": note}
+    code = segno.make_qr(link, error="l")
+    rows = ["".join("1" if dark else "0" for dark in row) for row in code.matrix_iter()]
+    is_dense = int(code.version) >= _DENSE_VERSION
+    return {"rows": rows, "note": "A long link makes a fine pattern: enlarge it." * is_dense}
+
+
+def report(view: View) -> dict[str, Any]:
+    """What every report has, although not every view shows it."""
+    model, term_of = view.model, terms(view.model)
+    values = [
+        [
+            term_of[name].plain + (", at the start" if name in model.states else ""),
+            write_number(value) + "†" * (name in view.assumed),
+            term_of[name].unit,
+        ]
+        for name, value in model.values.items()
+        if name not in model.system.stages
+    ]
+    description = model.description
+    return {
+        "title": description.title or "A model with delays",
+        "about": [text for text in (description.summary, description.source) if text],
+        "equations": dcc.Markdown(f"$$\n{typeset(description.statements)}\n$$", mathjax=True),
+        "values": [*values, ["Time span", write_number(view.t_end), time_units(model)]],
+        "footnote": "† We assumed this value: no source gives it." * bool(view.assumed),
+    }
+
+
+def export(kind: str, view: View, link: str) -> dict[str, Any]:
+    if kind == "code":
+        return qr_code(link)
+    if kind == "report":
+        return report(view)
+    if kind == "script":
+        return {"text": script(view, link)}
+    raise InputError("The request is damaged. Reload the page.")

@@ -1,0 +1,76 @@
+"""The parts of the page that change only with the model or the tab."""
+
+import hashlib
+from functools import lru_cache
+
+from dash import html
+from plotly.io.json import to_json_plotly
+
+from callbacks.views.registry import TABS
+from epilag.equations import parse
+from layouts.controls import controls, export_menu, preset_picker
+from layouts.editor import typeset_equations
+from layouts.explore import about_model
+from layouts.obstacles import inapplicable
+from layouts.view import OWN, Parts, View
+from layouts.widgets import choice
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:8]
+
+
+def obstacles(view: View) -> dict[str, str]:
+    """The panels that do not apply to this model, each with the reason."""
+    panels = TABS[view.settings["_view"]].panels
+    return {name: why for name, panel in panels.items() if (why := panel.obstacle(view.model))}
+
+
+@lru_cache(maxsize=64)
+def _stage_digest(text: str, shown: str, blocked: str) -> str:
+    return _digest(to_json_plotly(TABS[shown].stage(parse(text))) + blocked)
+
+
+def frame_of(view: View) -> str:
+    """Most edits leave an own model's cards as they are, and then its plots are not rebuilt."""
+    shown, name = view.settings["_view"], view.name
+    if name == OWN:
+        name += f"_{_stage_digest(view.model.text, shown, repr(obstacles(view)))}"
+    return f"{name}-{shown}"
+
+
+def tab_slots(view: View) -> Parts:
+    shown = view.settings["_view"]
+    tab = TABS[shown]
+    stage = html.Div(
+        tab.stage(view.model),
+        id=f"stage-{frame_of(view)}",
+        className=f"stage {shown}",
+        disable_n_clicks=True,
+    )
+    return {
+        "exports": {"children": export_menu(tab.plots, tab.tables)},
+        "tabs": {"children": choice("_view", "View", [(k, t.title, "") for k, t in TABS.items()])},
+        "stage": {"children": stage},
+    }
+
+
+def model_slots(view: View) -> Parts:
+    """Their ids change only with their content, as most edits need no new sliders."""
+    name = view.name
+    if name == OWN:
+        content = [controls(name, view.model), preset_picker(name, view.model)]
+        name += f"_{_digest(to_json_plotly(content))}"
+    return {
+        "controls": {"children": controls(name, view.model)},
+        "presets": {"children": preset_picker(name, view.model)},
+    }
+
+
+def model_parts(view: View) -> Parts:
+    parts: Parts = {"editor-typeset": {"children": typeset_equations(view.model, "editor")}}
+    if view.settings["_view"] == "explore":
+        parts["about"] = {"children": about_model(view.model)}
+    return parts | {
+        f"{name}-key": {"children": inapplicable(why)} for name, why in obstacles(view).items()
+    }

@@ -1,0 +1,1 @@
+"""What fills each tab of the page."""

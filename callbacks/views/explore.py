@@ -1,0 +1,103 @@
+"""Filling the Explore view."""
+
+import math
+from collections.abc import Collection
+
+from callbacks.compute import results, sweeps
+from callbacks.jobs.runner import Progress
+from epilag.stability import Axis, levels
+from layouts.explore import chart_key
+from layouts.facts import equilibria_table, start_notes
+from layouts.figures.along import growth_figure
+from layouts.figures.chart import chart_figure
+from layouts.figures.phase import Landmark, phase_figure
+from layouts.figures.roots import roots_figure
+from layouts.figures.trajectories import trajectories_figure
+from layouts.findings import margins
+from layouts.view import Parts, View
+from layouts.widgets import notices
+
+_MOST_DOUBLINGS = 6
+
+
+def live_parts(view: View, skipped: Collection[str]) -> Parts:
+    """All but the chart. A drag leaves out the `skipped` figures."""
+    model = view.model
+    run, overview = results.run(model, view.t_end), results.analysis(view)
+    marks = landmarks(view)
+    notes = [*([] if run.status == "ok" else [run.message]), *run.warnings]
+    notes += start_notes(model, overview)
+    notes += [view.preset.note] if view.preset and view.preset.note else []
+    parts: Parts = {
+        "equilibria": {"children": equilibria_table(model, overview)},
+        "run-notes": {"children": notices(notes)},
+    }
+    if "trajectories" not in skipped:
+        level_of = next((each.levels for each in marks if each.is_principal), {})
+        judged = overview.spectrum.equilibrium
+        if judged and not judged.isolated and overview.spectrum.verdict != "marginal":
+            level_of = {}  # the run does not end at the one that stands for all
+        parts["trajectories"] = {"figure": trajectories_figure(view, run, level_of)}
+    if "phase" not in skipped:
+        others = results.other_runs(model, view.t_end) if view.settings["_starts"] else []
+        parts["phase"] = {"figure": phase_figure(view, [run, *others], marks)}
+    if "roots" not in skipped:
+        parts["roots"] = {"figure": roots_figure(view, overview.spectrum)}
+    return parts
+
+
+def landmarks(view: View) -> list[Landmark]:
+    model, overview = view.model, results.analysis(view)
+    return [
+        Landmark(levels(model, point), point.kind, each.verdict, each is overview.spectrum)
+        for each in overview.spectra
+        if (point := each.equilibrium)
+    ]
+
+
+def zoomed(view: View, axis: Axis, extent: tuple[float, ...]) -> Axis:
+    """`axis` over a zoom's extent, as far as the model allows."""
+    quantity = view.model.description.quantities[axis.name]
+    is_delay = axis.name in view.model.system.delay_parameters
+    lowest = 0.0 if quantity.nonnegative or is_delay else -math.inf
+    return Axis(axis.name, max(extent[0], lowest), min(extent[1], quantity.at_most))
+
+
+def _window(view: View) -> tuple[Axis, ...]:
+    """The zoom, or else the chart's ranges, widened in rare steps to hold the marker."""
+    axes = []
+    for key, axis in zip(("xaxis", "yaxis"), view.settings["_chart"], strict=False):
+        value, width = view.model.values[axis.name], axis.high - axis.low
+        reach = max(value - axis.low, axis.high - value, width) / width
+        width *= 2 ** math.ceil(min(math.log2(reach), _MOST_DOUBLINGS))
+        extent = (axis.low, axis.high)
+        if not axis.low <= value <= axis.high:
+            is_above = value > axis.high
+            extent = (axis.low, axis.low + width) if is_above else (axis.high - width, axis.high)
+        axes.append(zoomed(view, axis, view.settings["_zoom_chart"].get(key, extent)))
+    return tuple(axes)
+
+
+def chart_inputs(view: View) -> object:
+    return sweeps.chart_key(view, *_window(view))
+
+
+def chart_is_quick(view: View) -> bool:
+    """The exact two-delay chart can follow a drag. The others wait for its end."""
+    return sweeps.is_exact_plane(view, *view.settings["_chart"])
+
+
+def chart_parts(view: View, progress: Progress) -> Parts:
+    """A model with one parameter gets the growth rate along it."""
+    x, *others = _window(view)
+    if not others:
+        scan, (values, growth) = sweeps.scan_along(view, x, progress)
+        return {
+            "chart": {"figure": growth_figure(view, scan, values, growth)},
+            "chart-key": {"children": margins(view.model, scan)},
+        }
+    chart = sweeps.chart(view, x, others[0], progress)
+    return {
+        "chart": {"figure": chart_figure(view, chart)},
+        "chart-key": {"children": chart_key(chart)},
+    }

@@ -1,0 +1,139 @@
+"""Filling the Papers view. Only the open section is computed."""
+
+from collections.abc import Collection
+from functools import partial
+from typing import Any
+
+from callbacks.compute import results, sweeps
+from callbacks.state import papers_and_lessons
+from callbacks.state.number_format import write_number
+from callbacks.state.settings import slider_axis, written
+from callbacks.state.url import address_of, catalogue_model, read_fields
+from callbacks.views.explore import landmarks
+from epilag import InputError
+from epilag.studies import Check, Figure, Paper, Scenario, check_claim, outcomes, worksheet
+from layouts import papers
+from layouts.claims import claims_section
+from layouts.explore import chart_key
+from layouts.figures.chart import chart_figure
+from layouts.figures.overlay import scenarios_figure, starts_figure
+from layouts.figures.phase import phase_figure
+from layouts.figures.trajectories import trajectories_figure
+from layouts.obstacles import TIME_DEPENDENT
+from layouts.paper_figures import Rebuilt, comparison, panels
+from layouts.view import Parts, View
+from layouts.worksheet import worksheet_section
+
+
+def _paper(view: View) -> Paper | None:
+    return papers_and_lessons.shelf().get(view.settings["_paper"])
+
+
+def live_parts(view: View, _skipped: Collection[str]) -> Parts:
+    section = view.settings["_section"]
+    return {
+        "shelf": {"children": papers.shelf(papers_and_lessons.shelf(), view.settings["_paper"])},
+        "paper-title": {"children": papers.title(_paper(view)), "className": f"is-{section}"},
+    }
+
+
+def paper_inputs(view: View) -> object:
+    shown = [view.settings[name] for name in ("_paper", "_section", "_figure", "_claim")]
+    return shown, view.model.numbers if view.settings["_section"] == "worksheet" else ()
+
+
+def paper_parts(view: View) -> Parts:
+    try:
+        body = _section(view)
+    except InputError as error:
+        body = papers.refusal(str(error))
+    return {"paper-body": {"children": body}}
+
+
+def _section(view: View) -> Any:
+    paper, section, model = _paper(view), view.settings["_section"], view.model
+    if section == "worksheet":
+        if model.system.depends_on_time:
+            raise InputError(TIME_DEPENDENT)
+        subject = sweeps.whole(view)
+        sheet = results.remembered(
+            ("worksheet", model, subject.at), lambda: worksheet(model, at=subject.equilibrium)
+        )
+        return worksheet_section(model, sheet, results.analysis(view).spectrum)
+    if paper is None:
+        raise InputError("No paper here is about this model. Pick one, or open the worksheet.")
+    if section == "about":
+        return papers.about(paper, [catalogue_model(name) for name in paper.models], view.dark)
+    if section == "claims":
+        return _claims(view, paper)
+    number = view.settings["_figure"]
+    if number > len(paper.figures):
+        body = papers.refusal(f"This paper has {len(paper.figures)} figures. Pick one above.")
+    else:
+        body = _figure(paper.figures[number - 1], view.dark)
+    return [papers.figure_picker(paper), *body]
+
+
+def _view_of(scenario: Scenario, settings: dict[str, str], dark: bool = False) -> View:
+    fields = {name: write_number(value) for name, value in scenario.model.values.items()}
+    fields["_t"] = write_number(scenario.t_end or scenario.model.description.t_end)
+    fields["_starts"] = "several" if scenario.several_starts else ""
+    return read_fields(scenario.source, fields | settings, dark=dark).view
+
+
+def _claims(view: View, paper: Paper) -> Any:
+    chosen = [each for each in paper.claims if each.id == view.settings["_claim"]]
+    checked = [
+        results.remembered(("claim", view.settings["_paper"], each.id), partial(check_claim, each))
+        for each in chosen or paper.claims
+    ]
+    return claims_section(paper, checked, _check_address)
+
+
+def _check_address(check: Check) -> str:
+    """Where a student can see the same thing: a search along a parameter is under Stability."""
+    settings = {}
+    if check.parameter and check.kind != "trend":
+        low, high = map(write_number, check.range)
+        settings = {"_view": "stability", "_along": check.parameter, "_from": low, "_to": high}
+    return address_of(_view_of(check.scenario, settings))
+
+
+def _figure_settings(figure: Figure, scenario: Scenario) -> dict[str, str]:
+    if figure.plot == "chart":
+        return {"_chart": written([slider_axis(scenario.model, name) for name in figure.show])}
+    if figure.plot == "phase":
+        return dict(zip(("_px", "_py", "_pz"), figure.show, strict=False)) | {"_scale": "linear"}
+    return {"_show": ",".join(figure.show)}
+
+
+def _figure(figure: Figure, dark: bool) -> list[Any]:
+    views = [_view_of(each, _figure_settings(figure, each), dark) for each in figure.scenarios]
+    runs = [results.run(view.model, view.t_end) for view in views]
+    rebuilt = [
+        Rebuilt(scenario, address_of(view), results.analysis(view), run)
+        for scenario, view, run in zip(figure.scenarios, views, runs, strict=True)
+    ]
+    if figure.comparison:
+        found = [outcomes(run, of=figure.show[0], level=figure.level) for run in runs]
+        ends = all(each.elimination.value is not None for each in found)
+        plot = scenarios_figure(figure, runs, figure.level if ends else None, dark)
+        return comparison(figure, rebuilt, found, plot)
+    if figure.plot == "chart":
+        planes = [(view, *view.settings["_chart"]) for view in views]
+        charts = [sweeps.chart(view, x, y, lambda _done: None) for view, x, y in planes]
+        plots = [chart_figure(view, chart) for view, chart in zip(views, charts, strict=True)]
+        return panels(figure, rebuilt, plots, chart_key(charts[0]))
+    return panels(figure, rebuilt, [_plot(figure, view) for view in views])
+
+
+def _plot(figure: Figure, view: View) -> dict[str, Any]:
+    model, marks = view.model, landmarks(view)
+    run = results.run(model, view.t_end)
+    others = results.other_runs(model, view.t_end) if view.settings["_starts"] else []
+    if figure.plot == "phase":
+        return phase_figure(view, [run, *others], marks)
+    if others and len(figure.show) == 1:
+        return starts_figure(figure.show[0], [run, *others], view.dark)
+    levels = next((each.levels for each in marks if each.is_principal), {})
+    return trajectories_figure(view, run, levels)

@@ -1,0 +1,106 @@
+"""Filling the Compare view's two rankings of the parameters."""
+
+from typing import Any
+
+from callbacks.jobs.runner import Progress, stored
+from callbacks.state.scenarios import Ranges, slider_ranges
+from callbacks.views import csv_tables
+from epilag import InputError
+from epilag.equations import Model
+from epilag.studies import Measure, Sobol, elasticities, sobol
+from layouts.compare import global_measures
+from layouts.figures.levers import elasticities_figure, sobol_figure
+from layouts.levers import elasticity_words, sobol_words
+from layouts.view import Parts, View
+
+_NEAR = 0.2
+_SOBOL_SECONDS = 90.0
+_WITHOUT_A_RUN = ("r0", "endemic_level", "delay_margin")
+
+
+def measure(view: View, field: str) -> Measure:
+    """With only the options that bear on it, so that the others do not put it out of date."""
+    name, _, delay = view.settings[field].partition(".")
+    options: dict[str, Any] = {} if name in _WITHOUT_A_RUN else {"t_end": view.t_end}
+    if name == "elimination":
+        options["level"] = view.settings["_level"]
+    return Measure(name, of=view.settings["_watch"], delay=delay or None, **options)
+
+
+def fields_near(model: Model) -> dict[str, str]:
+    """Ranges around the present values. A parameter at 0 has none, and is held there."""
+    ends = {}
+    for each in model.description.parameters:
+        value = model.values[each.name]
+        low, high = (float(f"{value + side * _NEAR * abs(value):.6g}") for side in (-1, 1))
+        if low < min(high, each.at_most):
+            ends[each.name] = (low, min(high, each.at_most))
+    ranges = Ranges(slider_ranges(model).ends | ends)
+    return {"_sobol_ranges": str(ranges), "_sobol_vary": ",".join(ends)}
+
+
+def elasticity_inputs(view: View) -> object:
+    return view.model.numbers, measure(view, "_lever")
+
+
+def elasticity_parts(view: View, progress: Progress) -> Parts:
+    model, chosen = view.model, measure(view, "_lever")
+    found = elasticities(model, chosen, progress)
+    title = global_measures(model)[view.settings["_lever"]]
+    columns = {
+        "parameter": list(found.ranked),
+        f"elasticity of {view.settings['_lever']}": [each.value for each in found.ranked.values()],
+        "note": [each.note for each in found.ranked.values()],
+    }
+    return {
+        "levers": {"figure": elasticities_figure(view, found)},
+        "levers-key": {"children": elasticity_words(model, found, title)},
+        "table-elasticities": csv_tables.download(columns if found.ranked else {}),
+    }
+
+
+def ranges_of(view: View) -> dict[str, tuple[float, float]]:
+    return {
+        name: view.settings["_sobol_ranges"].ends[name] for name in view.settings["_sobol_vary"]
+    }
+
+
+def sobol_inputs(view: View) -> object:
+    ranges = ranges_of(view)
+    held = {name: value for name, value in view.model.values.items() if name not in ranges}
+    return held, ranges, measure(view, "_sobol"), view.settings["_sobol_samples"]
+
+
+def sobol_parts(view: View, progress: Progress) -> Parts:
+    if not (ranges := ranges_of(view)):
+        raise InputError("Every parameter is switched off. Switch on at least one.")
+    model, chosen = view.model, measure(view, "_sobol")
+    samples = int(view.settings["_sobol_samples"])
+    found = stored(
+        ("sobol", model.text, sobol_inputs(view)),
+        lambda: sobol(
+            model, chosen, progress, ranges=ranges, samples=samples, seconds=_SOBOL_SECONDS
+        ),
+    )
+    return {
+        "sobol": {"figure": sobol_figure(view, found)},
+        "sobol-key": {"children": sobol_words(model, found, view.settings["_watch"])},
+        "table-indices": _indices_table(view.settings["_sobol"], found),
+    }
+
+
+def _indices_table(outcome: str, found: Sobol) -> dict[str, str]:
+    range_of = {each.name: each for each in found.ranges}
+    rows = [
+        {
+            "parameter": [each.name],
+            "indices of": outcome if found.indices else f"whether {outcome} exists",
+            **dict(zip(("total", "total low", "total high"), each.total, strict=True)),
+            **dict(zip(("first", "first low", "first high"), each.first, strict=True)),
+            **dict(zip(("from", "to", "logarithmic"), range_of[each.name][1:], strict=True)),
+            "samples": found.samples,
+            "seed": found.seed,
+        }
+        for each in found.indices or found.existence
+    ]
+    return csv_tables.download(*rows)

@@ -1,0 +1,23 @@
+"""Importing this loads the compiled code, so that no user waits for it."""
+
+import math
+
+import epilag
+from callbacks.handlers import answer_live, answer_panel
+from callbacks.jobs.runner import code_version
+from layouts.offer import FIRST_MODEL
+
+# The integrator is compiled a second time for the implicit method.
+_STIFF = """
+equations = "x' = -k*(x - cos(t))"
+states = { x = 1 }
+parameters = { k = 1e6 }
+"""
+
+code_version()
+answer_live({"address": FIRST_MODEL})
+answer_live({"address": "sir-growth?tau=2"})  # a run that goes negative
+answer_panel("chart", {"model": FIRST_MODEL}, math.inf)
+epilag.crossings(epilag.load("sir-growth"), "tau", 0, 1)
+epilag.spectrum(epilag.load("sir-growth"), at={"S": 0, "I": 0, "R": 0})
+epilag.simulate(epilag.parse(_STIFF), 1.0)
