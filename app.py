@@ -13,7 +13,7 @@ def _dashboard() -> Dash:
     use_one_thread()
     import callbacks
     from callbacks.config import PATH_PREFIX
-    from layouts.shell import index_page, shell
+    from layouts.page.shell import index_page, shell
 
     dashboard = Dash(
         __name__,

@@ -23,11 +23,11 @@ from callbacks.views.lessons import strip_parts
 from callbacks.views.registry import PANELS, TABS, Panel
 from epilag import InputError
 from epilag._budget import OutOfTime, check_time
-from layouts.facts import facts
-from layouts.figures.projector import for_projector
-from layouts.shell import problems_banner
-from layouts.verdict import verdict
-from layouts.view import OWN, Parts, View
+from layouts.common.view_state import OWN, Parts, View
+from layouts.figures.presentation import for_projector
+from layouts.page.facts import facts
+from layouts.page.shell import problems_banner
+from layouts.page.verdict import verdict
 
 Message = dict[str, Any]
 

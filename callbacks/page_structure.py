@@ -8,12 +8,12 @@ from plotly.io.json import to_json_plotly
 
 from callbacks.views.registry import TABS
 from epilag.equations import parse
-from layouts.controls import controls, export_menu, preset_picker
-from layouts.editor import typeset_equations
-from layouts.explore import about_model
-from layouts.obstacles import inapplicable
-from layouts.view import OWN, Parts, View
-from layouts.widgets import choice
+from layouts.common.messages import inapplicable
+from layouts.common.view_state import OWN, Parts, View
+from layouts.common.widgets import choice
+from layouts.page.editor import typeset_equations
+from layouts.page.sliders import controls, export_menu, preset_picker
+from layouts.views.explore import about_model
 
 
 def _digest(text: str) -> str:

@@ -3,9 +3,9 @@
 import math
 
 import epilag
+from callbacks.compute.catalogue import FIRST_MODEL
 from callbacks.handlers import answer_live, answer_panel
 from callbacks.jobs.runner import code_version
-from layouts.offer import FIRST_MODEL
 
 # The integrator is compiled a second time for the implicit method.
 _STIFF = """

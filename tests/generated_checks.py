@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 import epilag
 from epilag.equations import draft
 from epilag.stability import course, overview, statics
-from layouts.verdict import verdict
+from layouts.page.verdict import verdict
 from tests.generated_models import disguised, random_design, text_of
 
 _MOST_STEPS = 400_000

@@ -1,4 +1,4 @@
-// Binds the elements of layouts/widgets.py to the state, by their data attributes.
+// Binds the elements of layouts/common/widgets.py to the state, by their data attributes.
 import { pickOwnModel } from "./editor.js";
 import { isCurrent, panelsAreAtRest, showJob } from "./panels.js";
 import { hasWaitingParts } from "./parts.js";

@@ -1,4 +1,4 @@
-// Binds the questions and corrections of layouts/reading.py.
+// Binds the questions and corrections of layouts/views/data/upload.py.
 const ABOUT_THE_TABLE = ["column", "time", "where", "repeats", "time_format", "decimal"];
 // An answer can make earlier ones meaningless.
 const OUTDATES = {

@@ -10,6 +10,7 @@ from weakref import WeakValueDictionary
 from cachetools import LRUCache
 
 import epilag
+from callbacks.compute.catalogue import is_offered
 from callbacks.compute.time_limits import bounded_overview, bounded_statics
 from epilag.equations import Model, parse_file
 from epilag.solver import Run, other_starts
@@ -20,9 +21,8 @@ from epilag.stability import (
     Statics,
     course,
 )
-from layouts.figures.chart import Picture
-from layouts.offer import is_offered
-from layouts.view import View
+from layouts.common.view_state import View
+from layouts.figures.stability_chart import Picture
 
 CACHE_BYTES = 32_000_000
 VISITORS_MODELS_KEPT = 24

@@ -11,8 +11,8 @@ from epilag._native import Floats
 from epilag.equations import Model
 from epilag.stability import At, Axis, Scan, chart_with_progress, rightmost_grid, scan
 from epilag.stability.cycles import Cycle, Diagram, bifurcation_diagram
-from layouts.figures.chart import DISAGREES, Picture
-from layouts.view import View
+from layouts.common.view_state import View
+from layouts.figures.stability_chart import DISAGREES, Picture
 
 _T = TypeVar("_T")
 

@@ -4,12 +4,12 @@ import math
 from contextlib import AbstractContextManager
 from dataclasses import replace
 
+from callbacks.compute.catalogue import is_offered
 from epilag._budget import OutOfTime, time_limit
 from epilag.equations import Model
 from epilag.solver import Run
 from epilag.stability import Overview, Spectrum, Statics, overview, statics, thresholds
-from layouts.obstacles import TIME_DEPENDENT
-from layouts.offer import is_offered
+from layouts.common.messages import TIME_DEPENDENT
 
 SEARCH_SECONDS = 1.0  # each, for the equilibria and for their roots
 WHOLE_REQUEST_SECONDS = 5.0

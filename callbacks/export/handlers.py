@@ -9,8 +9,8 @@ from callbacks.export.script import script
 from callbacks.state.number_format import write_number
 from epilag import InputError
 from epilag.equations import typeset
-from layouts.view import View
-from layouts.words import terms, time_units
+from layouts.common.formatting import terms, time_units
+from layouts.common.view_state import View
 
 _LONGEST_IN_A_CODE = 2953  # bytes, in the largest QR code
 _DENSE_VERSION = 20

@@ -6,11 +6,11 @@ Text from a user or a model file enters it only through `repr`, so it cannot bec
 from collections.abc import Callable
 
 from callbacks.compute import results, sweeps
+from callbacks.compute.catalogue import offer
 from callbacks.export import script_compare, script_fit
 from callbacks.views import stability
 from callbacks.views.preconditions import without_plane
-from layouts.offer import offer
-from layouts.view import View
+from layouts.common.view_state import View
 
 _VERDICT = """
 spectrum = epilag.spectrum(model, at=at)

@@ -10,8 +10,8 @@ from collections.abc import Mapping, Sequence
 from callbacks.views import compare, sensitivity
 from epilag.equations import Model, is_logarithmic
 from epilag.studies import Measure
-from layouts.scenarios import Case, differences
-from layouts.view import View
+from layouts.common.view_state import View
+from layouts.views.compare.outcomes import Case, differences
 
 IMPORTS = """import sys
 

@@ -7,8 +7,8 @@ import epilag
 from callbacks.state.number_format import write_number
 from callbacks.views.data import cases_used, fit_arguments
 from epilag import InputError
-from layouts.cases import Cases
-from layouts.view import View
+from layouts.common.view_state import View
+from layouts.views.data.cases import Cases
 
 _READING_OPTIONS = set(inspect.signature(epilag.read_cases).parameters) - {"path"}
 _ROWS_A_LINE = 5

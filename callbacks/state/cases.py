@@ -10,8 +10,8 @@ from epilag import InputError
 from epilag._paths import dashboard_folder
 from epilag.data import KINDS, Preview, as_series, preview
 from epilag.studies.fitting import MOST_ROWS
-from layouts.cases import Cases, Example
-from layouts.view import View
+from layouts.common.view_state import View
+from layouts.views.data.cases import Cases, Example
 
 _EXAMPLES = dashboard_folder() / "models" / "examples" / "counts"
 _DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")

@@ -7,7 +7,7 @@ from datetime import date
 from callbacks.state.number_format import quoted, read_number, write_number
 from epilag import InputError
 from epilag.equations import Model
-from layouts.cases import Cases, exact
+from layouts.views.data.cases import Cases, exact
 
 _DATE = re.compile(r"([0-9]{4})-([0-9]{1,2})-([0-9]{1,2})")
 _WEEK = re.compile(r"([0-9]{4})(?:-?W)?([0-9]{2})")

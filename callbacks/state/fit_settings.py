@@ -8,7 +8,7 @@ from callbacks.state.number_format import quoted, read_number, write_number
 from epilag import InputError
 from epilag.equations import Model
 from epilag.studies.fitting import observables
-from layouts.cases import FACTOR
+from layouts.views.data.cases import FACTOR
 
 Bounds = dict[str, tuple[float, float]]
 

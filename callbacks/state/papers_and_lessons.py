@@ -6,12 +6,12 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
+from callbacks.compute.catalogue import FIRST_MODEL
 from callbacks.state.number_format import quoted
 from epilag import InputError
 from epilag._errors import suggestion
 from epilag.equations import Model, load
 from epilag.studies import Lesson, Paper, lessons, load_lesson, load_paper, papers
-from layouts.offer import FIRST_MODEL
 
 _LESSONS_KEPT = 128
 

@@ -6,7 +6,7 @@ from functools import cached_property
 from callbacks.state.number_format import quoted, read_number, write_number
 from epilag import InputError
 from epilag.equations import Model
-from layouts.scenarios import LONGEST_LABEL, MOST_PINS
+from layouts.views.compare.outcomes import LONGEST_LABEL, MOST_PINS
 
 _MARK = "~"  # one of the few that an address holds unescaped
 

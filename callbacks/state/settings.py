@@ -14,11 +14,11 @@ from epilag import InputError
 from epilag.equations import Model
 from epilag.stability import Axis
 from epilag.studies import ELIMINATION_LEVEL
-from layouts.compare import CURVES, SAMPLES, global_measures, local_measures
-from layouts.data import NOISES
-from layouts.papers import SECTIONS
-from layouts.scenarios import MOST_PINS, OUTCOMES
-from layouts.words import own_states, series_names
+from layouts.common.formatting import own_states, series_names
+from layouts.views.compare.outcomes import MOST_PINS, OUTCOMES
+from layouts.views.compare.tab import CURVES, SAMPLES, global_measures, local_measures
+from layouts.views.data.tab import NOISES
+from layouts.views.papers.tab import SECTIONS
 
 LONGEST_SPAN = 1e7
 _SHORTEST_SPAN = 1e-6

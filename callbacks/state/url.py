@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 from urllib.parse import parse_qsl, quote, unquote, urlencode
 
+from callbacks.compute.catalogue import FIRST_MODEL, offer
 from callbacks.compute.results import remembered
 from callbacks.state.model_codec import model_in
 from callbacks.state.number_format import quoted, read_number, write_number
@@ -14,8 +15,7 @@ from epilag import InputError
 from epilag._errors import suggestion
 from epilag.equations import Model
 from epilag.studies import lessons
-from layouts.offer import FIRST_MODEL, offer
-from layouts.view import OWN, View
+from layouts.common.view_state import OWN, View
 
 FORMAT = "1"
 _VERSION, _END = "_v", "_end"  # first and last, so that a link cut short shows

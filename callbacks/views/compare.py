@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from dash import html
 
-import layouts.compare
+import layouts.views.compare.tab
 from callbacks.compute import results
 from callbacks.jobs.runner import Progress
 from callbacks.views import csv_tables, paper_comparisons, sensitivity
@@ -15,8 +15,10 @@ from epilag import InputError
 from epilag.equations import Model, is_logarithmic
 from epilag.stability import Axis, checked_axis
 from epilag.studies import Measure, Outcome, outcomes
-from layouts.figures.scenarios import overlay_figure, ramp, response_figure
-from layouts.scenarios import (
+from layouts.common.formatting import number, terms
+from layouts.common.view_state import Parts, View
+from layouts.common.widgets import notices
+from layouts.views.compare.outcomes import (
     OUTCOMES,
     Case,
     default_label,
@@ -25,16 +27,14 @@ from layouts.scenarios import (
     pen,
     reason,
 )
-from layouts.view import Parts, View
-from layouts.widgets import notices
-from layouts.words import number, terms
+from layouts.views.compare.scenario_figures import overlay_figure, ramp, response_figure
 
 _NOW = "Sliders now"
 _INVITATION = "Pin these values, then move a slider or pick a preset to see what changes."
 
 
 def stage(model: Model) -> list[Any]:
-    return layouts.compare.stage(model, paper_comparisons.addresses())
+    return layouts.views.compare.tab.stage(model, paper_comparisons.addresses())
 
 
 def live_parts(view: View, _skipped: Collection[str]) -> Parts:

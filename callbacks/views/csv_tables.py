@@ -5,7 +5,7 @@ from typing import Any
 
 from epilag.stability import Scan
 from epilag.stability.cycles import Diagram
-from layouts.figures.chart import Picture
+from layouts.figures.stability_chart import Picture
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 

@@ -18,21 +18,21 @@ from epilag import InputError
 from epilag._native import Floats
 from epilag.equations import Model
 from epilag.studies.fitting import Fit, observables, overlay
-from layouts import data
-from layouts.advice import for_page
-from layouts.cases import FACTOR, Cases, falls_in, summary
-from layouts.figures.cases import fit_figure, overlay_figure
+from layouts.common.palette import palette
+from layouts.common.view_state import Parts, View
+from layouts.common.widgets import notices
 from layouts.figures.common import message_figure
-from layouts.fit_report import fit_report
-from layouts.palette import palette
-from layouts.view import Parts, View
-from layouts.widgets import notices
+from layouts.views.data import tab
+from layouts.views.data.cases import FACTOR, Cases, falls_in, summary
+from layouts.views.data.error_wording import for_page
+from layouts.views.data.fit_figures import fit_figure, overlay_figure
+from layouts.views.data.fit_report import fit_report
 
 _FAR_OFF = 10  # times too high or too low
 
 
 def stage(model: Model) -> list[Any]:
-    return data.stage(model, examples())
+    return tab.stage(model, examples())
 
 
 def cases_used(view: View) -> Cases | None:
@@ -96,7 +96,7 @@ def live_parts(view: View, skipped: Collection[str]) -> Parts:
             "cases-summary": {"children": notices(problems)},
             "counts-notes": {"children": []},
         }
-    hint, refusal = data.period_hint(cases), []
+    hint, refusal = tab.period_hint(cases), []
     try:
         cases = within(cases, view.settings["_first"], view.settings["_last"])
         expected, notes = _curve(view, cases)
@@ -105,7 +105,7 @@ def live_parts(view: View, skipped: Collection[str]) -> Parts:
         expected, notes = None, ["These are all the counts. Mend “Rows to use” to see the curve."]
     shortfall = _shortfall(cases, expected)
     if shortfall and not 1 / _FAR_OFF < shortfall < _FAR_OFF:
-        notes.append(data.far_off(shortfall))
+        notes.append(tab.far_off(shortfall))
     matched = {FACTOR: f"{shortfall * view.settings[FACTOR]:.4g}"} if shortfall else {}
     names = observables(view.model, cases.kind) if cases.kind else []
     parts: Parts = {
@@ -113,7 +113,7 @@ def live_parts(view: View, skipped: Collection[str]) -> Parts:
         "counts-notes": {"children": notices(notes)},
         "period": hint,
         "period-notes": {"children": refusal},
-        "observed": {"children": data.observed_picker(view, cases, names)},
+        "observed": {"children": tab.observed_picker(view, cases, names)},
         "match": {"data-set": json.dumps(matched), "disabled": not matched},
     }
     if "counts" not in skipped:

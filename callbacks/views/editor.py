@@ -26,8 +26,8 @@ from epilag.equations import (
     parse,
     templates,
 )
-from layouts.view import View
-from layouts.words import own_states
+from layouts.common.formatting import own_states
+from layouts.common.view_state import View
 
 Message = dict[str, Any]
 

@@ -6,16 +6,16 @@ from collections.abc import Collection
 from callbacks.compute import results, sweeps
 from callbacks.jobs.runner import Progress
 from epilag.stability import Axis, levels
-from layouts.explore import chart_key
-from layouts.facts import equilibria_table, start_notes
-from layouts.figures.along import growth_figure
-from layouts.figures.chart import chart_figure
-from layouts.figures.phase import Landmark, phase_figure
+from layouts.common.view_state import Parts, View
+from layouts.common.widgets import notices
+from layouts.figures.bifurcation_diagram import growth_figure
+from layouts.figures.phase_portrait import Landmark, phase_figure
 from layouts.figures.roots import roots_figure
+from layouts.figures.stability_chart import chart_figure
 from layouts.figures.trajectories import trajectories_figure
-from layouts.findings import margins
-from layouts.view import Parts, View
-from layouts.widgets import notices
+from layouts.page.facts import equilibria_table, start_notes
+from layouts.views.explore import chart_key
+from layouts.views.stability_tables import margins
 
 _MOST_DOUBLINGS = 6
 

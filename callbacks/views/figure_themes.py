@@ -5,9 +5,9 @@ from dataclasses import replace
 from itertools import product
 from typing import Any
 
+from layouts.common.view_state import View
 from layouts.figures.common import Figure
-from layouts.figures.projector import for_projector
-from layouts.view import View
+from layouts.figures.presentation import for_projector
 
 
 def look_of(view: View) -> str:

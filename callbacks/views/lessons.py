@@ -9,8 +9,14 @@ from callbacks.state.number_format import write_number
 from callbacks.state.url import read_fields
 from epilag import InputError
 from epilag.studies import Lesson, Scene, check_step, lessons
-from layouts.lessons import Place, broken_strip, explanation_strip, lesson_cards, question_strip
-from layouts.view import Parts, View
+from layouts.common.view_state import Parts, View
+from layouts.views.lessons import (
+    Place,
+    broken_strip,
+    explanation_strip,
+    lesson_cards,
+    question_strip,
+)
 
 
 def scene_fields(scene: Scene) -> dict[str, str]:

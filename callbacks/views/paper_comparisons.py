@@ -7,7 +7,7 @@ from callbacks.state.number_format import write_number
 from callbacks.state.scenarios import Pins
 from epilag import reproduction_number
 from epilag.studies import Figure, comparisons
-from layouts.view import View
+from layouts.common.view_state import View
 
 _figures = cache(comparisons)
 

@@ -12,17 +12,17 @@ from callbacks.state.url import address_of, catalogue_model, read_fields
 from callbacks.views.explore import landmarks
 from epilag import InputError
 from epilag.studies import Check, Figure, Paper, Scenario, check_claim, outcomes, worksheet
-from layouts import papers
-from layouts.claims import claims_section
-from layouts.explore import chart_key
-from layouts.figures.chart import chart_figure
-from layouts.figures.overlay import scenarios_figure, starts_figure
-from layouts.figures.phase import phase_figure
+from layouts.common.messages import TIME_DEPENDENT
+from layouts.common.view_state import Parts, View
+from layouts.figures.phase_portrait import phase_figure
+from layouts.figures.stability_chart import chart_figure
 from layouts.figures.trajectories import trajectories_figure
-from layouts.obstacles import TIME_DEPENDENT
-from layouts.paper_figures import Rebuilt, comparison, panels
-from layouts.view import Parts, View
-from layouts.worksheet import worksheet_section
+from layouts.views.explore import chart_key
+from layouts.views.papers import tab
+from layouts.views.papers.claims import claims_section
+from layouts.views.papers.figure_cards import Rebuilt, comparison, panels
+from layouts.views.papers.scenario_figures import scenarios_figure, starts_figure
+from layouts.views.papers.worksheet import worksheet_section
 
 
 def _paper(view: View) -> Paper | None:
@@ -32,8 +32,8 @@ def _paper(view: View) -> Paper | None:
 def live_parts(view: View, _skipped: Collection[str]) -> Parts:
     section = view.settings["_section"]
     return {
-        "shelf": {"children": papers.shelf(papers_and_lessons.shelf(), view.settings["_paper"])},
-        "paper-title": {"children": papers.title(_paper(view)), "className": f"is-{section}"},
+        "shelf": {"children": tab.shelf(papers_and_lessons.shelf(), view.settings["_paper"])},
+        "paper-title": {"children": tab.title(_paper(view)), "className": f"is-{section}"},
     }
 
 
@@ -46,7 +46,7 @@ def paper_parts(view: View) -> Parts:
     try:
         body = _section(view)
     except InputError as error:
-        body = papers.refusal(str(error))
+        body = tab.refusal(str(error))
     return {"paper-body": {"children": body}}
 
 
@@ -63,15 +63,15 @@ def _section(view: View) -> Any:
     if paper is None:
         raise InputError("No paper here is about this model. Pick one, or open the worksheet.")
     if section == "about":
-        return papers.about(paper, [catalogue_model(name) for name in paper.models], view.dark)
+        return tab.about(paper, [catalogue_model(name) for name in paper.models], view.dark)
     if section == "claims":
         return _claims(view, paper)
     number = view.settings["_figure"]
     if number > len(paper.figures):
-        body = papers.refusal(f"This paper has {len(paper.figures)} figures. Pick one above.")
+        body = tab.refusal(f"This paper has {len(paper.figures)} figures. Pick one above.")
     else:
         body = _figure(paper.figures[number - 1], view.dark)
-    return [papers.figure_picker(paper), *body]
+    return [tab.figure_picker(paper), *body]
 
 
 def _view_of(scenario: Scenario, settings: dict[str, str], dark: bool = False) -> View:

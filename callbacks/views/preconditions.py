@@ -2,7 +2,7 @@
 
 from callbacks.compute import results
 from epilag.equations import Model
-from layouts.obstacles import CONTINUUM, NO_PARAMETER, ONE_PARAMETER, TIME_DEPENDENT
+from layouts.common.messages import CONTINUUM, NO_PARAMETER, ONE_PARAMETER, TIME_DEPENDENT
 
 
 def without_equilibria(model: Model) -> str:

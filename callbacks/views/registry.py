@@ -3,12 +3,12 @@
 from collections.abc import Callable, Collection, Mapping
 from typing import Any, NamedTuple
 
-import layouts.compare
-import layouts.data
-import layouts.explore
-import layouts.lessons
-import layouts.papers
-import layouts.stability
+import layouts.views.compare.tab
+import layouts.views.data.tab
+import layouts.views.explore
+import layouts.views.lessons
+import layouts.views.papers.tab
+import layouts.views.stability
 from callbacks.views import compare, data, explore, lessons, papers, sensitivity, stability
 from callbacks.views.preconditions import (
     without_equilibria,
@@ -18,7 +18,7 @@ from callbacks.views.preconditions import (
     without_plane,
 )
 from epilag.equations import Model
-from layouts.view import Parts, View
+from layouts.common.view_state import Parts, View
 
 
 class Panel(NamedTuple):
@@ -55,7 +55,7 @@ class Tab(NamedTuple):
 TABS = {
     "explore": Tab(
         "Explore",
-        layouts.explore.stage,
+        layouts.views.explore.stage,
         explore.live_parts,
         {
             "chart": Panel(
@@ -66,12 +66,12 @@ TABS = {
                 obstacle=without_line,
             )
         },
-        layouts.explore.PLOTS,
-        layouts.explore.TABLES,
+        layouts.views.explore.PLOTS,
+        layouts.views.explore.TABLES,
     ),
     "stability": Tab(
         "Stability",
-        layouts.stability.stage,
+        layouts.views.stability.stage,
         lambda _view, _skipped: {},
         {
             "scan": Panel(
@@ -91,8 +91,8 @@ TABS = {
                 stability.map_inputs, stability.map_parts, job=True, obstacle=without_plane
             ),
         },
-        layouts.stability.PLOTS,
-        layouts.stability.TABLES,
+        layouts.views.stability.PLOTS,
+        layouts.views.stability.TABLES,
     ),
     "compare": Tab(
         "Compare",
@@ -122,12 +122,12 @@ TABS = {
                 obstacle=without_parameter,
             ),
         },
-        layouts.compare.PLOTS,
-        layouts.compare.TABLES,
+        layouts.views.compare.tab.PLOTS,
+        layouts.views.compare.tab.TABLES,
     ),
     "papers": Tab(
         "Papers",
-        layouts.papers.stage,
+        layouts.views.papers.tab.stage,
         papers.live_parts,
         {"paper": Panel(papers.paper_inputs, papers.paper_parts)},
         {},
@@ -143,9 +143,9 @@ TABS = {
                 data.fit_inputs, data.fit_parts, job=True, costly=data.fit_inputs, is_kept=True
             ),
         },
-        layouts.data.PLOTS,
-        layouts.data.TABLES,
+        layouts.views.data.tab.PLOTS,
+        layouts.views.data.tab.TABLES,
     ),
-    "lessons": Tab("Lessons", layouts.lessons.stage, lessons.live_parts, {}, {}, {}),
+    "lessons": Tab("Lessons", layouts.views.lessons.stage, lessons.live_parts, {}, {}, {}),
 }
 PANELS = {name: panel for tab in TABS.values() for name, panel in tab.panels.items()}

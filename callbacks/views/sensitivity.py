@@ -8,10 +8,10 @@ from callbacks.views import csv_tables
 from epilag import InputError
 from epilag.equations import Model
 from epilag.studies import Measure, Sobol, elasticities, sobol
-from layouts.compare import global_measures
-from layouts.figures.levers import elasticities_figure, sobol_figure
-from layouts.levers import elasticity_words, sobol_words
-from layouts.view import Parts, View
+from layouts.common.view_state import Parts, View
+from layouts.views.compare.sensitivity import elasticity_words, sobol_words
+from layouts.views.compare.sensitivity_figures import elasticities_figure, sobol_figure
+from layouts.views.compare.tab import global_measures
 
 _NEAR = 0.2
 _SOBOL_SECONDS = 90.0

@@ -6,12 +6,12 @@ from callbacks.views import csv_tables
 from callbacks.views.explore import landmarks
 from epilag.solver import series_along
 from epilag.stability import Axis, checked_axis
-from layouts.explore import chart_key
-from layouts.figures.along import diagram_figure, growth_figure
-from layouts.figures.chart import chart_figure, growth_shading
-from layouts.figures.phase import Loop, phase_figure
-from layouts.findings import crossings_table, cycle_facts, diagram_key, margins
-from layouts.view import Parts, View
+from layouts.common.view_state import Parts, View
+from layouts.figures.bifurcation_diagram import diagram_figure, growth_figure
+from layouts.figures.phase_portrait import Loop, phase_figure
+from layouts.figures.stability_chart import chart_figure, growth_shading
+from layouts.views.explore import chart_key
+from layouts.views.stability_tables import crossings_table, cycle_facts, diagram_key, margins
 
 _POINTS_PER_INTERVAL = 6
 

@@ -9,7 +9,7 @@ from callbacks.state.cases import portable
 from epilag import InputError
 from epilag.data import LARGEST_FILE, Preview, preview
 from epilag.studies.fitting import MOST_ROWS
-from layouts.reading import reading_parts
+from layouts.views.data.upload import reading_parts
 
 Message = dict[str, Any]
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from epilag._native import Floats, compiled
-from layouts.palette import Palette
+from layouts.common.palette import Palette
 
 Figure = dict[str, Any]
 Trace = dict[str, Any]

@@ -3,10 +3,10 @@
 import numpy as np
 
 from epilag.stability import Spectrum
+from layouts.common.formatting import plot_text
+from layouts.common.palette import palette
+from layouts.common.view_state import View
 from layouts.figures.common import Figure, axis, dots, figure, message_figure, note
-from layouts.palette import palette
-from layouts.view import View
-from layouts.words import plot_text
 
 _STABLE_ROOTS_IN_VIEW = 8
 _FARTHEST_IN_VIEW = 4  # times the size of the leading roots

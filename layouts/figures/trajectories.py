@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from epilag.solver import Run
+from layouts.common.formatting import number, plot_text, terms, time_units
+from layouts.common.palette import palette, series_colours
+from layouts.common.view_state import View
+from layouts.figures.axis_ranges import sampled, scale_for
 from layouts.figures.common import Figure, axis, figure, line, message_figure, note
-from layouts.figures.scales import sampled, scale_for
-from layouts.figures.thinning import peaks_and_troughs
-from layouts.palette import palette, series_colours
-from layouts.view import View
-from layouts.words import number, plot_text, terms, time_units
+from layouts.figures.downsampling import peaks_and_troughs
 
 _FIRST_ROW_WEIGHT = 1.7
 _GAP = 0.065

@@ -22,7 +22,7 @@ from callbacks.views.upload import answer_reading
 from callbacks.web.limits import LANE_BYTES
 from epilag.data import LARGEST_FILE
 from epilag.equations import named_models
-from layouts.advice import for_page
+from layouts.views.data.error_wording import for_page
 from tests.page.reading import components, opened, text
 
 COUNTS = [3, 4, 3, 6, 5, 7, 9, 8, 14, 13, 19, 22]

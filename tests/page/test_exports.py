@@ -17,8 +17,8 @@ from callbacks.handlers import answer_live, answer_panel
 from callbacks.state.settings import SETTINGS
 from callbacks.state.url import read_fields
 from callbacks.views import compare, sensitivity
-from layouts.scenarios import OUTCOMES
-from layouts.view import View
+from layouts.common.view_state import View
+from layouts.views.compare.outcomes import OUTCOMES
 
 LABEL = "'''\"); raise SystemExit(3) #\\"
 

@@ -6,11 +6,11 @@ import shapely
 
 import epilag
 from callbacks.handlers import answer_live
+from layouts.common.formatting import Term, beside_one, number
+from layouts.common.palette import DARK, LIGHT
 from layouts.figures.common import packed
-from layouts.figures.thinning import corners, peaks_and_troughs
-from layouts.findings import cycle_facts
-from layouts.palette import DARK, LIGHT
-from layouts.words import Term, beside_one, number
+from layouts.figures.downsampling import corners, peaks_and_troughs
+from layouts.views.stability_tables import cycle_facts
 from tests.engine_support import build
 from tests.page.reading import text
 from tests.serving import ROOT

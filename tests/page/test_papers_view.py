@@ -14,9 +14,9 @@ from callbacks.state.url import read_address
 from callbacks.views import papers as filling
 from epilag.equations import catalogue
 from epilag.studies import load_paper, papers
-from layouts.figures.compartments import compartment_diagram
-from layouts.palette import LIGHT
-from layouts.worksheet import polynomial
+from layouts.common.palette import LIGHT
+from layouts.views.papers.compartment_diagram import compartment_diagram
+from layouts.views.papers.worksheet import polynomial
 from tests.page.reading import components, figures, links, opened, paper_body, text
 
 

@@ -1,10 +1,10 @@
 import pytest
 
+from callbacks.compute.catalogue import offer
 from callbacks.handlers import answer_live
 from epilag._command import main
 from epilag.equations import templates
-from layouts.editor import model_picker
-from layouts.offer import offer
+from layouts.page.editor import model_picker
 
 
 @pytest.fixture

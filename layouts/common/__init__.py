@@ -1,0 +1,1 @@
+"""What every part of the page uses: the view state, widgets, words and colours."""

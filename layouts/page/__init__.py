@@ -1,0 +1,1 @@
+"""What surrounds the tabs: the shell, the sliders, the editor and the verdict."""

@@ -1,0 +1,138 @@
+"""The editor, and the ways into it. assets/js/editor.js works them."""
+
+import zlib
+from typing import Any
+
+from dash import dcc, html
+
+from callbacks.compute.catalogue import offer
+from epilag.equations import Model, load, templates, typeset
+from layouts.common.view_state import OWN
+from layouts.common.widgets import action, attributes, icon
+
+_HELP = (
+    ("I' = beta*S*I - gamma*I", "A rate. New names become sliders"),
+    ("I(t - tau)", "I, a time tau ago"),
+    ("N = S + I + R", "A name for an expression"),
+    ("beta = 0.3", "A value"),
+    ("I(0) = 0.01", "A start"),
+    ("S(0) = N - I(0)", "A start that follows other values"),
+    ("t_end = 200", "The time span"),
+    ("infected: E, I", "The infected states, for R₀"),
+    ("if(t < 30, 1, 0.5)", "A change on day 30"),
+    ("gamma_delay(I, tau, 4)", "A delay that is spread out"),
+)
+
+
+def _template_titles() -> dict[str, str]:
+    return {name: load(path).description.title for name, path in templates().items()}
+
+
+def model_picker() -> html.Select:
+    models, teachers, faults = offer()
+    options = {
+        name: html.Option(model.description.title or name, value=name)
+        for name, model in models.items()
+    }
+    added = [options.pop(name) for name in teachers]
+    added += [html.Option(f"{name} (cannot be read)", value=name) for name in faults]
+    starts = [
+        html.Option(title, value=f"template:{name}", **attributes(data_template=name))
+        for name, title in _template_titles().items()
+    ]
+    return html.Select(
+        [
+            html.Option("Your model", value=OWN, id="own-model", hidden=True),
+            *([html.Optgroup(added, label="For this course")] if added else []),
+            *options.values(),
+            html.Optgroup(starts, label="Write your own, starting from"),
+        ],
+        id="model",
+        disable_n_clicks=True,
+        **attributes(aria_label="Model"),
+    )
+
+
+def edit_button() -> html.Button:
+    return action(
+        [icon("edit"), html.Span("Edit", className="word")],
+        "toggleEditor",
+        "Edit the equations",
+        className="button",
+        id="edit",
+        aria_controls="editor",
+        aria_expanded="false",
+    )
+
+
+def edit_a_copy() -> html.Button:
+    words = [html.Span("Edit a copy", className="copy"), html.Span("Edit", className="itself")]
+    return action([icon("edit"), *words], "openEditor", className="button quiet")
+
+
+def typeset_equations(model: Model, place: str) -> dcc.Markdown:
+    """Dash typesets a formula only once, so new equations need a new id."""
+    latex = typeset(model.description.statements)
+    name = f"{place}-{zlib.crc32(latex.encode())}"
+    return dcc.Markdown(f"$$\n{latex}\n$$", mathjax=True, id=name)
+
+
+def _menu(title: str, rows: Any) -> html.Details:
+    summary = html.Summary(title, className="button quiet")
+    return html.Details(
+        [summary, html.Div(rows, className="menu")], className="dropdown", disable_n_clicks=True
+    )
+
+
+def _tools() -> list[Any]:
+    starts = [
+        action(title, "startFrom", data_template=name) for name, title in _template_titles().items()
+    ]
+    files = [
+        action("Model file (.toml)", "saveModel", data_kind="toml"),
+        action("XPPAUT file (.ode)", "saveModel", data_kind="ode"),
+    ]
+    examples = [html.Div([html.Code(code), html.Span(meaning)]) for code, meaning in _HELP]
+    return [
+        _menu("How to write", examples),
+        _menu("New", starts),
+        action("Upload", "uploadModel", "Upload a model file", className="button quiet"),
+        _menu("Download", files),
+        action(icon("close"), "toggleEditor", "Close the editor", className="button quiet"),
+    ]
+
+
+def editor() -> html.Section:
+    """The browser puts the text box into its place, so that typing costs Dash nothing."""
+    forms = html.Div(
+        [
+            action("Equations", "showForm", data_form="equations"),
+            action("Whole file", "showForm", data_form="file", aria_description="With labels"),
+        ],
+        className="segmented",
+        role="group",
+        **attributes(aria_label="What to edit"),
+    )
+    heading = html.H2(html.Label("Your model", htmlFor="model-text"))
+    body = [
+        html.Div(id="editor-text", disable_n_clicks=True),
+        html.Div(
+            id="editor-typeset",
+            className="scrolls",
+            role="group",
+            tabIndex=0,
+            disable_n_clicks=True,
+            **attributes(aria_label="The equations, typeset"),
+        ),
+    ]
+    return html.Section(
+        [
+            html.Header([heading, forms, html.Div(_tools(), className="tools")]),
+            html.Div(body, className="sides", disable_n_clicks=True),
+            html.Div(id="editor-remarks", role="status", disable_n_clicks=True),
+        ],
+        id="editor",
+        className="card",
+        hidden=True,
+        disable_n_clicks=True,
+    )

@@ -1,0 +1,43 @@
+"""The controls for presenting and exporting. assets/js/present.js and exports.js run them."""
+
+from dash import html
+
+from epilag.equations import Model
+from layouts.common.formatting import terms
+from layouts.common.widgets import action, attributes, icon, toggle
+
+
+def present_button() -> html.Button:
+    hint = "Presentation mode"
+    return action(icon("present"), "present", hint, className="button", id="present")
+
+
+def slider_picker(model: Model) -> html.Details:
+    term_of = terms(model)
+    names = {
+        name: term_of[name].plain for name in model.values if name not in model.system.derived
+    } | {"_t": "Time span"}
+    chips = [toggle(text, "_sliders", name, "Show this slider") for name, text in names.items()]
+    return html.Details(
+        [
+            html.Summary("Choose sliders"),
+            html.Div(
+                chips, className="chips", role="group", **attributes(aria_label="Sliders shown")
+            ),
+        ],
+        className="slider-picker",
+        disable_n_clicks=True,
+    )
+
+
+def whole_view_exports() -> list[list[object]]:
+    """Rows for the Export menu."""
+    return [
+        ["Report of this view", action("HTML", "report", "Report as HTML")],
+        ["Script for its numbers", action("Python", "script", "Script as Python")],
+    ]
+
+
+def workbench() -> html.Div:
+    """Out of sight: where a report's equations are typeset."""
+    return html.Div(id="workbench", disable_n_clicks=True, **attributes(aria_hidden="true"))

@@ -1,0 +1,112 @@
+"""The parts of the page that stay, whatever the model and view."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from dash import dcc, html
+
+from layouts.common.widgets import action, attributes, icon
+from layouts.page.editor import edit_button, editor, model_picker
+from layouts.page.presentation import present_button, workbench
+
+_INDEX = """<!DOCTYPE html>
+<html lang="en">
+<head>
+{%metas%}
+<title>{%title%}</title>
+<meta name="description" content="Explore epidemic models with time delays and media awareness.">
+<link rel="icon" href="ICON">
+{%css%}
+</head>
+<body>
+<noscript>epilag needs JavaScript. Turn it on and reload the page.</noscript>
+{%app_entry%}
+<footer hidden>{%config%}{%scripts%}{%renderer%}</footer>
+</body>
+</html>"""
+
+
+def index_page(icon_address: str) -> str:
+    return _INDEX.replace("ICON", icon_address)
+
+
+def _slot(name: str, **more: Any) -> html.Div:
+    """A place that the server fills with controls."""
+    return html.Div(id=name, disable_n_clicks=True, **attributes(data_slot="", **more))
+
+
+def _header() -> html.Header:
+    export = html.Details(
+        [
+            html.Summary(
+                [icon("download"), html.Span("Export", className="word")], className="button"
+            ),
+            _slot("exports", className="menu"),
+        ],
+        className="dropdown",
+        disable_n_clicks=True,
+    )
+    share = [icon("link"), html.Span("Share", className="word")]
+    skip = html.Button(
+        "Skip to the results",
+        className="button primary skip",
+        disable_n_clicks=True,
+        **attributes(data_focus="verdict"),
+    )
+    return html.Header(
+        [
+            skip,
+            html.H1([html.Span(className="logo"), "epilag"]),
+            html.Div([model_picker(), edit_button(), _slot("presets")], className="pickers"),
+            _slot("tabs"),
+            html.Div(
+                [
+                    action(share, "share", className="button primary", id="share"),
+                    html.Div(id="sharing", disable_n_clicks=True),
+                    export,
+                    present_button(),
+                    action(icon("theme"), "theme", "Switch light or dark", className="button"),
+                ],
+                className="actions",
+            ),
+        ],
+        className="top",
+        disable_n_clicks=True,
+    )
+
+
+def shell(stores: Iterable[str]) -> html.Div:
+    """The `stores` carry the browser's requests and the callbacks' replies."""
+    main = html.Main(
+        [
+            html.Div(id="problems", role="alert", disable_n_clicks=True),
+            html.Div(id="lesson", disable_n_clicks=True, **attributes(aria_live="polite")),
+            editor(),
+            html.Div(
+                [
+                    html.Div(html.P("Loading…", className="headline"), id="verdict", role="status"),
+                    html.Dl(id="facts"),
+                ],
+                className="summary",
+                disable_n_clicks=True,
+            ),
+            _slot("stage"),
+        ],
+        disable_n_clicks=True,
+    )
+    controls = html.Aside(
+        _slot("controls"), disable_n_clicks=True, **attributes(aria_label="Sliders")
+    )
+    toast = html.Div(id="toast", role="status", disable_n_clicks=True)
+    return html.Div(
+        [_header(), controls, main, toast, workbench(), *(dcc.Store(id=name) for name in stores)],
+        className="page",
+        disable_n_clicks=True,
+    )
+
+
+def problems_banner(problems: list[str]) -> list[Any]:
+    if not problems:
+        return []
+    dismiss = action(icon("close"), "dismiss", "Dismiss", className="button")
+    return [html.Div([html.P(problem) for problem in problems]), dismiss]

@@ -1,0 +1,148 @@
+"""The Explore view: four plots, the equilibria and the equations."""
+
+from typing import Any
+
+from dash import html
+
+from epilag.equations import Model
+from layouts.common.formatting import series_names, terms
+from layouts.common.messages import NO_INFECTED
+from layouts.common.palette import DARK, LIGHT, series_colours
+from layouts.common.widgets import attributes, card, choice, graph, job, key, select, toggle
+from layouts.figures.stability_chart import Picture
+from layouts.page.editor import edit_a_copy, typeset_equations
+
+PLOTS = {
+    "trajectories": "Over time",
+    "chart": "Stability chart",
+    "phase": "Phase portrait",
+    "roots": "Roots",
+}
+TABLES = {"trajectories": "Trajectories"}
+
+_SCALES = (
+    ("late", "Long run", "Linear, but an opening outbreak may run off the top"),
+    ("linear", "Linear", "The whole run on a linear scale"),
+    ("log", "Log", "A logarithmic scale, which shows the troughs"),
+)
+_STAGES = "A delay that is spread out is computed as a chain of extra states, its stages."
+_SCALED_ZOOMS = "_zoom_phase _zoom_cycle"
+
+
+def stage(model: Model) -> list[Any]:
+    return [
+        card(
+            "trajectories",
+            PLOTS["trajectories"],
+            graph("trajectories", "The states against time", "_zoom_time"),
+            html.Div(id="run-notes", className="notes", role="status"),
+            tools=[_series_chips(model), scale_choice()],
+        ),
+        card(
+            "chart",
+            PLOTS["chart"],
+            graph("chart", "Where the equilibrium is stable", "_zoom_chart"),
+            job("chart", "Draw the chart"),
+            html.Div(id="chart-key"),
+            tools=[html.Span("Click to go there", className="hint")],
+            lane="chart",
+        ),
+        card(
+            "phase",
+            PLOTS["phase"],
+            graph("phase", "The states against each other", "_zoom_phase"),
+            html.Div(phase_axes(model), className="tools below"),
+            tools=[toggle("Several starts", "_starts", "several", "Add other starting points")],
+        ),
+        card(
+            "roots",
+            PLOTS["roots"],
+            graph("roots", "The characteristic roots in the complex plane", "_zoom_roots"),
+            html.P("Each root is one way for a disturbance to fade or grow.", className="caption"),
+        ),
+        card(
+            "equilibria", "Equilibria", html.Div(id="equilibria", className="scrolls", tabIndex=0)
+        ),
+        card(
+            "equations", "The model", html.Div(id="about", className="split"), tools=[edit_a_copy()]
+        ),
+    ]
+
+
+def _series_chips(model: Model) -> html.Div:
+    term_of = terms(model)
+    light, dark = series_colours(model, LIGHT), series_colours(model, DARK)
+    chips = [
+        toggle(
+            term_of[name].symbol,
+            "_show",
+            name,
+            f"Show {term_of[name].plain}",
+            style={"--series": f"light-dark({light[name]}, {dark[name]})"},
+            aria_label=f"Show {term_of[name].plain}",
+        )
+        for name in series_names(model)
+        if name not in model.system.stages
+    ]
+    return html.Div(chips, className="chips", role="group", **attributes(aria_label="States shown"))
+
+
+def scale_choice() -> Any:
+    return choice("_scale", "Scale", _SCALES, _SCALED_ZOOMS)
+
+
+def phase_axes(model: Model) -> list[Any]:
+    term_of = terms(model)
+    options = {name: term_of[name].plain_symbol for name in series_names(model)}
+    if len(options) == 1:
+        return []
+    axes = (
+        ("_px", "Across", options),
+        ("_py", "Up", options),
+        ("_pz", "3D", {"": "off"} | options),
+    )
+    return [
+        html.Label([label, select(field, f"{label}: axis", offered, _SCALED_ZOOMS)])
+        for field, label, offered in axes
+    ]
+
+
+def about_model(model: Model) -> list[html.Div]:
+    description = model.description
+    about = [html.P(description.summary)]
+    about += [html.P([html.B(f"{each.label}. "), each.note]) for each in description.thresholds]
+    if description.source:
+        about.append(html.P([html.B("Source. "), description.source], className="source"))
+    if model.system.stages:
+        about.append(html.P(_STAGES, className="source"))
+    if not description.infection and not model.system.depends_on_time:
+        about.append(html.P(NO_INFECTED, className="source"))
+    return [
+        html.Div(
+            typeset_equations(model, "about"), id="equations", className="scrolls", tabIndex=0
+        ),
+        html.Div(about, className="about"),
+    ]
+
+
+def chart_key(chart: Picture, is_shaded: bool = False) -> list[Any]:
+    """A legend of what this chart holds, and a word where it needs one."""
+    regions, ways = chart.regions, {each.instability for each in chart.regions}
+    has_infection = any(each.kind in ("endemic", "disease-free") for each in regions)
+    entries = {
+        ("steady", "Steady"): any(r.unstable == 0 and r.kind != "disease-free" for r in regions),
+        ("dies-out", "Dies out"): any(
+            r.unstable == 0 and r.kind == "disease-free" for r in regions
+        ),
+        ("waves", "Unstable (count of growing roots)"): "waves" in ways,
+        ("runs-away", "Runs away"): "real" in ways,
+        ("empty", "No equilibrium"): any(r.kind == "none" for r in regions),
+        ("empty", "Undetermined"): any(r.unstable is None and r.kind != "none" for r in regions),
+    }
+    entries = {} if is_shaded else entries
+    entries["diamond", "Double Hopf: two rhythms at once"] = bool(chart.double_hopf)
+    remark = chart.message
+    if has_infection and all(each.kind != "endemic" for each in regions):
+        remark = f"No endemic state exists anywhere on this chart. {remark}"
+    shown = key(*(entry for entry, is_used in entries.items() if is_used))
+    return [shown, html.P(remark, className="caption")] if remark else [shown]

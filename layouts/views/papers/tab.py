@@ -1,0 +1,138 @@
+"""The Papers view: the list of papers, one paper's heading, and its opening section."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+from urllib.parse import urlencode
+
+from dash import dcc, html
+
+from epilag.equations import Model, typeset, typeset_formula
+from epilag.studies import Flow, Paper
+from layouts.common.formatting import terms
+from layouts.common.palette import palette
+from layouts.common.widgets import attributes, card, choice, link, notices, table
+from layouts.views.papers.compartment_diagram import compartment_diagram
+
+SECTIONS = {
+    "about": ("Question and model", "What the paper asks, and its equations"),
+    "figures": ("Figures", "Its figures and tables, rebuilt"),
+    "claims": ("Claims", "What it prints, beside what we compute"),
+    "worksheet": ("Worksheet", "Its method line by line, at your own values"),
+}
+
+
+def stage(_model: Model) -> list[Any]:
+    sections = choice("_section", "Section", [(key, *words) for key, words in SECTIONS.items()])
+    page = [
+        html.Div(id="paper-title"),
+        html.Div([sections, html.Span("Computing…", className="working")], className="sections"),
+        html.Div(id="paper-body", disable_n_clicks=True),
+    ]
+    return [
+        html.Nav(id="shelf", disable_n_clicks=True, **attributes(aria_label="Papers")),
+        html.Article(page, disable_n_clicks=True, **attributes(data_lane="paper")),
+    ]
+
+
+def _authors(paper: Paper) -> str:
+    """The citation up to its year, or else its first name."""
+    names, bracket, _ = paper.citation.partition("),")
+    return f"{names})" if bracket else f"{paper.citation.split(',')[0]} and others"
+
+
+def shelf(papers: Mapping[str, Paper], chosen: str) -> list[Any]:
+    return [
+        link(
+            [html.B(paper.title), html.Span(_authors(paper))],
+            f"?{urlencode({'_paper': name})}",
+            aria_current="page" if name == chosen else "false",
+        )
+        for name, paper in papers.items()
+    ]
+
+
+def title(paper: Paper | None) -> list[Any]:
+    if paper is None:
+        return [html.H2("The papers' method, for this model")]
+    return [html.H2(paper.title), html.P(_authors(paper), className="source")]
+
+
+def refusal(message: str) -> list[Any]:
+    return list(notices([message]))
+
+
+def figure_picker(paper: Paper) -> Any:
+    options = [(str(n), each.label, each.caption) for n, each in enumerate(paper.figures, start=1)]
+    return html.Div(choice("_figure", "Figure", options), className="figure-picker")
+
+
+def _typeset(source: str) -> html.Div:
+    """Markdown keeps its first formula when its text changes. A new key makes it start afresh."""
+    return html.Div(dcc.Markdown(source, mathjax=True), key=source, disable_n_clicks=True)
+
+
+def maths(latex: str) -> html.Div:
+    """`latex` must be made by us, from parsed names and numbers."""
+    formula = _typeset(f"$$\n{latex}\n$$")
+    return html.Div([formula], className="maths scrolls", disable_n_clicks=True)
+
+
+def _flow_in_words(paper: Paper, flow: Flow) -> str:
+    source, target = (paper.compartments.get(n, "outside") for n in (flow.source, flow.target))
+    return f"{flow.label}: from {source} to {target}."
+
+
+def _flows(paper: Paper, model: Model) -> html.Table:
+    symbol_of = {name: term.symbol for name, term in terms(model).items()}
+    rows = [
+        [
+            flow.label,
+            [symbol_of.get(flow.source), " → ", symbol_of.get(flow.target)],
+            [_typeset(f"${typeset_formula(flow.rate).strip()}$")],
+        ]
+        for flow in paper.flows
+    ]
+    return table(["Arrow", "From, to", "Rate"], rows)
+
+
+def _equations(model: Model) -> html.Section:
+    about = model.description
+    term_of = terms(model)
+    symbols = [
+        html.Span([term_of[name].symbol, " ", term_of[name].label], className="value")
+        for name in model.parameters
+    ]
+    words = html.Div(
+        [html.P(about.summary), html.P(symbols, className="source")], className="about"
+    )
+    body = html.Div([maths(typeset(about.statements)), words], className="split")
+    return card("paper-model", f"Equations: {about.title}", body)
+
+
+def about(paper: Paper, models: Sequence[Model], dark: bool) -> list[Any]:
+    """The diagram is of the first model."""
+    picture = html.Img(
+        src=compartment_diagram(paper, models[0], palette(dark)),
+        alt="Compartment diagram. " + " ".join(_flow_in_words(paper, f) for f in paper.flows),
+    )
+    legend = "A solid arrow is a flow."
+    legend += " A dashed line shows what drives one from elsewhere." * _has_drivers(paper)
+    cards = [
+        card(
+            "compartments",
+            "Who moves where",
+            html.Div(picture, className="scrolls", tabIndex=0),
+            html.P(legend, className="caption"),
+        ),
+        card("flows", "How fast", html.Div(_flows(paper, models[0]), className="scrolls")),
+        *map(_equations, models),
+    ]
+    return [
+        html.P(paper.question, className="question"),
+        html.P([paper.citation, html.Br(), paper.note], className="source"),
+        html.Div(cards, className="paper-cards", disable_n_clicks=True),
+    ]
+
+
+def _has_drivers(paper: Paper) -> bool:
+    return any(set(flow.by) - {flow.source, flow.target} for flow in paper.flows)
