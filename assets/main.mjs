@@ -1,16 +1,16 @@
 // The page's entry point. docs/contributing/architecture.md describes how the parts fit.
 import { bindActions } from "./js/actions.js";
-import { bindCases } from "./js/cases.js";
+import { bindCases } from "./js/data/cases.js";
 import { bindCompare } from "./js/compare.js";
 import { bindControls } from "./js/controls.js";
-import { bindEditor } from "./js/editor.js";
-import { bindHolds } from "./js/holds.js";
-import { lanes } from "./js/lanes.js";
-import { bindLinks } from "./js/links.js";
-import { bindPlots } from "./js/plots.js";
+import { bindEditor } from "./js/editor/editor.js";
+import { bindHolds } from "./js/widgets/holds.js";
+import { lanes } from "./js/core/lanes.js";
+import { bindLinks } from "./js/core/links.js";
+import { bindPlots } from "./js/widgets/plots.js";
 import { bindPresenting } from "./js/present.js";
-import { openLocation } from "./js/session.js";
-import { applyTheme } from "./js/theme.js";
+import { openLocation } from "./js/core/session.js";
+import { applyTheme } from "./js/core/theme.js";
 
 applyTheme();
 

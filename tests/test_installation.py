@@ -29,7 +29,7 @@ def test_the_wheel_adds_one_name_and_serves_from_any_folder(tmp_path):
     environment = {"PYTHONPATH": str(site)}
     with serving([site / "bin" / "epilag"], cwd=elsewhere, env=environment) as url:
         assert "main.mjs" in fetch(url + "sism?tau=110")
-        assert "class Lane" in fetch(url + "assets/js/lanes.js")
+        assert "class Lane" in fetch(url + "assets/js/core/lanes.js")
         assert fetch(url + "_table/trajectories/h7n9").startswith("t,Sh,Ih,Rh,Sb,Ib\n0,2000,10,")
 
 

@@ -1,19 +1,19 @@
 // The buttons that do something other than set a field.
-import { casesInLink } from "./cases.js";
+import { casesInLink } from "./data/cases.js";
 import { compareActions } from "./compare.js";
 import { resetTo } from "./controls.js";
-import { editorActions } from "./editor.js";
-import { saveFile, saveScript, settledAddress, settledLink } from "./exports.js";
-import { PLACE } from "./links.js";
-import { cancelJob, startJob, tableOf } from "./panels.js";
-import { savePlot } from "./plots.js";
+import { editorActions } from "./editor/editor.js";
+import { saveFile, saveScript, settledAddress, settledLink } from "./export/exports.js";
+import { PLACE } from "./core/links.js";
+import { cancelJob, startJob, tableOf } from "./core/panels.js";
+import { savePlot } from "./widgets/plots.js";
 import { presentActions } from "./present.js";
-import { saveReport } from "./report.js";
-import { refresh } from "./session.js";
-import { showSharing } from "./sharing.js";
-import { appRoot, setProps, state } from "./state.js";
-import { applyTheme, switchTheme, systemDark } from "./theme.js";
-import { toast } from "./toast.js";
+import { saveReport } from "./export/report.js";
+import { refresh } from "./core/session.js";
+import { showSharing } from "./export/sharing.js";
+import { appRoot, setProps, state } from "./core/state.js";
+import { applyTheme, switchTheme, systemDark } from "./core/theme.js";
+import { toast } from "./core/toast.js";
 
 const PINNED = /^_(pins|label\d)$/;
 

@@ -1,11 +1,11 @@
 // The Compare view's own controls: pins with their labels, and the ranges of the global analysis.
 // callbacks/state/scenarios.py describes the text of both fields.
-import { element } from "./elements.js";
-import { settledAddress } from "./exports.js";
+import { element } from "./core/elements.js";
+import { settledAddress } from "./export/exports.js";
 import { keepingMode } from "./present.js";
-import { edit, open, type } from "./session.js";
-import { onChange, state } from "./state.js";
-import { toast } from "./toast.js";
+import { edit, open, type } from "./core/session.js";
+import { onChange, state } from "./core/state.js";
+import { toast } from "./core/toast.js";
 
 const MARK = "~";
 const RANGES = "_sobol_ranges";

@@ -1,11 +1,11 @@
 // Binds the elements of layouts/common/widgets.py to the state, by their data attributes.
-import { pickOwnModel } from "./editor.js";
-import { isCurrent, panelsAreAtRest, showJob } from "./panels.js";
-import { hasWaitingParts } from "./parts.js";
+import { pickOwnModel } from "./editor/editor.js";
+import { isCurrent, panelsAreAtRest, showJob } from "./core/panels.js";
+import { hasWaitingParts } from "./core/parts.js";
 import { keepingMode } from "./present.js";
-import { edit, isSettled, open } from "./session.js";
-import { narrowSliders, showNumbers } from "./sliders.js";
-import { onChange, state } from "./state.js";
+import { edit, isSettled, open } from "./core/session.js";
+import { narrowSliders, showNumbers } from "./widgets/sliders.js";
+import { onChange, state } from "./core/state.js";
 
 const all = (selector) => document.querySelectorAll(selector);
 const itemsOf = (field) => (state.fields[field] ?? "").split(",").filter(Boolean);

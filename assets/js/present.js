@@ -1,8 +1,8 @@
 // Presentation mode with its Play buttons, and the page without its controls for embedding.
-import { element } from "./elements.js";
-import { lanes } from "./lanes.js";
-import { currentAddress, edit } from "./session.js";
-import { appRoot, onChange, state } from "./state.js";
+import { element } from "./core/elements.js";
+import { lanes } from "./core/lanes.js";
+import { currentAddress, edit } from "./core/session.js";
+import { appRoot, onChange, state } from "./core/state.js";
 
 const TICK_MS = 60;
 const TICKS = 200; // from one end of a slider to the other

@@ -1,4 +1,4 @@
-"""What the browser cannot make alone for Share and Export. assets/js/exports.js asks for it."""
+"""What the browser cannot make alone for Share and Export. assets/js/export/exports.js asks for it."""
 
 from typing import Any
 

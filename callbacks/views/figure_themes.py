@@ -15,7 +15,7 @@ def look_of(view: View) -> str:
 
 
 def looks(view: View, draw: Callable[[View], Figure]) -> dict[str, Any]:
-    """By look, the figure without its numbers. assets/js/kept.js puts those back."""
+    """By look, the figure without its numbers. assets/js/core/kept.js puts those back."""
     found = {}
     for dark, present in product((False, True), ("", "1")):
         other = replace(view, dark=dark, settings={**view.settings, "_present": present})

@@ -14,7 +14,7 @@ from layouts.views.data.upload import reading_parts
 Message = dict[str, Any]
 
 _LONGEST_CONTENT = 4 * (LARGEST_FILE // 3 + 1)  # as base64
-_QUICK_BYTES = 300_000  # assets/js/upload.js sends anything larger straight to a job
+_QUICK_BYTES = 300_000  # assets/js/data/upload.js sends anything larger straight to a job
 _WORKBOOK = b"PK"  # however small, it may unpack to something slow
 
 

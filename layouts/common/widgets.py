@@ -59,7 +59,7 @@ def setter(children: Any, fields: Mapping[str, str | None], **more: object) -> h
 
 
 def link(children: Any, address: str, **more: object) -> html.A:
-    """Opens another view of this app. assets/js/links.js does so without loading the page."""
+    """Opens another view of this app. assets/js/core/links.js does so without loading the page."""
     return html.A(
         children, href=f"./{address}", disable_n_clicks=True, **attributes(data_go=address, **more)
     )
@@ -102,7 +102,7 @@ def select(field: str, label: str, options: Mapping[str, str], clears: str = "")
 
 
 def number_box(field: str, label: str, name: str) -> html.Div:
-    """assets/js/sliders.js puts the box into the empty place. `name` is for screen readers."""
+    """assets/js/widgets/sliders.js puts the box into the empty place. `name` is for screen readers."""
     return html.Div(
         [
             html.Label(label, htmlFor=f"box-{field}"),
@@ -116,7 +116,7 @@ def number_box(field: str, label: str, name: str) -> html.Div:
 
 
 def job(lane: str, start: str) -> html.Div:
-    """A long job's progress bar and buttons. assets/js/panels.js shows those that apply."""
+    """A long job's progress bar and buttons. assets/js/core/panels.js shows those that apply."""
     return html.Div(
         [
             html.Progress(max="1", **attributes(aria_label=start)),

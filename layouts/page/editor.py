@@ -1,4 +1,4 @@
-"""The editor, and the ways into it. assets/js/editor.js works them."""
+"""The editor, and the ways into it. assets/js/editor/editor.js works them."""
 
 import zlib
 from typing import Any

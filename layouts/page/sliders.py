@@ -14,7 +14,7 @@ from layouts.page.presentation import slider_picker, whole_view_exports
 
 
 def slider(field: str, term: Term, low: float, high: float) -> html.Div:
-    """assets/js/sliders.js puts the range and the number box into the two empty places."""
+    """assets/js/widgets/sliders.js puts the range and the number box into the two empty places."""
     label = [
         term.symbol,
         html.Span(term.label, className="meaning"),

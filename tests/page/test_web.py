@@ -129,7 +129,7 @@ def test_a_script_is_compressed_once_and_then_kept_by_the_browser(client, monkey
     script = re.search(r'src="(/_dash-component-suites/[^"]+)"', client.get("/").text)[1]
     plotly = "/_dash-component-suites/plotly/package_data/plotly.min.js"
     assert client.get(script).cache_control.max_age > 86400
-    for path in (script, plotly, "/assets/js/lanes.js"):
+    for path in (script, plotly, "/assets/js/core/lanes.js"):
         first, second = (client.get(path, headers=headers) for _ in range(2))
         assert gzip.decompress(second.data) == client.get(path).data
         known = headers | {"If-None-Match": first.headers["ETag"]}

@@ -1,6 +1,6 @@
 """The Data view: counts over the live curve, and a fit.
 
-assets/js/cases.js puts the stage into a state, and shows an element with `data-when` only in the
+assets/js/data/cases.js puts the stage into a state, and shows an element with `data-when` only in the
 states that it lists: none, reading, asking, unsorted (no kind yet), ready or example.
 """
 
@@ -39,7 +39,7 @@ _OWN = "reading asking unsorted ready"
 
 
 def _command(children: Any, name: str, style: str = "button", **more: object) -> html.Button:
-    """A button that runs one of the commands in assets/js/cases.js."""
+    """A button that runs one of the commands in assets/js/data/cases.js."""
     return html.Button(
         children, className=style, disable_n_clicks=True, **attributes(data_command=name, **more)
     )
@@ -207,7 +207,7 @@ def stage(model: Model, examples: Mapping[str, Example]) -> list[Any]:
 
 
 def period_hint(cases: Cases) -> dict[str, str]:
-    """The series' own ends, which assets/js/fitting.js shows in the empty boxes."""
+    """The series' own ends, which assets/js/data/fitting.js shows in the empty boxes."""
     first, last = (
         t if isinstance(t, str) else f"{t:.12g}" for t in cases.times[:1] + cases.times[-1:]
     )

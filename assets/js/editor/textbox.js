@@ -1,5 +1,5 @@
 // The editor's text box, with its line numbers, and the remarks under it.
-import { element } from "./elements.js";
+import { element } from "../core/elements.js";
 
 const MOST_NUMBERED_LINES = 2000;
 

@@ -1,5 +1,5 @@
 // Keeping the server's plots, and the address, in step with the user's edits.
-import { acceptEdit, hasUnsentEdit, modelOpened, takeEdit } from "./editor.js";
+import { acceptEdit, hasUnsentEdit, modelOpened, takeEdit } from "../editor/editor.js";
 import { fragmentValue, setFragmentValue } from "./fragment.js";
 import { Lane } from "./lanes.js";
 import { forgetPanels, wantPanels } from "./panels.js";

@@ -1,9 +1,9 @@
 // What the browser does with a plot by itself: the marker, clicks, zoom and saving.
-import { refreshPanel } from "./panels.js";
-import { forget } from "./parts.js";
-import { edit } from "./session.js";
+import { refreshPanel } from "../core/panels.js";
+import { forget } from "../core/parts.js";
+import { edit } from "../core/session.js";
 import { rounded } from "./sliders.js";
-import { onChange, state } from "./state.js";
+import { onChange, state } from "../core/state.js";
 
 const CLICK_RESOLUTION = 1 / 400; // of an axis: about a pixel
 const bound = new WeakSet();

@@ -1,6 +1,6 @@
 // Links to other views of this app, which open without loading the page again.
 import { focusOn } from "./elements.js";
-import { keepingMode } from "./present.js";
+import { keepingMode } from "../present.js";
 import { open } from "./session.js";
 import { state } from "./state.js";
 

@@ -1,9 +1,9 @@
 // The view as one HTML file. It is a still copy of the page, so every view has a report.
-import { element } from "./elements.js";
+import { element } from "../core/elements.js";
 import { askFor, saveFile, settledLink, until } from "./exports.js";
-import { markedFigure } from "./plots.js";
-import { setProps, state } from "./state.js";
-import { toast } from "./toast.js";
+import { markedFigure } from "../widgets/plots.js";
+import { setProps, state } from "../core/state.js";
+import { toast } from "../core/toast.js";
 
 const LONGEST_WAIT_MS = 30_000;
 const POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'";

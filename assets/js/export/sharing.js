@@ -1,9 +1,9 @@
 // The panel under Share: the link as a QR code, and the link for embedding.
-import { element } from "./elements.js";
+import { element } from "../core/elements.js";
 import { askFor } from "./exports.js";
-import { currentAddress } from "./session.js";
-import { onChange } from "./state.js";
-import { toast } from "./toast.js";
+import { currentAddress } from "../core/session.js";
+import { onChange } from "../core/state.js";
+import { toast } from "../core/toast.js";
 
 const SVG = "http://www.w3.org/2000/svg";
 const OWN_MACHINE = /^(localhost|127\.[\d.]+|\[::1\])$/;

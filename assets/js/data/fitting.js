@@ -1,7 +1,7 @@
 // The boxes for a fit's bounds, which together edit the field `_bounds`, and the fit's start.
-import { startJob } from "./panels.js";
-import { isSettled, type } from "./session.js";
-import { state } from "./state.js";
+import { startJob } from "../core/panels.js";
+import { isSettled, type } from "../core/session.js";
+import { state } from "../core/state.js";
 
 let isStartWanted = false;
 

@@ -1,13 +1,13 @@
 // Editing a model. The text travels on the live lane, so one reply has the model and its plots.
-import { sameViewOf } from "./controls.js";
+import { sameViewOf } from "../controls.js";
 import { keepDraft, keptDrafts } from "./draft.js";
-import { element } from "./elements.js";
-import { saveFile } from "./exports.js";
-import { Lane } from "./lanes.js";
-import { open, refresh } from "./session.js";
-import { changed, onChange, state } from "./state.js";
+import { element } from "../core/elements.js";
+import { saveFile } from "../export/exports.js";
+import { Lane } from "../core/lanes.js";
+import { open, refresh } from "../core/session.js";
+import { changed, onChange, state } from "../core/state.js";
 import { TextBox } from "./textbox.js";
-import { toast } from "./toast.js";
+import { toast } from "../core/toast.js";
 
 const OWN = "own";
 const TYPING_PAUSE_MS = 80;

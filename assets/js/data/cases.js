@@ -1,13 +1,13 @@
 // The user's case counts: loading them, keeping them in this browser, and putting them in a link.
 import { bindFitting, showFitting } from "./fitting.js";
-import { fragmentValue, packed, setFragmentValue, unpacked } from "./fragment.js";
-import { discardPanel } from "./panels.js";
-import { showParts } from "./parts.js";
-import { keepingMode } from "./present.js";
+import { fragmentValue, packed, setFragmentValue, unpacked } from "../core/fragment.js";
+import { discardPanel } from "../core/panels.js";
+import { showParts } from "../core/parts.js";
+import { keepingMode } from "../present.js";
 import { answered, bindReading, showReading } from "./reading.js";
-import { edit, open, refresh } from "./session.js";
-import { casesFor, changed, onChange, state } from "./state.js";
-import { toast } from "./toast.js";
+import { edit, open, refresh } from "../core/session.js";
+import { casesFor, changed, onChange, state } from "../core/state.js";
+import { toast } from "../core/toast.js";
 import { LARGEST_FILE, base64Of, read, stopReading } from "./upload.js";
 import { keep, recall } from "./vault.js";
 

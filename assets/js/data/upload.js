@@ -1,5 +1,5 @@
 // Sending a file to be read: at once if it is small, and else as a background job.
-import { JobLane, Lane } from "./lanes.js";
+import { JobLane, Lane } from "../core/lanes.js";
 
 export const LARGEST_FILE = 20 * 2 ** 20;
 const QUICK_BYTES = 300_000;

@@ -1,8 +1,8 @@
 // Saving files, and asking callbacks/export/handlers.py for what the browser cannot make alone.
-import { element } from "./elements.js";
-import { Lane } from "./lanes.js";
-import { currentAddress, isSettled } from "./session.js";
-import { appRoot, casesFor, state } from "./state.js";
+import { element } from "../core/elements.js";
+import { Lane } from "../core/lanes.js";
+import { currentAddress, isSettled } from "../core/session.js";
+import { appRoot, casesFor, state } from "../core/state.js";
 
 const LONGEST_WAIT_MS = 4000;
 const queue = [];

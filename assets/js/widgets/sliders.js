@@ -1,6 +1,6 @@
 // Number boxes and their sliders. They are plain inputs, so a drag costs Dash nothing.
-import { edit, refresh, type } from "./session.js";
-import { state } from "./state.js";
+import { edit, refresh, type } from "../core/session.js";
+import { state } from "../core/state.js";
 
 const NOTCHES = 1000;
 const KEY_NOTCHES = 5;
