@@ -13,7 +13,7 @@ def _dashboard() -> Dash:
     use_one_thread()
     import callbacks
     from callbacks.config import PATH_PREFIX
-    from layouts.page.shell import index_page, shell
+    from layouts.page.shell import index_page
 
     dashboard = Dash(
         __name__,
@@ -33,7 +33,6 @@ def _dashboard() -> Dash:
     # Replies are mostly packed numbers, which harder work would barely shrink.
     dashboard.server.config.update(COMPRESS_LEVEL=1, COMPRESS_BR_LEVEL=1)
     dashboard.index_string = index_page(dashboard.get_asset_url("icons/logo.svg"))
-    dashboard.layout = shell(callbacks.STORES)
     callbacks.register(dashboard)
     return dashboard
 

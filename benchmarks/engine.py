@@ -9,7 +9,7 @@ from benchmarks.coverage import WRONG
 from benchmarks.simulated_outbreak import EXAMPLES
 from benchmarks.timing import report, warm_ms
 from epilag.equations import catalogue
-from epilag.stability.cycles import bifurcation_diagram
+from epilag.stability import bifurcation_diagram
 from tests.typed_models import SIR
 
 

@@ -1,5 +1,5 @@
 """What happens: the browser's requests, the cache, and links."""
 
-from callbacks.wiring import RENDERER_HOOKS, STORES, register
+from callbacks.wiring import RENDERER_HOOKS, register
 
-__all__ = ["RENDERER_HOOKS", "STORES", "register"]
+__all__ = ["RENDERER_HOOKS", "register"]

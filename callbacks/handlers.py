@@ -9,14 +9,15 @@ from typing import Any
 
 from dash import html
 
-from callbacks.compute import results
+from callbacks.compute import cache, results
 from callbacks.compute.time_limits import JOB_SECONDS, TOO_SLOW, WHOLE_REQUEST_SECONDS, limit_for
 from callbacks.export.handlers import export
 from callbacks.jobs.runner import Busy, Progress, begin, stored
 from callbacks.page_structure import frame_of, model_parts, model_slots, obstacles, tab_slots
+from callbacks.state.fields import Reading, fields_of, origin_of, read_fields
 from callbacks.state.model_codec import packed
 from callbacks.state.short_links import expanded
-from callbacks.state.url import Reading, address_of, fields_of, origin_of, read_address, read_fields
+from callbacks.state.url import address_of, read_address
 from callbacks.views import editor
 from callbacks.views.figure_themes import look_of
 from callbacks.views.lessons import strip_parts
@@ -128,7 +129,7 @@ def _key(view: View, inputs: Callable[[View], object], *more: object) -> str:
     except InputError as error:
         given = str(error)
     return hashlib.sha256(
-        repr((results.digest_of(view.model.text), given, more)).encode()
+        repr((cache.digest_of(view.model.text), given, more)).encode()
     ).hexdigest()[:16]
 
 

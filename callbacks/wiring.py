@@ -8,6 +8,7 @@ from typing import Any
 from dash import Dash, Input, Output
 
 from callbacks import web
+from callbacks.compute.catalogue import offer
 from callbacks.export.trajectories_csv import download
 from callbacks.handlers import (
     Message,
@@ -21,6 +22,8 @@ from callbacks.handlers import (
 from callbacks.jobs import runner
 from callbacks.views.registry import PANELS
 from callbacks.views.upload import answer_reading, answer_reading_job
+from layouts.page.editor import model_picker
+from layouts.page.shell import shell
 
 _POLL_MS = 150
 _QUICK = [name for name, panel in PANELS.items() if not panel.job]
@@ -45,6 +48,7 @@ RENDERER_HOOKS: Any = {
 
 
 def register(app: Dash) -> None:
+    app.layout = shell(model_picker(*offer()), STORES)
     _lane(app, "live", answer_live)
     _lane(app, "editor", answer_editor)
     _lane(app, "export", answer_export)

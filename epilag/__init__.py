@@ -12,8 +12,7 @@ if TYPE_CHECKING:
     from epilag.data import read_cases
     from epilag.equations import load, parse
     from epilag.solver import simulate
-    from epilag.stability import chart, crossings, equilibria, reproduction_number, spectrum
-    from epilag.stability.cycles import cycle
+    from epilag.stability import chart, crossings, cycle, equilibria, reproduction_number, spectrum
     from epilag.studies.fitting import fit
 
 __version__ = "0.1.0"
@@ -38,8 +37,7 @@ _MODULES = {
     "data": ["read_cases"],
     "equations": ["load", "parse"],
     "solver": ["simulate"],
-    "stability": ["chart", "crossings", "equilibria", "reproduction_number", "spectrum"],
-    "stability.cycles": ["cycle"],
+    "stability": ["chart", "crossings", "cycle", "equilibria", "reproduction_number", "spectrum"],
     "studies.fitting": ["fit"],
 }
 

@@ -5,12 +5,22 @@ from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
 import epilag
-from callbacks.compute.results import analysis, remembered
+from callbacks.compute.cache import remembered
+from callbacks.compute.results import analysis
 from callbacks.jobs.runner import Progress, shared, stored
 from epilag._native import Floats
 from epilag.equations import Model
-from epilag.stability import At, Axis, Scan, chart_with_progress, rightmost_grid, scan
-from epilag.stability.cycles import Cycle, Diagram, bifurcation_diagram
+from epilag.stability import (
+    At,
+    Axis,
+    Cycle,
+    Diagram,
+    Scan,
+    bifurcation_diagram,
+    chart_with_progress,
+    rightmost_grid,
+    scan,
+)
 from layouts.common.view_state import View
 from layouts.figures.stability_chart import DISAGREES, Picture
 

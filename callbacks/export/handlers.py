@@ -1,4 +1,4 @@
-"""What the browser cannot make alone for Share and Export. assets/js/export/exports.js asks for it."""
+"""What assets/js/export/exports.js asks for, as the browser cannot make it alone."""
 
 from typing import Any
 

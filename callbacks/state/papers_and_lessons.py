@@ -7,11 +7,19 @@ from pathlib import Path
 from typing import Any
 
 from callbacks.compute.catalogue import FIRST_MODEL
-from callbacks.state.number_format import quoted
+from callbacks.state.number_format import quoted, write_number
 from epilag import InputError
 from epilag._errors import suggestion
 from epilag.equations import Model, load
-from epilag.studies import Lesson, Paper, lessons, load_lesson, load_paper, papers
+from epilag.studies import (
+    Lesson,
+    Paper,
+    Scene,
+    lessons,
+    load_lesson,
+    load_paper,
+    papers,
+)
 
 _LESSONS_KEPT = 128
 
@@ -95,3 +103,10 @@ def lesson(name: str) -> Lesson:
 @lru_cache(maxsize=_LESSONS_KEPT)
 def _lesson(path: Path, _changed: int) -> Lesson:
     return load_lesson(path)
+
+
+def scene_fields(scene: Scene) -> dict[str, str]:
+    scenario = scene.scenario
+    fields = {name: write_number(value) for name, value in scenario.model.values.items()}
+    fields["_t"] = write_number(scenario.t_end or scenario.model.description.t_end)
+    return fields | dict(scene.settings)

@@ -4,7 +4,7 @@ from contextlib import suppress
 from urllib.parse import parse_qsl, quote, urlencode
 
 from callbacks.state import papers_and_lessons
-from callbacks.views.lessons import scene_fields
+from callbacks.state.papers_and_lessons import scene_fields
 from epilag import InputError
 
 

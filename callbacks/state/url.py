@@ -1,20 +1,21 @@
-"""Between a view, the browser's text fields, and an address. docs/using/links.md has the format."""
+"""Between a view state and an address. docs/using/links.md has the format."""
 
-import hashlib
 import re
 from collections.abc import Mapping
-from typing import Any, NamedTuple
 from urllib.parse import parse_qsl, quote, unquote, urlencode
 
-from callbacks.compute.catalogue import FIRST_MODEL, offer
-from callbacks.compute.results import remembered
-from callbacks.state.model_codec import model_in
-from callbacks.state.number_format import quoted, read_number, write_number
-from callbacks.state.settings import SETTINGS, written
+from callbacks.compute.catalogue import FIRST_MODEL
+from callbacks.state.fields import (
+    catalogue_model,
+    changed_fields,
+    fields_of,
+    named_model,
+    origin_of,
+    read_fields,
+)
+from callbacks.state.number_format import quoted
+from callbacks.state.settings import SETTINGS
 from epilag import InputError
-from epilag._errors import suggestion
-from epilag.equations import Model
-from epilag.studies import lessons
 from layouts.common.view_state import OWN, View
 
 FORMAT = "1"
@@ -26,98 +27,6 @@ _PLAIN = re.compile(r"[\w.,~-]*", re.ASCII)  # nearly every field, and quicker t
 _FROM_THE_FILE = ("_bounds", "_sobol_ranges", "_sobol_vary")
 # Mail and social sites add these to the links that they carry.
 _TRACKERS = ("utm_", "fbclid", "gclid")
-
-
-class Reading(NamedTuple):
-    """A usable view, and the fields that had to be left out of it, with the reasons."""
-
-    view: View
-    problems: dict[str, str]
-
-
-def catalogue_model(name: str) -> Model:
-    """Only by name: an address never leads to a file."""
-    models, _, faults = offer()
-    if name not in models:
-        unknown = f"There is no model {quoted(name)}. {suggestion(name[:50], models)}"
-        raise InputError(faults.get(name, unknown))
-    return models[name]
-
-
-def origin_of(name: str, code: str) -> str | Model:
-    """A visitor's own model is in its `code`. Any other goes by its name."""
-    return model_in(code) if name == OWN else name
-
-
-def _named(origin: str | Model) -> tuple[str, Model]:
-    return (OWN, origin) if isinstance(origin, Model) else (origin, catalogue_model(origin))
-
-
-def read_fields(origin: str | Model, *layers: Mapping[str, str], dark: bool = False) -> Reading:
-    """Later layers override earlier ones. A bad field keeps its earlier value, or its default."""
-    name, model = _named(origin)
-    texts = [each for layer in layers for each in layer.items() if each[0] in SETTINGS]
-    settings, refused = _settings(model, texts)
-    quantities, problems = model.description.quantities, dict(refused)
-    for layer in filter(None, layers):
-        values = {}
-        for field, text in layer.items():
-            try:
-                if field in quantities:
-                    quantity = quantities[field]
-                    values[field] = quantity.checked(read_number(text, quantity.title))
-                elif field not in SETTINGS:
-                    known = SETTINGS if field.startswith("_") else quantities
-                    raise InputError(
-                        f"This model has nothing named {quoted(field)}. "
-                        + suggestion(field[:50], known)
-                    )
-            except InputError as error:
-                problems[field] = str(error)
-        try:
-            model = model.with_values(values)
-        except InputError as error:  # each is valid alone, but together they spoil a delay
-            # A start that follows other values can depend on any.
-            delays = set(values if model.system.derived else model.system.delay_parameters)
-            problems |= dict.fromkeys(delays & set(values), str(error))
-            model = model.with_values({k: v for k, v in values.items() if k not in delays})
-    return Reading(View(name, model, settings, dark), problems)
-
-
-def _settings(model: Model, texts: list[tuple[str, str]]) -> tuple[dict[str, Any], dict[str, str]]:
-    """The settings and their problems. They are shared, as a drag sends the same ones each time."""
-
-    def read() -> tuple[dict[str, Any], dict[str, str]]:
-        given, problems = {}, {}
-        for field, text in texts:
-            try:
-                given[field] = SETTINGS[field].read(text, SETTINGS[field].title, model)
-            except InputError as error:
-                problems[field] = str(error)
-        settings: dict[str, Any] = {}
-        for field, setting in SETTINGS.items():
-            settings[field] = given[field] if field in given else setting.default(model, settings)
-        return settings, problems
-
-    # A teacher can add or remove a lesson while the server runs.
-    on_offer = list(lessons()) if any(field == "_lesson" and text for field, text in texts) else []
-    digest = hashlib.sha256(repr((texts, on_offer)).encode()).digest()
-    return remembered(("settings", model, digest), read)
-
-
-def fields_of(view: View) -> dict[str, str]:
-    values = {
-        name: write_number(value)
-        for name, value in view.model.values.items()
-        if name not in view.model.system.derived
-    }
-    return values | {name: written(value) for name, value in view.settings.items()}
-
-
-def changed_fields(view: View) -> dict[str, str]:
-    """Those that differ from their defaults."""
-    defaults = fields_of(read_fields(view.origin).view)
-    return {name: text for name, text in fields_of(view).items() if text != defaults[name]}
 
 
 def address_of(view: View, every: Mapping[str, str] | None = None) -> str:
@@ -152,7 +61,7 @@ def read_address(address: str, dark: bool = False, code: str = "") -> tuple[View
     name = unquote(path).strip("/") or FIRST_MODEL
     try:
         origin = origin_of(name, code)
-        _, model = _named(origin)
+        _, model = named_model(origin)
     except InputError as error:
         title = catalogue_model(FIRST_MODEL).description.title
         message = f"{error} This is “{title}” at its default values."

@@ -8,7 +8,7 @@ import numpy as np
 from dash import html
 
 import layouts.views.compare.tab
-from callbacks.compute import results
+from callbacks.compute import cache, results
 from callbacks.jobs.runner import Progress
 from callbacks.views import csv_tables, paper_comparisons, sensitivity
 from epilag import InputError
@@ -79,7 +79,7 @@ def _outcomes(view: View, model: Model) -> Mapping[str, Outcome]:
         found = outcomes(results.run(model, view.t_end), of=of, level=level)
         return {n: Measure(n)(model) if n == "r0" else getattr(found, n) for n in OUTCOMES}
 
-    return results.remembered(("outcomes", model, view.t_end, of, level), compute)
+    return cache.remembered(("outcomes", model, view.t_end, of, level), compute)
 
 
 def _completed(view: View, case: Case) -> Case:

@@ -3,8 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from epilag.stability import Scan
-from epilag.stability.cycles import Diagram
+from epilag.stability import Diagram, Scan
 from layouts.figures.stability_chart import Picture
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")

@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from dataclasses import asdict, replace
 from typing import Any, NamedTuple
 
+from callbacks.state.fields import changed_fields, read_fields
 from callbacks.state.model_codec import model_in, packed
 from callbacks.state.number_format import write_number
-from callbacks.state.url import changed_fields, read_fields
 from epilag import InputError
 from epilag.equations import (
     Draft,

@@ -3,12 +3,12 @@
 from collections.abc import Collection
 from typing import Any
 
-from callbacks.compute import results
+from callbacks.compute import cache
 from callbacks.state import papers_and_lessons
-from callbacks.state.number_format import write_number
-from callbacks.state.url import read_fields
+from callbacks.state.fields import read_fields
+from callbacks.state.papers_and_lessons import scene_fields
 from epilag import InputError
-from epilag.studies import Lesson, Scene, check_step, lessons
+from epilag.studies import Lesson, check_step, lessons
 from layouts.common.view_state import Parts, View
 from layouts.views.lessons import (
     Place,
@@ -17,13 +17,6 @@ from layouts.views.lessons import (
     lesson_cards,
     question_strip,
 )
-
-
-def scene_fields(scene: Scene) -> dict[str, str]:
-    scenario = scene.scenario
-    fields = {name: write_number(value) for name, value in scenario.model.values.items()}
-    fields["_t"] = write_number(scenario.t_end or scenario.model.description.t_end)
-    return fields | dict(scene.settings)
 
 
 def checked_lesson(name: str) -> Lesson:
@@ -70,4 +63,4 @@ def _strip(view: View) -> Any:
         return question_strip(place, has_moved)
     # A model's repr has its values but not its equations.
     key = ("step", scene.scenario.model.text, repr(step.numbers))
-    return explanation_strip(place, results.remembered(key, lambda: check_step(step)), has_moved)
+    return explanation_strip(place, cache.remembered(key, lambda: check_step(step)), has_moved)

@@ -4,11 +4,12 @@ from collections.abc import Collection
 from functools import partial
 from typing import Any
 
-from callbacks.compute import results, sweeps
+from callbacks.compute import cache, results, sweeps
 from callbacks.state import papers_and_lessons
+from callbacks.state.fields import catalogue_model, read_fields
 from callbacks.state.number_format import write_number
 from callbacks.state.settings import slider_axis, written
-from callbacks.state.url import address_of, catalogue_model, read_fields
+from callbacks.state.url import address_of
 from callbacks.views.explore import landmarks
 from epilag import InputError
 from epilag.studies import Check, Figure, Paper, Scenario, check_claim, outcomes, worksheet
@@ -56,7 +57,7 @@ def _section(view: View) -> Any:
         if model.system.depends_on_time:
             raise InputError(TIME_DEPENDENT)
         subject = sweeps.whole(view)
-        sheet = results.remembered(
+        sheet = cache.remembered(
             ("worksheet", model, subject.at), lambda: worksheet(model, at=subject.equilibrium)
         )
         return worksheet_section(model, sheet, results.analysis(view).spectrum)
@@ -84,7 +85,7 @@ def _view_of(scenario: Scenario, settings: dict[str, str], dark: bool = False) -
 def _claims(view: View, paper: Paper) -> Any:
     chosen = [each for each in paper.claims if each.id == view.settings["_claim"]]
     checked = [
-        results.remembered(("claim", view.settings["_paper"], each.id), partial(check_claim, each))
+        cache.remembered(("claim", view.settings["_paper"], each.id), partial(check_claim, each))
         for each in chosen or paper.claims
     ]
     return claims_section(paper, checked, _check_address)

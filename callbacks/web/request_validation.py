@@ -12,7 +12,7 @@ from werkzeug.wsgi import get_input_stream
 
 from callbacks.jobs import runner
 from callbacks.jobs.store import Unreachable
-from callbacks.web.limits import DEFAULT_BYTES, LANE_BYTES
+from epilag.data import LARGEST_FILE
 
 _PATH = "/_dash-update-component"
 _FIELDS = {"output", "outputs", "inputs", "state", "changedPropIds", "parsedChangedPropsIds"}
@@ -121,3 +121,13 @@ def guard_callbacks(app: Dash) -> None:
     app.server.config["PROPAGATE_EXCEPTIONS"] = False  # even with FLASK_DEBUG: log, and say 500
     for kind in (400, 413, 415, Unreachable):
         app.server.register_error_handler(kind, _plain)
+
+
+DEFAULT_BYTES = 300_000  # a user's model of 64 kB, with its fields
+
+# By lane. A job's lane is its panel's name with "_job".
+LANE_BYTES = {
+    **dict.fromkeys(["live", "counts", "fit_job"], 1_200_000),  # with 20,000 rows of case counts
+    "reading": 500_000,  # a small file, in base64
+    "reading_job": 4 * LARGEST_FILE // 3 + 1_000_000,
+}

@@ -3,7 +3,8 @@
 from epilag.equations._description import Description, Output, Preset, Quantity, is_logarithmic
 from epilag.equations._latex import symbol_parts, typeset, typeset_formula
 from epilag.equations._limits import MAX_BYTES
-from epilag.equations._model import Model, catalogue, load, named_models, parse_file, templates
+from epilag.equations._loading import catalogue, load, named_models, templates
+from epilag.equations._model import Model, parse_file
 from epilag.equations._writing import model_text
 from epilag.equations.editor._draft import Draft, draft, parse
 from epilag.equations.editor._shorthand import editable_text
@@ -15,13 +16,8 @@ from epilag.equations.symbolic._stoichiometry import Stoichiometry
 from epilag.equations.symbolic._system import System
 from epilag.equations.symbolic._translator import TIME, Translator, symbol
 from epilag.equations.symbolic._transmission import staying_empty
-from epilag.equations.syntax._parser import (
-    Comparison,
-    Formula,
-    Statement,
-    parse_formula,
-    parse_statements,
-)
+from epilag.equations.syntax._ast import Comparison, Formula, Statement
+from epilag.equations.syntax._parser import parse_formula, parse_statements
 from epilag.equations.syntax._suggestions import Fix, Hint, Question
 from epilag.equations.xppaut._export import ode_text
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from epilag._errors import InputError, finite_number
-from epilag.equations.syntax._parser import Formula, Statement
+from epilag.equations.syntax._ast import Formula, Statement
 
 _WIDE_RANGE = 100
 

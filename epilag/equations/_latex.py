@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 
 from epilag.equations.symbolic._translator import FUNCTIONS
-from epilag.equations.syntax._parser import (
+from epilag.equations.syntax._ast import (
     Call,
     Comparison,
     Name,
@@ -14,8 +14,8 @@ from epilag.equations.syntax._parser import (
     Product,
     Statement,
     Sum,
-    parse_formula,
 )
+from epilag.equations.syntax._parser import parse_formula
 from epilag.equations.syntax._unicode import GREEK
 
 _OPERATORS = {"<=": r"\le", ">=": r"\ge"}

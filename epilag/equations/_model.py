@@ -1,26 +1,17 @@
 """A model: equations together with one set of values."""
 
-import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
-from os import PathLike
-from pathlib import Path
 from types import MappingProxyType
 
 import numpy as np
 
 from epilag._errors import InputError, suggestion
-from epilag._folder import with_teachers
 from epilag._native import Floats
-from epilag._paths import dashboard_folder
-from epilag._sources import read_source
 from epilag.equations._description import Description, Quantity
-from epilag.equations.modelfile._encoding import MOST_FILE_BYTES, decoded
 from epilag.equations.modelfile._reader import read_description
-from epilag.equations.modelfile._writer import Written
 from epilag.equations.symbolic._system import System
-from epilag.equations.xppaut._import import from_ode
 
 _COMPILED_MODELS_KEPT = 32
 
@@ -195,45 +186,3 @@ def _stage(name: str, start: float) -> Quantity:
         assumed=False,
         is_stage=True,
     )
-
-
-def parse_written(written: Written) -> Model:
-    """The model in a file that epilag wrote, with errors placed in the text that it came from."""
-    try:
-        return parse_file(written.text)
-    except InputError as error:
-        line, keeps_columns = written.origins.get(error.line or 0, (None, False))
-        raise InputError(error.problem, line, error.column if keeps_columns else None) from None
-
-
-def catalogue() -> dict[str, Path]:
-    """The files of the models that come with epilag, and those in EPILAG_MODELS, by name."""
-    files = (dashboard_folder() / "models").glob("*.toml")
-    return with_teachers(dict(sorted((path.stem, path) for path in files)))
-
-
-def named_models() -> dict[str, Path]:
-    """The catalogue, and then the models that the example counts were drawn from."""
-    files = (dashboard_folder() / "models" / "examples").glob("*.toml")
-    return catalogue() | dict(sorted((path.stem, path) for path in files))
-
-
-def templates() -> dict[str, Path]:
-    """The files of small models to start one's own from, by name."""
-    files = (dashboard_folder() / "models" / "templates").glob("*.toml")
-    return dict(sorted((path.stem, path) for path in files))
-
-
-def load(source: str | PathLike[str]) -> Model:
-    """The model with this catalogue name, or in the model file or XPPAUT file at this path."""
-    if not isinstance(source, str | PathLike):
-        raise InputError("load() takes a catalogue name or the path of a model file.")
-    path, content = read_source(source, named_models(), "model", MOST_FILE_BYTES + 1)
-    text = decoded(content, path.name)
-    if path.suffix.lower() != ".ode":
-        return parse_file(text)
-    written, notes = from_ode(text, path.stem)
-    model = parse_written(written)
-    for note in notes:
-        warnings.warn(f"{path.name}, line {note.line}: {note.message}", stacklevel=2)
-    return model

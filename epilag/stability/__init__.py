@@ -1,11 +1,12 @@
 """Equilibria and their stability. Private: use `epilag` itself."""
 
+from epilag.stability._axis import Axis, checked_axis
+from epilag.stability._bracketing import bracketed_zeros
 from epilag.stability._linearisation import Linearisation, linearise
 from epilag.stability._next_generation import Reproduction, reproduction_number
 from epilag.stability.charts._chart import Chart, chart, chart_with_progress, rightmost_grid
-from epilag.stability.charts._crossing_set import bracketed_zeros
 from epilag.stability.charts._double_hopf import DoubleHopf
-from epilag.stability.charts._geometry import Axis, Curve, Region, checked_axis
+from epilag.stability.charts._geometry import Curve, Region
 from epilag.stability.continuation._crossings import crossings, scan
 from epilag.stability.continuation._results import (
     Crossing,
@@ -16,6 +17,9 @@ from epilag.stability.continuation._results import (
     Window,
     margin_in,
 )
+from epilag.stability.cycles._branches import CycleBranch, End, EquilibriumBranch
+from epilag.stability.cycles._cycle import Cycle, cycle
+from epilag.stability.diagram._diagram import Diagram, bifurcation_diagram
 from epilag.stability.roots._counting import count_unstable
 from epilag.stability.roots._equilibrium_choice import At, chosen
 from epilag.stability.roots._spectrum import Spectrum, spectrum, spectrum_at
@@ -43,9 +47,14 @@ __all__ = [
     "Crossing",
     "Crossings",
     "Curve",
+    "Cycle",
+    "CycleBranch",
+    "Diagram",
     "DoubleHopf",
+    "End",
     "Ending",
     "Equilibrium",
+    "EquilibriumBranch",
     "Linearisation",
     "Margin",
     "Outbreak",
@@ -57,6 +66,7 @@ __all__ = [
     "Statics",
     "Structure",
     "Window",
+    "bifurcation_diagram",
     "bracketed_zeros",
     "chart",
     "chart_with_progress",
@@ -65,6 +75,7 @@ __all__ = [
     "count_unstable",
     "course",
     "crossings",
+    "cycle",
     "equilibria",
     "levels",
     "linearise",

@@ -102,7 +102,7 @@ def select(field: str, label: str, options: Mapping[str, str], clears: str = "")
 
 
 def number_box(field: str, label: str, name: str) -> html.Div:
-    """assets/js/widgets/sliders.js puts the box into the empty place. `name` is for screen readers."""
+    """assets/js/widgets/sliders.js puts in the box itself. `name` is for screen readers."""
     return html.Div(
         [
             html.Label(label, htmlFor=f"box-{field}"),

@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from epilag._native import Floats
-from epilag.stability import Axis, Scan
-from epilag.stability.cycles import Diagram
+from epilag.stability import Axis, Diagram, Scan
 from layouts.common.formatting import plot_text, terms
 from layouts.common.palette import Palette, palette, series_colours
 from layouts.common.view_state import View

@@ -1,11 +1,11 @@
 """The editor, and the ways into it. assets/js/editor/editor.js works them."""
 
 import zlib
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from dash import dcc, html
 
-from callbacks.compute.catalogue import offer
 from epilag.equations import Model, load, templates, typeset
 from layouts.common.view_state import OWN
 from layouts.common.widgets import action, attributes, icon
@@ -28,8 +28,9 @@ def _template_titles() -> dict[str, str]:
     return {name: load(path).description.title for name, path in templates().items()}
 
 
-def model_picker() -> html.Select:
-    models, teachers, faults = offer()
+def model_picker(
+    models: Mapping[str, Model], teachers: Iterable[str], faults: Iterable[str]
+) -> html.Select:
     options = {
         name: html.Option(model.description.title or name, value=name)
         for name, model in models.items()

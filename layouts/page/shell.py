@@ -6,7 +6,7 @@ from typing import Any
 from dash import dcc, html
 
 from layouts.common.widgets import action, attributes, icon
-from layouts.page.editor import edit_button, editor, model_picker
+from layouts.page.editor import edit_button, editor
 from layouts.page.presentation import present_button, workbench
 
 _INDEX = """<!DOCTYPE html>
@@ -35,7 +35,7 @@ def _slot(name: str, **more: Any) -> html.Div:
     return html.Div(id=name, disable_n_clicks=True, **attributes(data_slot="", **more))
 
 
-def _header() -> html.Header:
+def _header(model_picker: html.Select) -> html.Header:
     export = html.Details(
         [
             html.Summary(
@@ -57,7 +57,7 @@ def _header() -> html.Header:
         [
             skip,
             html.H1([html.Span(className="logo"), "epilag"]),
-            html.Div([model_picker(), edit_button(), _slot("presets")], className="pickers"),
+            html.Div([model_picker, edit_button(), _slot("presets")], className="pickers"),
             _slot("tabs"),
             html.Div(
                 [
@@ -75,7 +75,7 @@ def _header() -> html.Header:
     )
 
 
-def shell(stores: Iterable[str]) -> html.Div:
+def shell(model_picker: html.Select, stores: Iterable[str]) -> html.Div:
     """The `stores` carry the browser's requests and the callbacks' replies."""
     main = html.Main(
         [
@@ -99,7 +99,14 @@ def shell(stores: Iterable[str]) -> html.Div:
     )
     toast = html.Div(id="toast", role="status", disable_n_clicks=True)
     return html.Div(
-        [_header(), controls, main, toast, workbench(), *(dcc.Store(id=name) for name in stores)],
+        [
+            _header(model_picker),
+            controls,
+            main,
+            toast,
+            workbench(),
+            *(dcc.Store(id=name) for name in stores),
+        ],
         className="page",
         disable_n_clicks=True,
     )

@@ -8,7 +8,8 @@ from epilag.equations import Model
 from layouts.common.formatting import series_names, terms
 from layouts.common.messages import NO_INFECTED
 from layouts.common.palette import DARK, LIGHT, series_colours
-from layouts.common.widgets import attributes, card, choice, graph, job, key, select, toggle
+from layouts.common.pickers import phase_axes, scale_choice
+from layouts.common.widgets import attributes, card, graph, job, key, toggle
 from layouts.figures.stability_chart import Picture
 from layouts.page.editor import edit_a_copy, typeset_equations
 
@@ -20,13 +21,7 @@ PLOTS = {
 }
 TABLES = {"trajectories": "Trajectories"}
 
-_SCALES = (
-    ("late", "Long run", "Linear, but an opening outbreak may run off the top"),
-    ("linear", "Linear", "The whole run on a linear scale"),
-    ("log", "Log", "A logarithmic scale, which shows the troughs"),
-)
 _STAGES = "A delay that is spread out is computed as a chain of extra states, its stages."
-_SCALED_ZOOMS = "_zoom_phase _zoom_cycle"
 
 
 def stage(model: Model) -> list[Any]:
@@ -85,26 +80,6 @@ def _series_chips(model: Model) -> html.Div:
         if name not in model.system.stages
     ]
     return html.Div(chips, className="chips", role="group", **attributes(aria_label="States shown"))
-
-
-def scale_choice() -> Any:
-    return choice("_scale", "Scale", _SCALES, _SCALED_ZOOMS)
-
-
-def phase_axes(model: Model) -> list[Any]:
-    term_of = terms(model)
-    options = {name: term_of[name].plain_symbol for name in series_names(model)}
-    if len(options) == 1:
-        return []
-    axes = (
-        ("_px", "Across", options),
-        ("_py", "Up", options),
-        ("_pz", "3D", {"": "off"} | options),
-    )
-    return [
-        html.Label([label, select(field, f"{label}: axis", offered, _SCALED_ZOOMS)])
-        for field, label, offered in axes
-    ]
 
 
 def about_model(model: Model) -> list[html.Div]:

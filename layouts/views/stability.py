@@ -6,8 +6,8 @@ from dash import html
 
 from epilag.equations import Model
 from layouts.common.formatting import terms
-from layouts.common.widgets import card, graph, job, number_box, select, setter, toggle
-from layouts.views.explore import phase_axes, scale_choice
+from layouts.common.pickers import phase_axes, scale_choice, sweep_picker
+from layouts.common.widgets import card, graph, job, select, setter, toggle
 
 PLOTS = {
     "scan": "Growth rate",
@@ -25,21 +25,6 @@ TABLES = {
 
 _ALONG = ("_from", "_to")
 _PLANE = ("_x_from", "_x_to", "_y_from", "_y_to")
-
-
-def sweep_picker(model: Model, label: str, field: str, ends: tuple[str, ...]) -> html.Div:
-    """A parameter and its range."""
-    term_of = terms(model)
-    options = {name: term_of[name].plain for name in model.parameters}
-    return html.Div(
-        [
-            html.Label([label, select(field, f"{label}: parameter", options, " ".join(ends))]),
-            number_box(ends[0], "from", f"{label}: from"),
-            number_box(ends[1], "to", f"{label}: to"),
-        ],
-        className="tools sweep",
-        disable_n_clicks=True,
-    )
 
 
 def _full_range(ends: tuple[str, ...]) -> html.Button:

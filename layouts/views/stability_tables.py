@@ -6,8 +6,7 @@ from typing import Any
 from dash import html
 
 from epilag.equations import Model
-from epilag.stability import Crossing, Scan, Window, margin_in
-from epilag.stability.cycles import Cycle, Diagram
+from epilag.stability import Crossing, Cycle, Diagram, Scan, Window, margin_in
 from layouts.common.formatting import Term, duration, number, terms
 from layouts.common.widgets import attributes, key, notices, setter, table
 

@@ -3,7 +3,7 @@
 import pytest
 
 import epilag
-from callbacks.web.limits import LANE_BYTES
+from callbacks.web.request_validation import LANE_BYTES
 from tests.services import Server, eventually, workers_of
 from tests.serving import free_port
 

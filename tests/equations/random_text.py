@@ -1,6 +1,6 @@
 """Seeded random formulas and damaged texts, for the property tests."""
 
-from epilag.equations.syntax._parser import Call, Comparison, Name, Number, Power, Product, Sum
+from epilag.equations.syntax._ast import Call, Comparison, Name, Number, Power, Product, Sum
 
 _NUMBERS = ("0", "1", "2", "0.5", "16", "3.", ".25", "1e-3", "1e300")
 _FUNCTIONS = ("exp", "ln", "sqrt", "sin", "tan", "atan", "acos", "cosh", "abs", "heav", "sign")

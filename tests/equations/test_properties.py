@@ -8,8 +8,8 @@ from numpy.testing import assert_allclose
 
 import epilag
 from epilag.equations import catalogue, draft, model_text, ode_text, templates, typeset
-from epilag.equations.modelfile._writer import formula_text
 from epilag.equations.syntax._parser import parse_formula
+from epilag.equations.syntax._unparse import formula_text
 from tests.engine_support import build, random_values
 from tests.equations.random_text import damaged, random_tree
 

@@ -7,7 +7,8 @@ import pytest
 from plotly.io.json import to_json_plotly
 
 from callbacks.handlers import answer_live
-from callbacks.state.url import address_of, fields_of, read_address, read_fields
+from callbacks.state.fields import fields_of, read_fields
+from callbacks.state.url import address_of, read_address
 from callbacks.views import compare, paper_comparisons, sensitivity
 from callbacks.views.registry import PANELS
 from epilag import InputError

@@ -13,13 +13,13 @@ from dash import dcc
 
 import epilag
 from app import server
-from callbacks.compute import results
+from callbacks.compute import cache
 from callbacks.handlers import answer_live, answer_panel, guarded
 from callbacks.jobs import runner
 from callbacks.state.url import read_address
 from callbacks.views.data import fit_parts
 from callbacks.views.upload import answer_reading
-from callbacks.web.limits import LANE_BYTES
+from callbacks.web.request_validation import LANE_BYTES
 from epilag.data import LARGEST_FILE
 from epilag.equations import named_models
 from layouts.views.data.error_wording import for_page
@@ -172,11 +172,11 @@ def test_counts_reach_no_cache_no_store_and_no_address(monkeypatch):
     monkeypatch.setattr(store, "set", lambda key, *_, **__: written.append(key))
     without = live(None)
     read_address("outbreak?_free=_factor")
-    cached = set(results._cache)
+    cached = set(cache._cache)
     assert live(series())["address"] == without["address"]
     answer_panel("counts", request(series()))
     assert "fit" in fitted(series(), _free="_factor")
-    assert set(results._cache) == cached
+    assert set(cache._cache) == cached
     assert set(written) == {"group-running"}
 
 

@@ -14,8 +14,8 @@ import epilag
 from callbacks.export.handlers import qr_code
 from callbacks.export.script import script
 from callbacks.handlers import answer_live, answer_panel
+from callbacks.state.fields import read_fields
 from callbacks.state.settings import SETTINGS
-from callbacks.state.url import read_fields
 from callbacks.views import compare, sensitivity
 from layouts.common.view_state import View
 from layouts.views.compare.outcomes import OUTCOMES

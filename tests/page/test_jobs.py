@@ -8,7 +8,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from callbacks.compute import results
+from callbacks.compute import cache
 from callbacks.handlers import answer_panel, guarded
 from callbacks.jobs import runner
 from callbacks.jobs.diskcache_manager import LocalJobs
@@ -109,7 +109,7 @@ def test_threads_that_want_the_same_result_compute_it_once():
             both_asked.wait(0.2)  # passes only if the other thread computes too
         return "result"
 
-    threads = [threading.Thread(target=results.remembered, args=("k", compute)) for _ in range(2)]
+    threads = [threading.Thread(target=cache.remembered, args=("k", compute)) for _ in range(2)]
     for thread in threads:
         thread.start()
     for thread in threads:

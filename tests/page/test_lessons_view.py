@@ -4,6 +4,7 @@ import pytest
 from dash import dcc
 
 from callbacks.handlers import answer_live
+from callbacks.state import papers_and_lessons
 from callbacks.state.url import read_address
 from callbacks.views import lessons as filling
 from epilag.studies import lessons, load_lesson
@@ -18,7 +19,7 @@ def strip(reply):
 def edit(tmp_path, monkeypatch):
     """Makes the lesson `mine` from a copy of another, with some text replaced."""
     path, known = tmp_path / "mine.toml", lessons()
-    for module in (filling, library):
+    for module in (filling, papers_and_lessons):
         monkeypatch.setattr(module, "lessons", lambda: known | {"mine": path})
 
     def write(old, new):

@@ -3,8 +3,9 @@ import re
 import numpy as np
 import pytest
 
+from callbacks.state.fields import read_fields
 from callbacks.state.number_format import read_number, write_number
-from callbacks.state.url import address_of, read_address, read_fields
+from callbacks.state.url import address_of, read_address
 from epilag import InputError
 from epilag.equations import catalogue
 

@@ -15,7 +15,7 @@ from plotly.io.json import to_json_plotly
 import epilag
 from app import server
 from callbacks import handlers
-from callbacks.compute import results, sweeps, time_limits
+from callbacks.compute import cache, sweeps, time_limits
 from callbacks.handlers import (
     answer_editor,
     answer_export,
@@ -24,8 +24,10 @@ from callbacks.handlers import (
     answer_panel,
     guarded,
 )
+from callbacks.jobs import runner
+from callbacks.state.fields import read_fields
 from callbacks.state.model_codec import packed
-from callbacks.state.url import address_of, read_address, read_fields
+from callbacks.state.url import address_of, read_address
 from callbacks.views.registry import TABS
 from epilag.equations import _model, catalogue, draft
 
@@ -185,7 +187,7 @@ ODD_MODELS = {
 @pytest.fixture
 def jobs_run_here(monkeypatch):
     monkeypatch.setattr(handlers, "begin", lambda _send: lambda _share: None)
-    for module in (jobs, replies, sweeps):
+    for module in (runner, handlers, sweeps):
         monkeypatch.setattr(module, "stored", lambda _key, compute: compute())
 
 
@@ -250,7 +252,7 @@ def test_results_do_not_keep_old_models_alive():
         return weakref.ref(read_address("own", code=code)[0].model.system)
 
     first = opened(0)
-    for k in range(max(results.VISITORS_MODELS_KEPT, _model._COMPILED_MODELS_KEPT)):
+    for k in range(max(cache.VISITORS_MODELS_KEPT, _model._COMPILED_MODELS_KEPT)):
         opened(k + 1)
     gc.collect()
     assert first() is None

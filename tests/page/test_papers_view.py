@@ -8,7 +8,7 @@ import pytest
 from dash import html
 
 import epilag
-from callbacks.compute import results
+from callbacks.compute import cache
 from callbacks.handlers import answer_live
 from callbacks.state.url import read_address
 from callbacks.views import papers as filling
@@ -103,7 +103,7 @@ def test_one_claim_can_be_linked_to():
 
 
 def test_only_the_open_section_is_computed(monkeypatch):
-    results._cache.clear()
+    cache._cache.clear()
     for name in ("check_claim", "worksheet", "outcomes"):
         monkeypatch.setattr(filling, name, lambda *_, **__: pytest.fail("computed too early"))
     paper_body("?_paper=li-2020")

@@ -10,7 +10,7 @@ from plotly.io.json import to_json_plotly
 import epilag
 from app import server
 from callbacks import handlers
-from callbacks.compute import results, sweeps
+from callbacks.compute import cache, results, sweeps
 from callbacks.handlers import answer_live, answer_panel, guarded
 from epilag.equations import catalogue
 
@@ -47,7 +47,7 @@ def calls(monkeypatch):
             return real(*arguments, **options)
 
         monkeypatch.setattr(owner, name, counted)
-    results._cache.clear()
+    cache._cache.clear()
     return counts
 
 
@@ -74,7 +74,7 @@ def test_a_plot_option_recomputes_nothing(calls):
 def test_the_cache_is_bounded(calls):
     model = epilag.load("sism").with_values({"tau": 5})
     size = sum(results.run(model, 100_000.0 + i).pieces.nbytes for i in range(8))
-    assert size > results.CACHE_BYTES
+    assert size > cache.CACHE_BYTES
     results.run(model, 100_007.0)
     assert calls["simulate"] == 8
     results.run(model, 100_000.0)

@@ -9,8 +9,8 @@ from plotly.io.json import to_json_plotly
 import epilag
 from callbacks.compute import results, sweeps
 from callbacks.handlers import answer_export, answer_live, answer_panel
+from callbacks.state.fields import read_fields
 from callbacks.state.model_codec import packed
-from callbacks.state.url import read_fields
 from epilag.stability import Axis
 from epilag.stability.steady_states import _verified_search
 from tests import typed_models as typed

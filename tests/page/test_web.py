@@ -9,7 +9,7 @@ import pytest
 
 from callbacks import wiring
 from callbacks.jobs import diskcache_manager, runner
-from callbacks.web import limits, static
+from callbacks.web import request_validation, static
 from callbacks.web.prefix import without_prefix
 from tests.services import callback_body
 from tests.serving import ROOT
@@ -81,10 +81,10 @@ def test_a_compressed_body_is_refused(client):
 
 
 def test_only_a_lane_that_declares_it_takes_a_large_body(client, monkeypatch):
-    monkeypatch.setitem(limits.LANE_BYTES, "scan", 2 * limits.DEFAULT_BYTES)
+    monkeypatch.setitem(request_validation.LANE_BYTES, "scan", 2 * request_validation.DEFAULT_BYTES)
 
     def padded(lane, share):
-        padding = "x" * int(share * limits.DEFAULT_BYTES)
+        padding = "x" * int(share * request_validation.DEFAULT_BYTES)
         return callback_body(lane, {"id": 1, "model": "sism", "padding": padding})
 
     sizes = [("chart", 0.9), ("chart", 1.1), ("scan", 1.9), ("scan", 2.1)]
@@ -94,7 +94,7 @@ def test_only_a_lane_that_declares_it_takes_a_large_body(client, monkeypatch):
 
 
 def test_every_declared_limit_belongs_to_a_lane():
-    assert {f"{lane}-request" for lane in limits.LANE_BYTES} <= set(wiring.STORES)
+    assert {f"{lane}-request" for lane in request_validation.LANE_BYTES} <= set(wiring.STORES)
 
 
 def test_too_many_unfinished_jobs_start_no_more_processes(client, monkeypatch):

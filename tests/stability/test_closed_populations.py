@@ -6,7 +6,7 @@ import shapely
 from numpy.testing import assert_allclose
 
 import epilag
-from epilag.stability.cycles import bifurcation_diagram
+from epilag.stability import bifurcation_diagram
 from tests import typed_models as typed
 from tests.engine_support import build
 

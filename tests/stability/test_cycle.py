@@ -7,7 +7,8 @@ import pytest
 from scipy.special import lambertw
 
 import epilag
-from epilag.stability.cycles import _cycle, cycle
+from epilag.stability import cycle
+from epilag.stability.cycles import _cycle
 from tests.engine_support import model_of
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import epilag
-from epilag.stability.cycles import bifurcation_diagram, cycle
+from epilag.stability import bifurcation_diagram, cycle
 from epilag.stability.diagram import _diagram
 from tests.engine_support import model_of
 

@@ -4,11 +4,11 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 from itertools import chain
 
-from epilag.equations.modelfile._writer import formula_text
+from epilag.equations.syntax._ast import Call, Name, Node, Number, Product, Statement, Sum, walk
 from epilag.equations.syntax._infection_terms import gains
-from epilag.equations.syntax._parser import Call, Name, Node, Number, Product, Statement, Sum, walk
 from epilag.equations.syntax._suggestions import Fix, Question, as_product
 from epilag.equations.syntax._unicode import GREEK
+from epilag.equations.syntax._unparse import formula_text
 
 _NOISE = re.compile(r"d[WB](_?[0-9t]+)?")
 

@@ -8,7 +8,8 @@ from typing import Any, Literal
 
 from epilag._errors import InputError
 from epilag.equations import _limits
-from epilag.equations._model import Model, parse_file, parse_written
+from epilag.equations._loading import parse_written
+from epilag.equations._model import Model, parse_file
 from epilag.equations._writing import content_of
 from epilag.equations.editor._ambiguous_names import check_readings
 from epilag.equations.editor._shorthand import read_bare
@@ -23,8 +24,8 @@ from epilag.equations.modelfile._reader import check_statements, read_content
 from epilag.equations.modelfile._toml_table import Table
 from epilag.equations.modelfile._writer import written
 from epilag.equations.symbolic._transmission import likely_infected
+from epilag.equations.syntax._ast import Call, Name, Statement, walk
 from epilag.equations.syntax._infection_terms import infection_table
-from epilag.equations.syntax._parser import Call, Name, Statement, walk
 from epilag.equations.syntax._suggestions import Fix, Hint
 from epilag.equations.xppaut._import import from_ode
 

@@ -10,24 +10,20 @@ from epilag._errors import InputError, suggestion
 from epilag.equations._limits import MAX_STATEMENTS, check_count
 from epilag.equations._model import Model
 from epilag.equations.modelfile._reader import check_statements, read_content
-from epilag.equations.modelfile._writer import Origin, formula_text
+from epilag.equations.modelfile._writer import Origin
 from epilag.equations.symbolic._initial_values import without_zero_times
 from epilag.equations.symbolic._translator import FUNCTIONS, GAMMA_DELAY, Translator
+from epilag.equations.syntax._ast import Call, Formula, Name, Number, Statement, walk
 from epilag.equations.syntax._infection_terms import gains, infection_table, likely_terms
 from epilag.equations.syntax._parser import (
-    Call,
-    Formula,
-    Name,
-    Number,
-    Statement,
     parse_formula,
     parse_statements,
     plain_code,
     refuse_rates_on_the_right,
-    walk,
     without_comment,
 )
 from epilag.equations.syntax._suggestions import Hint
+from epilag.equations.syntax._unparse import formula_text
 
 _START = re.compile(r"\s*+([^\s(=]++)\s*+\(\s*+0\s*+\)\s*+=")
 _REMARK = re.compile(r"\s*+(infected|history)\b([^:=]*+):", re.I)

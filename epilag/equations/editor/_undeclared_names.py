@@ -6,8 +6,8 @@ from typing import Any
 
 from epilag.equations.editor._ambiguous_names import renamed
 from epilag.equations.symbolic._translator import GAMMA_DELAY
+from epilag.equations.syntax._ast import Call, Name, Node, Power, Product, Statement, walk
 from epilag.equations.syntax._infection_terms import gains
-from epilag.equations.syntax._parser import Call, Name, Node, Power, Product, Statement, walk
 from epilag.equations.syntax._suggestions import Hint, as_misspelling, as_product
 from epilag.equations.syntax._unicode import GREEK
 

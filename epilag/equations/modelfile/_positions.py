@@ -3,7 +3,8 @@
 import re
 from dataclasses import dataclass
 
-from epilag.equations.syntax._parser import Formula, Statement, parse_formula, parse_statements
+from epilag.equations.syntax._ast import Formula, Statement
+from epilag.equations.syntax._parser import parse_formula, parse_statements
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,8 @@ from epilag.equations._description import (
 from epilag.equations.modelfile._positions import Source
 from epilag.equations.modelfile._toml_table import Table
 from epilag.equations.symbolic._initial_values import without_zero_times
-from epilag.equations.syntax._parser import NAME_PATTERN, Statement, parse_formula
+from epilag.equations.syntax._ast import Statement
+from epilag.equations.syntax._parser import NAME_PATTERN, parse_formula
 from epilag.equations.syntax._unicode import LETTER_NAMES
 
 FORMAT = 1

@@ -1,4 +1,4 @@
-"""Syntax trees and tables back to text."""
+"""Tables back to the text of a model file."""
 
 import json
 import re
@@ -7,16 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from epilag.equations.modelfile._positions import Source
-from epilag.equations.syntax._parser import (
-    Call,
-    Comparison,
-    Name,
-    Node,
-    Number,
-    Power,
-    Product,
-    Sum,
-)
+from epilag.equations.syntax._unparse import number_text
 
 Origin = tuple[int | None, bool]
 """The line that some text came from, and whether its columns are still the same."""
@@ -28,36 +19,6 @@ class Written:
 
     text: str
     origins: Mapping[int, Origin]  # by line of `text`
-
-
-def formula_text(node: Node) -> str:
-    """Text that parses back to the same tree."""
-    match node:
-        case Number(text) | Name(text):
-            return text
-        case Call(name, arguments):
-            return f"{name}({', '.join([formula_text(each) for each in arguments])})"
-        case Sum([(_, operand)]):
-            return f"-{_operand(operand, Product)}"
-        case Sum(terms):
-            return "".join([f" {sign} {_operand(term)}" for sign, term in terms])[3:]
-        case Product(factors):
-            return "".join([how + _operand(factor, Product) for how, factor in factors])[1:]
-        case Power(base, exponent):
-            kinds = Sum, Product, Power
-            return f"{_operand(base, *kinds)}^{_operand(exponent, *kinds)}"
-        case Comparison(left, operator, right):
-            return f"{formula_text(left)} {operator} {formula_text(right)}"
-
-
-def _operand(node: Node, *bracketed: type) -> str:
-    is_loose = isinstance(node, bracketed) or (isinstance(node, Sum) and len(node.terms) > 1)
-    return f"({formula_text(node)})" if is_loose else formula_text(node)
-
-
-def number_text(value: float) -> str:
-    """The shortest text that reads back as the same float."""
-    return repr(float(value)).removesuffix(".0")
 
 
 def written(

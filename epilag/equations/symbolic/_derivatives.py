@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import symengine as se
 
-from epilag.equations.symbolic._memo import Memo
-from epilag.equations.symbolic._translator import TIME, Expression
+from epilag.equations.symbolic._memo import Expression, Memo
+from epilag.equations.symbolic._translator import TIME
 
 # Newton's method nears a repeated root slowly, so a power keeps some size where its base is 0.
 _LEAST_BASE_SHARE = 1e-3

@@ -5,7 +5,8 @@ from collections.abc import Collection, Mapping
 
 from epilag.equations.symbolic._memo import Expression
 from epilag.equations.symbolic._translator import Translator, symbol
-from epilag.equations.syntax._parser import NAME_PATTERN, Formula
+from epilag.equations.syntax._ast import Formula
+from epilag.equations.syntax._parser import NAME_PATTERN
 
 _AT_ZERO = re.compile(rf"\b({NAME_PATTERN})\s*\(\s*0\s*\)")
 

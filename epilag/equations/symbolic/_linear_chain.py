@@ -14,7 +14,7 @@ from scipy.special import gammaln, xlogy
 
 from epilag._native import Floats
 from epilag.equations.symbolic._memo import Expression
-from epilag.equations.syntax._parser import Formula
+from epilag.equations.syntax._ast import Formula
 
 # In units of one stage's mean time. Beyond the last, the weights underflow.
 _BREAKS = (0.0, 1.0, 4.0, 16.0, 64.0, 256.0, 700.0)

@@ -20,12 +20,12 @@ from epilag.equations.symbolic._derivatives import (
 from epilag.equations.symbolic._initial_values import start_expressions
 from epilag.equations.symbolic._lambdify import Function
 from epilag.equations.symbolic._linear_chain import weighted_past
-from epilag.equations.symbolic._memo import Memo
+from epilag.equations.symbolic._memo import Expression, Memo
 from epilag.equations.symbolic._size import measure
 from epilag.equations.symbolic._stoichiometry import Flows
-from epilag.equations.symbolic._translator import TIME, TOO_LARGE, Expression, Translator, symbol
+from epilag.equations.symbolic._translator import TIME, TOO_LARGE, Translator, symbol
 from epilag.equations.symbolic._transmission import transmission_terms
-from epilag.equations.syntax._parser import Formula, Statement
+from epilag.equations.syntax._ast import Formula, Statement
 
 _MOST_HIGHER_SLOPES = 4 * _limits.MAX_SLOPES_SIZE
 

@@ -12,7 +12,7 @@ from epilag.equations._limits import MAX_NESTING, MAX_SIZE, MAX_STATES
 from epilag.equations.symbolic._linear_chain import Chain
 from epilag.equations.symbolic._memo import Expression, Memo
 from epilag.equations.symbolic._size import measure
-from epilag.equations.syntax._parser import (
+from epilag.equations.syntax._ast import (
     Call,
     Comparison,
     Formula,

@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
-from epilag.equations.modelfile._writer import formula_text
-from epilag.equations.syntax._parser import Call, Name, Node, Product, Statement, Sum, walk
+from epilag.equations.syntax._ast import Call, Name, Node, Product, Statement, Sum, walk
+from epilag.equations.syntax._unparse import formula_text
 
 
 def gains(node: Node, is_added: bool = True) -> Iterator[Node]:

@@ -1,15 +1,28 @@
 """Text to syntax trees. The grammar is the only thing that ever reads a user's equations."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 from functools import cache
 from itertools import pairwise
 from typing import Any
 
 from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedInput, v_args
 
-from epilag._errors import InputError
 from epilag.equations._limits import MAX_NESTING, MAX_STATEMENTS, MAX_WORD, check_count
+from epilag.equations.syntax._ast import (
+    Call,
+    Comparison,
+    Formula,
+    Name,
+    Node,
+    Number,
+    Power,
+    Product,
+    Statement,
+    Sum,
+    located_error,
+    parts,
+    walk,
+)
 from epilag.equations.syntax._unicode import AmbiguousError, Spelled, respelled
 
 NAME_PATTERN = r"[A-Za-z][A-Za-z0-9_]*"
@@ -37,101 +50,6 @@ TIMES: "*"
 OVER: "/"
 %ignore /[ \t]+/
 """
-
-
-@dataclass(frozen=True)
-class Number:
-    text: str
-
-
-@dataclass(frozen=True)
-class Name:
-    name: str
-    column: int = field(compare=False)
-
-
-@dataclass(frozen=True)
-class Call:
-    """A function of its arguments, or a state or named expression at another time."""
-
-    name: str
-    arguments: tuple["Node", ...]
-    column: int = field(compare=False)
-
-
-@dataclass(frozen=True)
-class Sum:
-    terms: tuple[tuple[str, "Node"], ...]  # each with its sign, "+" or "-"
-
-
-@dataclass(frozen=True)
-class Product:
-    factors: tuple[tuple[str, "Node"], ...]  # each with its operator, "*" or "/"
-
-
-@dataclass(frozen=True)
-class Power:
-    base: "Node"
-    exponent: "Node"
-
-
-@dataclass(frozen=True)
-class Comparison:
-    """In a chain such as a < b < c, `left` is the comparison before."""
-
-    left: "Node"
-    operator: str
-    right: "Node"
-
-
-Node = Number | Name | Call | Sum | Product | Power | Comparison
-
-
-@dataclass(frozen=True)
-class Formula:
-    """An expression, and the place to name in an error about it."""
-
-    tree: Node
-    place: str = field(compare=False)
-    line: int | None = field(default=None, compare=False)  # in the whole text, if it is known
-
-    def error(self, problem: str, column: int | None = None) -> InputError:
-        return _error(problem, self.place, self.line, column)
-
-
-def _error(problem: str, place: str, line: int | None, column: int | None) -> InputError:
-    if line:
-        return InputError(problem, line, column)
-    return InputError(f"{place}, column {column}: {problem}" if column else f"{place}: {problem}")
-
-
-@dataclass(frozen=True)
-class Statement:
-    """`name' = ...` if `is_rate`, otherwise `name = ...` or `name(arguments) = ...`."""
-
-    name: str
-    is_rate: bool
-    arguments: tuple[str, ...]
-    formula: Formula
-
-
-def parts(node: Node) -> tuple[Node, ...]:
-    match node:
-        case Call(_, arguments):
-            return arguments
-        case Sum(pairs) | Product(pairs):
-            return tuple(part for _, part in pairs)
-        case Power(left, right) | Comparison(left, _, right):
-            return left, right
-    return ()
-
-
-def walk(node: Node) -> Iterator[Node]:
-    """The node and all that is in it, in reading order."""
-    pending = [node]
-    while pending:
-        yield (node := pending.pop())
-        pending += reversed(parts(node))
 
 
 def _paired(first: str, items: tuple[Any, ...]) -> tuple[tuple[str, Node], ...]:
@@ -239,19 +157,19 @@ def parse_spelled(parser: Lark, start: str, code: Spelled, place: str, line: int
             depth += (token in ("(", "[", "{")) - (token in (")", "]", "}"))
             if depth > MAX_NESTING:
                 problem = f"brackets nest over {MAX_NESTING} deep. Name a part."
-                raise _error(problem, place, line, token.column)
+                raise located_error(problem, place, line, token.column)
             if len(token) > MAX_WORD:
                 problem = f"a name or number has over {MAX_WORD} characters. Shorten it."
-                raise _error(problem, place, line, token.column)
+                raise located_error(problem, place, line, token.column)
         result = reader.feed_eof(token)  # type: ignore[no-untyped-call]
     except UnexpectedInput as error:
         column = code.columns[error.pos_in_stream or 0] if code.columns else 1
-        raise _error(_advice(code.text, error, start), place, line, column) from None
+        raise located_error(_advice(code.text, error, start), place, line, column) from None
     level = [result[-1] if isinstance(result, tuple) else result]
     for _ in range(MAX_NESTING + 1):
         level = [part for node in level for part in parts(node)]
     if level:
-        raise _error("this nests too deeply. Name a part.", place, line, code.columns[0])
+        raise located_error("this nests too deeply. Name a part.", place, line, code.columns[0])
     return result
 
 
@@ -259,7 +177,7 @@ def plain_code(text: str, place: str, line: int | None, column: int = 1) -> Spel
     try:
         return respelled(text, column)
     except AmbiguousError as error:
-        raise _error(error.args[0], place, line, error.args[1]) from None
+        raise located_error(error.args[0], place, line, error.args[1]) from None
 
 
 def parse_formula(text: str, place: str, line: int | None = None, column: int = 1) -> Formula:

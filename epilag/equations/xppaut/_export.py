@@ -6,8 +6,9 @@ from collections.abc import Iterable
 import symengine as se
 
 from epilag.equations._model import Model
-from epilag.equations.modelfile._writer import number_text
-from epilag.equations.symbolic._translator import TIME, Expression, symbol
+from epilag.equations.symbolic._memo import Expression
+from epilag.equations.symbolic._translator import TIME, symbol
+from epilag.equations.syntax._unparse import number_text
 
 _LONGEST_NAME = 9
 _LONGEST_PART = 300  # so that no line reaches XPPAUT's 1024 characters

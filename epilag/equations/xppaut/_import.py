@@ -6,21 +6,13 @@ from typing import Any
 
 from epilag._errors import InputError, suggestion
 from epilag.equations import _limits
-from epilag.equations.modelfile._writer import Written, formula_text, number_text, written
+from epilag.equations.modelfile._writer import Written, written
 from epilag.equations.symbolic._translator import FUNCTIONS
+from epilag.equations.syntax._ast import Call, Comparison, Name, Node, Number, Power, Product, Sum
 from epilag.equations.syntax._infection_terms import infection_table
-from epilag.equations.syntax._parser import (
-    Call,
-    Comparison,
-    Name,
-    Node,
-    Number,
-    Power,
-    Product,
-    Sum,
-    parse_statements,
-)
+from epilag.equations.syntax._parser import parse_statements
 from epilag.equations.syntax._suggestions import Hint
+from epilag.equations.syntax._unparse import formula_text, number_text
 from epilag.equations.xppaut._parser import parse_ode_formula
 from epilag.equations.xppaut._statements import NUMBER_PATTERN, Entry, read_entries, refusal
 

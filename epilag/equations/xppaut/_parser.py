@@ -9,18 +9,8 @@ from typing import Any
 
 from lark import Lark, Token, v_args
 
-from epilag.equations.syntax._parser import (
-    NAME_PATTERN,
-    Builder,
-    Call,
-    Comparison,
-    Node,
-    Number,
-    Power,
-    Product,
-    Sum,
-    parse_spelled,
-)
+from epilag.equations.syntax._ast import Call, Comparison, Node, Number, Power, Product, Sum
+from epilag.equations.syntax._parser import NAME_PATTERN, Builder, parse_spelled
 from epilag.equations.syntax._unicode import Spelled
 
 _GRAMMAR = rf"""

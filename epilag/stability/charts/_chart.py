@@ -11,9 +11,10 @@ import shapely
 from epilag._errors import InputError, finite_number
 from epilag._native import Floats
 from epilag.equations import Model
+from epilag.stability._axis import Axis, checked_axis
 from epilag.stability.charts._double_hopf import DoubleHopf, double_hopf_points
 from epilag.stability.charts._general import count_at, curves_and_regions, site_within
-from epilag.stability.charts._geometry import Axis, Curve, Region, checked_axis
+from epilag.stability.charts._geometry import Curve, Region
 from epilag.stability.charts._switching_curves import CHORD_TOLERANCE, TooManyCurves
 from epilag.stability.charts._two_delays import DelayPlane
 from epilag.stability.continuation._branch import INSET, Family

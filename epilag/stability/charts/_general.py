@@ -7,9 +7,8 @@ import shapely
 
 from epilag._native import Floats
 from epilag.stability.charts._curve_tracing import BEND_TOLERANCE, Mark
-from epilag.stability.charts._geometry import Curve, Region, pieces
+from epilag.stability.charts._geometry import Curve, Region, deep_point, pieces
 from epilag.stability.charts._quadtree import Mesh
-from epilag.stability.charts._two_delays import deep_point
 from epilag.stability.continuation._branch import INSET, Family, Place, Site
 from epilag.stability.roots._counting import count_unstable
 from epilag.stability.steady_states._search import Equilibrium

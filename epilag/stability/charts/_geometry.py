@@ -1,48 +1,14 @@
-"""The parts of a stability chart: axes, curves, and the regions between the curves."""
+"""The parts of a stability chart: curves, and the regions between them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 import shapely
 
-from epilag._errors import InputError, finite_number, suggestion
 from epilag._native import Floats
-from epilag.equations import Model
-
-
-class Axis(NamedTuple):
-    """A parameter and the range that it runs over."""
-
-    name: str
-    low: float
-    high: float
-
-    def share(self, values: Floats) -> Floats:
-        """0 at the low end and 1 at the high end."""
-        return (values - self.low) / (self.high - self.low)
-
-    def value(self, shares: Floats) -> Floats:
-        return self.low + shares * (self.high - self.low)
-
-
-def checked_axis(model: Model, given: Sequence[object]) -> Axis:
-    if not isinstance(given, Sequence) or isinstance(given, str) or len(given) != 3:
-        raise InputError("Give a range as (name, lowest, highest), such as ('tau', 0, 250).")
-    name = str(given[0])
-    if name not in model.parameters:
-        raise InputError(f"'{name}' is not a parameter. {suggestion(name, model.parameters)}")
-    low = finite_number(given[1], f"The lowest {name}")
-    high = finite_number(given[2], f"The highest {name}")
-    if not high - low > 1e-9 * max(abs(low), abs(high)):
-        raise InputError(
-            f"The range of {name}, from {low:g} to {high:g}, is empty. "
-            "Make the second number larger than the first."
-        )
-    for end in (low, high):
-        model.with_values({name: end})
-    return Axis(name, low, high)
+from epilag.stability._axis import Axis
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,3 +65,9 @@ def pieces(lines: Sequence[shapely.Geometry]) -> list[shapely.Polygon]:
     network = shapely.union_all([shapely.box(0, 0, 1, 1).boundary, *lines])
     parts = shapely.get_parts(shapely.polygonize(shapely.get_parts(network)))
     return list(parts[np.argsort(-shapely.area(parts))])
+
+
+def deep_point(shape: shapely.Polygon) -> shapely.Point:
+    """A point well away from the shape's edges."""
+    radius = shapely.maximum_inscribed_circle(shape, tolerance=shape.area / shape.length / 2)
+    return shapely.get_point(radius, 0)

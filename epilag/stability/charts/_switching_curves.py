@@ -12,8 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from epilag._native import Floats
+from epilag.stability._axis import Axis
 from epilag.stability.charts._crossing_set import Triangle, slacks_of
-from epilag.stability.charts._geometry import Axis, Curve
+from epilag.stability.charts._geometry import Curve
 
 CHORD_TOLERANCE = 2e-5
 """How far, as a share of the window, the line between two points may stray from the curve."""

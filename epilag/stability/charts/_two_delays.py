@@ -6,9 +6,10 @@ import numpy as np
 import shapely
 
 from epilag._native import Floats, Integers, compiled
+from epilag.stability._axis import Axis
 from epilag.stability._linearisation import Linearisation
 from epilag.stability.charts._crossing_set import Triangle
-from epilag.stability.charts._geometry import Axis, Curve, Region, faces, unit_points
+from epilag.stability.charts._geometry import Curve, Region, deep_point, faces, unit_points
 from epilag.stability.charts._switching_curves import CHORD_TOLERANCE, switching_curves
 from epilag.stability.roots._counting import count_unstable
 from epilag.stability.steady_states._search import Equilibrium
@@ -78,12 +79,6 @@ class DelayPlane:
         is_thick = shapely.area(shapes) > CHORD_TOLERANCE * shapely.length(shapes)
         counts = _checked_counts(_changes(paths, points), is_thick, count)
         return [Region(n, self._kind, shape) for n, shape in zip(counts, shapes, strict=True)]
-
-
-def deep_point(shape: shapely.Polygon) -> shapely.Point:
-    """A point well away from the shape's edges."""
-    radius = shapely.maximum_inscribed_circle(shape, tolerance=shape.area / shape.length / 2)
-    return shapely.get_point(radius, 0)
 
 
 def _checked_counts(

@@ -9,8 +9,8 @@ import numpy as np
 
 from epilag._errors import InputError
 from epilag._native import Complexes, Floats
+from epilag.stability._axis import Axis
 from epilag.stability._linearisation import Linearisation
-from epilag.stability.charts._geometry import Axis
 from epilag.stability.continuation._natural_parameter import Limits, follow, settle_at
 from epilag.stability.roots._equilibrium_choice import principal
 from epilag.stability.roots._spectrum import spectrum_of

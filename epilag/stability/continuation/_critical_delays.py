@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from epilag._native import Complexes, Floats
+from epilag.stability._bracketing import bracketed_zeros
 from epilag.stability._linearisation import Linearisation
-from epilag.stability.charts._crossing_set import bracketed_zeros
 from epilag.stability.roots._characteristic import height_bound
 
 _GRID_POINTS = 400

@@ -11,7 +11,7 @@ import numpy as np
 
 from epilag._native import Floats
 from epilag.equations import Model
-from epilag.stability.charts._geometry import Axis, checked_axis
+from epilag.stability._axis import Axis, checked_axis
 from epilag.stability.continuation._branch import INSET, Family, Label, OutOfWork, Site, grid_lines
 from epilag.stability.continuation._critical_delays import rhythms
 from epilag.stability.continuation._detection import Change, changes

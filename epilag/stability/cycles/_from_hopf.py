@@ -7,7 +7,7 @@ import numpy as np
 
 from epilag._native import Floats
 from epilag.equations import Model
-from epilag.stability.charts._geometry import Axis
+from epilag.stability._axis import Axis
 from epilag.stability.continuation._hopf_normal_form import first_lyapunov
 from epilag.stability.cycles._collocation import Budget
 from epilag.stability.cycles._orbit import Orbit

@@ -8,7 +8,7 @@ import numpy as np
 from epilag._errors import InputError
 from epilag._native import Floats
 from epilag.equations import Model
-from epilag.stability.charts._geometry import Axis
+from epilag.stability._axis import Axis
 from epilag.stability.cycles._orbit import Coordinates
 from epilag.stability.steady_states._range_structure import structure_across
 from epilag.stability.steady_states._search import multistart

@@ -8,8 +8,8 @@ from typing import Literal
 import numpy as np
 
 from epilag.equations import Model
+from epilag.stability._axis import Axis, checked_axis
 from epilag.stability._linearisation import linearise
-from epilag.stability.charts._geometry import Axis, checked_axis
 from epilag.stability.continuation._crossings import scan
 from epilag.stability.continuation._results import Crossing
 from epilag.stability.cycles._branches import CycleBranch, EquilibriumBranch

@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 
 from epilag._errors import InputError
-from epilag.stability.charts._geometry import Axis
+from epilag.stability._axis import Axis
 from epilag.stability.steady_states._search import listed, multistart
 from epilag.stability.steady_states._structure import Structure, structure_of
 

@@ -7,6 +7,7 @@ from dash import html
 
 from epilag.equations import Model
 from layouts.common.formatting import series_names, terms
+from layouts.common.pickers import scale_choice, sweep_picker
 from layouts.common.widgets import (
     action,
     attributes,
@@ -20,8 +21,6 @@ from layouts.common.widgets import (
     toggle,
 )
 from layouts.views.compare.outcomes import LONGEST_LABEL, MOST_PINS, OUTCOMES, default_label, stroke
-from layouts.views.explore import scale_choice
-from layouts.views.stability import sweep_picker
 
 PLOTS = {
     "overlay": "Scenarios over time",

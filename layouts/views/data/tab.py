@@ -1,7 +1,7 @@
 """The Data view: counts over the live curve, and a fit.
 
-assets/js/data/cases.js puts the stage into a state, and shows an element with `data-when` only in the
-states that it lists: none, reading, asking, unsorted (no kind yet), ready or example.
+assets/js/data/cases.js puts the stage into a state, and shows an element with `data-when` only in
+the states that it lists: none, reading, asking, unsorted (no kind yet), ready or example.
 """
 
 from collections.abc import Mapping

@@ -1,7 +1,7 @@
 """What was understood of a file, its open questions, and the controls that correct it.
 
-A control has the reader's option in `data-option`, and its answer as JSON: assets/js/data/reading.js
-binds them. A file's text is only ever a component's text.
+A control has the reader's option in `data-option`, and its answer as JSON:
+assets/js/data/reading.js binds them. A file's text is only ever a component's text.
 """
 
 import json

@@ -1,0 +1,59 @@
+"""Finding model files, and loading them."""
+
+import warnings
+from os import PathLike
+from pathlib import Path
+
+from epilag._errors import InputError
+from epilag._folder import with_teachers
+from epilag._paths import dashboard_folder
+from epilag._sources import read_source
+from epilag.equations._model import (
+    Model,
+    parse_file,
+)
+from epilag.equations.modelfile._encoding import MOST_FILE_BYTES, decoded
+from epilag.equations.modelfile._writer import Written
+from epilag.equations.xppaut._import import from_ode
+
+
+def parse_written(written: Written) -> Model:
+    """The model in a file that epilag wrote, with errors placed in the text that it came from."""
+    try:
+        return parse_file(written.text)
+    except InputError as error:
+        line, keeps_columns = written.origins.get(error.line or 0, (None, False))
+        raise InputError(error.problem, line, error.column if keeps_columns else None) from None
+
+
+def catalogue() -> dict[str, Path]:
+    """The files of the models that come with epilag, and those in EPILAG_MODELS, by name."""
+    files = (dashboard_folder() / "models").glob("*.toml")
+    return with_teachers(dict(sorted((path.stem, path) for path in files)))
+
+
+def named_models() -> dict[str, Path]:
+    """The catalogue, and then the models that the example counts were drawn from."""
+    files = (dashboard_folder() / "models" / "examples").glob("*.toml")
+    return catalogue() | dict(sorted((path.stem, path) for path in files))
+
+
+def templates() -> dict[str, Path]:
+    """The files of small models to start one's own from, by name."""
+    files = (dashboard_folder() / "models" / "templates").glob("*.toml")
+    return dict(sorted((path.stem, path) for path in files))
+
+
+def load(source: str | PathLike[str]) -> Model:
+    """The model with this catalogue name, or in the model file or XPPAUT file at this path."""
+    if not isinstance(source, str | PathLike):
+        raise InputError("load() takes a catalogue name or the path of a model file.")
+    path, content = read_source(source, named_models(), "model", MOST_FILE_BYTES + 1)
+    text = decoded(content, path.name)
+    if path.suffix.lower() != ".ode":
+        return parse_file(text)
+    written, notes = from_ode(text, path.stem)
+    model = parse_written(written)
+    for note in notes:
+        warnings.warn(f"{path.name}, line {note.line}: {note.message}", stacklevel=2)
+    return model

@@ -1,0 +1,41 @@
+"""A parameter and its range."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from epilag._errors import InputError, finite_number, suggestion
+from epilag._native import Floats
+from epilag.equations import Model
+
+
+class Axis(NamedTuple):
+    """A parameter and the range that it runs over."""
+
+    name: str
+    low: float
+    high: float
+
+    def share(self, values: Floats) -> Floats:
+        """0 at the low end and 1 at the high end."""
+        return (values - self.low) / (self.high - self.low)
+
+    def value(self, shares: Floats) -> Floats:
+        return self.low + shares * (self.high - self.low)
+
+
+def checked_axis(model: Model, given: Sequence[object]) -> Axis:
+    if not isinstance(given, Sequence) or isinstance(given, str) or len(given) != 3:
+        raise InputError("Give a range as (name, lowest, highest), such as ('tau', 0, 250).")
+    name = str(given[0])
+    if name not in model.parameters:
+        raise InputError(f"'{name}' is not a parameter. {suggestion(name, model.parameters)}")
+    low = finite_number(given[1], f"The lowest {name}")
+    high = finite_number(given[2], f"The highest {name}")
+    if not high - low > 1e-9 * max(abs(low), abs(high)):
+        raise InputError(
+            f"The range of {name}, from {low:g} to {high:g}, is empty. "
+            "Make the second number larger than the first."
+        )
+    for end in (low, high):
+        model.with_values({name: end})
+    return Axis(name, low, high)
