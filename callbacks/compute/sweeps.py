@@ -60,7 +60,9 @@ def pinned(view: View, *axes: Axis) -> Subject:
     moving = [x.name for x in axes if not steady or x.name not in steady.structure.pure_delays]
     if (subject.at and moving) or (is_choice and len(axes) == 1):
         return subject
-    defaults = {x.name: x.default for x in model.description.states if not (x.is_stage or x.start)}
+    defaults = {
+        x.name: x.default for x in model.description.states if x.name in model.settable_values
+    }
     infected = [name for name in model.description.infection if name in defaults]
     is_seeded = infected and all(bool(defaults[x]) == bool(model.values[x]) for x in infected)
     is_free = steady and is_seeded and not (is_choice or len(steady.structure.laws))

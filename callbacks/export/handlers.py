@@ -36,11 +36,10 @@ def report(view: View) -> dict[str, Any]:
     values = [
         [
             term_of[name].plain + (", at the start" if name in model.states else ""),
-            write_number(value) + "†" * (name in view.assumed),
+            write_number(model.values[name]) + "†" * (name in view.assumed),
             term_of[name].unit,
         ]
-        for name, value in model.values.items()
-        if name not in model.system.stages
+        for name in (*model.parameters, *model.visible_states)
     ]
     description = model.description
     return {

@@ -66,7 +66,8 @@ def read_fields(origin: str | Model, *layers: Mapping[str, str], dark: bool = Fa
             model = model.with_values(values)
         except InputError as error:  # each is valid alone, but together they spoil a delay
             # A start that follows other values can depend on any.
-            delays = set(values if model.system.derived else model.system.delay_parameters)
+            has_followers = len(model.settable_values) < len(model.values)
+            delays = set(values if has_followers else model.system.delay_parameters)
             problems |= dict.fromkeys(delays & set(values), str(error))
             model = model.with_values({k: v for k, v in values.items() if k not in delays})
     return Reading(View(name, model, settings, dark), problems)
@@ -94,11 +95,7 @@ def _settings(model: Model, texts: list[tuple[str, str]]) -> tuple[dict[str, Any
 
 
 def fields_of(view: View) -> dict[str, str]:
-    values = {
-        name: write_number(value)
-        for name, value in view.model.values.items()
-        if name not in view.model.system.derived
-    }
+    values = {name: write_number(value) for name, value in view.model.settable_values.items()}
     return values | {name: written(value) for name, value in view.settings.items()}
 
 

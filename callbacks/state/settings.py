@@ -14,7 +14,7 @@ from epilag import InputError
 from epilag.equations import Model
 from epilag.stability import Axis
 from epilag.studies import ELIMINATION_LEVEL
-from layouts.common.formatting import own_states, series_names
+from layouts.common.formatting import series_names, visible_series
 from layouts.views.compare.outcomes import MOST_PINS, OUTCOMES
 from layouts.views.compare.tab import CURVES, SAMPLES, global_measures, local_measures
 from layouts.views.data.tab import NOISES
@@ -145,15 +145,14 @@ def _plane_names(model: Model) -> tuple[str, str]:
 
 
 def _first_shown(model: Model, _earlier: Mapping[str, Any]) -> list[str]:
-    return [name for name in series_names(model) if name in own_states(model)][:_MOST_ROWS]
+    return [name for name in series_names(model) if name in model.visible_states][:_MOST_ROWS]
 
 
 def _phase_across(model: Model, _earlier: Mapping[str, Any]) -> str:
     """An uninfected state if there is one. The last stage of a delay is its delayed value."""
-    stages = model.system.stages
-    others = [name for name in series_names(model)[1:] if name not in stages]
+    others = visible_series(model)[1:]
     uninfected = [name for name in others if name not in model.description.infection]
-    return next(iter([*uninfected, *others, *reversed(stages)]), "")
+    return next(iter([*uninfected, *others, *reversed(model.system.hidden_states)]), "")
 
 
 def _first_sweep(model: Model, _earlier: Mapping[str, Any]) -> str:

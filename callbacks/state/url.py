@@ -86,7 +86,7 @@ def read_address(address: str, dark: bool = False, code: str = "") -> tuple[View
         if not is_whole:
             fields.pop(pairs[-1][0], None)  # it may have lost digits
             messages.append("This link was cut short. Ask for it again, and copy all of it.")
-        missing = [each for each in known if each not in (*fields, *model.system.derived)]
+        missing = [each for each in model.settable_values if each not in fields]
         if missing and name != OWN:
             messages.append(f"The link has no value for {', '.join(missing)}. Defaults are shown.")
     view, problems = read_fields(origin, fields, dark=dark)

@@ -50,7 +50,7 @@ def live_parts(view: View, _skipped: Collection[str]) -> Parts:
 
 def _given(view: View, values: Mapping[str, float]) -> dict[str, float]:
     """Without the starts that follow from the rest."""
-    return {name: x for name, x in values.items() if name not in view.model.system.derived}
+    return {name: x for name, x in values.items() if name in view.model.settable_values}
 
 
 def scenarios(view: View) -> list[Case]:

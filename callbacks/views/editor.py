@@ -26,7 +26,6 @@ from epilag.equations import (
     parse,
     templates,
 )
-from layouts.common.formatting import own_states
 from layouts.common.view_state import View
 
 Message = dict[str, Any]
@@ -72,7 +71,7 @@ def _fields_in(edit: Message, key: str) -> Mapping[str, str]:
 
 def _is_copy(model: Model, base: Model) -> bool:
     """Text that drops most of the states is another model, which the old values would not suit."""
-    states = own_states(base)
+    states = base.visible_states
     return 2 * len({*states} & {*model.states}) >= len(states)
 
 

@@ -30,7 +30,7 @@ class Quantity:
     assumed: bool
     history: Formula | None = None
     start: Formula | None = None  # an initial value that follows other values
-    is_stage: bool = False  # of a distributed delay: its start follows from the other values
+    is_hidden: bool = False  # of a distributed delay: its start follows from the other values
 
     @property
     def title(self) -> str:

@@ -40,6 +40,16 @@ class Model:
         """Every parameter's value and every state's initial value, by name."""
         return MappingProxyType(dict(zip(self.parameters + self.states, self.numbers, strict=True)))
 
+    @property
+    def visible_states(self) -> tuple[str, ...]:
+        """The states that the equations name, without those that stand for distributed delays."""
+        return self.system.visible_states
+
+    @cached_property
+    def settable_values(self) -> Mapping[str, float]:
+        """The `values` that do not follow from other values."""
+        return MappingProxyType({name: self.values[name] for name in self.system.settable})
+
     def with_values(self, values: Mapping[str, float]) -> "Model":
         """A copy with some values changed. A state's name sets its initial value.
 
@@ -131,7 +141,7 @@ class Model:
                     start
                 )
                 model = self._moved(numbers)
-        if not (count := len(system.stages)):
+        if not (count := len(system.hidden_states)):
             return model
         starts = system.stage_starts(model.initial_vector[:-count], model.parameter_vector)
         return self._moved((*model.numbers[:-count], *starts.tolist()))
@@ -158,9 +168,9 @@ def parse_file(text: str) -> Model:
             "'t_end' is under [parameters], where it does not set the time span. "
             "Move it to the top of the file, above every [table]."
         )
-    model = Model(text, numbers + (0.0,) * len(system.stages), description, system)
+    model = Model(text, numbers + (0.0,) * len(system.hidden_states), description, system)
     model = model._with_valid_delays(in_text=True)._started()
-    stages = tuple(_stage(name, model.values[name]) for name in system.stages)
+    stages = tuple(_stage(name, model.values[name]) for name in system.hidden_states)
     states = tuple(
         _with_start(x, model.values[x.name]) if x.start else x for x in description.states
     )
@@ -184,5 +194,5 @@ def _stage(name: str, start: float) -> Quantity:
         nonnegative=False,
         at_most=np.inf,
         assumed=False,
-        is_stage=True,
+        is_hidden=True,
     )

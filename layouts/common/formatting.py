@@ -99,15 +99,13 @@ def terms(model: Model) -> dict[str, Term]:
     return {each.name: Term(each.name, each.label, each.unit) for each in named}
 
 
-def own_states(model: Model) -> list[str]:
-    """The states that the equations name: all but the stages of distributed delays."""
-    return [each.name for each in model.description.states if not each.is_stage]
+def visible_series(model: Model) -> list[str]:
+    """What is offered to plot against time: infected states, other states, then outputs."""
+    description = model.description
+    outputs = [each.name for each in description.outputs]
+    return list(dict.fromkeys([*description.infection, *model.visible_states, *outputs]))
 
 
 def series_names(model: Model) -> list[str]:
-    """What can be plotted against time: infected states, other states, outputs, then stages."""
-    description = model.description
-    outputs = [each.name for each in description.outputs]
-    return list(
-        dict.fromkeys([*description.infection, *own_states(model), *outputs, *model.states])
-    )
+    """All that can be plotted, with the hidden states last."""
+    return list(dict.fromkeys([*visible_series(model), *model.states]))

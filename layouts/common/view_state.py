@@ -58,9 +58,8 @@ class View:
     @cached_property
     def _changed(self) -> set[str]:
         """Not the starts that follow from the other values."""
-        values, quantities = self.model.values, self.model.description.quantities.values()
-        changed = {x.name for x in quantities if values[x.name] != x.default}
-        return changed.difference(self.model.system.derived)
+        values, quantities = self.model.settable_values, self.model.description.quantities
+        return {name for name, value in values.items() if value != quantities[name].default}
 
     def _has(self, preset: Preset) -> bool:
         return all(self.model.values[name] == value for name, value in preset.values.items())

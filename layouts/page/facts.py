@@ -9,7 +9,7 @@ from plotly.io.json import to_json_plotly
 
 from epilag.equations import Model
 from epilag.stability import Overview, Reproduction
-from layouts.common.formatting import Term, beside_one, number, own_states, terms
+from layouts.common.formatting import Term, beside_one, number, terms
 from layouts.common.messages import NO_INFECTED
 from layouts.common.widgets import plain, setter, table
 from layouts.page.verdict import R0_IN_DOUBT, final_size
@@ -98,7 +98,7 @@ def start_notes(model: Model, overview: Overview) -> list[str]:
 def equilibria_table(model: Model, overview: Overview) -> Any:
     if not overview.is_searched:
         return html.P(overview.spectrum.message, className="caption")
-    names = own_states(model)
+    names = model.visible_states
     points = [point for each in overview.spectra if (point := each.equilibrium)]
     if not points:
         return html.P("None was found at these values.", className="caption")

@@ -14,9 +14,7 @@ def present_button() -> html.Button:
 
 def slider_picker(model: Model) -> html.Details:
     term_of = terms(model)
-    names = {
-        name: term_of[name].plain for name in model.values if name not in model.system.derived
-    } | {"_t": "Time span"}
+    names = {name: term_of[name].plain for name in model.settable_values} | {"_t": "Time span"}
     chips = [toggle(text, "_sliders", name, "Show this slider") for name, text in names.items()]
     return html.Details(
         [

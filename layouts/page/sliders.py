@@ -46,9 +46,7 @@ def controls(name: str, model: Model) -> html.Div:
     for each in description.parameters:
         is_delay = each.name in model.system.delay_parameters
         groups[each.group or ("Delays" if is_delay else "Parameters")].append(each)
-    groups["Start"] += [
-        each for each in description.states if each.name not in model.system.derived
-    ]
+    groups["Start"] += [each for each in description.states if each.name in model.settable_values]
     sliders = {
         title: [slider(each.name, term_of[each.name], *each.slider) for each in members]
         for title, members in groups.items()

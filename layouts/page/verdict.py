@@ -8,7 +8,7 @@ from dash import html
 
 from epilag.equations import Model
 from epilag.stability import Course, Equilibrium, Outbreak, Overview, Spectrum
-from layouts.common.formatting import duration, number, own_states, terms
+from layouts.common.formatting import duration, number, terms
 from layouts.common.messages import TIME_ADVICE
 from layouts.common.widgets import plain
 
@@ -185,7 +185,9 @@ def _undisturbed(model: Model, overview: Overview, equilibrium: Equilibrium) -> 
 
 
 def _on_continuum(model: Model, overview: Overview, equilibrium: Equilibrium) -> Sentences:
-    names = sorted(own_states(model), key=lambda x: not equilibrium.state[x])[:_MOST_STATES_NAMED]
+    names = sorted(model.visible_states, key=lambda x: not equilibrium.state[x])[
+        :_MOST_STATES_NAMED
+    ]
     detail = (
         f"The run heads for {_place(model, equilibrium, names)}. That is one of a whole line of "
         "equilibria, so it is marginal: another start ends elsewhere."
@@ -233,7 +235,7 @@ def _which_of_several(model: Model, overview: Overview) -> str:
 
 def _telling_state(model: Model, point: Equilibrium, others: Sequence[Equilibrium | None]) -> str:
     """The first state, infected ones first, in which `point` differs from the others."""
-    names = [*model.description.infection, *own_states(model)]
+    names = [*model.description.infection, *model.visible_states]
     rest = [each for each in others if each and each is not point]
     for name in names:
         if all(number(each.state[name]) != number(point.state[name]) for each in rest):

@@ -5,7 +5,7 @@ from typing import Any
 from dash import html
 
 from epilag.equations import Model
-from layouts.common.formatting import series_names, terms
+from layouts.common.formatting import terms, visible_series
 from layouts.common.messages import NO_INFECTED
 from layouts.common.palette import DARK, LIGHT, series_colours
 from layouts.common.pickers import phase_axes, scale_choice
@@ -76,8 +76,7 @@ def _series_chips(model: Model) -> html.Div:
             style={"--series": f"light-dark({light[name]}, {dark[name]})"},
             aria_label=f"Show {term_of[name].plain}",
         )
-        for name in series_names(model)
-        if name not in model.system.stages
+        for name in visible_series(model)
     ]
     return html.Div(chips, className="chips", role="group", **attributes(aria_label="States shown"))
 
@@ -88,7 +87,7 @@ def about_model(model: Model) -> list[html.Div]:
     about += [html.P([html.B(f"{each.label}. "), each.note]) for each in description.thresholds]
     if description.source:
         about.append(html.P([html.B("Source. "), description.source], className="source"))
-    if model.system.stages:
+    if model.system.hidden_states:
         about.append(html.P(_STAGES, className="source"))
     if not description.infection and not model.system.depends_on_time:
         about.append(html.P(NO_INFECTED, className="source"))

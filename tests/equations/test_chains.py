@@ -44,7 +44,7 @@ def test_the_stages_follow_the_start_and_cannot_be_set():
     assert_array_equal(
         model.with_values({"x": 3, "delay_stage1": 0}).initial_vector, [3, 9, 10, 10]
     )
-    assert [each.is_stage for each in model.description.states] == [False, True, True, True]
+    assert [each.is_hidden for each in model.description.states] == [False, True, True, True]
 
 
 def test_a_formula_from_outside_the_file_reads_the_same_stages():

@@ -103,7 +103,7 @@ def _is_file(text: str) -> bool:
 
 def _infection_offer(typed: str, found: Draft) -> tuple[Hint, ...]:
     model = found.model
-    own = len(model.states) - len(model.system.stages)
+    own = len(model.visible_states)
     names = [model.states[i] for i in likely_infected(model.system) if i < own]
     # Alone, a state that multiplies may as well be a population.
     if own == 1 and not model.states[0].lower().startswith(("i", "y")):

@@ -35,12 +35,13 @@ class System:
 
     Every function takes one vector: [t, states, lagged states, parameters]. Lagged state `j`
     is state `lag_state[j]` at delay `lag_delay[j]`, and they are sorted by delay.
-    The stages of distributed delays are states too, after those of the file.
+    `states` are the file's `visible_states`, and then the `hidden_states` that stand for its
+    distributed delays.
     """
 
     def __init__(self, description: Description) -> None:
-        states = [each for each in description.states if not each.is_stage]
-        self.states = tuple(each.name for each in states)
+        states = [each for each in description.states if not each.is_hidden]
+        self.states = self.visible_states = tuple(each.name for each in states)
         self.parameters = tuple(each.name for each in description.parameters)
         self.parameter_symbols = [symbol(name) for name in self.parameters]
         self._defaults = np.array([each.default for each in description.parameters], float)
@@ -70,13 +71,16 @@ class System:
 
         self._lagged, self._chains = translator.lagged, translator.chains
         self.chains = list(translator.chains.values())
-        self.stages = tuple(name for chain in self.chains for name in chain.names)
-        self.states += self.stages
-        self.derived = (*self._starts, *self.stages)
-        """The states whose starts follow from other values, so that they need no slider."""
+        self.hidden_states = tuple(name for chain in self.chains for name in chain.names)
+        self.states += self.hidden_states
+        self.settable = (
+            *self.parameters,
+            *(x for x in self.visible_states if x not in self._starts),
+        )
+        """The names that get a slider. The other states' starts follow from these."""
         self.state_symbols = [symbol(name) for name in self.states]
         self.rate_expressions += [rate for chain in self.chains for rate in chain.rates]
-        self.history_expressions += map(symbol, self.stages)
+        self.history_expressions += map(symbol, self.hidden_states)
 
         self.delay_expressions = list(dict.fromkeys(delay for _, delay in translator.lagged))
         _limits.check_count(len(self.delay_expressions), _limits.MAX_DELAYS, "different delays")
@@ -89,15 +93,16 @@ class System:
         self.variable_state = np.concatenate([np.arange(len(self.states)), self.lag_state])
         """Which state each variable (present, then lagged) is."""
         self.infected = [self.states.index(name) for name in description.infection]
-        self.nonnegative = np.array([x.nonnegative for x in states] + [False] * len(self.stages))
+        self.nonnegative = np.array(
+            [x.nonnegative for x in states] + [False] * len(self.hidden_states)
+        )
         self.size = self._checked_size(translator)
         """The names, numbers and operations in all formulas, which the time of a step follows."""
         self._infect_stages()
 
     def translator(self, statements: Sequence[Statement]) -> Translator:
         """For further formulas, in which a distributed delay means this system's stages."""
-        own = self.states[: len(self.states) - len(self.stages)]
-        translator = Translator(own, self.parameters, statements)
+        translator = Translator(self.visible_states, self.parameters, statements)
         if self.chains:
             translator.lagged, translator.chains = dict(self._lagged), dict(self._chains)
         return translator
@@ -148,7 +153,7 @@ class System:
 
     def stage_starts(self, initial: Floats, parameters: Floats) -> Floats:
         """The stages at t = 0, as the history leaves them. `initial` holds the file's states."""
-        state = np.append(initial, np.zeros(len(self.stages)))
+        state = np.append(initial, np.zeros(len(self.hidden_states)))
         timed = np.array([TIME in each.free_symbols for each in self.history_expressions])
         varying = {TIME, *np.array(self.variable_symbols, object)[timed[self.variable_state]]}
         unknown: set[Expression] = set()  # stages whose own past is not constant

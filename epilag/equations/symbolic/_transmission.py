@@ -34,7 +34,7 @@ def transmission_terms(system: "System", declared: Sequence[Expression]) -> list
         for term in flows.split(state, each.xreplace(last_stages))
     ]
     copies = [x for x in flows.terms if x.state in system.infected and _is_copy(flows, x, named)]
-    first_stage = len(system.states) - len(system.stages)
+    first_stage = len(system.visible_states)
     shifts = {each.flow: each.shift for each in named}
     delayed = {x.flow for x in copies if x.shift != shifts[x.flow] or x.state >= first_stage}
     if not delayed:

@@ -49,7 +49,7 @@ class Structure:
     def pure_delays(self) -> dict[str, int]:
         """The delays that move no equilibrium. A total can depend on any, through the past."""
         system = self.model.system
-        looks_back = self.laws.in_transit.any() or (len(self.laws) and system.stages)
+        looks_back = self.laws.in_transit.any() or (len(self.laws) and system.hidden_states)
         return {} if looks_back else system.pure_delays
 
     @cached_property

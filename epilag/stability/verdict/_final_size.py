@@ -62,5 +62,5 @@ def _hosts(structure: Structure, end: Floats) -> Flags:
     free = null_space(matrix / (np.abs(matrix).max(axis=1, keepdims=True) + 1e-300), 1e-10)
     marked = {*labels[np.abs(free).max(axis=1, initial=0.0) > 1e-6]} & {*labels[system.infected]}
     people: Flags = np.isin(labels, list(marked) or labels[system.infected[:1]])
-    people[len(model.states) - len(system.stages) :] = False
+    people[len(system.visible_states) :] = False
     return people

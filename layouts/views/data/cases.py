@@ -48,7 +48,7 @@ def fittable(model: Model) -> dict[str, Term]:
     """What a fit may change, by field: the scale, the parameters and the starting values."""
     term_of = terms(model)
     found = {FACTOR: Term("", "Scale", "")} | {name: term_of[name] for name in model.parameters}
-    for name in (each for each in model.states if each not in model.system.derived):
+    for name in (each for each in model.states if each in model.settable_values):
         found[name] = term_of[name]._replace(label=f"{term_of[name].label or 'Value'} at the start")
     return found
 
