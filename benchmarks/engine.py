@@ -20,7 +20,7 @@ def main() -> None:
     solve = warm_ms(lambda: epilag.simulate(fast, 5000)(times))
     report("sism, tau=5, to 5000, 2000 outputs", f"{solve:.2f} ms, error {error.max():.1e}")
     short, long = (partial(epilag.simulate, fast, span) for span in (5000, 50_000))
-    memory = long().pieces.nbytes / short().pieces.nbytes
+    memory = long().coefficients.nbytes / short().coefficients.nbytes
     report(
         "ten times the span", f"{warm_ms(long) / warm_ms(short):.1f}x time, {memory:.1f}x memory"
     )

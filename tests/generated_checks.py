@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 
 import epilag
 from epilag.equations import draft
-from epilag.stability import course, overview, statics
+from epilag.stability import course, equilibrium_analysis, overview
 from layouts.page.verdict import verdict
 from tests.generated_models import disguised, random_design, text_of
 
@@ -83,7 +83,7 @@ def _survivors(design, model, names, levels):
 def _checked_answer(design, model, names):
     found = epilag.spectrum(model)
     run = epilag.simulate(model, rtol=1e-7, max_steps=150_000)
-    shown = overview(model, statics(model), run)
+    shown = overview(model, equilibrium_analysis(model), run)
     words = verdict(model, shown, course(run, shown))
     if found.verdict == "undetermined" or words["className"] == "is-undetermined":
         raise Undetermined(words["children"][0]["props"]["children"])

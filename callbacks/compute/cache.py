@@ -28,7 +28,7 @@ _T = TypeVar("_T")
 
 def _size(result: Any) -> int:
     if isinstance(result, Run):
-        return _ENTRY_BYTES + result.pieces.nbytes + result.mesh.nbytes
+        return _ENTRY_BYTES + result.coefficients.nbytes + result.mesh.nbytes
     if isinstance(result, Picture):
         points = sum(curve.x.size for curve in result.curves)
         return _ENTRY_BYTES + _BYTES_PER_CURVE_POINT * points + 1000 * len(result.regions)

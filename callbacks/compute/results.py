@@ -2,13 +2,13 @@
 
 import epilag
 from callbacks.compute.cache import digest_of, remembered
-from callbacks.compute.time_limits import bounded_overview, bounded_statics
+from callbacks.compute.time_limits import bounded_equilibrium_analysis, bounded_overview
 from epilag.equations import Model, parse_file
 from epilag.solver import Run, other_starts
 from epilag.stability import (
     Course,
+    EquilibriumAnalysis,
     Overview,
-    Statics,
     course,
 )
 from layouts.common.view_state import View
@@ -29,11 +29,11 @@ def other_runs(model: Model, t_end: float) -> list[Run]:
     return [run(each, t_end) for each in starts]
 
 
-def _statics(model: Model) -> Statics | str:
+def _equilibrium_analysis(model: Model) -> EquilibriumAnalysis | str:
     """Shared among all values of the pure delays, unless it turns out to depend on them."""
 
-    def of(model: Model) -> Statics | str:
-        return remembered(("statics", model), lambda: bounded_statics(model))
+    def of(model: Model) -> EquilibriumAnalysis | str:
+        return remembered(("statics", model), lambda: bounded_equilibrium_analysis(model))
 
     common = of(model.with_unchecked(dict.fromkeys(model.system.pure_delays, 1.0)))
     return common if isinstance(common, str) or common.holds_for_any_delay else of(model)
@@ -44,7 +44,7 @@ def analysis(view: View) -> Overview:
     place = None if picked is None else picked - 1
     return remembered(
         ("overview", model, t_end, place),
-        lambda: bounded_overview(model, _statics(model), run(model, t_end), place),
+        lambda: bounded_overview(model, _equilibrium_analysis(model), run(model, t_end), place),
     )
 
 
@@ -59,7 +59,7 @@ def has_continuum(model: Model) -> bool:
     """Is no equilibrium isolated? At the file's values, so that a slider cannot change that."""
 
     def compute() -> bool:
-        known = _statics(parse_file(model.text))
+        known = _equilibrium_analysis(parse_file(model.text))
         found = () if isinstance(known, str) else known.steady.found
         return bool(found) and not any(each.isolated for each in found)
 

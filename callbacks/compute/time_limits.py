@@ -8,7 +8,14 @@ from callbacks.compute.catalogue import is_offered
 from epilag._budget import OutOfTime, time_limit
 from epilag.equations import Model
 from epilag.solver import Run
-from epilag.stability import Overview, Spectrum, Statics, overview, statics, thresholds
+from epilag.stability import (
+    EquilibriumAnalysis,
+    Overview,
+    Spectrum,
+    equilibrium_analysis,
+    overview,
+    thresholds,
+)
 from layouts.common.messages import TIME_DEPENDENT
 
 SEARCH_SECONDS = 1.0  # each, for the equilibria and for their roots
@@ -23,7 +30,7 @@ def limit_for(model: Model, seconds: float) -> AbstractContextManager[None]:
     return time_limit(math.inf if is_offered(model) else seconds)
 
 
-def bounded_statics(model: Model) -> Statics | str:
+def bounded_equilibrium_analysis(model: Model) -> EquilibriumAnalysis | str:
     """The equilibria and R0, or why they were not sought or not found in time."""
     system = model.system
     if system.depends_on_time:
@@ -32,12 +39,14 @@ def bounded_statics(model: Model) -> Statics | str:
     _ = system.jacobian, system.term_sizes, system.flows.coefficients
     try:
         with limit_for(model, SEARCH_SECONDS):
-            return statics(model)
+            return equilibrium_analysis(model)
     except OutOfTime:
         return f"Finding this model's equilibria takes too long here. {_ADVICE}"
 
 
-def bounded_overview(model: Model, known: Statics | str, run: Run, picked: int | None) -> Overview:
+def bounded_overview(
+    model: Model, known: EquilibriumAnalysis | str, run: Run, picked: int | None
+) -> Overview:
     if isinstance(known, str):
         return Overview(Spectrum("undetermined", None, known), (), thresholds(model))
     try:

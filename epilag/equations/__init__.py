@@ -11,7 +11,7 @@ from epilag.equations.editor._shorthand import editable_text
 from epilag.equations.modelfile._encoding import decoded
 from epilag.equations.modelfile._reader import read_content
 from epilag.equations.modelfile._toml_table import Table
-from epilag.equations.symbolic._lambdify import Function
+from epilag.equations.symbolic._lambdify import CompiledFunction
 from epilag.equations.symbolic._stoichiometry import Stoichiometry
 from epilag.equations.symbolic._system import System
 from epilag.equations.symbolic._translator import TIME, Translator, symbol
@@ -25,11 +25,11 @@ __all__ = [
     "MAX_BYTES",
     "TIME",
     "Comparison",
+    "CompiledFunction",
     "Description",
     "Draft",
     "Fix",
     "Formula",
-    "Function",
     "Hint",
     "Model",
     "Output",

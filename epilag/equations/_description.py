@@ -67,7 +67,7 @@ class Threshold:
 
 
 @dataclass(frozen=True)
-class Caution:
+class RunWarning:
     """A message for a run that leaves the range where the model makes sense."""
 
     when: Formula
@@ -98,7 +98,7 @@ class Description:
     infection: Mapping[str, Formula]
     outputs: tuple[Output, ...]
     thresholds: tuple[Threshold, ...]
-    warnings: tuple[Caution, ...]
+    warnings: tuple[RunWarning, ...]
     presets: tuple[Preset, ...]
     chart: tuple[str, ...]
 

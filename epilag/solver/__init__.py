@@ -1,6 +1,6 @@
 """Integration of delay equations. Private: use `epilag` itself."""
 
-from epilag.solver._discontinuities import model_stops
+from epilag.solver._discontinuities import model_tstops
 from epilag.solver._run import Run
 from epilag.solver._series import arguments_along, arguments_at, gauss_rule, series_along
 from epilag.solver._simulate import simulate
@@ -11,7 +11,7 @@ __all__ = [
     "arguments_along",
     "arguments_at",
     "gauss_rule",
-    "model_stops",
+    "model_tstops",
     "other_starts",
     "series_along",
     "simulate",

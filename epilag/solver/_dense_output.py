@@ -9,10 +9,10 @@ _NEARBY = 16  # pieces: walking that far is quicker than searching
 
 
 @compiled
-def evaluate(times: Floats, pieces: Floats, wanted: Floats) -> Floats:
+def evaluate(times: Floats, coefficients: Floats, wanted: Floats) -> Floats:
     """The states at the `wanted` times: shape (wanted, states). Before 0 they are those at 0."""
-    values = np.empty((wanted.size, pieces.shape[1]))
-    piece, last = 0, len(pieces) - 1
+    values = np.empty((wanted.size, coefficients.shape[1]))
+    piece, last = 0, len(coefficients) - 1
     for row in range(wanted.size):
         t = max(wanted[row], 0.0)
         if t < times[piece] or t >= times[min(piece + _NEARBY, last + 1)]:
@@ -20,8 +20,8 @@ def evaluate(times: Floats, pieces: Floats, wanted: Floats) -> Floats:
         while piece < last and t >= times[piece + 1]:
             piece += 1
         theta = (t - times[piece]) / (times[piece + 1] - times[piece])
-        for state in range(pieces.shape[1]):
-            values[row, state] = piece_value(pieces, piece, state, theta)
+        for state in range(coefficients.shape[1]):
+            values[row, state] = piece_value(coefficients, piece, state, theta)
     return values
 
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from epilag._native import EPSILON, Floats
-from epilag.equations import Function, Model
+from epilag.equations import CompiledFunction, Model
 
 # A jump at t = 0 comes back one derivative smoother after each delay, and a fifth-order
 # method stops noticing it after six.
@@ -22,7 +22,7 @@ _MOST_SEARCH_WORK = 5e7
 _ROUND_OVERHEAD = 10  # in evaluations
 
 
-def model_stops(model: Model, t_end: float) -> Floats:
+def model_tstops(model: Model, t_end: float) -> Floats:
     """`stops` for a model, whose rates and histories may switch or pulse at times of their own."""
     system, delays = model.system, model.delays
     if not (system.depends_on_time or system.history_depends_on_time):
@@ -67,7 +67,7 @@ def _distinct(times: Iterable[float]) -> Floats:
 
 
 def _switch_times(
-    model: Model, switches: Function | None, start: float, end: float, allowance: int
+    model: Model, switches: CompiledFunction | None, start: float, end: float, allowance: int
 ) -> Floats:
     """Where any of the comparisons changes its answer, within an `allowance` of evaluations."""
     if switches is None:

@@ -82,7 +82,7 @@ def advance(
     work: Work,
     space: Implicit | None,
     times: Floats,
-    pieces: Floats,
+    coefficients: Floats,
     progress: Progress,
     nonnegative: Flags,
     peaks: Floats,
@@ -112,7 +112,7 @@ def advance(
         times[steps + 1] = stops[stop] if lands else t + h
         h = stops[stop] - t if lands else h
         if at_kink or space is not None:
-            first_slope(problem, work, times, pieces, steps)
+            first_slope(problem, work, times, coefficients, steps)
             at_kink = False
         overlaps = h > shortest + 4 * EPSILON * (t + h)
         floor = atol
@@ -120,9 +120,9 @@ def advance(
             # A rate jumps here, and no step is short enough for a state that is near zero.
             floor = max(atol, _JUMP_ALLOWANCE * (peaks.max() or 1.0))
         if space is None:
-            error = attempt(problem, work, times, pieces, steps, overlaps, rtol, floor)
+            error = attempt(problem, work, times, coefficients, steps, overlaps, rtol, floor)
         else:
-            error = implicit_attempt(problem, work, space, times, pieces, steps, rtol, floor)
+            error = implicit_attempt(problem, work, space, times, coefficients, steps, rtol, floor)
 
         if not error <= 1:
             factor = _SAFETY * error**-0.2 if np.isfinite(error) else 0.5

@@ -73,24 +73,24 @@ def _lag_tables(
 
 
 @kernel
-def piece_value(pieces: Floats, piece: int, state: int, theta: float) -> float:
+def piece_value(coefficients: Floats, piece: int, state: int, theta: float) -> float:
     """`pieces[piece, state]` holds a quartic in the fraction `theta` of the step."""
-    value = pieces[piece, state, 4]
+    value = coefficients[piece, state, 4]
     for power in range(3, -1, -1):
-        value = value * theta + pieces[piece, state, power]
+        value = value * theta + coefficients[piece, state, power]
     return float(value)
 
 
 @kernel
 def fill_rows(
-    problem: Problem, times: Floats, pieces: Floats, current: int, first_row: int, newest: int
+    problem: Problem, times: Floats, coefficients: Floats, current: int, first_row: int, newest: int
 ) -> None:
     """Look up the lagged states for the rows from `first_row` on, in the pieces up to `newest`.
 
     The rows' times must rise, within step `current`.
     """
     rows, lag_state, first_lag = problem.rows, problem.lag_state, problem.first_lag
-    offset = np.uint32(1 + pieces.shape[1])
+    offset = np.uint32(1 + coefficients.shape[1])
     middle = 0.5 * (times[current] + times[current + 1])
     for d in range(problem.delays.size):
         delay, lags = problem.delays[d], range(first_lag[d], first_lag[d + 1])
@@ -111,7 +111,9 @@ def fill_rows(
                     piece += 1
                 theta = min((then - times[piece]) / (times[piece + 1] - times[piece]), 1.0)
                 for lag in lags:
-                    rows[row, offset + lag] = piece_value(pieces, piece, lag_state[lag], theta)
+                    rows[row, offset + lag] = piece_value(
+                        coefficients, piece, lag_state[lag], theta
+                    )
             problem.cursors[d] = piece
 
 
@@ -144,7 +146,7 @@ def fill_undelayed(problem: Problem, arguments: Floats, states: int) -> None:
 
 
 @kernel
-def fill_lagged(problem: Problem, times: Floats, pieces: Floats, current: int) -> None:
+def fill_lagged(problem: Problem, times: Floats, coefficients: Floats, current: int) -> None:
     """Complete `problem.arguments`, whose time lies in step `current`, with the lagged states."""
-    fill_rows(problem, times, pieces, current, ROWS - 1, current)
-    fill_undelayed(problem, problem.arguments, pieces.shape[1])
+    fill_rows(problem, times, coefficients, current, ROWS - 1, current)
+    fill_undelayed(problem, problem.arguments, coefficients.shape[1])

@@ -118,14 +118,14 @@ def _solve(space: Implicit, mode: int) -> None:
 
 
 @kernel
-def _store_piece(work: Work, space: Implicit, pieces: Floats, current: int) -> None:
+def _store_piece(work: Work, space: Implicit, coefficients: Floats, current: int) -> None:
     for i in range(work.start.size):
         work.end[i] = work.start[i] + space.increments[_STAGES - 1, i]
         for power in range(_STAGES):
             total = 0.0
             for stage in range(_STAGES):
                 total += _TO_PIECE[power, stage] * space.increments[stage, i]
-            pieces[current, i, power + 1] = total
+            coefficients[current, i, power + 1] = total
 
 
 @kernel
@@ -161,12 +161,12 @@ def _correct(work: Work, space: Implicit, h: float, rtol: float, atol: float) ->
 
 @kernel
 def _rates_on_piece(
-    problem: Problem, times: Floats, pieces: Floats, current: int, theta: float, out: Floats
+    problem: Problem, times: Floats, coefficients: Floats, current: int, theta: float, out: Floats
 ) -> None:
     problem.arguments[0] = stage_time(problem, times, current, theta)
     for i in range(out.size):
-        problem.arguments[1 + i] = piece_value(pieces, current, i, theta)
-    fill_lagged(problem, times, pieces, current)
+        problem.arguments[1 + i] = piece_value(coefficients, current, i, theta)
+    fill_lagged(problem, times, coefficients, current)
     call(problem.rates, problem.arguments, out)
 
 
@@ -176,7 +176,7 @@ def implicit_attempt(
     work: Work,
     space: Implicit,
     times: Floats,
-    pieces: Floats,
+    coefficients: Floats,
     current: int,
     rtol: float,
     atol: float,
@@ -198,18 +198,20 @@ def implicit_attempt(
         for stage in range(_STAGES):
             space.increments[stage, i] = 0.0
             if ratio <= _LONGEST_EXTRAPOLATION:
-                guess = piece_value(pieces, current - 1, i, 1 + ratio * _NODES[stage])
+                guess = piece_value(coefficients, current - 1, i, 1 + ratio * _NODES[stage])
                 space.increments[stage, i] = guess - work.start[i]
     for mode in range(2):
         _factorise(space.factors[mode], space.rows[mode], work.tolerance)
-    _store_piece(work, space, pieces, current)
+    _store_piece(work, space, coefficients, current)
 
     previous = 0.0
     for iteration in range(_MOST_ITERATIONS):
         for stage in range(_STAGES):
-            _rates_on_piece(problem, times, pieces, current, _NODES[stage], work.slopes[1 + stage])
+            _rates_on_piece(
+                problem, times, coefficients, current, _NODES[stage], work.slopes[1 + stage]
+            )
         change = _correct(work, space, h, rtol, atol)
-        _store_piece(work, space, pieces, current)
+        _store_piece(work, space, coefficients, current)
         # A small correction alone proves nothing: a Jacobian far too large gives one too.
         if change == 0 or change * change < _NEWTON_TOLERANCE * (previous - change):
             break
@@ -222,11 +224,11 @@ def implicit_attempt(
     worst = 0.0
     for probe in range(_PROBES.size):
         theta = _PROBES[probe]
-        _rates_on_piece(problem, times, pieces, current, theta, work.slopes[1])
+        _rates_on_piece(problem, times, coefficients, current, theta, work.slopes[1])
         for i in range(n):
             slope = 0.0
             for power in range(_STAGES, 0, -1):
-                slope = slope * theta + power * pieces[current, i, power]
+                slope = slope * theta + power * coefficients[current, i, power]
             space.modes[2, i] = slope / h - work.slopes[1, i]
         _solve(space, 0)
         for i in range(n):

@@ -34,7 +34,7 @@ class Run:
     t_end: float
     model: Model = field(repr=False)
     mesh: Floats = field(repr=False)
-    pieces: Floats = field(repr=False)
+    coefficients: Floats = field(repr=False)
 
     def __call__(self, times: ArrayLike) -> Floats:
         """Shape (len(times), states), or (states,) for one time. Before 0 it is the history."""
@@ -47,8 +47,8 @@ class Run:
         if not (earliest > -np.inf and latest <= self.t_end * (1 + 4 * EPSILON)):
             why = "" if self.status == "ok" else f" {self.message}"
             raise InputError(f"This run ends at t = {self.t_end:g}. Ask for times up to then.{why}")
-        if len(self.pieces):
-            values = evaluate(self.mesh, self.pieces, flat)
+        if len(self.coefficients):
+            values = evaluate(self.mesh, self.coefficients, flat)
         else:
             values = np.tile(self.model.initial_vector, (flat.size, 1))
         if earliest < 0:
@@ -75,7 +75,7 @@ class Run:
     @cached_property
     def peaks(self) -> Floats:
         """The largest size of each state at the start of any step."""
-        return np.array([np.abs(each).max(initial=0.0) for each in self.pieces[:, :, 0].T])
+        return np.array([np.abs(each).max(initial=0.0) for each in self.coefficients[:, :, 0].T])
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
@@ -89,7 +89,7 @@ class Run:
             for caution, column in zip(cautions, applies.T, strict=True):
                 if column.any():
                     found.append(f"From about t = {times[column.argmax()]:.3g}: {caution.message}")
-        for name, size in zip(self.model.states, np.abs(self.pieces[:, :, 0]).T, strict=True):
+        for name, size in zip(self.model.states, np.abs(self.coefficients[:, :, 0]).T, strict=True):
             if size.min(initial=1.0) >= UNDERFLOW:
                 continue
             lost = np.flatnonzero(

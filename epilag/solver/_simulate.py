@@ -8,7 +8,7 @@ from epilag._errors import InputError, finite_number
 from epilag._native import Floats
 from epilag.equations import Model
 from epilag.solver import _driver
-from epilag.solver._discontinuities import model_stops
+from epilag.solver._discontinuities import model_tstops
 from epilag.solver._history import piece_value, problem_of
 from epilag.solver._run import Run, Status
 from epilag.solver._stiffness_switching import integrate
@@ -72,25 +72,27 @@ def simulate(
 
     check_time()
     problem = problem_of(model)
-    mesh, pieces, outcome, culprit = integrate(
+    mesh, coefficients, outcome, culprit = integrate(
         model,
         problem,
-        model_stops(model, t_end),
+        model_tstops(model, t_end),
         float(rtol),
         max(float(atol), _LEAST_ATOL),
         int(max_steps),
     )
-    reached = _last_zero(mesh, pieces, culprit) if outcome == _driver.NEGATIVE else float(mesh[-1])
+    reached = (
+        _last_zero(mesh, coefficients, culprit) if outcome == _driver.NEGATIVE else float(mesh[-1])
+    )
     status, message = _explain(outcome, model.description.states[culprit].title, reached)
-    return Run(status, message, reached, model, mesh, pieces)
+    return Run(status, message, reached, model, mesh, coefficients)
 
 
-def _last_zero(mesh: Floats, pieces: Floats, state: int) -> float:
+def _last_zero(mesh: Floats, coefficients: Floats, state: int) -> float:
     """When a state that has ended up negative last was zero."""
-    piece = int(np.flatnonzero(pieces[:, state, 0] >= 0)[-1])
+    piece = int(np.flatnonzero(coefficients[:, state, 0] >= 0)[-1])
     theta = 1.0
-    if piece_value(pieces, piece, state, 1.0) < 0:
-        theta = brentq(lambda x: piece_value(pieces, piece, state, x), 0.0, 1.0)
+    if piece_value(coefficients, piece, state, 1.0) < 0:
+        theta = brentq(lambda x: piece_value(coefficients, piece, state, x), 0.0, 1.0)
     return float(mesh[piece] + theta * (mesh[piece + 1] - mesh[piece]))
 
 

@@ -43,7 +43,7 @@ def integrate(
     """
     initial, n = model.initial_vector, len(model.states)
     work = work_space(initial)
-    peaks, times, pieces = np.abs(initial), np.zeros(1), np.empty((0, n, 5))
+    peaks, times, coefficients = np.abs(initial), np.zeros(1), np.empty((0, n, 5))
     progress = Progress(0, 0, 0.1 * rtol**0.2, 1.0)
     budget = max(max_steps / step_cost(model), 1.0)  # in explicit steps
     implicit_cost = _IMPLICIT_COST * (1 + (n / _STATES_TO_DOUBLE_IMPLICIT_COST) ** 2)
@@ -52,15 +52,17 @@ def integrate(
     while True:
         cost = 1.0 if space is None else implicit_cost
         attempts, began = int(min(leg, budget / cost)), times[progress.steps]
-        times, pieces = _with_room(times, pieces, progress.steps, attempts)
+        times, coefficients = _with_room(times, coefficients, progress.steps, attempts)
         limits = model.system.nonnegative, peaks, stops, rtol, atol, attempts
-        progress, outcome, culprit = advance(problem, work, space, times, pieces, progress, *limits)
+        progress, outcome, culprit = advance(
+            problem, work, space, times, coefficients, progress, *limits
+        )
         budget -= attempts * cost
         steps = progress.steps
         # Where Newton's method fails, the explicit method has the last word.
         has_failed = space is not None and outcome in (TOO_FAST, UNDEFINED)
         if (outcome != OUT_OF_STEPS and not has_failed) or budget < 1:
-            return times[: steps + 1].copy(), pieces[:steps].copy(), outcome, culprit
+            return times[: steps + 1].copy(), coefficients[:steps].copy(), outcome, culprit
         recent = min(steps, _RECENT)
         pace = (times[steps] - times[steps - recent]) / max(recent, 1)
         if space is None:
@@ -76,11 +78,11 @@ def integrate(
             leg *= 2
 
 
-def _with_room(times: Floats, pieces: Floats, steps: int, more: int) -> tuple[Floats, Floats]:
-    if steps + more <= len(pieces):
-        return times, pieces
-    longer, wider = np.empty(steps + more + 1), np.empty((steps + more, *pieces.shape[1:]))
-    longer[: steps + 1], wider[:steps] = times[: steps + 1], pieces[:steps]
+def _with_room(times: Floats, coefficients: Floats, steps: int, more: int) -> tuple[Floats, Floats]:
+    if steps + more <= len(coefficients):
+        return times, coefficients
+    longer, wider = np.empty(steps + more + 1), np.empty((steps + more, *coefficients.shape[1:]))
+    longer[: steps + 1], wider[:steps] = times[: steps + 1], coefficients[:steps]
     return longer, wider
 
 

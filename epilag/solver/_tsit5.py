@@ -65,28 +65,30 @@ def stage_time(problem: Problem, times: Floats, current: int, node: float) -> fl
 
 
 @kernel
-def first_slope(problem: Problem, work: Work, times: Floats, pieces: Floats, current: int) -> None:
+def first_slope(
+    problem: Problem, work: Work, times: Floats, coefficients: Floats, current: int
+) -> None:
     """Evaluate the rates just after the step's start, where a kink may have changed them."""
     problem.arguments[0] = stage_time(problem, times, current, 0.0)
     for i in range(work.start.size):
         problem.arguments[1 + i] = work.start[i]
-        pieces[current, i, :] = 0.0
-        pieces[current, i, 0] = work.start[i]
-    fill_lagged(problem, times, pieces, current)
+        coefficients[current, i, :] = 0.0
+        coefficients[current, i, 0] = work.start[i]
+    fill_lagged(problem, times, coefficients, current)
     call(problem.rates, problem.arguments, work.slopes[0])
 
 
 @kernel
-def _predict(work: Work, times: Floats, pieces: Floats, current: int) -> None:
+def _predict(work: Work, times: Floats, coefficients: Floats, current: int) -> None:
     """A first guess at the step's own piece, for delays that reach into it."""
     h = times[current + 1] - times[current]
     ratio = h / (times[current] - times[current - 1]) if current else np.inf
     for i in range(work.start.size):
-        new = pieces[current, i]
+        new = coefficients[current, i]
         new[:] = 0.0
         new[0], new[1] = work.start[i], h * work.slopes[0, i]
         if ratio <= _LONGEST_EXTRAPOLATION:
-            old = pieces[current - 1, i]
+            old = coefficients[current - 1, i]
             new[2] = ratio**2 * (old[2] + 3 * old[3] + 6 * old[4])
             new[3] = ratio**3 * (old[3] + 4 * old[4])
             new[4] = ratio**4 * old[4]
@@ -107,14 +109,14 @@ def _stage(problem: Problem, work: Work, h: float, stage: int) -> None:
 
 @kernel
 def _sweep(
-    problem: Problem, work: Work, times: Floats, pieces: Floats, current: int, overlaps: bool
+    problem: Problem, work: Work, times: Floats, coefficients: Floats, current: int, overlaps: bool
 ) -> None:
     """Run through the stages once, and store the step's piece, end and error."""
     h = times[current + 1] - times[current]
     for row in range(ROWS):
         problem.rows[row, 0] = stage_time(problem, times, current, NODES[1 + row])
     # A step as long as a delay can look into itself by a rounding error, where nothing is written.
-    fill_rows(problem, times, pieces, current, 0, current if overlaps else current - 1)
+    fill_rows(problem, times, coefficients, current, 0, current if overlaps else current - 1)
     # Written out, so that each stage's weights are constants in the machine code.
     _stage(problem, work, h, 1)
     _stage(problem, work, h, 2)
@@ -132,7 +134,7 @@ def _sweep(
             cube += DENSE_WEIGHTS[1, stage] * difference
             fourth += DENSE_WEIGHTS[2, stage] * difference
         work.end[i], work.error[i] = problem.arguments[1 + i], h * error
-        piece = pieces[current, i]
+        piece = coefficients[current, i]
         piece[0], piece[1] = work.start[i], h * first
         piece[2], piece[3], piece[4] = h * square, h * cube, h * fourth
 
@@ -148,11 +150,14 @@ def _set_tolerance(problem: Problem, work: Work, h: float, rtol: float, atol: fl
 
 
 @kernel
-def _sweep_change(work: Work, pieces: Floats, current: int) -> float:
+def _sweep_change(work: Work, coefficients: Floats, current: int) -> float:
     """How far the last sweep moved the piece, in tolerances."""
     change = 0.0
     for i in range(work.start.size):
-        middle, end = piece_value(pieces, current, i, 0.5), piece_value(pieces, current, i, 1.0)
+        middle, end = (
+            piece_value(coefficients, current, i, 0.5),
+            piece_value(coefficients, current, i, 1.0),
+        )
         moved = max(abs(middle - work.last_middle[i]), abs(end - work.last_end[i]))
         change = max(change, moved / work.tolerance[i])
         work.last_middle[i], work.last_end[i] = middle, end
@@ -164,7 +169,7 @@ def attempt(
     problem: Problem,
     work: Work,
     times: Floats,
-    pieces: Floats,
+    coefficients: Floats,
     current: int,
     overlaps: bool,
     rtol: float,
@@ -177,13 +182,13 @@ def attempt(
     """
     h = times[current + 1] - times[current]
     if overlaps:
-        _predict(work, times, pieces, current)
-        _sweep_change(work, pieces, current)
+        _predict(work, times, coefficients, current)
+        _sweep_change(work, coefficients, current)
     previous_change = np.inf
     for sweep in range(_MOST_SWEEPS):
-        _sweep(problem, work, times, pieces, current, overlaps)
+        _sweep(problem, work, times, coefficients, current, overlaps)
         _set_tolerance(problem, work, h, rtol, atol)
-        change = _sweep_change(work, pieces, current) if overlaps else 0.0
+        change = _sweep_change(work, coefficients, current) if overlaps else 0.0
         if not change > _SWEEP_TOLERANCE:
             break
         if change > previous_change or sweep == _MOST_SWEEPS - 1:

@@ -9,15 +9,15 @@ from epilag.stability.charts._double_hopf import DoubleHopf
 from epilag.stability.charts._geometry import Curve, Region
 from epilag.stability.continuation._crossings import crossings, scan
 from epilag.stability.continuation._results import (
+    BranchEnd,
     Crossing,
     Crossings,
-    Ending,
     Margin,
     Scan,
-    Window,
+    StabilityInterval,
     margin_in,
 )
-from epilag.stability.cycles._branches import CycleBranch, End, EquilibriumBranch
+from epilag.stability.cycles._branches import CycleBranch, DiagramBranch, End
 from epilag.stability.cycles._cycle import Cycle, cycle
 from epilag.stability.diagram._diagram import Diagram, bifurcation_diagram
 from epilag.stability.roots._counting import count_unstable
@@ -29,11 +29,11 @@ from epilag.stability.steady_states._verified_search import equilibria
 from epilag.stability.verdict._course import Course, course
 from epilag.stability.verdict._final_size import Outbreak
 from epilag.stability.verdict._summary import (
+    EquilibriumAnalysis,
     Overview,
-    Statics,
+    equilibrium_analysis,
     levels,
     overview,
-    statics,
     thresholds,
 )
 from epilag.stability.verdict._wave_spacing import NOISE, waves
@@ -42,6 +42,7 @@ __all__ = [
     "NOISE",
     "At",
     "Axis",
+    "BranchEnd",
     "Chart",
     "Course",
     "Crossing",
@@ -50,11 +51,11 @@ __all__ = [
     "Cycle",
     "CycleBranch",
     "Diagram",
+    "DiagramBranch",
     "DoubleHopf",
     "End",
-    "Ending",
     "Equilibrium",
-    "EquilibriumBranch",
+    "EquilibriumAnalysis",
     "Linearisation",
     "Margin",
     "Outbreak",
@@ -63,9 +64,8 @@ __all__ = [
     "Reproduction",
     "Scan",
     "Spectrum",
-    "Statics",
+    "StabilityInterval",
     "Structure",
-    "Window",
     "bifurcation_diagram",
     "bracketed_zeros",
     "chart",
@@ -77,6 +77,7 @@ __all__ = [
     "crossings",
     "cycle",
     "equilibria",
+    "equilibrium_analysis",
     "levels",
     "linearise",
     "margin_in",
@@ -87,7 +88,6 @@ __all__ = [
     "scan",
     "spectrum",
     "spectrum_at",
-    "statics",
     "structure_of",
     "thresholds",
     "waves",

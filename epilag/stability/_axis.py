@@ -15,12 +15,12 @@ class Axis(NamedTuple):
     low: float
     high: float
 
-    def share(self, values: Floats) -> Floats:
+    def fraction(self, values: Floats) -> Floats:
         """0 at the low end and 1 at the high end."""
         return (values - self.low) / (self.high - self.low)
 
-    def value(self, shares: Floats) -> Floats:
-        return self.low + shares * (self.high - self.low)
+    def value(self, fractions: Floats) -> Floats:
+        return self.low + fractions * (self.high - self.low)
 
 
 def checked_axis(model: Model, given: Sequence[object]) -> Axis:

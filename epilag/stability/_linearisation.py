@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 
 from epilag._budget import check_time
 from epilag._native import Complexes, Flags, Floats, Integers
-from epilag.equations import Function, Model
+from epilag.equations import CompiledFunction, Model
 
 _CORNER_PROBE = 1e-9  # as a share of each state
 _ROUNDING = 1e-13
@@ -160,7 +160,7 @@ def with_delays(model: Model, slopes: Floats) -> Floats:
 
 
 def slopes_from_above(
-    model: Model, jacobian: Function, arguments: Floats, nonnegative: Flags
+    model: Model, jacobian: CompiledFunction, arguments: Floats, nonnegative: Flags
 ) -> Floats:
     """A column for each variable. One that cannot be negative leaves zero upwards.
 

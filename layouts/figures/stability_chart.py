@@ -57,7 +57,9 @@ class Picture(NamedTuple):
         """With the `spectrum` at these values, as far as either can tell."""
         if spectrum.verdict not in ("stable", "unstable") or spectrum.equilibrium is None:
             return True
-        shares = (each.share(np.array(x)) for each, x in zip((self.x, self.y), values, strict=True))
+        shares = (
+            each.fraction(np.array(x)) for each, x in zip((self.x, self.y), values, strict=True)
+        )
         point = shapely.Point(*shares)
         for region in self.regions:
             is_known = region.unstable is not None or region.kind == "none"
@@ -168,7 +170,7 @@ def _curves(view: View, chart: Picture, colours: Palette) -> list[Trace]:
     others: list[Floats] = []
     arrows = []
     for curve in chart.curves:
-        shares = np.column_stack([chart.x.share(curve.x), chart.y.share(curve.y)])
+        shares = np.column_stack([chart.x.fraction(curve.x), chart.y.fraction(curve.y)])
         travelled = np.append(0, np.cumsum(np.linalg.norm(np.diff(shares, axis=0), axis=1)))
         places = travelled[corners(shares)]
         if has_detail:  # hovering needs points on the straight parts too

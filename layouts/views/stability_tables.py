@@ -6,7 +6,7 @@ from typing import Any
 from dash import html
 
 from epilag.equations import Model
-from epilag.stability import Crossing, Cycle, Diagram, Scan, Window, margin_in
+from epilag.stability import Crossing, Cycle, Diagram, Scan, StabilityInterval, margin_in
 from layouts.common.formatting import Term, duration, number, terms
 from layouts.common.widgets import attributes, key, notices, setter, table
 
@@ -15,7 +15,7 @@ _MULTIPLIERS_SHOWN = 4
 _CHECKED_DECIMALS = 5
 
 
-def _margin_sentence(term: Term, scan: Scan, window: Window) -> str:
+def _margin_sentence(term: Term, scan: Scan, window: StabilityInterval) -> str:
     subject = f"the {term.label.lower()}" if term.label else ""
     subject = f"{subject} {term.plain_symbol}".strip()
     if window.unstable is None:

@@ -21,4 +21,4 @@ def test_a_run_never_reads_a_piece_that_it_has_not_written(monkeypatch):
         monkeypatch.setattr(_stiffness_switching, "_with_room", with_used_room)
         runs.append(epilag.simulate(model, 400, rtol=1e-8))
     assert np.count_nonzero(np.isclose(np.diff(runs[0].mesh), 0.05, rtol=1e-9)) > 100
-    assert all(np.array_equal(run.pieces, runs[0].pieces) for run in runs)
+    assert all(np.array_equal(run.coefficients, runs[0].coefficients) for run in runs)

@@ -76,4 +76,4 @@ def test_a_large_model_gets_no_more_memory_from_a_budget_than_one_of_six_states(
     model = build(pairs, {f"{name}{k}": 1 for k in range(25) for name in "xy"})
     run = epilag.simulate(model, 1e6, max_steps=30_000)
     assert run.status == "step-budget"
-    assert run.pieces.nbytes <= 30_000 * 6 * 5 * 8
+    assert run.coefficients.nbytes <= 30_000 * 6 * 5 * 8

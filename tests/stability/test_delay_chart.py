@@ -52,7 +52,7 @@ def assert_agrees_with_spectrum(model, chart, seed, points):
 def assert_left_is_more_unstable(model, chart):
     assert chart.curves
     for curve in chart.curves:
-        points = np.c_[chart.x.share(curve.x), chart.y.share(curve.y)]
+        points = np.c_[chart.x.fraction(curve.x), chart.y.fraction(curve.y)]
         i = (len(points) - 1) // 2
         dx, dy = points[i + 1] - points[max(i - 1, 0)]
         centre = points[i] if i else points[0] + 0.4321 * (points[1] - points[0])

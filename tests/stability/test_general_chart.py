@@ -42,7 +42,7 @@ def assert_agrees_with_spectrum(model, chart, random):
         if here.kind != "unknown" and here.shape.boundary.distance(shapely.Point(point)) > 1e-3:
             assert (here.unstable, here.kind) == expected
     for curve in [c for c in chart.curves if c.kind == "hopf" and c.x.size > 4][:6]:
-        path = np.column_stack([chart.x.share(curve.x), chart.y.share(curve.y)])
+        path = np.column_stack([chart.x.fraction(curve.x), chart.y.fraction(curve.y)])
         i = random.integers(1, len(path) - 1)
         roots = epilag.spectrum(model.with_values(values(path[i]))).roots
         assert np.abs(roots - 1j * curve.omega[i]).min() < 1e-8 * curve.omega[i]

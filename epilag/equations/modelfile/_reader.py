@@ -11,11 +11,11 @@ from typing import Any
 from epilag._errors import InputError
 from epilag.equations import _limits
 from epilag.equations._description import (
-    Caution,
     Description,
     Output,
     Preset,
     Quantity,
+    RunWarning,
     Threshold,
 )
 from epilag.equations.modelfile._positions import Source
@@ -216,10 +216,10 @@ def _threshold(table: Table, source: Source) -> Threshold:
     return Threshold(table.get("label", ""), table.get("note", ""), formula)
 
 
-def _caution(table: Table, source: Source) -> Caution:
+def _caution(table: Table, source: Source) -> RunWarning:
     table.require("when", "message")
     when = source.formula(table.get("when", ""), table.place, "when")
-    return Caution(when, table.get("message", ""))
+    return RunWarning(when, table.get("message", ""))
 
 
 def _preset(table: Table, quantities: Mapping[str, Quantity]) -> Preset:

@@ -16,7 +16,7 @@ from epilag.equations.symbolic._size import is_real_number
 _MOST_OPTIMISED_PARTS = 1000
 
 
-class Function:
+class CompiledFunction:
     """Machine code for a list of expressions, callable from Python and from compiled loops."""
 
     def __init__(self, symbols: Sequence[Expression], expressions: Sequence[Expression]) -> None:

@@ -15,7 +15,7 @@ import symengine as se
 
 from epilag._native import Floats
 from epilag.equations.symbolic._derivatives import term_sizes
-from epilag.equations.symbolic._lambdify import Function
+from epilag.equations.symbolic._lambdify import CompiledFunction
 from epilag.equations.symbolic._memo import Expression
 
 if TYPE_CHECKING:
@@ -86,11 +86,11 @@ class Flows:
         return Stoichiometry(*both.reshape(2, n, width))
 
     @cached_property
-    def coefficients(self) -> Function:
+    def coefficients(self) -> CompiledFunction:
         return self._system.compile([each.coefficient for each in self.terms])
 
     @cached_property
-    def moments(self) -> Function:
+    def moments(self) -> CompiledFunction:
         """For each state the sum of lag times term, and then the scales of their rounding.
 
         A flow g that enters at lag a and leaves at lag b holds (b - a)*g people in transit.

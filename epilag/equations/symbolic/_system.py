@@ -18,7 +18,7 @@ from epilag.equations.symbolic._derivatives import (
     term_sizes,
 )
 from epilag.equations.symbolic._initial_values import start_expressions
-from epilag.equations.symbolic._lambdify import Function
+from epilag.equations.symbolic._lambdify import CompiledFunction
 from epilag.equations.symbolic._linear_chain import weighted_past
 from epilag.equations.symbolic._memo import Expression, Memo
 from epilag.equations.symbolic._size import measure
@@ -194,11 +194,13 @@ class System:
         return self._chain_terms[chain](arguments)[:, 0]
 
     @cached_property
-    def _chain_terms(self) -> list[Function]:
+    def _chain_terms(self) -> list[CompiledFunction]:
         return [self.compile([each.source, each.mean]) for each in self.chains]
 
-    def compile(self, expressions: Sequence[Expression]) -> Function:
-        return Function([TIME, *self.variable_symbols, *self.parameter_symbols], expressions)
+    def compile(self, expressions: Sequence[Expression]) -> CompiledFunction:
+        return CompiledFunction(
+            [TIME, *self.variable_symbols, *self.parameter_symbols], expressions
+        )
 
     def arguments(self, state: Floats, parameters: Floats) -> Floats:
         """The argument vector at t = 0 for a state that has never changed."""
@@ -217,7 +219,7 @@ class System:
             ]
         return slopes
 
-    def _timed_switches(self, expressions: Sequence[Expression]) -> Function | None:
+    def _timed_switches(self, expressions: Sequence[Expression]) -> CompiledFunction | None:
         known = {TIME, *self.parameter_symbols}
         tests = [each for each in conditions(expressions) if {TIME} <= each.free_symbols <= known]
         tests = [x for each in tests for x in switch_indicators(each)]
@@ -262,12 +264,12 @@ class System:
         return bool(conditions([*self.rate_expressions, *self.history_expressions]))
 
     @cached_property
-    def rate_switches(self) -> Function | None:
+    def rate_switches(self) -> CompiledFunction | None:
         """0 or 1 for each switch or pulse in the rates that time alone decides, if any."""
         return self._timed_switches(self.rate_expressions)
 
     @cached_property
-    def history_switches(self) -> Function | None:
+    def history_switches(self) -> CompiledFunction | None:
         return self._timed_switches(self.history_expressions)
 
     @cached_property
@@ -283,11 +285,11 @@ class System:
         return np.asarray(is_used @ self.by_state == 0)
 
     @cached_property
-    def rates(self) -> Function:
+    def rates(self) -> CompiledFunction:
         return self.compile(self.rate_expressions)
 
     @cached_property
-    def term_sizes(self) -> Function:
+    def term_sizes(self) -> CompiledFunction:
         """The scale of each rate's rounding error."""
         return self.compile(term_sizes(self.rate_expressions))
 
@@ -296,21 +298,21 @@ class System:
         return self._derivatives(self.rate_expressions)
 
     @cached_property
-    def jacobian(self) -> Function:
+    def jacobian(self) -> CompiledFunction:
         """Each rate by each variable, flattened from (states, variables)."""
         return self.compile(self._slopes)
 
     @cached_property
-    def jacobian_sizes(self) -> Function:
+    def jacobian_sizes(self) -> CompiledFunction:
         """The scale of the rounding error in each entry of `jacobian`."""
         return self.compile(term_sizes(self._slopes))
 
     @cached_property
-    def new_infections(self) -> Function:
+    def new_infections(self) -> CompiledFunction:
         return self.compile(self._infection)
 
     @cached_property
-    def infection_jacobian(self) -> Function:
+    def infection_jacobian(self) -> CompiledFunction:
         """The `transmission_terms` by each variable, flattened from (infected, variables)."""
         return self.compile(self._derivatives(transmission_terms(self, self._infection)))
 
@@ -319,21 +321,21 @@ class System:
         return Flows(self, self._defaults)
 
     @cached_property
-    def delays(self) -> Function:
+    def delays(self) -> CompiledFunction:
         return self.compile(self.delay_expressions)
 
     @cached_property
-    def starts(self) -> Function:
+    def starts(self) -> CompiledFunction:
         """Of the `followers`."""
         return self.compile(list(self._starts.values()))
 
     @cached_property
-    def history(self) -> Function:
+    def history(self) -> CompiledFunction:
         """The states at t <= 0, given their initial values in the states' places."""
         return self.compile(self.history_expressions)
 
     @cached_property
-    def outputs(self) -> Function:
+    def outputs(self) -> CompiledFunction:
         return self.compile(self.output_expressions)
 
     @cached_property
@@ -342,10 +344,10 @@ class System:
         return any(each.free_symbols & lagged for each in self._warnings)
 
     @cached_property
-    def warnings(self) -> Function:
+    def warnings(self) -> CompiledFunction:
         """1 for each of the file's warnings that applies."""
         return self.compile(self._warnings)
 
     @cached_property
-    def thresholds(self) -> Function:
+    def thresholds(self) -> CompiledFunction:
         return self.compile(self._thresholds)

@@ -55,7 +55,7 @@ class Chart:
         x, y = finite_number(x, self.x.name), finite_number(y, self.y.name)
         if not (self.x.low <= x <= self.x.high and self.y.low <= y <= self.y.high):
             raise InputError(f"The point ({x:g}, {y:g}) is outside the chart. Widen its ranges.")
-        point = shapely.Point(self.x.share(np.array(x)), self.y.share(np.array(y)))
+        point = shapely.Point(self.x.fraction(np.array(x)), self.y.fraction(np.array(y)))
         for index in self._index.query(point, predicate="within"):
             region = self.regions[int(index)]
             if (
@@ -167,7 +167,7 @@ def _general_chart(
     regions = _with_instability(family, regions)
 
     def count(*values: float) -> int | None:
-        shares = (axis.share(np.array(each)) for axis, each in zip((x, y), values, strict=True))
+        shares = (axis.fraction(np.array(each)) for axis, each in zip((x, y), values, strict=True))
         return count_at(family.site(tuple(map(float, shares)), thorough=True))
 
     # A region may hide an island that no grid line met, so each point is counted afresh.

@@ -49,7 +49,7 @@ class Region:
 
 
 def unit_points(curve: Curve, x: Axis, y: Axis) -> Floats:
-    return np.column_stack([x.share(curve.x), y.share(curve.y)])
+    return np.column_stack([x.fraction(curve.x), y.fraction(curve.y)])
 
 
 def faces(curves: Sequence[Curve], x: Axis, y: Axis) -> list[shapely.Polygon]:

@@ -16,11 +16,11 @@ from epilag.stability.continuation._branch import INSET, Family, Label, OutOfWor
 from epilag.stability.continuation._critical_delays import rhythms
 from epilag.stability.continuation._detection import Change, changes
 from epilag.stability.continuation._results import (
+    BranchEnd,
     Crossing,
     Crossings,
-    Ending,
     Scan,
-    Window,
+    StabilityInterval,
     margin_in,
 )
 from epilag.stability.roots._equilibrium_choice import At, chosen
@@ -141,12 +141,12 @@ def _along_any(
     return found
 
 
-def _windows(axis: Axis, first: Label, found: Sequence[Change]) -> tuple[Window, ...]:
+def _windows(axis: Axis, first: Label, found: Sequence[Change]) -> tuple[StabilityInterval, ...]:
     values = [axis.low + each.place[0] * (axis.high - axis.low) for each in found]
     labels = [first, *(each.after for each in found)]
     pieces = zip(pairwise([axis.low, *values, axis.high]), labels, strict=True)
-    windows = [Window(low, high, *label) for (low, high), label in pieces if low < high]
-    merged: list[Window] = []
+    windows = [StabilityInterval(low, high, *label) for (low, high), label in pieces if low < high]
+    merged: list[StabilityInterval] = []
     for (unstable, _), run in groupby(windows, lambda window: window[2:]):
         group = list(run)
         merged += group if unstable is not None else [group[0]._replace(high=group[-1].high)]
@@ -154,7 +154,10 @@ def _windows(axis: Axis, first: Label, found: Sequence[Change]) -> tuple[Window,
 
 
 def _listed(
-    family: Family, found: Sequence[Change], windows: Sequence[Window], endings: Sequence[Ending]
+    family: Family,
+    found: Sequence[Change],
+    windows: Sequence[StabilityInterval],
+    endings: Sequence[BranchEnd],
 ) -> Crossings:
     items, name = [], family.axes[0].name
     for each in found:
@@ -200,7 +203,7 @@ def _is_alone(items: Sequence[Crossing], index: int) -> bool:
     return not is_shared and abs((here.after or 0) - (here.before or 0)) == 2
 
 
-def _ending(family: Family, change: Change) -> Ending:
+def _ending(family: Family, change: Change) -> BranchEnd:
     reason: Literal["fold", "infinity", "limit", "jump"] = "limit"
     first, last = change.sides
     if change.kind == "fold":
@@ -209,9 +212,9 @@ def _ending(family: Family, change: Change) -> Ending:
         reason = "infinity"
     elif change.state is None or family.are_alike(first.state, last.state, 1e-4):
         reason = "jump"
-    return Ending(family.values(change.place)[0], reason)
+    return BranchEnd(family.values(change.place)[0], reason)
 
 
 def _growth(family: Family, values: Floats) -> Floats:
-    shares = np.clip(family.axes[0].share(values), INSET, 1 - INSET).tolist()
+    shares = np.clip(family.axes[0].fraction(values), INSET, 1 - INSET).tolist()
     return np.array([each.rightmost().real for each in family.walk((s,) for s in shares)])

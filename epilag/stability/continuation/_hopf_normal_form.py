@@ -9,7 +9,7 @@ import symengine as se
 from scipy.linalg import matrix_balance
 
 from epilag._native import Complexes, Floats
-from epilag.equations import TIME, Function, Model, System
+from epilag.equations import TIME, CompiledFunction, Model, System
 from epilag.stability._linearisation import Linearisation, linearise
 from epilag.stability.steady_states._structure import structure_of
 
@@ -19,7 +19,7 @@ _SINGULAR = 1e-12
 # A coefficient this small, against the terms that it sums, has no reliable sign.
 _CANCELLED = 1e-9
 
-_compiled_forms: WeakKeyDictionary[System, dict[int, Function]] = WeakKeyDictionary()
+_compiled_forms: WeakKeyDictionary[System, dict[int, CompiledFunction]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +117,7 @@ def _derivative_along(
     return total
 
 
-def _form(system: System, order: int) -> Function:
+def _form(system: System, order: int) -> CompiledFunction:
     """The rates' derivative along `order` directions, which follow the usual arguments."""
     forms = _compiled_forms.setdefault(system, {})
     if order not in forms:
@@ -134,5 +134,5 @@ def _form(system: System, order: int) -> Function:
                 for each in expressions
             ]
             symbols += direction
-        forms[order] = Function(symbols, expressions)
+        forms[order] = CompiledFunction(symbols, expressions)
     return forms[order]

@@ -75,7 +75,7 @@ class Crossings(Sequence[Crossing]):
         return f"Crossings({list(self._items)}, status={self.status!r})"
 
 
-class Window(NamedTuple):
+class StabilityInterval(NamedTuple):
     """A stretch with one count of unstable roots (None if unknown) and one kind, or "none"."""
 
     low: float
@@ -84,7 +84,7 @@ class Window(NamedTuple):
     kind: str
 
 
-class Ending(NamedTuple):
+class BranchEnd(NamedTuple):
     """A value at which the equilibrium ceases to exist, or gives way to another with a jump."""
 
     value: float
@@ -117,8 +117,8 @@ class Scan:
 
     axis: Axis
     crossings: Crossings
-    windows: tuple[Window, ...]
-    endings: tuple[Ending, ...]
+    windows: tuple[StabilityInterval, ...]
+    endings: tuple[BranchEnd, ...]
     margin: Margin
     _growth: Callable[[Floats], Floats] = field(repr=False)
 
@@ -149,7 +149,10 @@ class Scan:
 
 
 def margin_in(
-    windows: Sequence[Window], endings: Sequence[Ending], value: float, never_crosses: bool
+    windows: Sequence[StabilityInterval],
+    endings: Sequence[BranchEnd],
+    value: float,
+    never_crosses: bool,
 ) -> Margin:
     here = next((w for w in windows if w.low <= value <= w.high), None)
     if here is None or here.unstable is None:

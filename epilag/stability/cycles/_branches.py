@@ -38,7 +38,7 @@ def end_at(reason: Reason, name: str, value: float, detail: str = "") -> End:
 
 
 @dataclass(frozen=True, eq=False)
-class EquilibriumBranch:
+class DiagramBranch:
     """Equilibria in order along a curve. `stable` is None where that is undetermined."""
 
     kind: str

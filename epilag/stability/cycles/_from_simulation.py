@@ -48,7 +48,7 @@ def long_run(flow: Flow, value: float, budget: Budget) -> LongRun:
     """Simulate for longer and longer, until the run rests or a stable cycle is found."""
     model, unstable = flow.model_at(value), None
     for run in _runs(model, budget):
-        if run.status not in ("ok", "step-budget") or not len(run.pieces):
+        if run.status not in ("ok", "step-budget") or not len(run.coefficients):
             break
         if model.system.depends_on_time:
             continue
@@ -67,9 +67,9 @@ def long_run(flow: Flow, value: float, budget: Budget) -> LongRun:
 
 def _runs(model: Model, budget: Budget) -> Iterator[Run]:
     for run in lengthening_runs(model, _MOST_RUNS, _MOST_STEPS, _RTOL):
-        budget.spent += 1000 + len(run.pieces)
+        budget.spent += 1000 + len(run.coefficients)
         yield run
-        if budget.left < 4 * len(run.pieces):
+        if budget.left < 4 * len(run.coefficients):
             return
 
 

@@ -142,7 +142,7 @@ class Survey:
         """A few numbers that tell cycles apart, whatever their phase and mesh."""
         extremes = np.arcsinh(orbit.extremes / self._flow.units)
         return np.append(
-            extremes, [np.log(orbit.period), self._axis.share(np.array(orbit.parameter))]
+            extremes, [np.log(orbit.period), self._axis.fraction(np.array(orbit.parameter))]
         )
 
     def _is_traced(self, orbit: Orbit, asker: _Arm | None) -> bool:

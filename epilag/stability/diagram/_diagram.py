@@ -12,7 +12,7 @@ from epilag.stability._axis import Axis, checked_axis
 from epilag.stability._linearisation import linearise
 from epilag.stability.continuation._crossings import scan
 from epilag.stability.continuation._results import Crossing
-from epilag.stability.cycles._branches import CycleBranch, EquilibriumBranch
+from epilag.stability.cycles._branches import CycleBranch, DiagramBranch
 from epilag.stability.cycles._collocation import Budget
 from epilag.stability.cycles._from_hopf import hopf_along
 from epilag.stability.cycles._pseudo_arclength import Hopf
@@ -37,7 +37,7 @@ class Diagram:
     axis: Axis
     status: Literal["ok", "incomplete"]
     message: str
-    equilibria: tuple[EquilibriumBranch, ...] = field(repr=False)
+    equilibria: tuple[DiagramBranch, ...] = field(repr=False)
     cycles: tuple[CycleBranch, ...] = field(repr=False)
 
 
@@ -74,7 +74,7 @@ def bifurcation_diagram(
     doubts = [found.message] if found.status != "ok" else []
     if budget.left < 0:
         doubts.append("Not every equilibrium could be followed and judged. Narrow the range.")
-    branches: list[EquilibriumBranch | CycleBranch] = [*steady, *cycles]
+    branches: list[DiagramBranch | CycleBranch] = [*steady, *cycles]
     ends = [end for each in branches for end in (each.start, each.end)]
     early = [end.message for end in ends if end.reason in ("stalled", "budget")]
     doubts += early[:_MOST_MESSAGES]
@@ -86,7 +86,7 @@ def bifurcation_diagram(
 
 
 def _hopf_points(
-    flow: Flow, crossings: Sequence[Crossing], branches: Sequence[EquilibriumBranch]
+    flow: Flow, crossings: Sequence[Crossing], branches: Sequence[DiagramBranch]
 ) -> list[Hopf]:
     """The crossings follow one equilibrium. Add the points where any other changes stability."""
     assert flow.axis

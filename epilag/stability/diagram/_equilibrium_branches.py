@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from epilag._native import Floats
-from epilag.stability.cycles._branches import End, EquilibriumBranch, Reason, end_at, lies_on
+from epilag.stability.cycles._branches import DiagramBranch, End, Reason, end_at, lies_on
 from epilag.stability.cycles._collocation import Budget
 from epilag.stability.cycles._vector_field import Flow, allows
 from epilag.stability.roots._counting import count_unstable
@@ -31,7 +31,7 @@ _HALVINGS = 14
 
 def equilibrium_branches(
     flow: Flow, landmarks: Sequence[float], budget: Budget, report: Callable[[], None]
-) -> list[EquilibriumBranch]:
+) -> list[DiagramBranch]:
     """Stability is also tried between `landmarks`, so that a narrow window is not stepped over."""
     values = flow.values_at(_SEED_SHARES)
     middles = [(a + b) / 2 for a, b in pairwise(sorted(landmarks))]
@@ -141,7 +141,7 @@ class _Walker:
 
     def branch(
         self, points: list[Floats], middles: Sequence[float], start: End, end: End
-    ) -> EquilibriumBranch:
+    ) -> DiagramBranch:
         if points[0][-1] > points[-1][-1]:
             points, start, end = points[::-1], end, start
         probed = [points[0]]
@@ -155,7 +155,7 @@ class _Walker:
         for first, second in pairwise(judged):
             final += [*self._change(*first, *second), second]
         table, model = np.array([point for point, _ in final]), self._flow.model
-        return EquilibriumBranch(
+        return DiagramBranch(
             equilibrium_at(model, np.abs(table[:, :-1]).max(axis=0)).kind,
             start,
             end,

@@ -127,8 +127,8 @@ def _destination(
     structure, nearest, point = steady.structure, None, None
     is_basin = all(each.isolated for each in candidates)
     for run in runs_to_the_end(structure.model, _BASIN_RTOL if is_basin else _END_RTOL):
-        spend(len(run.pieces))
-        if run.status not in ("ok", "step-budget") or not len(run.pieces):
+        spend(len(run.coefficients))
+        if run.status not in ("ok", "step-budget") or not len(run.coefficients):
             return None
         times, states = last_half(run, 2)
         point = resting_point(structure, run)

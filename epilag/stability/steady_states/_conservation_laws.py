@@ -12,7 +12,7 @@ import numpy as np
 
 from epilag._native import EPSILON, Flags, Floats, Integers
 from epilag.equations import Model, Stoichiometry
-from epilag.solver import arguments_along, arguments_at, gauss_rule, model_stops
+from epilag.solver import arguments_along, arguments_at, gauss_rule, model_tstops
 from epilag.stability._linearisation import Linearisation
 
 _ROUNDING = 64 * EPSILON
@@ -156,5 +156,5 @@ def _leaving_history(model: Model, last: Floats) -> Floats:
         past = system.history(arguments_at(model, np.minimum(times, 0.0)))
         return np.where(times[:, None] < 0, past, last)
 
-    times, weights = gauss_rule(np.append(0.0, model_stops(model, float(model.delays.max()))))
+    times, weights = gauss_rule(np.append(0.0, model_tstops(model, float(model.delays.max()))))
     return np.asarray(weights @ system.rates(arguments_along(model, path, times)))

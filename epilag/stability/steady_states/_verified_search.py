@@ -69,9 +69,9 @@ class SteadyStates:
 
     def witnessed_by(self, run: Run) -> "SteadyStates":
         """With the equilibrium at which `run` rests, should the search have missed it."""
-        if run.status not in ("ok", "step-budget") or not len(run.pieces):
+        if run.status not in ("ok", "step-budget") or not len(run.coefficients):
             return self
-        end, margins = run.pieces[-1, :, 0], _RESTING * run.peaks
+        end, margins = run.coefficients[-1, :, 0], _RESTING * run.peaks
         if any((np.abs(end - each.vector) <= margins).all() for each in self.found):
             return self
         point = resting_point(self.structure, run)
@@ -140,7 +140,7 @@ def steady_states(structure: Structure, has_neighbours: bool = False) -> SteadyS
 def resting_point(structure: Structure, run: Run) -> Floats | None:
     """The equilibrium that the last quarter of `run` stays close to."""
     sizes, first = run.peaks, run.mesh.searchsorted(0.75 * run.t_end) - 1
-    tail = run.pieces[first:, :, 0]
+    tail = run.coefficients[first:, :, 0]
     if any(x.max() - x.min() > _RESTING * size for x, size in zip(tail.T, sizes, strict=True)):
         return None
     tail = np.vstack([tail, run(run.t_end)])
@@ -190,9 +190,9 @@ def _searched_along_run(steady: SteadyStates) -> SteadyStates:
     """A run's states, and its means over a while, lie near what it approaches or circles."""
     structure = steady.structure
     run = _scout(structure.model, _SCOUT_SPANS * first_span(structure.model))
-    if len(run.pieces) < 2:
+    if len(run.coefficients) < 2:
         return steady
-    states, widths = run.pieces[:, :, 0], np.diff(run.mesh)[:, None] + 1e-300
+    states, widths = run.coefficients[:, :, 0], np.diff(run.mesh)[:, None] + 1e-300
     firsts = np.linspace(0, len(states) - 1, _SEEDS).astype(int)
     means = (np.cumsum((states * widths)[::-1], axis=0) / np.cumsum(widths[::-1], axis=0))[::-1]
     seeds = np.tile(np.vstack([states[firsts], means[firsts]]), (2, 1))

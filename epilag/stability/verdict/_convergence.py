@@ -38,7 +38,7 @@ _HUGE = 1e6
 
 
 @dataclass(frozen=True)
-class Settling:
+class Convergence:
     """`outcome` is one of:
 
     - "settled": every state has come within 1 % of the equilibrium.
@@ -60,18 +60,18 @@ class Settling:
     other: Equilibrium | None = None
 
 
-def settling(run: Run, spectrum: Spectrum, structure: Structure | None = None) -> Settling:
+def settling(run: Run, spectrum: Spectrum, structure: Structure | None = None) -> Convergence:
     """Judge `run` against the `spectrum` of the same model, without simulating any further."""
     if spectrum.verdict != "stable" or spectrum.equilibrium is None:
-        return Settling("not-stable")
+        return Convergence("not-stable")
     # With no root listed, all lie further left than the search went.
     root = complex(spectrum.roots[0] if spectrum.roots.size else spectrum.right_of)
     point = spectrum.equilibrium.vector
     if run.status != "ok":
-        return Settling("unbounded" if run.status == "blow-up" else "stopped")
+        return Convergence("unbounded" if run.status == "blow-up" else "stopped")
 
     tail = _Tail(run, point, root)
-    outcome = Settling("too-short", distance=tail.distance)
+    outcome = Convergence("too-short", distance=tail.distance)
     if tail.has_settled():
         return replace(outcome, outcome="settled")
     if runs_away(run, point):
@@ -103,7 +103,7 @@ class _Tail:
     def __init__(self, run: Run, point: Floats, root: complex) -> None:
         self._run, self._point, self._rate = run, point, -root.real
         self._span = run.t_end / 4
-        per_part = int(np.clip(len(run.pieces) // 6, *_SAMPLES))
+        per_part = int(np.clip(len(run.coefficients) // 6, *_SAMPLES))
         self._times = np.linspace(self._span, run.t_end, 3 * per_part)
         self._states = np.ascontiguousarray(run(self._times).T)
         self._peaks = np.maximum(np.abs(self._states).max(axis=1), run.peaks)

@@ -10,7 +10,7 @@ from epilag.stability.steady_states._long_run import is_at_rest
 from epilag.stability.steady_states._search import settle
 from epilag.stability.steady_states._structure import Structure
 from epilag.stability.steady_states._verified_search import rising_counters
-from epilag.stability.verdict._convergence import Settling, runs_away, settling
+from epilag.stability.verdict._convergence import Convergence, runs_away, settling
 from epilag.stability.verdict._summary import Overview
 from epilag.stability.verdict._wave_spacing import Waves, waves
 
@@ -46,7 +46,7 @@ class Course:
     """
 
     kind: Kind
-    settling: Settling | None = None
+    settling: Convergence | None = None
     waves: Waves | None = None
     state: str = ""
 
@@ -85,7 +85,7 @@ def course(run: Run, overview: Overview) -> Course:
 
 def _waves_of(run: Run) -> Waves:
     """In the first infected state that swings, as in the Compare view, or else in any state."""
-    tail = run.pieces[len(run.pieces) // 2 :, :, 0].T
+    tail = run.coefficients[len(run.coefficients) // 2 :, :, 0].T
     order = [*run.model.system.infected, *range(len(tail))]
     state = next((i for i in order if np.ptp(tail[i]) > _GONE * run.peaks[i]), order[0])
     return waves(lambda times: run(times)[:, state], run.mesh)

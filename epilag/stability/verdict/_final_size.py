@@ -38,7 +38,7 @@ def outbreak(structure: Structure, end: Floats) -> Outbreak | None:
 def _counted(run: Run, people: Flags) -> Outbreak | None:
     model, system = run.model, run.model.system
     is_counted = people[system.infected]
-    infected = run.pieces[:, system.infected, 0][:, is_counted].sum(axis=1)
+    infected = run.coefficients[:, system.infected, 0][:, is_counted].sum(axis=1)
     times, weights = gauss_rule(run.sample_times(1))
     new = weights @ system.new_infections(arguments_along(model, run, times))
     cases = float(infected[0] + new[is_counted].sum())

@@ -60,7 +60,7 @@ class Overview:
 
 
 @dataclass(frozen=True, eq=False)
-class Statics:
+class EquilibriumAnalysis:
     """The part of an overview that no pure delay changes.
 
     `singular` has the `singular_groups` of each equilibrium, by its place, but for saddles. Those
@@ -79,24 +79,24 @@ class Statics:
         return not is_timed and structure.pure_delays == system.pure_delays
 
 
-def statics(model: Model) -> Statics:
+def equilibrium_analysis(model: Model) -> EquilibriumAnalysis:
     return _statics_of(steady_states(steady_structure(model)))
 
 
-def _statics_of(steady: SteadyStates) -> Statics:
+def _statics_of(steady: SteadyStates) -> EquilibriumAnalysis:
     singular = {}
     for index, (each, growing) in enumerate(zip(steady.found, steady.growing, strict=True)):
         linear = steady.structure.linearise(each.vector)
         nearest = np.abs(np.linalg.eigvals(linear.at_zero)).min() if growing else 0.0
         if not growing or nearest <= _CLEAR_OF_ZERO * linear.scale:
             singular[index] = singular_groups(steady.structure, each.vector, linear)
-    return Statics(steady, reproduction(steady), singular)
+    return EquilibriumAnalysis(steady, reproduction(steady), singular)
 
 
 @np.errstate(all="ignore")
 def overview(
     model: Model,
-    known: Statics,
+    known: EquilibriumAnalysis,
     run: Run,
     picked: int | None = None,
     roots_at: Callable[[Structure, Equilibrium, Sequence[bool]], Spectrum] = spectrum_at,

@@ -7,7 +7,7 @@ import numpy as np
 
 from epilag._errors import InputError
 from epilag._native import Floats
-from epilag.equations import TIME, Formula, Function, Model, Statement, Translator, parse
+from epilag.equations import TIME, CompiledFunction, Formula, Model, Statement, Translator, parse
 
 Definitions = tuple[Statement, ...]
 
@@ -51,13 +51,13 @@ def _translator(model: Model, definitions: Definitions) -> Translator:
 @lru_cache(maxsize=256)
 def _compiled(
     text: str, formula: Formula, definitions: Definitions
-) -> tuple[Function, Function, list[int]]:
+) -> tuple[CompiledFunction, CompiledFunction, list[int]]:
     model = parse(text)
     system, translator = model.system, _translator(model, definitions)
     expression = translator.value(formula)
     symbols = [TIME, *system.state_symbols, *translator.lagged.values(), *system.parameter_symbols]
     return (
-        Function(symbols, [expression]),
-        Function([TIME, *system.parameter_symbols], [lag for _, lag in translator.lagged]),
+        CompiledFunction(symbols, [expression]),
+        CompiledFunction([TIME, *system.parameter_symbols], [lag for _, lag in translator.lagged]),
         [model.states.index(name) for name, _ in translator.lagged],
     )
