@@ -10,7 +10,7 @@ from benchmarks.simulated_outbreak import EXAMPLES
 from benchmarks.timing import report, warm_ms
 from epilag.equations import catalogue
 from epilag.stability import bifurcation_diagram
-from tests.typed_models import SIR
+from tests.support.typed_models import SIR
 
 
 def main() -> None:

@@ -4,7 +4,7 @@ from collections import Counter
 from multiprocessing import Pool
 
 from benchmarks.timing import report
-from tests.generated_checks import Undetermined, Wrong, check
+from tests.support.generated_checks import Undetermined, Wrong, check
 
 MODELS = 5000
 

@@ -4,8 +4,8 @@ import re
 import pandas as pd
 import pytest
 
-from tests import typed_models as typed
 from tests.serving import serving
+from tests.support import typed_models as typed
 
 HUTCHINSON = "dx/dt = r·x·(1 − x(t−τ)/K)"
 

@@ -9,7 +9,7 @@ import pytest
 import epilag
 from epilag.equations import _model, draft
 from epilag.stability.continuation._hopf_normal_form import first_lyapunov
-from tests.engine_support import build
+from tests.support.engine import build
 
 
 def joined(pattern, count, by="\n"):

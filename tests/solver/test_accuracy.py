@@ -11,7 +11,7 @@ import epilag
 from epilag.solver import _tsit5, _tsit5_tableau
 from epilag.solver._dense_output import evaluate
 from epilag.solver._history import problem_of
-from tests.engine_support import build, with_history
+from tests.support.engine import build, with_history
 
 
 def test_the_coefficients_meet_butchers_conditions():

@@ -2,7 +2,7 @@ import numpy as np
 
 import epilag
 from epilag.solver import _stiffness_switching
-from tests.engine_support import build
+from tests.support.engine import build
 
 
 def test_a_run_never_reads_a_piece_that_it_has_not_written(monkeypatch):

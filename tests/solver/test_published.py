@@ -6,8 +6,8 @@ from numpy.testing import assert_allclose
 from scipy.signal import argrelmax
 
 import epilag
-from tests.engine_support import build, with_history
-from tests.reference_values import TRAJECTORIES
+from tests.support.engine import build, with_history
+from tests.support.reference_values import TRAJECTORIES
 
 
 @pytest.mark.parametrize(("name", "values", "expected"), TRAJECTORIES)

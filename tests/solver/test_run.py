@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import epilag
-from tests.engine_support import build, with_history
+from tests.support.engine import build, with_history
 
 
 @pytest.mark.parametrize(

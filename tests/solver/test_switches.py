@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import epilag
-from tests.engine_support import build, with_history
+from tests.support.engine import build, with_history
 
 
 def test_a_delayed_step_input_to_a_state_at_zero():

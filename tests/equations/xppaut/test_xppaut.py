@@ -1,0 +1,107 @@
+"""XPPAUT files. The expected values are what XPPAUT 6.11b gives for the same text."""
+
+import re
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import epilag
+from epilag.equations import catalogue, draft, ode_text, templates
+from tests.support.engine import build, with_history
+
+
+def imported(text):
+    return draft(text.replace(";", "\n"), filename="model.ode")
+
+
+@pytest.mark.parametrize(
+    ("formula", "value"),
+    [
+        ("2^3^2", 64), ("-2^2", -4), ("2**3", 8), ("1+2<2", 1), ("2*3>4", 0), ("3>1+1", 2),
+        ("-1<0", 0), ("2^2<3", 0), ("1<2&3<2", 0), ("1|0+1", 2), ("3&2*2", 2), ("2==2", 1),
+        ("not(0)", 1), ("heav(0)", 1), ("sign(0)", 0), ("LOG(10)", 2.3025851),
+        ("if(2)then(3)else(4)+1", 4), ("IF(t>1)THEN(3)ELSE(Pi)", 3.1415927),
+    ],
+)  # fmt: skip
+def test_formulas(formula, value):
+    model = imported(f"x'={formula}").model
+    assert model.system.rates(model.arguments())[0] == pytest.approx(value, rel=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("text", "start", "end", "note"),
+    [
+        ("x'=delay(x,2);x(0)=3", 3, 6, None),
+        ("x'=delay(x,2);init x=3", 3, 3, "its history is zero"),
+        ("x'=delay(x,2);x(0)=2;init x=5", 5, 7, None),
+        ("x'=delay(x,2);init x=5;x(0)=2", 2, 4, None),
+        ("x'=delay(x,2);x(0)=a;par a=2", 0, 2, "gives only the history"),
+        ("x'=delay(x,2);x(0)=3+t", 3, 4.5, "starts at 3"),  # XPPAUT's steps converge to this
+        ("dX/dT=A+b;P a=2 B=3;i x=1;d;ignored", 1, 6, None),
+        ("x'=p+d;p=2;d = 1", 0, 3, None),
+        ("x'=a+b;params a,b=3", 0, 3, None),
+        ("x'=f(2)+\\;b;f(U)=u*c;number c=3;!b=c^2", 0, 15, None),
+        ("x'=f(2);f(t)=t*delay(x,1);x(0)=1", 1, 3, None),
+    ],
+)
+def test_declarations_and_histories(text, start, end, note):
+    found = imported(text)
+    assert_allclose(epilag.simulate(found.model, 1)([0, 1])[:, 0], [start, end], rtol=1e-12)
+    assert [note in each.message for each in found.hints] == [True] * bool(note)
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("u[1..5]'=-u[j]", "arrays"), ("%[1..3]", "arrays"), ("y'=shift(x,1)", "arrays"),
+        ("table w % 3 0 1 t", "tables"), ("wiener w", "noise"), ("y'=ran(1)", "noise"),
+        ("markov z 2", "noise"), ("global 1 x-1 {x=0}", "events"), ("volt u=1", "Volterra"),
+        ("u(t)=int{exp(-t)#u}", "Volterra"), ("y(t+1)=y", "difference"), ("0=x-1", "algebraic"),
+        ("@ meth=discrete", "difference"), ("@ t0=5", "t0"), ("#include a.ode", "other files"),
+        ("y'=mod(t,2)", "(mod)"), ("par a=1/2", "plain number"), ("par X=1", "ignores case"),
+        ("y'=e^x", "'e' is not defined"), ("y'=delay(x,y)", "state-dependent"),
+        ("y'=delay(2*x,1)", "delays only a variable"), ("init z=1", "no equation"),
+        ("y'=x(t-1)", "delay(x,tau)"),
+    ],
+)  # fmt: skip
+def test_refusals_give_the_name_and_the_line(line, words):
+    with pytest.raises(epilag.InputError, match=re.escape(words)) as caught:
+        imported(f"# a comment;x'=-x;{line}")
+    assert caught.value.line == 3
+
+
+def test_load_reads_a_file_and_tells_of_a_zero_history(tmp_path):
+    text = "# Café\r\nx'=-delay(x,1)\r\nw=2*x\r\naux w=w\r\naux P.E.=x^2\r\ninit x=1\r\n@ total=10"
+    (path := tmp_path / "Lag.ODE").write_bytes(text.encode("cp1252"))
+    with pytest.warns(UserWarning, match="line 6: .* history is zero"):
+        run = epilag.simulate(epilag.load(path), rtol=1e-10)
+    assert (run.t_end, list(run.to_frame())) == (10, ["x", "w", "P_E_"])
+    assert_allclose(run(10), 19223 / 362880, rtol=1e-9)  # exact
+
+
+def assert_round_trip(model, tmp_path):
+    (path := tmp_path / "model.ode").write_text(ode_text(model), encoding="utf-8")
+    first, second = (epilag.simulate(each, rtol=1e-11) for each in (model, epilag.load(path)))
+    assert (second.status, second.t_end) == ("ok", first.t_end)
+    times = np.linspace(0, first.t_end, 50)
+    assert_allclose(second.to_frame(times), first.to_frame(times), rtol=1e-7)
+
+
+@pytest.mark.parametrize(
+    "path", [*catalogue().values(), *templates().values()], ids=lambda p: p.stem
+)
+def test_a_round_trip_keeps_the_trajectories(path, tmp_path):
+    assert_round_trip(epilag.load(path), tmp_path)
+
+
+def test_export_mends_what_xppaut_would_misread(tmp_path):
+    terms = " + ".join(f"sin({k}*x)/{k}e3" for k in range(1, 90))
+    model = build(
+        f"a = x*X; x' = -a(t - T)*2^T^-2 + {terms}; X' = if(t < T + 1, -X, a_very_long_name)",
+        {"x": with_history(1, "cos(t)"), "X": 2},
+        {"T": 1, "a_very_long_name": -0.01},
+        top="t_end = 3",
+    ).with_values({"T": 1.5})
+    assert max(map(len, ode_text(model).split("\n"))) < 1024
+    assert_round_trip(model, tmp_path)
