@@ -4,7 +4,7 @@ import importlib
 import time
 
 from benchmarks.timing import report
-from callbacks.handlers import answer_live, answer_panel, guarded
+from callbacks.handlers import handle_live, handle_panel, with_error_reply
 from callbacks.state.model_codec import packed
 from callbacks.views.registry import TABS
 from epilag.equations import draft
@@ -46,7 +46,7 @@ MODELS = {
 
 def _seconds(answer, request):
     start = time.thread_time()
-    guarded(answer, request)
+    with_error_reply(answer, request)
     return time.thread_time() - start
 
 
@@ -54,12 +54,12 @@ def main():
     importlib.import_module("callbacks.warmup")
     for title, typed in MODELS.items():
         code = packed(draft(typed).text + "\n")  # a text that has not been compiled yet
-        first = _seconds(answer_live, {"address": "own?_starts=several", "code": code})
+        first = _seconds(handle_live, {"address": "own?_starts=several", "code": code})
         others = {}
         for shown, tab in TABS.items():
             request = {"model": "own", "code": code, "fields": {"_view": shown}}
-            others[shown] = _seconds(answer_live, request)
+            others[shown] = _seconds(handle_live, request)
             for name in (name for name, panel in tab.panels.items() if not panel.job):
-                others[name] = _seconds(lambda r, name=name: answer_panel(name, r), request)
+                others[name] = _seconds(lambda r, name=name: handle_panel(name, r), request)
         slowest = max(others, key=others.get)
         report(title, f"link {first:.2f} s, slowest other {others[slowest]:.2f} s ({slowest})")

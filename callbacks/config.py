@@ -18,7 +18,7 @@ if REDIS_URL and not (find_spec("celery") and find_spec("redis")):
         'EPILAG_REDIS_URL needs Celery and Redis. In a checkout: pip install ".[cluster]"'
     )
 
-MOST_JOBS = int(
+MAX_JOBS = int(
     _setting("EPILAG_MOST_JOBS", r"[1-9][0-9]{0,2}", "Use a whole number from 1 to 999.")
     or max(4, 2 * (os.cpu_count() or 1))
 )

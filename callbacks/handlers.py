@@ -12,19 +12,25 @@ from dash import html
 from callbacks.compute import cache, results
 from callbacks.compute.time_limits import JOB_SECONDS, TOO_SLOW, WHOLE_REQUEST_SECONDS, limit_for
 from callbacks.export.handlers import export
-from callbacks.jobs.runner import Busy, Progress, begin, stored
-from callbacks.page_structure import frame_of, model_parts, model_slots, obstacles, tab_slots
-from callbacks.state.fields import Reading, fields_of, origin_of, read_fields
+from callbacks.jobs.runner import Busy, Progress, begin, job_cached
+from callbacks.page_structure import (
+    layout_key,
+    model_containers,
+    model_parts,
+    tab_containers,
+    unmet_preconditions,
+)
+from callbacks.state.fields import ParsedFields, fields_of, origin_of, read_fields
 from callbacks.state.model_codec import packed
 from callbacks.state.short_links import expanded
 from callbacks.state.url import address_of, read_address
 from callbacks.views import editor
-from callbacks.views.figure_themes import look_of
+from callbacks.views.figure_themes import theme_variant
 from callbacks.views.lessons import strip_parts
 from callbacks.views.registry import PANELS, TABS, Panel
 from epilag import InputError
 from epilag._budget import OutOfTime, check_time
-from layouts.common.view_state import OWN, Parts, View
+from layouts.common.view_state import OWN, Parts, ViewState
 from layouts.figures.presentation import for_projector
 from layouts.page.facts import facts
 from layouts.page.shell import problems_banner
@@ -33,11 +39,11 @@ from layouts.page.verdict import verdict
 Message = dict[str, Any]
 
 REQUEST_SECONDS = 1.2  # of a processor's time
-_MOST_FIELDS = 500
+_MAX_FIELDS = 500
 _FAULT = "epilag could not compute this view. The plots show the last values that worked."
 
 
-def guarded(answer: Callable[[Message], Message], request: object) -> Message:
+def with_error_reply(answer: Callable[[Message], Message], request: object) -> Message:
     """Every request gets a reply with its id, or its lane would wait in vain."""
     if not isinstance(request, dict):
         return {"id": None, "failure": "The request is damaged. Reload the page."}
@@ -54,19 +60,19 @@ def guarded(answer: Callable[[Message], Message], request: object) -> Message:
 
 
 def _texts(fields: object) -> Mapping[str, str]:
-    if not isinstance(fields, dict) or len(fields) > _MOST_FIELDS:
+    if not isinstance(fields, dict) or len(fields) > _MAX_FIELDS:
         raise InputError("The request is damaged. Reload the page.")
     return {str(name): str(text) for name, text in fields.items()}
 
 
-def _reading(request: Message) -> Reading:
+def _reading(request: Message) -> ParsedFields:
     layers = (_texts(request.get(key, {})) for key in ("fields", "typed"))
     origin = origin_of(str(request.get("model")), str(request.get("code") or ""))
     view, problems = read_fields(origin, *layers, dark=bool(request.get("dark")))
-    return Reading(replace(view, cases=request.get("cases")), problems)
+    return ParsedFields(replace(view, cases=request.get("cases")), problems)
 
 
-def answer_live(request: Message) -> Message:
+def handle_live(request: Message) -> Message:
     """The verdict and the quick plots, for an address or for the browser's fields."""
     parts: Parts = {}
     problems: dict[str, str] = {}
@@ -82,12 +88,12 @@ def answer_live(request: Message) -> Message:
     reply: Message = {}
     if "edit" in request:
         view, reply["edit"] = editor.edited(view, request["edit"])
-    tab, frame, blocked = TABS[view.settings["_view"]], frame_of(view), obstacles(view)
-    code = packed(view.model.text) if view.name == OWN else ""
-    reply |= {"model": view.name, "frame": frame, "code": code}
+    tab, frame, blocked = TABS[view.settings["_view"]], layout_key(view), unmet_preconditions(view)
+    encoded_model = packed(view.model.text) if view.name == OWN else ""
+    reply |= {"model": view.name, "frame": frame, "code": encoded_model}
     is_new_frame = request.get("frame") != frame
-    if is_new_frame or code != (request.get("shownCode", request.get("code")) or ""):
-        reply["slots"] = model_slots(view) | (tab_slots(view) if is_new_frame else {})
+    if is_new_frame or encoded_model != (request.get("shownCode", request.get("code")) or ""):
+        reply["slots"] = model_containers(view) | (tab_containers(view) if is_new_frame else {})
         parts |= model_parts(view)
         reply["title"] = view.model.description.title or "Untitled model"
         reply["defaults"] = fields_of(read_fields(view.origin).view)
@@ -118,11 +124,11 @@ def answer_live(request: Message) -> Message:
     }
 
 
-def _sized(view: View, parts: Parts) -> Parts:
+def _sized(view: ViewState, parts: Parts) -> Parts:
     return for_projector(parts) if view.settings["_present"] else parts
 
 
-def _key(view: View, inputs: Callable[[View], object], *more: object) -> str:
+def _key(view: ViewState, inputs: Callable[[ViewState], object], *more: object) -> str:
     """The same on every server, for as long as the `inputs` are."""
     try:
         given = inputs(view)
@@ -133,36 +139,36 @@ def _key(view: View, inputs: Callable[[View], object], *more: object) -> str:
     ).hexdigest()[:16]
 
 
-def _wanted(view: View, panel: Panel) -> Message:
-    look = look_of(view)
+def _wanted(view: ViewState, panel: Panel) -> Message:
+    look = theme_variant(view)
     return {
-        "key": _key(view, panel.inputs, None if panel.is_kept else look),
-        "look": look if panel.is_kept else None,
+        "key": _key(view, panel.inputs, None if panel.is_client_cached else look),
+        "look": look if panel.is_client_cached else None,
         "costlyKey": _key(view, panel.costly) if panel.costly else None,
         "followsDrag": panel.follows_drag(view),
         "isJob": panel.job,
     }
 
 
-def _filled(name: str, view: View, *progress: Progress) -> Message:
+def _filled(name: str, view: ViewState, *progress: Progress) -> Message:
     try:
-        if reason := PANELS[name].obstacle(view.model):
+        if reason := PANELS[name].precondition(view.model):
             raise InputError(reason)
         return {"parts": _sized(view, PANELS[name].parts(view, *progress))}
     except InputError as error:  # the last good plot stays
         refusal = html.P(str(error), className="notice refusal", role="alert")
-        return {"parts": {f"{name}-key": {"children": refusal}}}
+        return {"parts": {f"{name}-caption": {"children": refusal}}}
 
 
-def answer_panel(name: str, request: Message, seconds: float | None = None) -> Message:
+def handle_panel(name: str, request: Message, seconds: float | None = None) -> Message:
     view = _reading(request).view
-    if not PANELS[name].may_be_slow:
+    if not PANELS[name].falls_back_to_job:
         with limit_for(view.model, WHOLE_REQUEST_SECONDS):
             return _filled(name, view)
     seconds = REQUEST_SECONDS if seconds is None else seconds
     deadline = time.thread_time() + seconds
 
-    def check(_share: float) -> None:
+    def check(_fraction: float) -> None:
         if time.thread_time() > deadline:
             raise OutOfTime
 
@@ -173,23 +179,25 @@ def answer_panel(name: str, request: Message, seconds: float | None = None) -> M
         return {"isTooSlow": True}
 
 
-def answer_export(request: Message) -> Message:
+def handle_export(request: Message) -> Message:
     return export(str(request.get("kind")), _reading(request).view, str(request.get("link")))
 
 
-def answer_job(name: str, set_progress: Callable[[Message], None], request: Message) -> Message:
-    report = begin(lambda share: set_progress({"id": request.get("id"), "share": share}))
+def handle_job(name: str, set_progress: Callable[[Message], None], request: Message) -> Message:
+    report = begin(lambda fraction: set_progress({"id": request.get("id"), "share": fraction}))
 
-    def progress(share: float) -> None:
+    def progress(fraction: float) -> None:
         check_time()
-        report(share)
+        report(fraction)
 
     view, panel = _reading(request).view, PANELS[name]
     with limit_for(view.model, JOB_SECONDS):
         if panel.job:
             return _filled(name, view, progress)
-        return stored((name, _wanted(view, panel)["key"]), lambda: _filled(name, view, progress))
+        return job_cached(
+            (name, _wanted(view, panel)["key"]), lambda: _filled(name, view, progress)
+        )
 
 
-def answer_editor(request: Message) -> Message:
+def handle_editor(request: Message) -> Message:
     return editor.answer(request, _reading(request).view)

@@ -9,7 +9,7 @@ from plotly.io.json import to_json_plotly
 from callbacks.views.registry import TABS
 from epilag.equations import parse
 from layouts.common.messages import inapplicable
-from layouts.common.view_state import OWN, Parts, View
+from layouts.common.view_state import OWN, Parts, ViewState
 from layouts.common.widgets import choice
 from layouts.page.editor import typeset_equations
 from layouts.page.sliders import controls, export_menu, preset_picker
@@ -20,42 +20,42 @@ def _digest(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:8]
 
 
-def obstacles(view: View) -> dict[str, str]:
+def unmet_preconditions(view: ViewState) -> dict[str, str]:
     """The panels that do not apply to this model, each with the reason."""
     panels = TABS[view.settings["_view"]].panels
-    return {name: why for name, panel in panels.items() if (why := panel.obstacle(view.model))}
+    return {name: why for name, panel in panels.items() if (why := panel.precondition(view.model))}
 
 
 @lru_cache(maxsize=64)
-def _stage_digest(text: str, shown: str, blocked: str) -> str:
-    return _digest(to_json_plotly(TABS[shown].stage(parse(text))) + blocked)
+def _body_digest(text: str, shown: str, blocked: str) -> str:
+    return _digest(to_json_plotly(TABS[shown].body(parse(text))) + blocked)
 
 
-def frame_of(view: View) -> str:
+def layout_key(view: ViewState) -> str:
     """Most edits leave an own model's cards as they are, and then its plots are not rebuilt."""
     shown, name = view.settings["_view"], view.name
     if name == OWN:
-        name += f"_{_stage_digest(view.model.text, shown, repr(obstacles(view)))}"
+        name += f"_{_body_digest(view.model.text, shown, repr(unmet_preconditions(view)))}"
     return f"{name}-{shown}"
 
 
-def tab_slots(view: View) -> Parts:
+def tab_containers(view: ViewState) -> Parts:
     shown = view.settings["_view"]
     tab = TABS[shown]
-    stage = html.Div(
-        tab.stage(view.model),
-        id=f"stage-{frame_of(view)}",
+    body = html.Div(
+        tab.body(view.model),
+        id=f"stage-{layout_key(view)}",
         className=f"stage {shown}",
         disable_n_clicks=True,
     )
     return {
         "exports": {"children": export_menu(tab.plots, tab.tables)},
         "tabs": {"children": choice("_view", "View", [(k, t.title, "") for k, t in TABS.items()])},
-        "stage": {"children": stage},
+        "stage": {"children": body},
     }
 
 
-def model_slots(view: View) -> Parts:
+def model_containers(view: ViewState) -> Parts:
     """Their ids change only with their content, as most edits need no new sliders."""
     name = view.name
     if name == OWN:
@@ -67,10 +67,11 @@ def model_slots(view: View) -> Parts:
     }
 
 
-def model_parts(view: View) -> Parts:
+def model_parts(view: ViewState) -> Parts:
     parts: Parts = {"editor-typeset": {"children": typeset_equations(view.model, "editor")}}
     if view.settings["_view"] == "explore":
         parts["about"] = {"children": about_model(view.model)}
     return parts | {
-        f"{name}-key": {"children": inapplicable(why)} for name, why in obstacles(view).items()
+        f"{name}-caption": {"children": inapplicable(why)}
+        for name, why in unmet_preconditions(view).items()
     }

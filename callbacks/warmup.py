@@ -4,7 +4,7 @@ import math
 
 import epilag
 from callbacks.compute.catalogue import FIRST_MODEL
-from callbacks.handlers import answer_live, answer_panel
+from callbacks.handlers import handle_live, handle_panel
 from callbacks.jobs.runner import code_version
 
 # The integrator is compiled a second time for the implicit method.
@@ -15,9 +15,9 @@ parameters = { k = 1e6 }
 """
 
 code_version()
-answer_live({"address": FIRST_MODEL})
-answer_live({"address": "sir-growth?tau=2"})  # a run that goes negative
-answer_panel("chart", {"model": FIRST_MODEL}, math.inf)
+handle_live({"address": FIRST_MODEL})
+handle_live({"address": "sir-growth?tau=2"})  # a run that goes negative
+handle_panel("chart", {"model": FIRST_MODEL}, math.inf)
 epilag.crossings(epilag.load("sir-growth"), "tau", 0, 1)
 epilag.spectrum(epilag.load("sir-growth"), at={"S": 0, "I": 0, "R": 0})
 epilag.simulate(epilag.parse(_STIFF), 1.0)

@@ -8,26 +8,26 @@ from typing import Any
 from dash import Dash, Input, Output
 
 from callbacks import web
-from callbacks.compute.catalogue import offer
+from callbacks.compute.catalogue import catalogue
 from callbacks.export.trajectories_csv import download
 from callbacks.handlers import (
     Message,
-    answer_editor,
-    answer_export,
-    answer_job,
-    answer_live,
-    answer_panel,
-    guarded,
+    handle_editor,
+    handle_export,
+    handle_job,
+    handle_live,
+    handle_panel,
+    with_error_reply,
 )
 from callbacks.jobs import runner
 from callbacks.views.registry import PANELS
-from callbacks.views.upload import answer_reading, answer_reading_job
+from callbacks.views.upload import handle_upload, handle_upload_job
 from layouts.page.editor import model_picker
 from layouts.page.shell import shell
 
 _POLL_MS = 150
 _QUICK = [name for name, panel in PANELS.items() if not panel.job]
-_JOBS = [name for name, panel in PANELS.items() if panel.job or panel.may_be_slow]
+_JOBS = [name for name, panel in PANELS.items() if panel.job or panel.falls_back_to_job]
 
 STORES = [
     f"{lane}-{end}"
@@ -48,17 +48,17 @@ RENDERER_HOOKS: Any = {
 
 
 def register(app: Dash) -> None:
-    app.layout = shell(model_picker(*offer()), STORES)
-    _lane(app, "live", answer_live)
-    _lane(app, "editor", answer_editor)
-    _lane(app, "export", answer_export)
+    app.layout = shell(model_picker(*catalogue()), STORES)
+    _lane(app, "live", handle_live)
+    _lane(app, "editor", handle_editor)
+    _lane(app, "export", handle_export)
     manager = runner.manager()
     for name in _QUICK:
-        _lane(app, name, partial(answer_panel, name))
+        _lane(app, name, partial(handle_panel, name))
     for name in _JOBS:
-        _job_lane(app, name, manager, partial(answer_job, name))
-    _lane(app, "reading", answer_reading)
-    _job_lane(app, "reading", manager, answer_reading_job)
+        _job_lane(app, name, manager, partial(handle_job, name))
+    _lane(app, "reading", handle_upload)
+    _job_lane(app, "reading", manager, handle_upload_job)
     prefix = app.config.routes_pathname_prefix
     app.server.add_url_rule(
         f"{prefix}_table/trajectories/<model>", view_func=download, methods=["GET", "POST"]
@@ -74,7 +74,7 @@ def _ends(app: Dash, lane: str, **options: Any) -> Callable[..., Any]:
 
 def _lane(app: Dash, lane: str, answer: Callable[[Message], Message]) -> None:
     def respond(request: object) -> Message:
-        return guarded(answer, request)
+        return with_error_reply(answer, request)
 
     _ends(app, lane)(respond)
 
@@ -83,7 +83,7 @@ def _job_lane(app: Dash, name: str, manager: Any, answer: Callable[..., Message]
     lane = f"{name}_job"
 
     def respond(set_progress: Callable[[Message], None], request: object) -> Message:
-        return guarded(partial(answer, set_progress), request)
+        return with_error_reply(partial(answer, set_progress), request)
 
     app.clientside_callback(  # type: ignore[no-untyped-call]
         f"data => window.epilag.progress('{lane}', data)",

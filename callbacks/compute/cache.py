@@ -9,13 +9,13 @@ from weakref import WeakValueDictionary
 
 from cachetools import LRUCache
 
-from callbacks.compute.catalogue import is_offered
+from callbacks.compute.catalogue import is_trusted
 from epilag.equations import Model
 from epilag.solver import Run
 from epilag.stability import (
     Scan,
 )
-from layouts.figures.stability_chart import Picture
+from layouts.figures.stability_chart import ChartData
 
 CACHE_BYTES = 32_000_000
 VISITORS_MODELS_KEPT = 24
@@ -29,7 +29,7 @@ _T = TypeVar("_T")
 def _size(result: Any) -> int:
     if isinstance(result, Run):
         return _ENTRY_BYTES + result.coefficients.nbytes + result.mesh.nbytes
-    if isinstance(result, Picture):
+    if isinstance(result, ChartData):
         points = sum(curve.x.size for curve in result.curves)
         return _ENTRY_BYTES + _BYTES_PER_CURVE_POINT * points + 1000 * len(result.regions)
     if isinstance(result, tuple) and isinstance(result[0], Scan):
@@ -55,7 +55,7 @@ def _model_in(key: Hashable) -> Model | None:
 
 def _make_room_for(model: Model | None) -> None:
     """A result keeps its model's machine code alive, which `_size` cannot see."""
-    if model is None or is_offered(model):
+    if model is None or is_trusted(model):
         return
     _visitors.pop(model.text, None)
     _visitors[model.text] = None
@@ -67,7 +67,7 @@ def _make_room_for(model: Model | None) -> None:
                 del _cache[key]
 
 
-def remembered(key: Hashable, compute: Callable[[], _T]) -> _T:
+def memory_cached(key: Hashable, compute: Callable[[], _T]) -> _T:
     """Threads that want the same result wait for one of them to compute it.
 
     If a result holds on to a model, its key must be a tuple with that model in it.

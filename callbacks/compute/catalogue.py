@@ -16,7 +16,7 @@ FIRST_MODEL = "sism"
 _TAKEN = (OWN, "health", "assets")  # addresses that mean something else
 
 
-class Offer(NamedTuple):
+class Catalogue(NamedTuple):
     """By name. `faults` say why a teacher's file was left out."""
 
     models: dict[str, Model]
@@ -25,13 +25,13 @@ class Offer(NamedTuple):
 
 
 @cache
-def offer() -> Offer:
+def catalogue() -> Catalogue:
     """The opening model's family comes first."""
     log = logging.getLogger("epilag")
     files, added = named_models(), teachers_files()
     built_in = [name for name, path in files.items() if path not in added]
     built_in.sort(key=lambda name: not name.startswith(FIRST_MODEL))
-    found = Offer({name: load(name) for name in built_in}, [], {})
+    found = Catalogue({name: load(name) for name in built_in}, [], {})
     for path in added:
         name = name_of(path)
         is_taken = name in _TAKEN or files[name] != path
@@ -53,6 +53,6 @@ def offer() -> Offer:
     return found
 
 
-def is_offered(model: Model) -> bool:
+def is_trusted(model: Model) -> bool:
     """Any other model came from a visitor, and gets only so much of the server's time."""
-    return any(model.text == each.text for each in offer().models.values())
+    return any(model.text == each.text for each in catalogue().models.values())

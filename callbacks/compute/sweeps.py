@@ -5,9 +5,9 @@ from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
 import epilag
-from callbacks.compute.cache import remembered
+from callbacks.compute.cache import memory_cached
 from callbacks.compute.results import analysis
-from callbacks.jobs.runner import Progress, shared, stored
+from callbacks.jobs.runner import Progress, job_cached, redis_cached
 from epilag._native import Floats
 from epilag.equations import Model
 from epilag.stability import (
@@ -21,8 +21,8 @@ from epilag.stability import (
     rightmost_grid,
     scan,
 )
-from layouts.common.view_state import View
-from layouts.figures.stability_chart import DISAGREES, Picture
+from layouts.common.view_state import ViewState
+from layouts.figures.stability_chart import DISAGREES, ChartData
 
 _T = TypeVar("_T")
 
@@ -42,14 +42,14 @@ class Subject(NamedTuple):
         return dict(zip(self.model.states, self.at, strict=True)) if self.at else None
 
 
-def whole(view: View) -> Subject:
+def whole(view: ViewState) -> Subject:
     found = analysis(view)
     judged = found.spectrum.equilibrium
     is_picked = judged and judged is not found.reached
     return Subject(view.model, tuple(judged.state.values()) if judged and is_picked else ())
 
 
-def pinned(view: View, *axes: Axis) -> Subject:
+def canonical_for_sweep(view: ViewState, *axes: Axis) -> Subject:
     """Without the values that a sweep along `axes` does not depend on.
 
     The start matters if it sets a total, or has to choose among equilibria. A line of crossings
@@ -70,7 +70,7 @@ def pinned(view: View, *axes: Axis) -> Subject:
     return subject._replace(model=model.with_unchecked(values))
 
 
-def is_exact_plane(view: View, *axes: Axis) -> bool:
+def is_exact_plane(view: ViewState, *axes: Axis) -> bool:
     """Can a chart in these be swept out by frequency, around one fixed equilibrium?"""
     steady = analysis(view).steady
     if steady is None or (len(steady.candidates) > 1 and not whole(view).at):
@@ -88,31 +88,33 @@ def _for_all_servers(
     """For what takes much longer to compute than to fetch. A run does not."""
     model = subject.model
     key = (name, model.text, subject.key, axes)
-    return remembered((name, model, subject.at, axes), lambda: shared(key, compute, is_slow))
+    return memory_cached(
+        (name, model, subject.at, axes), lambda: redis_cached(key, compute, is_slow)
+    )
 
 
-def _agreeing(view: View, x: Axis, y: Axis, draw: Callable[[Subject], Picture]) -> Picture:
+def _agreeing(view: ViewState, x: Axis, y: Axis, draw: Callable[[Subject], ChartData]) -> ChartData:
     """If a chart disagrees with the verdict at its marker, it is drawn again from there."""
     spectrum = analysis(view).spectrum
     marker = view.model.values[x.name], view.model.values[y.name]
-    picture = draw(pinned(view, x, y))
-    if not picture.agrees(marker, spectrum):
-        picture = draw(whole(view))
-    return picture if picture.agrees(marker, spectrum) else picture._replace(message=DISAGREES)
+    drawn = draw(canonical_for_sweep(view, x, y))
+    if not drawn.agrees(marker, spectrum):
+        drawn = draw(whole(view))
+    return drawn if drawn.agrees(marker, spectrum) else drawn._replace(message=DISAGREES)
 
 
-def chart_key(view: View, *axes: Axis) -> object:
+def chart_cache_key(view: ViewState, *axes: Axis) -> object:
     """A general chart can miss an island, so it is checked at each new verdict of its marker."""
     spectrum = analysis(view).spectrum
     label = spectrum.unstable, spectrum.equilibrium and spectrum.equilibrium.kind
     is_checked = len(axes) == 2 and not is_exact_plane(view, *axes)
-    return pinned(view, *axes).key, axes, label if is_checked else None
+    return canonical_for_sweep(view, *axes).key, axes, label if is_checked else None
 
 
-def chart(view: View, x: Axis, y: Axis, progress: Progress) -> Picture:
-    def draw(subject: Subject) -> Picture:
-        def compute() -> Picture:
-            return Picture.of(
+def chart(view: ViewState, x: Axis, y: Axis, progress: Progress) -> ChartData:
+    def draw(subject: Subject) -> ChartData:
+        def compute() -> ChartData:
+            return ChartData.of(
                 chart_with_progress(subject.model, x, y, progress, at=subject.equilibrium)
             )
 
@@ -121,9 +123,11 @@ def chart(view: View, x: Axis, y: Axis, progress: Progress) -> Picture:
     return _agreeing(view, x, y, draw)
 
 
-def scan_along(view: View, axis: Axis, progress: Progress) -> tuple[Scan, tuple[Floats, Floats]]:
+def scan_along(
+    view: ViewState, axis: Axis, progress: Progress
+) -> tuple[Scan, tuple[Floats, Floats]]:
     """The scan, and the growth rate along it."""
-    subject = pinned(view, axis)
+    subject = canonical_for_sweep(view, axis)
 
     def compute() -> tuple[Scan, tuple[Floats, Floats]]:
         found = scan(subject.model, *axis, progress, at=subject.equilibrium)
@@ -139,36 +143,36 @@ def _from_job(
     name: str, subject: Subject, axes: tuple[Axis, ...], work: Callable[[Model, At], _T]
 ) -> _T:
     key = (name, subject.model.text, subject.key, axes)
-    return stored(key, lambda: work(subject.model, subject.equilibrium))
+    return job_cached(key, lambda: work(subject.model, subject.equilibrium))
 
 
-def detailed_chart(view: View, x: Axis, y: Axis, progress: Progress) -> Picture:
-    def work(model: Model, at: At) -> Picture:
+def detailed_chart(view: ViewState, x: Axis, y: Axis, progress: Progress) -> ChartData:
+    def work(model: Model, at: At) -> ChartData:
         found = chart_with_progress(model, x, y, progress, at=at)
-        return Picture.of(found)._replace(double_hopf=found.double_hopf)
+        return ChartData.of(found)._replace(double_hopf=found.double_hopf)
 
     return _agreeing(view, x, y, lambda subject: _from_job("chart", subject, (x, y), work))
 
 
-def growth_grid(view: View, x: Axis, y: Axis, progress: Progress) -> tuple[Floats, ...]:
+def growth_grid(view: ViewState, x: Axis, y: Axis, progress: Progress) -> tuple[Floats, ...]:
     def work(model: Model, at: At) -> tuple[Floats, ...]:
         return rightmost_grid(model, x, y, progress=progress, at=at)
 
-    return _from_job("growth", pinned(view, x, y), (x, y), work)
+    return _from_job("growth", canonical_for_sweep(view, x, y), (x, y), work)
 
 
-def diagram_subject(view: View, axis: Axis) -> Subject:
+def diagram_subject(view: ViewState, axis: Axis) -> Subject:
     """A diagram has every branch, so neither a pick nor the slider's value matters."""
     unpicked = replace(view, settings={**view.settings, "_at": None})
-    return Subject(pinned(unpicked, axis).model.with_values({axis.name: axis.high}))
+    return Subject(canonical_for_sweep(unpicked, axis).model.with_values({axis.name: axis.high}))
 
 
-def diagram(view: View, axis: Axis, progress: Progress) -> Diagram:
+def diagram(view: ViewState, axis: Axis, progress: Progress) -> Diagram:
     subject = diagram_subject(view, axis)
     return _from_job(
         "diagram", subject, (axis,), lambda m, _: bifurcation_diagram(m, *axis, progress)
     )
 
 
-def cycle(view: View) -> Cycle:
+def cycle(view: ViewState) -> Cycle:
     return _from_job("cycle", whole(view), (), lambda model, at: epilag.cycle(model, at=at))

@@ -4,7 +4,7 @@ import math
 from contextlib import AbstractContextManager
 from dataclasses import replace
 
-from callbacks.compute.catalogue import is_offered
+from callbacks.compute.catalogue import is_trusted
 from epilag._budget import OutOfTime, time_limit
 from epilag.equations import Model
 from epilag.solver import Run
@@ -27,7 +27,7 @@ TOO_SLOW = f"This takes longer than the server allows for one model. {_ADVICE}"
 
 
 def limit_for(model: Model, seconds: float) -> AbstractContextManager[None]:
-    return time_limit(math.inf if is_offered(model) else seconds)
+    return time_limit(math.inf if is_trusted(model) else seconds)
 
 
 def bounded_equilibrium_analysis(model: Model) -> EquilibriumAnalysis | str:

@@ -10,18 +10,18 @@ from callbacks.state.number_format import write_number
 from epilag import InputError
 from epilag.equations import typeset
 from layouts.common.formatting import terms, time_units
-from layouts.common.view_state import View
+from layouts.common.view_state import ViewState
 
-_LONGEST_IN_A_CODE = 2953  # bytes, in the largest QR code
+_MAX_QR_BYTES = 2953  # bytes, in the largest QR code
 _DENSE_VERSION = 20
 
 
 def qr_code(link: str) -> dict[str, Any]:
     """Rows of "0" and "1", with the quiet border that a camera needs."""
-    if not link.isascii() or len(link) > _LONGEST_IN_A_CODE:
+    if not link.isascii() or len(link) > _MAX_QR_BYTES:
         note = (
             f"This link is too long for a QR code: it has {len(link):,} characters, and a code "
-            f"holds {_LONGEST_IN_A_CODE:,}. Send the link itself."
+            f"holds {_MAX_QR_BYTES:,}. Send the link itself."
         )
         return {"rows": [], "note": note}
     code = segno.make_qr(link, error="l")
@@ -30,7 +30,7 @@ def qr_code(link: str) -> dict[str, Any]:
     return {"rows": rows, "note": "A long link makes a fine pattern: enlarge it." * is_dense}
 
 
-def report(view: View) -> dict[str, Any]:
+def report(view: ViewState) -> dict[str, Any]:
     """What every report has, although not every view shows it."""
     model, term_of = view.model, terms(view.model)
     values = [
@@ -51,7 +51,7 @@ def report(view: View) -> dict[str, Any]:
     }
 
 
-def export(kind: str, view: View, link: str) -> dict[str, Any]:
+def export(kind: str, view: ViewState, link: str) -> dict[str, Any]:
     if kind == "code":
         return qr_code(link)
     if kind == "report":

@@ -6,11 +6,11 @@ Text from a user or a model file enters it only through `repr`, so it cannot bec
 from collections.abc import Callable
 
 from callbacks.compute import results, sweeps
-from callbacks.compute.catalogue import offer
+from callbacks.compute.catalogue import catalogue
 from callbacks.export import script_compare, script_fit
 from callbacks.views import stability
-from callbacks.views.preconditions import without_plane
-from layouts.common.view_state import View
+from callbacks.views.preconditions import needs_two_parameters
+from layouts.common.view_state import ViewState
 
 _VERDICT = """
 spectrum = epilag.spectrum(model, at=at)
@@ -28,9 +28,9 @@ print(run.to_frame(np.linspace(0, run.t_end, 11)).to_string())
 """
 
 
-def _model(view: View, link: str, imports: str) -> str:
+def _model(view: ViewState, link: str, imports: str) -> str:
     # A teacher's model is not in the catalogue where the script will run.
-    is_listed = view.name in offer().models and view.name not in offer().teachers
+    is_listed = view.name in catalogue().models and view.name not in catalogue().teachers
     source = (
         f"load({view.name!r})" if is_listed else f"parse{script_compare.literal(view.model.text)}"
     )
@@ -46,7 +46,7 @@ def _model(view: View, link: str, imports: str) -> str:
     )
 
 
-def _opening(view: View, link: str) -> str:
+def _opening(view: ViewState, link: str) -> str:
     is_comparison = view.settings["_view"] == "compare"
     imports = script_compare.IMPORTS if is_comparison else "import numpy as np\n"
     return _model(view, link, imports) + (
@@ -55,7 +55,7 @@ def _opening(view: View, link: str) -> str:
     )
 
 
-def _stability(view: View) -> str:
+def _stability(view: ViewState) -> str:
     x, y = stability.plane(view)
     return f"""
 for each in epilag.crossings(model, *{tuple(stability.along(view))!r}, at=at):
@@ -72,13 +72,13 @@ print("Curves on the chart:", len(chart.curves))
 """
 
 
-_SECTIONS: dict[str, Callable[[View], str]] = {
+_SECTIONS: dict[str, Callable[[ViewState], str]] = {
     "stability": _stability,
     "compare": script_compare.section,
 }
 
 
-def script(view: View, link: str) -> str:
+def script(view: ViewState, link: str) -> str:
     """A view without a section of its own gets the run."""
     if view.settings["_view"] == "data" and (found := script_fit.imports_and_section(view)):
         imports, fitting = found
@@ -86,7 +86,7 @@ def script(view: View, link: str) -> str:
     if view.model.system.depends_on_time:  # it has no equilibria, and all the rest needs them
         return _opening(view, link) + _RUN
     section = _SECTIONS.get(view.settings["_view"])
-    if not view.model.parameters or (section is _stability and without_plane(view.model)):
+    if not view.model.parameters or (section is _stability and needs_two_parameters(view.model)):
         section = None
     at = f"at = {sweeps.whole(view).equilibrium!r}  # an equilibrium to judge, if you pick one\n"
     return _opening(view, link) + at + _VERDICT + (section(view) if section else _RUN)

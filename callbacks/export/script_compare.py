@@ -10,8 +10,8 @@ from collections.abc import Mapping, Sequence
 from callbacks.views import compare, sensitivity
 from epilag.equations import Model, is_logarithmic
 from epilag.studies import Measure
-from layouts.common.view_state import View
-from layouts.views.compare.outcomes import Case, differences
+from layouts.common.view_state import ViewState
+from layouts.views.compare.outcomes import ScenarioRun, differences
 
 IMPORTS = """import sys
 
@@ -156,8 +156,8 @@ def _counter(model: Model, watched: str) -> str:
     return f"{remark}\ntotal = {total!r}\ncounter = epilag.parse{text}\n"
 
 
-def _listed(model: Model, cases: Sequence[Case]) -> str:
-    varied = differences([Case("", model.values), *cases])
+def _listed(model: Model, cases: Sequence[ScenarioRun]) -> str:
+    varied = differences([ScenarioRun("", model.values), *cases])
     rows = ((each.label, {name: each.values[name] for name in varied}) for each in cases)
     return "".join(f"    {row!r},\n" for row in rows)
 
@@ -170,7 +170,7 @@ def _expression(model: Model, measure: Measure) -> str:
     return known.get(measure.name, f"outcomes(model.values).get({measure.name!r})")
 
 
-def _levers(view: View) -> str:
+def _levers(view: ViewState) -> str:
     model = view.model
     local, overall = sensitivity.measure(view, "_lever"), sensitivity.measure(view, "_sobol")
     is_zero_without = overall.name == "endemic_level" and overall.of in model.description.infection
@@ -186,7 +186,7 @@ def _levers(view: View) -> str:
     )
 
 
-def section(view: View) -> str:
+def section(view: ViewState) -> str:
     model, watched = view.model, view.settings["_watch"]
     return (
         f"\nwatch, level = {watched!r}, {view.settings['_level']!r}\n"

@@ -7,7 +7,7 @@ import epilag
 from callbacks.state.number_format import write_number
 from callbacks.views.data import cases_used, fit_arguments
 from epilag import InputError
-from layouts.common.view_state import View
+from layouts.common.view_state import ViewState
 from layouts.views.data.cases import Cases
 
 _READING_OPTIONS = set(inspect.signature(epilag.read_cases).parameters) - {"path"}
@@ -27,7 +27,7 @@ def _call(opening: str, arguments: dict[str, Any]) -> str:
     return f"{opening},\n{lines})\n"
 
 
-def _file(view: View) -> Any:
+def _file(view: ViewState) -> Any:
     """The name of the user's file and the answers about it, if the counts came from one."""
     return None if view.settings["_cases"] else view.cases.get("file")
 
@@ -66,7 +66,7 @@ def _written_out(cases: Cases) -> str:
     )
 
 
-def imports_and_section(view: View) -> tuple[str, str] | None:
+def imports_and_section(view: ViewState) -> tuple[str, str] | None:
     """None while there are no counts."""
     if (cases := cases_used(view)) is None:
         return None

@@ -4,7 +4,7 @@ import numpy as np
 from flask import Response, request
 
 from callbacks.compute import results
-from callbacks.state.model_codec import LONGEST_CODE
+from callbacks.state.model_codec import MAX_ENCODED_LENGTH
 from callbacks.state.url import read_address
 from callbacks.views.csv_tables import csv_text
 
@@ -17,8 +17,8 @@ def download(model: str) -> Response:
     An own model's code is too long for an address, so it is the body of a POST.
     """
     address = f"{model}?{request.query_string.decode(errors='replace')}"
-    code = request.stream.read(LONGEST_CODE + 1).decode(errors="replace")
-    view, problems = read_address(address, code=code)
+    encoded_model = request.stream.read(MAX_ENCODED_LENGTH + 1).decode(errors="replace")
+    view, problems = read_address(address, encoded_model=encoded_model)
     if problems:
         return Response(
             " ".join(problems), 400, {"X-Content-Type-Options": "nosniff"}, "text/plain"

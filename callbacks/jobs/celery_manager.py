@@ -15,12 +15,12 @@ from typing import Any, NamedTuple, NoReturn
 from celery import Celery
 from dash.background_callback.managers import BaseBackgroundCallbackManager
 
-from callbacks.config import MOST_JOBS
+from callbacks.config import MAX_JOBS
 from callbacks.jobs.redis_store import TIMEOUTS, RedisStore
 from callbacks.jobs.store import (
     ABANDONED_SECONDS,
     BEAT_SECONDS,
-    MOST_UNFINISHED,
+    MAX_UNFINISHED,
     Busy,
     Unreachable,
     become_job,
@@ -29,7 +29,7 @@ from callbacks.jobs.store import (
 
 QUEUE_SECONDS = 10.0
 _ALIVE_SECONDS = 5.0
-_SPARE_PROCESSES = 4  # to hand out stored results, and "busy", while every place is taken
+_SPARE_PROCESSES = 4  # to hand out stored results, and "busy", while every slot is taken
 _NO_WORKER = "No job worker took this job: all are busy, or none is running. Try again in a moment."
 
 
@@ -83,7 +83,7 @@ class CeleryJobs(BaseBackgroundCallbackManager):
         return b"epilag"
 
     def admit(self) -> None:
-        if self.store.command("LLEN", self._queue) >= MOST_UNFINISHED:
+        if self.store.command("LLEN", self._queue) >= MAX_UNFINISHED:
             raise Busy(_NO_WORKER)
 
     def call_job_fn(self, key: str, job_fn: str, args: Any, context: Any) -> str:
@@ -130,7 +130,7 @@ class CeleryJobs(BaseBackgroundCallbackManager):
     # On a worker.
 
     def work(self) -> None:
-        processes = MOST_JOBS + _SPARE_PROCESSES
+        processes = MAX_JOBS + _SPARE_PROCESSES
         quiet = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
         self._celery.worker_main(["--quiet", "worker", f"--concurrency={processes}", *quiet])
 
@@ -140,14 +140,14 @@ class CeleryJobs(BaseBackgroundCallbackManager):
         with contextlib.suppress(Unreachable):
             if not self.store.has_any(entry.request):
                 return  # cancelled, or given up on
-            self._vouch(entry)
+            self._beat(entry)
             if not (child := os.fork()):
                 self._compute(key, function)
             try:
                 while not os.waitid(os.P_PID, child, os.WEXITED | os.WNOHANG | os.WNOWAIT):
                     if not self.store.has_any(entry.polled):
                         break
-                    self._vouch(entry)
+                    self._beat(entry)
                     time.sleep(BEAT_SECONDS / 4)
             finally:
                 os.kill(child, signal.SIGKILL)
@@ -156,13 +156,13 @@ class CeleryJobs(BaseBackgroundCallbackManager):
             if not self.store.has_any(entry.polled):
                 self.terminate_job(key)
 
-    def _vouch(self, entry: _Entries) -> None:
+    def _beat(self, entry: _Entries) -> None:
         self.store.set(entry.alive, 1, _ALIVE_SECONDS)
         self.store.set(entry.taken, 1, ABANDONED_SECONDS)
 
     def _compute(self, key: str, function: str) -> NoReturn:
         entry = _Entries.of(key)
-        self.store.voucher = entry.alive
+        self.store.heartbeat_key = entry.alive
         try:
             become_job(self.store, key, entry.reply)
             if (arguments := self.store.pop(entry.request)) is not None:

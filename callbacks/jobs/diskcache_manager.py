@@ -14,7 +14,7 @@ import psutil
 from dash import DiskcacheManager
 
 from callbacks.jobs.fork_server import use_fork_server
-from callbacks.jobs.store import ABANDONED_SECONDS, BUSY, MOST_UNFINISHED, Busy, become_job, polled
+from callbacks.jobs.store import ABANDONED_SECONDS, BUSY, MAX_UNFINISHED, Busy, become_job, polled
 
 _STORE_BYTES = 200_000_000
 # Anything larger gets a file, which deleting removes. SQLite would keep a copy in its free pages.
@@ -41,17 +41,17 @@ class DiskStore(diskcache.Cache):  # type: ignore[misc]
     def members(self, group: str) -> list[str]:
         return [each for each in self.get(f"group-{group}", []) if _living(each)]
 
-    def join(self, group: str, most: int) -> str | None:
-        ticket = f"{_identity(os.getpid())}_{secrets.token_hex(4)}"
+    def acquire(self, group: str, most: int) -> str | None:
+        lease = f"{_identity(os.getpid())}_{secrets.token_hex(4)}"
         with self.transact():
             if len(members := self.members(group)) >= most:
                 return None
-            self.set(f"group-{group}", [*members, ticket])
-        return ticket
+            self.set(f"group-{group}", [*members, lease])
+        return lease
 
-    def leave(self, group: str, ticket: str) -> None:
+    def release(self, group: str, lease: str) -> None:
         with self.transact():
-            if others := [each for each in self.members(group) if each != ticket]:
+            if others := [each for each in self.members(group) if each != lease]:
                 self.set(f"group-{group}", others)
             else:
                 self.delete(f"group-{group}")
@@ -74,7 +74,7 @@ def private_store() -> DiskStore:
 def _run(store: DiskStore, job: Callable[..., None], key: str, *more: Any, **options: Any) -> None:
     """The process outlives its work: Dash takes one that has ended for a cancelled job."""
     store.set(polled(key), 1, expire=ABANDONED_SECONDS)
-    store.join("unfinished", MOST_UNFINISHED)
+    store.acquire("unfinished", MAX_UNFINISHED)
     become_job(store, key, reply=key)
     job(key, *more, **options)
 
@@ -89,7 +89,7 @@ class LocalJobs(DiskcacheManager):
         super().__init__(store)  # type: ignore[no-untyped-call]
 
     def admit(self) -> None:
-        if len(self.handle.members("unfinished")) >= MOST_UNFINISHED:
+        if len(self.handle.members("unfinished")) >= MAX_UNFINISHED:
             raise Busy(BUSY)
 
     def call_job_fn(self, key: str, job_fn: Any, args: Any, context: Any) -> str:

@@ -1,4 +1,4 @@
-"""Results and places shared through Redis, which may be away at any moment."""
+"""Results and slots shared through Redis, which may be away at any moment."""
 
 import contextlib
 import logging
@@ -21,13 +21,13 @@ AWAY = (
 
 _REST_SECONDS = 2.0  # after a failure, so that a silent Redis cannot tie up every thread
 _LARGE_BYTES, _LARGE_SECONDS = 1_000_000, 10.0  # an upload takes a while to send
-_LONGEST_TICKET_SECONDS = 300  # outside a job, where nothing vouches for the holder
+_MAX_LEASE_SECONDS = 300  # outside a job, where the holder has no heartbeat
 
-# A ticket is the name of an entry, then a space. It counts for as long as that entry exists.
-_JOIN = """
-for _, ticket in ipairs(redis.call('SMEMBERS', KEYS[1])) do
-    if redis.call('EXISTS', string.match(ticket, '%S+')) == 0 then
-        redis.call('SREM', KEYS[1], ticket)
+# A lease is the name of an entry, then a space. It counts for as long as that entry exists.
+_ACQUIRE = """
+for _, lease in ipairs(redis.call('SMEMBERS', KEYS[1])) do
+    if redis.call('EXISTS', string.match(lease, '%S+')) == 0 then
+        redis.call('SREM', KEYS[1], lease)
     end
 end
 if redis.call('SCARD', KEYS[1]) >= tonumber(ARGV[2]) then return 0 end
@@ -41,7 +41,7 @@ class RedisStore:
 
     def __init__(self, url: str) -> None:
         self.url = url
-        self.voucher: str | None = None  # in a job: the entry that exists while it lives
+        self.heartbeat_key: str | None = None  # in a job: the entry that exists while it lives
         self._client, self._patient_client = (
             redis.Redis.from_url(url, retry=Retry(NoBackoff(), 0), **timeouts)
             for timeouts in (TIMEOUTS, TIMEOUTS | {"socket_timeout": _LARGE_SECONDS})
@@ -90,13 +90,13 @@ class RedisStore:
     def delete(self, *keys: str) -> None:
         self.command("DEL", *map(self.name, keys))
 
-    def join(self, group: str, most: int) -> str | None:
+    def acquire(self, group: str, most: int) -> str | None:
         token = secrets.token_hex(8)
-        if not self.voucher:
-            self.set(token, 1, _LONGEST_TICKET_SECONDS)
-        ticket = f"{self.name(self.voucher or token)} {token}"
-        return ticket if self.command("EVAL", _JOIN, 1, self.name(group), ticket, most) else None
+        if not self.heartbeat_key:
+            self.set(token, 1, _MAX_LEASE_SECONDS)
+        lease = f"{self.name(self.heartbeat_key or token)} {token}"
+        return lease if self.command("EVAL", _ACQUIRE, 1, self.name(group), lease, most) else None
 
-    def leave(self, group: str, ticket: str) -> None:
+    def release(self, group: str, lease: str) -> None:
         with contextlib.suppress(Unreachable):  # it lapses anyway
-            self.command("SREM", self.name(group), ticket)
+            self.command("SREM", self.name(group), lease)

@@ -1,4 +1,4 @@
-"""Long work as Dash background callbacks, wherever callbacks/backends runs them."""
+"""Long work as Dash background callbacks, wherever their manager runs them."""
 
 import contextlib
 import hashlib
@@ -8,12 +8,21 @@ from collections.abc import Callable, Iterator
 from functools import cache
 from typing import Any, TypeVar
 
-from callbacks.config import MOST_JOBS, REDIS_URL
+from callbacks.config import MAX_JOBS, REDIS_URL
 from callbacks.jobs.diskcache_manager import LocalJobs, private_store
 from callbacks.jobs.fork_server import share_fork_server
 from callbacks.jobs.store import BEAT_SECONDS, BUSY, Busy, Store, Unreachable, code_version
 
-__all__ = ["Busy", "Progress", "begin", "code_version", "manager", "place", "shared", "stored"]
+__all__ = [
+    "Busy",
+    "Progress",
+    "begin",
+    "code_version",
+    "job_cached",
+    "job_slot",
+    "manager",
+    "redis_cached",
+]
 
 _RESULT_SECONDS = 3600
 
@@ -48,28 +57,28 @@ def before_workers() -> None:
 
 
 @contextlib.contextmanager
-def place() -> Iterator[None]:
-    """One of the MOST_JOBS places, or Busy. A killed job's place frees itself."""
-    if not (ticket := _store().join("running", MOST_JOBS)):
+def job_slot() -> Iterator[None]:
+    """One of the MAX_JOBS slots, or Busy. A killed job's slot frees itself."""
+    if not (lease := _store().acquire("running", MAX_JOBS)):
         raise Busy(BUSY)
     try:
         yield
     finally:
-        _store().leave("running", ticket)
+        _store().release("running", lease)
 
 
 def begin(send: Progress) -> Progress:
     """Start reporting from this job's process. The work calls the result with its share done."""
-    share = 0.0
+    fraction = 0.0
 
     def note(done: float) -> None:
-        nonlocal share
-        share = done
+        nonlocal fraction
+        fraction = done
 
     def beat() -> None:
         with contextlib.suppress(Unreachable):
             while True:
-                send(share)
+                send(fraction)
                 time.sleep(BEAT_SECONDS)
 
     threading.Thread(target=beat, daemon=True).start()
@@ -86,30 +95,30 @@ def _keep(name: str, result: _T) -> _T:
     return result
 
 
-def stored(key: object, compute: Callable[[], _T]) -> _T:
+def job_cached(key: object, compute: Callable[[], _T]) -> _T:
     """Long work, done once for all who ask the same. `key` must say it all in its repr.
 
-    Those who ask meanwhile wait, and take no place. The result is kept for an hour, so work on
-    a user's data takes a `place` instead.
+    Those who ask meanwhile wait, and take no slot. The result is kept for an hour, so work on
+    a user's data takes a `job_slot` instead.
     """
     store, name = _store(), _name(key)
     result: _T | None = store.get(name)
     while result is None:
-        if ticket := store.join(f"making-{name}", 1):
+        if lease := store.acquire(f"making-{name}", 1):
             try:
                 result = store.get(name)  # the last holder may have only just finished
                 if result is None:
-                    with place():
+                    with job_slot():
                         return _keep(name, compute())
             finally:
-                store.leave(f"making-{name}", ticket)
+                store.release(f"making-{name}", lease)
         else:
             time.sleep(BEAT_SECONDS)
             result = store.get(name)
     return result
 
 
-def shared(key: object, compute: Callable[[], _T], is_slow: bool = False) -> _T:
+def redis_cached(key: object, compute: Callable[[], _T], is_slow: bool = False) -> _T:
     """Work for a plain request, which other servers can reuse whenever Redis is there.
 
     On one machine, only what `is_slow` is worth writing to the disk for other processes.

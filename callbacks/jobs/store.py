@@ -14,7 +14,7 @@ from epilag._paths import dashboard_folder
 
 ABANDONED_SECONDS = 15.0  # without a poll from the page
 BEAT_SECONDS = 0.2
-MOST_UNFINISHED = 64  # jobs that have been accepted, whether they compute or wait
+MAX_UNFINISHED = 64  # jobs that have been accepted, whether they compute or wait
 BUSY = "The server is busy with other long jobs. Try again in a moment."
 
 _NICENESS = 10  # sliders come first
@@ -33,10 +33,10 @@ class Store(Protocol):
     def set(self, key: str, value: Any, expire: float) -> Any: ...
     def delete(self, key: str, /) -> Any: ...
 
-    def join(self, group: str, most: int) -> Any:
-        """A ticket, or None if `most` are out. The ticket of a killed job lapses by itself."""
+    def acquire(self, group: str, most: int) -> Any:
+        """A lease, or None if `most` are out. The lease of a killed job lapses by itself."""
 
-    def leave(self, group: str, ticket: Any) -> None: ...
+    def release(self, group: str, lease: Any) -> None: ...
 
 
 @cache

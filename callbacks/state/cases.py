@@ -10,12 +10,12 @@ from epilag import InputError
 from epilag._paths import dashboard_folder
 from epilag.data import KINDS, Preview, as_series, preview
 from epilag.studies.fitting import MOST_ROWS
-from layouts.common.view_state import View
+from layouts.common.view_state import ViewState
 from layouts.views.data.cases import Cases, Example
 
 _EXAMPLES = dashboard_folder() / "models" / "examples" / "counts"
 _DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
-_LONGEST_NAME = 120
+_MAX_NAME_LENGTH = 120
 _LARGEST = {"weeks": 1e4, "numbers": 1e300}
 _DAMAGED = "These counts are damaged. Remove them, and load the file or the link again."
 
@@ -37,15 +37,15 @@ def _example_cases(name: str) -> Cases:
 def portable(seen: Preview, name: str) -> dict[str, Any]:
     """The series as the browser keeps it, and as a link holds it. The browser adds `kind`."""
     return {
-        "name": name[:_LONGEST_NAME],
-        "column": str(seen.understood["column"])[:_LONGEST_NAME],
+        "name": name[:_MAX_NAME_LENGTH],
+        "column": str(seen.understood["column"])[:_MAX_NAME_LENGTH],
         "axis": seen.axis,
         "times": seen.times,
         "values": seen.values,
     }
 
 
-def cases_of(view: View) -> Cases | None:
+def cases_of(view: ViewState) -> Cases | None:
     if view.settings["_cases"]:
         return _example_cases(view.settings["_cases"])
     return None if view.cases is None else _checked(view.cases)
@@ -80,5 +80,5 @@ def _checked(given: Any) -> Cases:
     if not (series.index.is_monotonic_increasing and series.index.is_unique and series.count()):
         raise InputError(_DAMAGED)
     digest = hashlib.sha256(repr((axis, times, values, kind)).encode()).hexdigest()[:16]
-    name, column = str(name)[:_LONGEST_NAME], str(column)[:_LONGEST_NAME]
+    name, column = str(name)[:_MAX_NAME_LENGTH], str(column)[:_MAX_NAME_LENGTH]
     return Cases(name, column, axis, times, values, kind, series, digest)

@@ -4,8 +4,8 @@ import hashlib
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from callbacks.compute.cache import remembered
-from callbacks.compute.catalogue import offer
+from callbacks.compute.cache import memory_cached
+from callbacks.compute.catalogue import catalogue
 from callbacks.state.model_codec import model_in
 from callbacks.state.number_format import quoted, read_number, write_number
 from callbacks.state.settings import SETTINGS, written
@@ -13,35 +13,37 @@ from epilag import InputError
 from epilag._errors import suggestion
 from epilag.equations import Model
 from epilag.studies import lessons
-from layouts.common.view_state import OWN, View
+from layouts.common.view_state import OWN, ViewState
 
 
-class Reading(NamedTuple):
+class ParsedFields(NamedTuple):
     """A usable view, and the fields that had to be left out of it, with the reasons."""
 
-    view: View
+    view: ViewState
     problems: dict[str, str]
 
 
 def catalogue_model(name: str) -> Model:
     """Only by name: an address never leads to a file."""
-    models, _, faults = offer()
+    models, _, faults = catalogue()
     if name not in models:
         unknown = f"There is no model {quoted(name)}. {suggestion(name[:50], models)}"
         raise InputError(faults.get(name, unknown))
     return models[name]
 
 
-def origin_of(name: str, code: str) -> str | Model:
-    """A visitor's own model is in its `code`. Any other goes by its name."""
-    return model_in(code) if name == OWN else name
+def origin_of(name: str, encoded_model: str) -> str | Model:
+    """A visitor's own model is in its `encoded_model`. Any other goes by its name."""
+    return model_in(encoded_model) if name == OWN else name
 
 
 def named_model(origin: str | Model) -> tuple[str, Model]:
     return (OWN, origin) if isinstance(origin, Model) else (origin, catalogue_model(origin))
 
 
-def read_fields(origin: str | Model, *layers: Mapping[str, str], dark: bool = False) -> Reading:
+def read_fields(
+    origin: str | Model, *layers: Mapping[str, str], dark: bool = False
+) -> ParsedFields:
     """Later layers override earlier ones. A bad field keeps its earlier value, or its default."""
     name, model = named_model(origin)
     texts = [each for layer in layers for each in layer.items() if each[0] in SETTINGS]
@@ -70,7 +72,7 @@ def read_fields(origin: str | Model, *layers: Mapping[str, str], dark: bool = Fa
             delays = set(values if has_followers else model.system.delay_parameters)
             problems |= dict.fromkeys(delays & set(values), str(error))
             model = model.with_values({k: v for k, v in values.items() if k not in delays})
-    return Reading(View(name, model, settings, dark), problems)
+    return ParsedFields(ViewState(name, model, settings, dark), problems)
 
 
 def _settings(model: Model, texts: list[tuple[str, str]]) -> tuple[dict[str, Any], dict[str, str]]:
@@ -89,17 +91,19 @@ def _settings(model: Model, texts: list[tuple[str, str]]) -> tuple[dict[str, Any
         return settings, problems
 
     # A teacher can add or remove a lesson while the server runs.
-    on_offer = list(lessons()) if any(field == "_lesson" and text for field, text in texts) else []
-    digest = hashlib.sha256(repr((texts, on_offer)).encode()).digest()
-    return remembered(("settings", model, digest), read)
+    known_lessons = (
+        list(lessons()) if any(field == "_lesson" and text for field, text in texts) else []
+    )
+    digest = hashlib.sha256(repr((texts, known_lessons)).encode()).digest()
+    return memory_cached(("settings", model, digest), read)
 
 
-def fields_of(view: View) -> dict[str, str]:
+def fields_of(view: ViewState) -> dict[str, str]:
     values = {name: write_number(value) for name, value in view.model.settable_values.items()}
     return values | {name: written(value) for name, value in view.settings.items()}
 
 
-def changed_fields(view: View) -> dict[str, str]:
+def changed_fields(view: ViewState) -> dict[str, str]:
     """Those that differ from their defaults."""
     defaults = fields_of(read_fields(view.origin).view)
     return {name: text for name, text in fields_of(view).items() if text != defaults[name]}

@@ -9,7 +9,7 @@ from epilag import InputError
 from epilag.equations import MAX_BYTES, Model, parse_file
 
 FORMAT = "1"
-LONGEST_CODE = 2 * MAX_BYTES
+MAX_ENCODED_LENGTH = 2 * MAX_BYTES
 _ASK_AGAIN = "Ask for the link again, and copy all of it."
 _DAMAGED = f"The model in this link is damaged. {_ASK_AGAIN}"
 _TOO_LONG = f"The model in this link is longer than {MAX_BYTES // 1024} kB, which is the limit."
@@ -21,14 +21,14 @@ def packed(text: str) -> str:
     return f"{FORMAT}.{base64.urlsafe_b64encode(compressed).decode().rstrip('=')}"
 
 
-def unpacked(code: str) -> str:
+def unpacked(encoded_model: str) -> str:
     """zlib's own end mark and checksum show a link that was cut or changed."""
-    if not code:
+    if not encoded_model:
         raise InputError(f"This link has lost its model, the part after “#”. {_ASK_AGAIN}")
-    if len(code) > LONGEST_CODE:
+    if len(encoded_model) > MAX_ENCODED_LENGTH:
         raise InputError(_TOO_LONG)
     # Punctuation after the code is from the sentence that the link stood in.
-    found = re.fullmatch(r"([0-9]{1,4})\.([A-Za-z0-9_-]*)[.,;:!?)\]>]*", code)
+    found = re.fullmatch(r"([0-9]{1,4})\.([A-Za-z0-9_-]*)[.,;:!?)\]>]*", encoded_model)
     if not found:
         raise InputError(_DAMAGED)
     version, letters = found.groups()
@@ -50,8 +50,8 @@ def unpacked(code: str) -> str:
     raise InputError(f"The model in this link was cut short. {_ASK_AGAIN}")
 
 
-def model_in(code: str) -> Model:
-    text = unpacked(code)
+def model_in(encoded_model: str) -> Model:
+    text = unpacked(encoded_model)
     try:
         return parse_file(text)
     except InputError as error:

@@ -7,12 +7,12 @@ from epilag import InputError
 
 _DECIMAL = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)(e[+-]?[0-9]+)?", re.IGNORECASE)
 _THOUSANDS_OR_DECIMAL = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
-_LONGEST_QUOTE = 30
+_MAX_QUOTE_LENGTH = 30
 _LARGEST = 1e30
 
 
 def quoted(text: str) -> str:
-    return f"“{text[:_LONGEST_QUOTE]}{'…' if len(text) > _LONGEST_QUOTE else ''}”"
+    return f"“{text[:_MAX_QUOTE_LENGTH]}{'…' if len(text) > _MAX_QUOTE_LENGTH else ''}”"
 
 
 def read_number(text: str, what: str) -> float:

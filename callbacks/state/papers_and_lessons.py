@@ -25,7 +25,7 @@ _LESSONS_KEPT = 128
 
 
 @cache
-def shelf() -> dict[str, Paper]:
+def loaded_papers() -> dict[str, Paper]:
     """The papers by name, with those of the opening model first."""
     loaded = {name: load_paper(name) for name in papers()}
     return dict(sorted(loaded.items(), key=lambda each: each[1].models[0] != FIRST_MODEL))
@@ -34,7 +34,7 @@ def shelf() -> dict[str, Paper]:
 @cache
 def _papers_by_model_text() -> dict[str, list[str]]:
     found: dict[str, list[str]] = {}
-    for name, paper in shelf().items():
+    for name, paper in loaded_papers().items():
         for model in paper.models:
             found.setdefault(load(model).text, []).append(name)
     return found
@@ -53,15 +53,17 @@ def first_section(_model: Model, earlier: Mapping[str, Any]) -> str:
 
 
 def claim_names(model: Model) -> list[str]:
-    names = (claim.id for paper in _papers_of(model) for claim in shelf()[paper].claims)
+    names = (claim.id for paper in _papers_of(model) for claim in loaded_papers()[paper].claims)
     return ["", *dict.fromkeys(names)]
 
 
 def read_paper(text: str, title: str, model: Model) -> str:
     if not text:
         return first_paper(model, {})
-    if text not in shelf():
-        raise InputError(f"{title} cannot be {quoted(text)}. {suggestion(text[:50], shelf())}")
+    if text not in loaded_papers():
+        raise InputError(
+            f"{title} cannot be {quoted(text)}. {suggestion(text[:50], loaded_papers())}"
+        )
     if text not in _papers_of(model):
         raise InputError(f"{title} {quoted(text)} is about another model. Pick it under Papers.")
     return text

@@ -6,7 +6,7 @@ from functools import cached_property
 from callbacks.state.number_format import quoted, read_number, write_number
 from epilag import InputError
 from epilag.equations import Model
-from layouts.views.compare.outcomes import LONGEST_LABEL, MOST_PINS
+from layouts.views.compare.outcomes import MAX_LABEL_LENGTH, MAX_PINS
 
 _MARK = "~"  # one of the few that an address holds unescaped
 
@@ -19,15 +19,15 @@ class Pins:
     The values are not checked here: a scenario with a bad one fails alone.
     """
 
-    places: tuple[dict[str, float] | None, ...] = ()
+    scenarios: tuple[dict[str, float] | None, ...] = ()
 
     def __bool__(self) -> bool:
-        return any(self.places)
+        return any(self.scenarios)
 
     def __str__(self) -> str:
         first: dict[str, float] = {}
         texts = []
-        for values in (each or {} for each in self.places):
+        for values in (each or {} for each in self.scenarios):
             names = [name for name in values if values[name] != first.get(name)] or [*values][:1]
             texts.append(",".join(f"{name},{write_number(values[name])}" for name in names))
             first = first or values
@@ -36,24 +36,24 @@ class Pins:
 
 def read_pins(text: str, title: str, model: Model) -> Pins:
     texts = text.rstrip(_MARK).split(_MARK) if text.strip(_MARK) else []
-    if len(texts) > MOST_PINS:
-        raise InputError(f"{title}: there is room for {MOST_PINS}, not {len(texts)}.")
+    if len(texts) > MAX_PINS:
+        raise InputError(f"{title}: there is room for {MAX_PINS}, not {len(texts)}.")
     defaults = {name: each.default for name, each in model.description.quantities.items()}
-    places: list[dict[str, float] | None] = []
+    scenarios: list[dict[str, float] | None] = []
     for each in texts:
         words = each.split(",") if each else []
         if len(words) % 2 or not set(words[::2]) <= set(defaults):
             raise InputError(f"{title}: {quoted(each)} is not a list of names, each with a value.")
         pairs = zip(words[::2], words[1::2], strict=True)
         values = {name: read_number(word, f"{title}: {name}") for name, word in pairs}
-        places.append(next(filter(None, places), defaults) | values if values else None)
-    return Pins(tuple(places))
+        scenarios.append(next(filter(None, scenarios), defaults) | values if values else None)
+    return Pins(tuple(scenarios))
 
 
 def read_label(text: str, _title: str, _model: Model) -> str:
     """One line of visible characters. It is escaped wherever it is shown, not here."""
     visible = "".join(filter(str.isprintable, " ".join(text.split())))
-    return visible[:LONGEST_LABEL].strip()
+    return visible[:MAX_LABEL_LENGTH].strip()
 
 
 @dataclass(frozen=True)

@@ -15,14 +15,14 @@ from epilag.equations import Model
 from epilag.stability import Axis
 from epilag.studies import ELIMINATION_LEVEL
 from layouts.common.formatting import series_names, visible_series
-from layouts.views.compare.outcomes import MOST_PINS, OUTCOMES
+from layouts.views.compare.outcomes import MAX_PINS, OUTCOMES
 from layouts.views.compare.tab import CURVES, SAMPLES, global_measures, local_measures
 from layouts.views.data.tab import NOISES
 from layouts.views.papers.tab import SECTIONS
 
-LONGEST_SPAN = 1e7
-_SHORTEST_SPAN = 1e-6
-_MOST_ROWS = 6  # of the time plot, at first
+MAX_SPAN = 1e7
+_MIN_SPAN = 1e-6
+_MAX_ROWS = 6  # of the time plot, at first
 _ZOOM_PARTS = {"xaxis": 2, "yaxis": 2, "camera": 3}
 
 Reader = Callable[[str, str, Model], Any]
@@ -74,9 +74,9 @@ _parameter = _one_of(lambda model: model.parameters or [""])
 
 def _span(text: str, title: str, _model: Model) -> float:
     span = read_number(text, title)
-    if not _SHORTEST_SPAN <= span <= LONGEST_SPAN:
-        cause = "too long" if span > LONGEST_SPAN else "negative" if span < 0 else "too short"
-        raise InputError(f"{title} is {cause}. Use a number above 0, up to {LONGEST_SPAN:,.0f}.")
+    if not _MIN_SPAN <= span <= MAX_SPAN:
+        cause = "too long" if span > MAX_SPAN else "negative" if span < 0 else "too short"
+        raise InputError(f"{title} is {cause}. Use a number above 0, up to {MAX_SPAN:,.0f}.")
     return span
 
 
@@ -98,7 +98,7 @@ def _level(text: str, title: str, _model: Model) -> float:
 
 
 def _first_span(model: Model, _earlier: Mapping[str, Any]) -> float:
-    return min(max(model.description.t_end, _SHORTEST_SPAN), LONGEST_SPAN)
+    return min(max(model.description.t_end, _MIN_SPAN), MAX_SPAN)
 
 
 def _preset(text: str, _title: str, model: Model) -> int | None:
@@ -145,7 +145,7 @@ def _plane_names(model: Model) -> tuple[str, str]:
 
 
 def _first_shown(model: Model, _earlier: Mapping[str, Any]) -> list[str]:
-    return [name for name in series_names(model) if name in model.visible_states][:_MOST_ROWS]
+    return [name for name in series_names(model) if name in model.visible_states][:_MAX_ROWS]
 
 
 def _phase_across(model: Model, _earlier: Mapping[str, Any]) -> str:
@@ -164,7 +164,7 @@ def _first_sliders(model: Model, _earlier: Mapping[str, Any]) -> list[str]:
     return [name for name in model.parameters if name in _plane_names(model)]
 
 
-def _first_lever(model: Model, _earlier: Mapping[str, Any]) -> str:
+def _first_elasticity(model: Model, _earlier: Mapping[str, Any]) -> str:
     return "r0" if model.description.infection else [*local_measures(model)][-1]
 
 
@@ -272,7 +272,7 @@ SETTINGS |= {
     "_together": Setting("Holding at zero together", _words("", "yes"), _constant(""), _DATA),
 }
 
-_LABELS = [f"_label{place + 1}" for place in range(MOST_PINS)]
+_LABELS = [f"_label{index + 1}" for index in range(MAX_PINS)]
 
 # Comparing. Pins are in every view's link, so that a visit to another view does not lose them.
 SETTINGS |= {
@@ -291,7 +291,7 @@ SETTINGS |= {
         lambda model, _: "total_infections" if model.description.infection else "peak",
         _COMPARE,
     ),
-    "_lever": Setting("The levers' outcome", _one_of(local_measures), _first_lever, _COMPARE),
+    "_lever": Setting("The levers' outcome", _one_of(local_measures), _first_elasticity, _COMPARE),
     "_sobol": Setting("The global outcome", _one_of(global_measures), _first_global, _COMPARE),
     "_sobol_vary": Setting(
         "A parameter to vary",

@@ -14,7 +14,7 @@ def expanded(address: str) -> str:
     given = dict(parse_qsl(query.replace("&amp;", "&"), keep_blank_values=True))
     if path.strip("/") or "_v" in given:
         return address
-    if paper := papers_and_lessons.shelf().get(given.get("_paper", "")):
+    if paper := papers_and_lessons.loaded_papers().get(given.get("_paper", "")):
         return f"{quote(paper.models[0])}?{urlencode({'_view': 'papers'} | given)}"
     if given.get("_lesson"):
         with suppress(InputError):

@@ -16,12 +16,12 @@ from callbacks.state.fields import (
 from callbacks.state.number_format import quoted
 from callbacks.state.settings import SETTINGS
 from epilag import InputError
-from layouts.common.view_state import OWN, View
+from layouts.common.view_state import OWN, ViewState
 
 FORMAT = "1"
 _VERSION, _END = "_v", "_end"  # first and last, so that a link cut short shows
-_LONGEST_ADDRESS = 20_000
-_MOST_PROBLEMS = 5
+_MAX_ADDRESS_LENGTH = 20_000
+_MAX_PROBLEMS = 5
 _PLAIN = re.compile(r"[\w.,~-]*", re.ASCII)  # nearly every field, and quicker to see than to quote
 # By default these list what the model file says of every parameter, which may be very long.
 _FROM_THE_FILE = ("_bounds", "_sobol_ranges", "_sobol_vary")
@@ -29,7 +29,7 @@ _FROM_THE_FILE = ("_bounds", "_sobol_ranges", "_sobol_vary")
 _TRACKERS = ("utm_", "fbclid", "gclid")
 
 
-def address_of(view: View, every: Mapping[str, str] | None = None) -> str:
+def address_of(view: ViewState, every: Mapping[str, str] | None = None) -> str:
     """Relative to the app's root. It holds every value, so that no default can change it.
 
     An own model's defaults are in the link already: the browser adds its code after the "#".
@@ -55,12 +55,14 @@ def _encoded(pair: tuple[str, str]) -> str:
     return f"{name}={text}" if _PLAIN.fullmatch(text) else urlencode([pair], safe=",")
 
 
-def read_address(address: str, dark: bool = False, code: str = "") -> tuple[View, list[str]]:
+def read_address(
+    address: str, dark: bool = False, encoded_model: str = ""
+) -> tuple[ViewState, list[str]]:
     """As much of the view as can be read, and messages about the rest."""
-    path, _, query = address[:_LONGEST_ADDRESS].partition("?")
+    path, _, query = address[:_MAX_ADDRESS_LENGTH].partition("?")
     name = unquote(path).strip("/") or FIRST_MODEL
     try:
-        origin = origin_of(name, code)
+        origin = origin_of(name, encoded_model)
         _, model = named_model(origin)
     except InputError as error:
         title = catalogue_model(FIRST_MODEL).description.title
@@ -91,6 +93,6 @@ def read_address(address: str, dark: bool = False, code: str = "") -> tuple[View
             messages.append(f"The link has no value for {', '.join(missing)}. Defaults are shown.")
     view, problems = read_fields(origin, fields, dark=dark)
     messages += [f"Part of the link was not used. {each}" for each in problems.values()]
-    if len(messages) > _MOST_PROBLEMS:
-        messages[_MOST_PROBLEMS:] = [f"The link has {len(messages) - _MOST_PROBLEMS} more faults."]
+    if len(messages) > _MAX_PROBLEMS:
+        messages[_MAX_PROBLEMS:] = [f"The link has {len(messages) - _MAX_PROBLEMS} more faults."]
     return view, messages

@@ -16,11 +16,11 @@ from epilag.equations import Model, is_logarithmic
 from epilag.stability import Axis, checked_axis
 from epilag.studies import Measure, Outcome, outcomes
 from layouts.common.formatting import number, terms
-from layouts.common.view_state import Parts, View
+from layouts.common.view_state import Parts, ViewState
 from layouts.common.widgets import notices
 from layouts.views.compare.outcomes import (
     OUTCOMES,
-    Case,
+    ScenarioRun,
     default_label,
     differences,
     outcomes_table,
@@ -33,11 +33,11 @@ _NOW = "Sliders now"
 _INVITATION = "Pin these values, then move a slider or pick a preset to see what changes."
 
 
-def stage(model: Model) -> list[Any]:
-    return layouts.views.compare.tab.stage(model, paper_comparisons.addresses())
+def body(model: Model) -> list[Any]:
+    return layouts.views.compare.tab.body(model, paper_comparisons.addresses())
 
 
-def live_parts(view: View, _skipped: Collection[str]) -> Parts:
+def live_parts(view: ViewState, _skipped: Collection[str]) -> Parts:
     source = paper_comparisons.matching(view)
     note = "" if view.settings["_pins"] else _INVITATION
     return {
@@ -48,97 +48,106 @@ def live_parts(view: View, _skipped: Collection[str]) -> Parts:
     }
 
 
-def _given(view: View, values: Mapping[str, float]) -> dict[str, float]:
+def _given(view: ViewState, values: Mapping[str, float]) -> dict[str, float]:
     """Without the starts that follow from the rest."""
     return {name: x for name, x in values.items() if name in view.model.settable_values}
 
 
-def scenarios(view: View) -> list[Case]:
+def scenarios(view: ViewState) -> list[ScenarioRun]:
     """The pinned ones, and the sliders' values unless they are among them. None is run yet."""
     source = paper_comparisons.matching(view)
-    cases = [
-        Case(
-            view.settings[f"_label{place + 1}"] or default_label(place),
+    scenario_runs = [
+        ScenarioRun(
+            view.settings[f"_label{pin_index + 1}"] or default_label(pin_index),
             _given(view, values),
-            place,
-            assumed=source.scenarios[place].assumed if source else (),
+            pin_index,
+            assumed=source.scenarios[pin_index].assumed if source else (),
         )
-        for place, values in enumerate(view.settings["_pins"].places)
+        for pin_index, values in enumerate(view.settings["_pins"].scenarios)
         if values
     ]
     now = _given(view, view.model.values)
-    if all(each.values != now for each in cases):
-        cases.append(Case(_NOW, now))
-    return cases
+    if all(each.values != now for each in scenario_runs):
+        scenario_runs.append(ScenarioRun(_NOW, now))
+    return scenario_runs
 
 
-def _outcomes(view: View, model: Model) -> Mapping[str, Outcome]:
+def _outcomes(view: ViewState, model: Model) -> Mapping[str, Outcome]:
     of, level = view.settings["_watch"], view.settings["_level"]
 
     def compute() -> Mapping[str, Outcome]:
         found = outcomes(results.run(model, view.t_end), of=of, level=level)
         return {n: Measure(n)(model) if n == "r0" else getattr(found, n) for n in OUTCOMES}
 
-    return cache.remembered(("outcomes", model, view.t_end, of, level), compute)
+    return cache.memory_cached(("outcomes", model, view.t_end, of, level), compute)
 
 
-def _completed(view: View, case: Case) -> Case:
+def _completed(view: ViewState, scenario: ScenarioRun) -> ScenarioRun:
     """Each is cached alone, so that a drag runs only the sliders' scenario."""
     try:
-        model = view.model.with_values(case.values)
+        model = view.model.with_values(scenario.values)
         run, found = results.run(model, view.t_end), _outcomes(view, model)
     except InputError as error:
-        return case._replace(failure=str(error))
-    return case._replace(run=run, outcomes=found, failure="" if run.status == "ok" else run.message)
+        return scenario._replace(failure=str(error))
+    return scenario._replace(
+        run=run, outcomes=found, failure="" if run.status == "ok" else run.message
+    )
 
 
-def _all_completed(view: View, cases: Sequence[Case], progress: Progress) -> list[Case]:
-    done: list[Case] = []
-    for case in cases:
-        progress(len(done) / len(cases))
-        done.append(_completed(view, case))
+def _all_completed(
+    view: ViewState, scenario_runs: Sequence[ScenarioRun], progress: Progress
+) -> list[ScenarioRun]:
+    done: list[ScenarioRun] = []
+    for scenario in scenario_runs:
+        progress(len(done) / len(scenario_runs))
+        done.append(_completed(view, scenario))
     return done
 
 
-def _table(view: View, cases: Sequence[Case]) -> dict[str, str]:
-    columns: dict[str, Any] = {"scenario": [each.label for each in cases]}
-    columns |= {f"value of {n}": [each.values[n] for each in cases] for n in differences(cases)}
+def _table(view: ViewState, scenario_runs: Sequence[ScenarioRun]) -> dict[str, str]:
+    columns: dict[str, Any] = {"scenario": [each.label for each in scenario_runs]}
+    columns |= {
+        f"value of {n}": [each.values[n] for each in scenario_runs]
+        for n in differences(scenario_runs)
+    }
     columns |= {"outcomes of": view.settings["_watch"], "time span": view.t_end}
     columns |= {"elimination level": view.settings["_level"]}
     for name in OUTCOMES:
-        columns[name] = np.array([each.outcome(name).value for each in cases], dtype=float)
-    columns["status"] = [each.run.status if each.run else "failed" for each in cases]
+        columns[name] = np.array([each.outcome(name).value for each in scenario_runs], dtype=float)
+    columns["status"] = [each.run.status if each.run else "failed" for each in scenario_runs]
     columns["notes"] = [
         each.failure or " ".join(f"{n}: {o.note}" for n, o in each.outcomes.items() if o.note)
-        for each in cases
+        for each in scenario_runs
     ]
     return csv_tables.download(columns)
 
 
-def _shown(view: View, *more: str) -> list[object]:
+def _shown(view: ViewState, *more: str) -> list[object]:
     return [view.settings[name] for name in ("_t", "_watch", "_level", "_scale", *more)]
 
 
-def overlay_inputs(view: View) -> object:
+def overlay_inputs(view: ViewState) -> object:
     return scenarios(view), _shown(view, "_zoom_overlay")
 
 
-def overlay_parts(view: View, progress: Progress) -> Parts:
-    cases = _all_completed(view, scenarios(view), progress)
-    pens = [pen(each.place, view.dark) for each in cases]
+def overlay_parts(view: ViewState, progress: Progress) -> Parts:
+    scenario_runs = _all_completed(view, scenarios(view), progress)
+    pens = [pen(each.pin_index, view.dark) for each in scenario_runs]
     return {
-        "overlay": {"figure": overlay_figure(view, cases, pens, "_zoom_overlay")},
-        "overlay-key": {"children": []},
-        "outcomes": {"children": outcomes_table(view.model, cases, view.settings["_watch"])},
-        "table-scenarios": _table(view, cases),
+        "overlay": {"figure": overlay_figure(view, scenario_runs, pens, "_zoom_overlay")},
+        "overlay-caption": {"children": []},
+        "outcomes": {
+            "children": outcomes_table(view.model, scenario_runs, view.settings["_watch"])
+        },
+        "table-scenarios": _table(view, scenario_runs),
     }
 
 
-def _axis(view: View) -> Axis:
+def _axis(view: ViewState) -> Axis:
     return checked_axis(view.model, [view.settings[n] for n in ("_vary", "_vary_from", "_vary_to")])
 
 
-def swept(view: View) -> list[Case]:
+def swept(view: ViewState) -> list[ScenarioRun]:
     """None is run yet."""
     name, low, high = _axis(view)
     spaced = np.geomspace if is_logarithmic(low, high) else np.linspace
@@ -148,40 +157,42 @@ def swept(view: View) -> list[Case]:
         (n for n in range(3, 13) if len({number(v, n) for v in values}) == len(values)), 12
     )
     return [
-        Case(
+        ScenarioRun(
             f"{symbol} = {number(value, digits)}", {**_given(view, view.model.values), name: value}
         )
         for value in values
     ]
 
 
-def family_inputs(view: View) -> object:
+def sweep_inputs(view: ViewState) -> object:
     return swept(view), _shown(view, "_zoom_family", "_outcome")
 
 
-def family_parts(view: View, progress: Progress) -> Parts:
-    cases = _all_completed(view, swept(view), progress)
-    pens, is_log = ramp(len(cases), view.dark), is_logarithmic(*_axis(view)[1:])
+def sweep_parts(view: ViewState, progress: Progress) -> Parts:
+    scenario_runs = _all_completed(view, swept(view), progress)
+    pens, is_log = ramp(len(scenario_runs), view.dark), is_logarithmic(*_axis(view)[1:])
     gaps: dict[str, list[str]] = {}
     watched = terms(view.model)[view.settings["_watch"]]
-    for case in cases:
-        found = case.outcome(view.settings["_outcome"])
-        if found.value is None and not case.failure:
-            gaps.setdefault(reason(watched, found), []).append(case.label)
+    for scenario in scenario_runs:
+        found = scenario.outcome(view.settings["_outcome"])
+        if found.value is None and not scenario.failure:
+            gaps.setdefault(reason(watched, found), []).append(scenario.label)
     reasons = [
         html.P(
-            note if len(labels) == len(cases) else f"No value at {'; '.join(labels)}. {note}",
+            note
+            if len(labels) == len(scenario_runs)
+            else f"No value at {'; '.join(labels)}. {note}",
             className="caption",
         )
         for note, labels in gaps.items()
     ]
-    failed = [each for each in cases if each.failure]
+    failed = [each for each in scenario_runs if each.failure]
     labels = "; ".join(each.label for each in failed)
     failures = [f"No full run at {labels}. At {each.label}: {each.failure}" for each in failed[:1]]
     return {
-        "family": {"figure": overlay_figure(view, cases, pens, "_zoom_family")},
-        "family-key": {"children": notices(failures)},
-        "response": {"figure": response_figure(view, cases, pens, is_log)},
-        "response-key": {"children": reasons},
-        "table-sweep": _table(view, cases),
+        "family": {"figure": overlay_figure(view, scenario_runs, pens, "_zoom_family")},
+        "family-caption": {"children": notices(failures)},
+        "response": {"figure": response_figure(view, scenario_runs, pens, is_log)},
+        "response-caption": {"children": reasons},
+        "table-sweep": _table(view, scenario_runs),
     }

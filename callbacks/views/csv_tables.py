@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from epilag.stability import Diagram, Scan
-from layouts.figures.stability_chart import Picture
+from layouts.figures.stability_chart import ChartData
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -45,7 +45,7 @@ def crossings(scan: Scan) -> dict[str, str]:
     return download({f"value of {scan.axis.name}": [each.value for each in scan.crossings]} | found)
 
 
-def curves(chart: Picture) -> dict[str, str]:
+def curves(chart: ChartData) -> dict[str, str]:
     x, y = f"value of {chart.x.name}", f"value of {chart.y.name}"
     blocks: list[dict[str, Any]] = [
         {"curve": index, "kind": each.kind, x: each.x, y: each.y, "omega": each.omega}

@@ -8,18 +8,18 @@ import numpy as np
 from dash import html
 
 import epilag
-from callbacks.jobs.runner import Progress, place
+from callbacks.jobs.runner import Progress, job_slot
 from callbacks.state.cases import cases_of, examples
 from callbacks.state.date_range import within
 from callbacks.state.fit_settings import bounds_in
 from callbacks.views import csv_tables
-from callbacks.views.figure_themes import looks
+from callbacks.views.figure_themes import theme_variants
 from epilag import InputError
 from epilag._native import Floats
 from epilag.equations import Model
 from epilag.studies.fitting import Fit, observables, overlay
 from layouts.common.palette import palette
-from layouts.common.view_state import Parts, View
+from layouts.common.view_state import Parts, ViewState
 from layouts.common.widgets import notices
 from layouts.figures.common import message_figure
 from layouts.views.data import tab
@@ -31,16 +31,16 @@ from layouts.views.data.fit_report import fit_report
 _FAR_OFF = 10  # times too high or too low
 
 
-def stage(model: Model) -> list[Any]:
-    return tab.stage(model, examples())
+def body(model: Model) -> list[Any]:
+    return tab.body(model, examples())
 
 
-def cases_used(view: View) -> Cases | None:
+def cases_used(view: ViewState) -> Cases | None:
     cases = cases_of(view)
     return within(cases, view.settings["_first"], view.settings["_last"]) if cases else None
 
 
-def _observed(view: View, cases: Cases) -> str:
+def _observed(view: ViewState, cases: Cases) -> str:
     if cases.kind is None:
         raise InputError("Say what the values are, to see the model's curve.")
     known = observables(view.model, cases.kind)
@@ -54,7 +54,7 @@ def _observed(view: View, cases: Cases) -> str:
     return str(view.settings["_observe"])
 
 
-def _curve(view: View, cases: Cases) -> tuple[Floats | None, list[str]]:
+def _curve(view: ViewState, cases: Cases) -> tuple[Floats | None, list[str]]:
     """The model's counts at the sliders' values, and what the user should know of them."""
     try:
         found = overlay(
@@ -82,7 +82,7 @@ def _shortfall(cases: Cases, expected: Floats | None) -> float | None:
     return float(counted / modelled) if 0 < counted < 1e20 * modelled else None
 
 
-def live_parts(view: View, skipped: Collection[str]) -> Parts:
+def live_parts(view: ViewState, skipped: Collection[str]) -> Parts:
     try:
         cases, problems = cases_of(view), []
     except InputError as error:
@@ -121,16 +121,16 @@ def live_parts(view: View, skipped: Collection[str]) -> Parts:
     return parts
 
 
-def _digest(view: View) -> str | None:
+def _digest(view: ViewState) -> str | None:
     cases = cases_used(view)
     return cases.digest if cases else None
 
 
-def table_inputs(view: View) -> object:
+def table_inputs(view: ViewState) -> object:
     return _digest(view), view.model.numbers, view.settings["_observe"], view.settings[FACTOR]
 
 
-def table_parts(view: View) -> Parts:
+def table_parts(view: ViewState) -> Parts:
     """The live plot's numbers, made only once a drag has ended."""
     try:
         cases = cases_used(view)
@@ -148,12 +148,12 @@ def _count_columns(cases: Cases) -> dict[str, Any]:
     return {heading: cases.times, "observed": cases.series.to_numpy()}
 
 
-def _free(view: View) -> dict[str, tuple[float, float]]:
+def _free(view: ViewState) -> dict[str, tuple[float, float]]:
     bounds = bounds_in(view.settings["_bounds"], view.model)
     return {name: bounds[name] for name in view.settings["_free"]}
 
 
-def fit_inputs(view: View) -> object:
+def fit_inputs(view: ViewState) -> object:
     """A fitted value's slider is only a first guess, so moving it leaves the fit standing."""
     free, values = _free(view), {**view.model.values, FACTOR: view.settings[FACTOR]}
     held = {name: value for name, value in values.items() if name not in free}
@@ -161,7 +161,7 @@ def fit_inputs(view: View) -> object:
     return _digest(view), free, held, choices
 
 
-def fit_arguments(view: View, cases: Cases) -> dict[str, Any]:
+def fit_arguments(view: ViewState, cases: Cases) -> dict[str, Any]:
     """For `epilag.fit`, on the page and in the exported script alike."""
     free, zero = _free(view), view.settings["_zero"]
     if not free:
@@ -176,12 +176,12 @@ def fit_arguments(view: View, cases: Cases) -> dict[str, Any]:
     }
 
 
-def fit_parts(view: View, progress: Progress) -> Parts:
+def fit_parts(view: ViewState, progress: Progress) -> Parts:
     if (cases := cases_used(view)) is None:
         raise InputError("Load some counts first.")
     arguments = fit_arguments(view, cases)
     try:
-        with place():
+        with job_slot():
             result = epilag.fit(
                 view.model, cases.series, kind=cases.kind, progress=progress, **arguments
             )
@@ -191,14 +191,14 @@ def fit_parts(view: View, progress: Progress) -> Parts:
         raise InputError(result.message)
     return {
         "fit": {"figure": fit_figure(view, cases, result)},
-        "fit-looks": looks(view, lambda other: fit_figure(other, cases, result)),
-        "fit-key": {"children": fit_report(view, cases, result)},
+        "fit-looks": theme_variants(view, lambda other: fit_figure(other, cases, result)),
+        "fit-caption": {"children": fit_report(view, cases, result)},
         "table-estimates": _estimates_table(view, result),
         "table-fit": _fit_table(cases, result),
     }
 
 
-def _estimates_table(view: View, result: Fit) -> dict[str, str]:
+def _estimates_table(view: ViewState, result: Fit) -> dict[str, str]:
     fitted = dict(result.estimates)
     fitted |= {"(scale)": result.scale} if FACTOR in view.settings["_free"] else {}
     rows: list[dict[str, Any]] = [

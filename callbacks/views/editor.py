@@ -26,24 +26,24 @@ from epilag.equations import (
     parse,
     templates,
 )
-from layouts.common.view_state import View
+from layouts.common.view_state import ViewState
 
 Message = dict[str, Any]
 
 _DAMAGED = "The request is damaged. Reload the page."
-_MOST_REMEMBERED = 400
-_MOST_HINTS = 20
-_LONGEST_FILE_NAME = 60
+_MAX_REMEMBERED = 400
+_MAX_HINTS = 20
+_MAX_FILE_NAME_LENGTH = 60
 
 
 class Edited(NamedTuple):
     """`view` is the earlier one if the text has an error. `report` is for the editor."""
 
-    view: View
+    view: ViewState
     report: Message
 
 
-def _remark(
+def _diagnostic(
     problem: str, line: int | None, column: int | None, fixes: tuple[Fix, ...] = ()
 ) -> Message:
     remark: Message = {"message": problem[:1].upper() + problem[1:], "line": line, "column": column}
@@ -52,7 +52,7 @@ def _remark(
 
 def _hints(hints: tuple[Hint, ...]) -> list[Message]:
     return [
-        _remark(each.message, each.line, each.column, each.fixes) for each in hints[:_MOST_HINTS]
+        _diagnostic(each.message, each.line, each.column, each.fixes) for each in hints[:_MAX_HINTS]
     ]
 
 
@@ -66,7 +66,7 @@ def _fields_in(edit: Message, key: str) -> Mapping[str, str]:
     fields = edit.get(key) or {}
     if not isinstance(fields, dict):
         raise InputError(_DAMAGED)
-    return {str(name): str(text) for name, text in list(fields.items())[-_MOST_REMEMBERED:]}
+    return {str(name): str(text) for name, text in list(fields.items())[-_MAX_REMEMBERED:]}
 
 
 def _is_copy(model: Model, base: Model) -> bool:
@@ -75,7 +75,7 @@ def _is_copy(model: Model, base: Model) -> bool:
     return 2 * len({*states} & {*model.states}) >= len(states)
 
 
-def edited(view: View, edit: object) -> Edited:
+def edited(view: ViewState, edit: object) -> Edited:
     """The view of the typed text.
 
     Labels and ranges come from the `base`, the model that the editor opened on, and the browser
@@ -92,7 +92,7 @@ def edited(view: View, edit: object) -> Edited:
             found = draft(text, None, filename)
     except InputError as error:
         fixes = error.fixes if isinstance(error, Question) else ()
-        return Edited(view, {"error": _remark(error.problem, error.line, error.column, fixes)})
+        return Edited(view, {"error": _diagnostic(error.problem, error.line, error.column, fixes)})
 
     changed = changed_fields(view)
     moved: dict[str, str]
@@ -120,12 +120,12 @@ def edited(view: View, edit: object) -> Edited:
     hints = _hints(found.hints)
     if "_pins" in left_out:
         gone = "The pinned scenarios are gone: they set a name that the model no longer has."
-        hints.append(_remark(gone, None, None))
+        hints.append(_diagnostic(gone, None, None))
     report = {"hints": hints, "form": found.form, "given": given, "moved": moved}
     return Edited(replace(new_view, cases=view.cases), report)
 
 
-def _opened(view: View, form: str) -> Message:
+def _opened(view: ViewState, form: str) -> Message:
     """The text that the editor starts with."""
     base = parse(view.model.text)
     text = base.text if form == "file" else editable_text(base)
@@ -145,14 +145,14 @@ def _opened(view: View, form: str) -> Message:
     }
 
 
-def _file(view: View, suffix: str) -> Message:
+def _file(view: ViewState, suffix: str) -> Message:
     title = re.sub(r"[\W_]+", "-", view.model.description.title.lower().replace("'", ""))
-    name = title[:_LONGEST_FILE_NAME].strip("-") or "model"
+    name = title[:_MAX_FILE_NAME_LENGTH].strip("-") or "model"
     text = ode_text(view.model) if suffix == "ode" else model_text(view.model)
     return {"text": text, "filename": f"{name}.{suffix}"}
 
 
-def answer(request: Message, view: View) -> Message:
+def answer(request: Message, view: ViewState) -> Message:
     match request.get("kind"):
         case "template" if path := templates().get(str(request.get("name"))):
             return {"code": packed(load(path).text)}

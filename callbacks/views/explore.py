@@ -6,7 +6,7 @@ from collections.abc import Collection
 from callbacks.compute import results, sweeps
 from callbacks.jobs.runner import Progress
 from epilag.stability import Axis, levels
-from layouts.common.view_state import Parts, View
+from layouts.common.view_state import Parts, ViewState
 from layouts.common.widgets import notices
 from layouts.figures.bifurcation_diagram import growth_figure
 from layouts.figures.phase_portrait import Landmark, phase_figure
@@ -14,13 +14,13 @@ from layouts.figures.roots import roots_figure
 from layouts.figures.stability_chart import chart_figure
 from layouts.figures.trajectories import trajectories_figure
 from layouts.page.facts import equilibria_table, start_notes
-from layouts.views.explore import chart_key
+from layouts.views.explore import chart_legend
 from layouts.views.stability_tables import margins
 
-_MOST_DOUBLINGS = 6
+_MAX_DOUBLINGS = 6
 
 
-def live_parts(view: View, skipped: Collection[str]) -> Parts:
+def live_parts(view: ViewState, skipped: Collection[str]) -> Parts:
     """All but the chart. A drag leaves out the `skipped` figures."""
     model = view.model
     run, overview = results.run(model, view.t_end), results.analysis(view)
@@ -46,7 +46,7 @@ def live_parts(view: View, skipped: Collection[str]) -> Parts:
     return parts
 
 
-def landmarks(view: View) -> list[Landmark]:
+def landmarks(view: ViewState) -> list[Landmark]:
     model, overview = view.model, results.analysis(view)
     return [
         Landmark(levels(model, point), point.kind, each.verdict, each is overview.spectrum)
@@ -55,7 +55,7 @@ def landmarks(view: View) -> list[Landmark]:
     ]
 
 
-def zoomed(view: View, axis: Axis, extent: tuple[float, ...]) -> Axis:
+def zoomed(view: ViewState, axis: Axis, extent: tuple[float, ...]) -> Axis:
     """`axis` over a zoom's extent, as far as the model allows."""
     quantity = view.model.description.quantities[axis.name]
     is_delay = axis.name in view.model.system.delay_parameters
@@ -63,13 +63,13 @@ def zoomed(view: View, axis: Axis, extent: tuple[float, ...]) -> Axis:
     return Axis(axis.name, max(extent[0], lowest), min(extent[1], quantity.at_most))
 
 
-def _window(view: View) -> tuple[Axis, ...]:
+def _window(view: ViewState) -> tuple[Axis, ...]:
     """The zoom, or else the chart's ranges, widened in rare steps to hold the marker."""
     axes = []
     for key, axis in zip(("xaxis", "yaxis"), view.settings["_chart"], strict=False):
         value, width = view.model.values[axis.name], axis.high - axis.low
         reach = max(value - axis.low, axis.high - value, width) / width
-        width *= 2 ** math.ceil(min(math.log2(reach), _MOST_DOUBLINGS))
+        width *= 2 ** math.ceil(min(math.log2(reach), _MAX_DOUBLINGS))
         extent = (axis.low, axis.high)
         if not axis.low <= value <= axis.high:
             is_above = value > axis.high
@@ -78,26 +78,26 @@ def _window(view: View) -> tuple[Axis, ...]:
     return tuple(axes)
 
 
-def chart_inputs(view: View) -> object:
-    return sweeps.chart_key(view, *_window(view))
+def chart_inputs(view: ViewState) -> object:
+    return sweeps.chart_cache_key(view, *_window(view))
 
 
-def chart_is_quick(view: View) -> bool:
+def chart_is_quick(view: ViewState) -> bool:
     """The exact two-delay chart can follow a drag. The others wait for its end."""
     return sweeps.is_exact_plane(view, *view.settings["_chart"])
 
 
-def chart_parts(view: View, progress: Progress) -> Parts:
+def chart_parts(view: ViewState, progress: Progress) -> Parts:
     """A model with one parameter gets the growth rate along it."""
     x, *others = _window(view)
     if not others:
         scan, (values, growth) = sweeps.scan_along(view, x, progress)
         return {
             "chart": {"figure": growth_figure(view, scan, values, growth)},
-            "chart-key": {"children": margins(view.model, scan)},
+            "chart-caption": {"children": margins(view.model, scan)},
         }
     chart = sweeps.chart(view, x, others[0], progress)
     return {
         "chart": {"figure": chart_figure(view, chart)},
-        "chart-key": {"children": chart_key(chart)},
+        "chart-caption": {"children": chart_legend(chart)},
     }

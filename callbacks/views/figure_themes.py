@@ -5,16 +5,16 @@ from dataclasses import replace
 from itertools import product
 from typing import Any
 
-from layouts.common.view_state import View
+from layouts.common.view_state import ViewState
 from layouts.figures.common import Figure
 from layouts.figures.presentation import for_projector
 
 
-def look_of(view: View) -> str:
+def theme_variant(view: ViewState) -> str:
     return ("dark" if view.dark else "light") + "-large" * bool(view.settings["_present"])
 
 
-def looks(view: View, draw: Callable[[View], Figure]) -> dict[str, Any]:
+def theme_variants(view: ViewState, draw: Callable[[ViewState], Figure]) -> dict[str, Any]:
     """By look, the figure without its numbers. assets/js/core/kept.js puts those back."""
     found = {}
     for dark, present in product((False, True), ("", "1")):
@@ -23,5 +23,5 @@ def looks(view: View, draw: Callable[[View], Figure]) -> dict[str, Any]:
         if present:
             figure = for_projector({"": {"figure": figure}})[""]["figure"]
         styles = [{k: v for k, v in each.items() if k not in ("x", "y")} for each in figure["data"]]
-        found[look_of(other)] = figure | {"data": styles}
+        found[theme_variant(other)] = figure | {"data": styles}
     return found

@@ -9,9 +9,9 @@ from callbacks.state.fields import read_fields
 from callbacks.state.papers_and_lessons import scene_fields
 from epilag import InputError
 from epilag.studies import Lesson, check_step, lessons
-from layouts.common.view_state import Parts, View
+from layouts.common.view_state import Parts, ViewState
 from layouts.views.lessons import (
-    Place,
+    LessonPosition,
     broken_strip,
     explanation_strip,
     lesson_cards,
@@ -29,7 +29,7 @@ def checked_lesson(name: str) -> Lesson:
     return lesson
 
 
-def live_parts(_view: View, _skipped: Collection[str]) -> Parts:
+def live_parts(_view: ViewState, _skipped: Collection[str]) -> Parts:
     usable, faults = {}, {}
     for name, path in lessons().items():
         try:
@@ -40,7 +40,7 @@ def live_parts(_view: View, _skipped: Collection[str]) -> Parts:
     return {"lesson-list": {"children": lesson_cards(in_order, faults)}}
 
 
-def strip_parts(view: View) -> Parts:
+def strip_parts(view: ViewState) -> Parts:
     try:
         strip = _strip(view) if view.settings["_lesson"] else []
     except InputError as error:
@@ -48,19 +48,21 @@ def strip_parts(view: View) -> Parts:
     return {"lesson": {"children": strip}}
 
 
-def _strip(view: View) -> Any:
+def _strip(view: ViewState) -> Any:
     name, number, answer = (view.settings[key] for key in ("_lesson", "_step", "_answer"))
     lesson = papers_and_lessons.lesson(name)
     if number > len(lesson.steps):
         raise InputError(f"It has no step {number}. Start it again under Lessons.")
-    place = Place(name, lesson, number, answer)
-    step = place.step
+    position = LessonPosition(name, lesson, number, answer)
+    step = position.step
     if answer is not None and answer > len(step.choices):
         raise InputError(f"Step {number} has no choice {answer}. Start it again under Lessons.")
     scene = step.before if answer is None else step.after
     has_moved = view.model != scene.scenario.model
     if answer is None:
-        return question_strip(place, has_moved)
+        return question_strip(position, has_moved)
     # A model's repr has its values but not its equations.
     key = ("step", scene.scenario.model.text, repr(step.numbers))
-    return explanation_strip(place, cache.remembered(key, lambda: check_step(step)), has_moved)
+    return explanation_strip(
+        position, cache.memory_cached(key, lambda: check_step(step)), has_moved
+    )

@@ -7,7 +7,7 @@ from callbacks.state.number_format import write_number
 from callbacks.state.scenarios import Pins
 from epilag import reproduction_number
 from epilag.studies import Figure, comparisons
-from layouts.common.view_state import View
+from layouts.common.view_state import ViewState
 
 _figures = cache(comparisons)
 
@@ -38,7 +38,7 @@ def addresses() -> dict[str, str]:
     return {title: _address(figure) for title, figure in _figures().items()}
 
 
-def matching(view: View) -> Figure | None:
+def matching(view: ViewState) -> Figure | None:
     """The comparison whose scenarios are exactly those pinned."""
     for figure in _figures().values():
         if figure.scenarios[0].source == view.name and _pins(figure) == view.settings["_pins"]:

@@ -14,11 +14,11 @@ from callbacks.views.explore import landmarks
 from epilag import InputError
 from epilag.studies import Check, Figure, Paper, Scenario, check_claim, outcomes, worksheet
 from layouts.common.messages import TIME_DEPENDENT
-from layouts.common.view_state import Parts, View
+from layouts.common.view_state import Parts, ViewState
 from layouts.figures.phase_portrait import phase_figure
 from layouts.figures.stability_chart import chart_figure
 from layouts.figures.trajectories import trajectories_figure
-from layouts.views.explore import chart_key
+from layouts.views.explore import chart_legend
 from layouts.views.papers import tab
 from layouts.views.papers.claims import claims_section
 from layouts.views.papers.figure_cards import Rebuilt, comparison, panels
@@ -26,24 +26,28 @@ from layouts.views.papers.scenario_figures import scenarios_figure, starts_figur
 from layouts.views.papers.worksheet import worksheet_section
 
 
-def _paper(view: View) -> Paper | None:
-    return papers_and_lessons.shelf().get(view.settings["_paper"])
+def _paper(view: ViewState) -> Paper | None:
+    return papers_and_lessons.loaded_papers().get(view.settings["_paper"])
 
 
-def live_parts(view: View, _skipped: Collection[str]) -> Parts:
+def live_parts(view: ViewState, _skipped: Collection[str]) -> Parts:
     section = view.settings["_section"]
     return {
-        "shelf": {"children": tab.shelf(papers_and_lessons.shelf(), view.settings["_paper"])},
+        "shelf": {
+            "children": tab.paper_picker(
+                papers_and_lessons.loaded_papers(), view.settings["_paper"]
+            )
+        },
         "paper-title": {"children": tab.title(_paper(view)), "className": f"is-{section}"},
     }
 
 
-def paper_inputs(view: View) -> object:
+def paper_inputs(view: ViewState) -> object:
     shown = [view.settings[name] for name in ("_paper", "_section", "_figure", "_claim")]
     return shown, view.model.numbers if view.settings["_section"] == "worksheet" else ()
 
 
-def paper_parts(view: View) -> Parts:
+def paper_parts(view: ViewState) -> Parts:
     try:
         body = _section(view)
     except InputError as error:
@@ -51,13 +55,13 @@ def paper_parts(view: View) -> Parts:
     return {"paper-body": {"children": body}}
 
 
-def _section(view: View) -> Any:
+def _section(view: ViewState) -> Any:
     paper, section, model = _paper(view), view.settings["_section"], view.model
     if section == "worksheet":
         if model.system.depends_on_time:
             raise InputError(TIME_DEPENDENT)
         subject = sweeps.whole(view)
-        sheet = cache.remembered(
+        sheet = cache.memory_cached(
             ("worksheet", model, subject.at), lambda: worksheet(model, at=subject.equilibrium)
         )
         return worksheet_section(model, sheet, results.analysis(view).spectrum)
@@ -75,17 +79,17 @@ def _section(view: View) -> Any:
     return [tab.figure_picker(paper), *body]
 
 
-def _view_of(scenario: Scenario, settings: dict[str, str], dark: bool = False) -> View:
+def _view_of(scenario: Scenario, settings: dict[str, str], dark: bool = False) -> ViewState:
     fields = {name: write_number(value) for name, value in scenario.model.values.items()}
     fields["_t"] = write_number(scenario.t_end or scenario.model.description.t_end)
     fields["_starts"] = "several" if scenario.several_starts else ""
     return read_fields(scenario.source, fields | settings, dark=dark).view
 
 
-def _claims(view: View, paper: Paper) -> Any:
+def _claims(view: ViewState, paper: Paper) -> Any:
     chosen = [each for each in paper.claims if each.id == view.settings["_claim"]]
     checked = [
-        cache.remembered(("claim", view.settings["_paper"], each.id), partial(check_claim, each))
+        cache.memory_cached(("claim", view.settings["_paper"], each.id), partial(check_claim, each))
         for each in chosen or paper.claims
     ]
     return claims_section(paper, checked, _check_address)
@@ -124,11 +128,11 @@ def _figure(figure: Figure, dark: bool) -> list[Any]:
         planes = [(view, *view.settings["_chart"]) for view in views]
         charts = [sweeps.chart(view, x, y, lambda _done: None) for view, x, y in planes]
         plots = [chart_figure(view, chart) for view, chart in zip(views, charts, strict=True)]
-        return panels(figure, rebuilt, plots, chart_key(charts[0]))
+        return panels(figure, rebuilt, plots, chart_legend(charts[0]))
     return panels(figure, rebuilt, [_plot(figure, view) for view in views])
 
 
-def _plot(figure: Figure, view: View) -> dict[str, Any]:
+def _plot(figure: Figure, view: ViewState) -> dict[str, Any]:
     model, marks = view.model, landmarks(view)
     run = results.run(model, view.t_end)
     others = results.other_runs(model, view.t_end) if view.settings["_starts"] else []

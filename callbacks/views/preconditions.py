@@ -5,21 +5,21 @@ from epilag.equations import Model
 from layouts.common.messages import CONTINUUM, NO_PARAMETER, ONE_PARAMETER, TIME_DEPENDENT
 
 
-def without_equilibria(model: Model) -> str:
+def needs_equilibria(model: Model) -> str:
     return TIME_DEPENDENT if model.system.depends_on_time else ""
 
 
-def without_parameter(model: Model) -> str:
+def needs_parameter(model: Model) -> str:
     return "" if model.parameters else NO_PARAMETER
 
 
-def without_levers(model: Model) -> str:
-    return without_equilibria(model) or without_parameter(model)
+def needs_sensitivity(model: Model) -> str:
+    return needs_equilibria(model) or needs_parameter(model)
 
 
-def without_line(model: Model) -> str:
-    return without_levers(model) or (CONTINUUM if results.has_continuum(model) else "")
+def needs_one_parameter(model: Model) -> str:
+    return needs_sensitivity(model) or (CONTINUUM if results.has_continuum(model) else "")
 
 
-def without_plane(model: Model) -> str:
-    return without_line(model) or (ONE_PARAMETER if len(model.parameters) == 1 else "")
+def needs_two_parameters(model: Model) -> str:
+    return needs_one_parameter(model) or (ONE_PARAMETER if len(model.parameters) == 1 else "")

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from callbacks.jobs.runner import Progress, stored
+from callbacks.jobs.runner import Progress, job_cached
 from callbacks.state.scenarios import Ranges, slider_ranges
 from callbacks.views import csv_tables
 from epilag import InputError
 from epilag.equations import Model
 from epilag.studies import Measure, Sobol, elasticities, sobol
-from layouts.common.view_state import Parts, View
+from layouts.common.view_state import Parts, ViewState
 from layouts.views.compare.sensitivity import elasticity_words, sobol_words
 from layouts.views.compare.sensitivity_figures import elasticities_figure, sobol_figure
 from layouts.views.compare.tab import global_measures
@@ -18,7 +18,7 @@ _SOBOL_SECONDS = 90.0
 _WITHOUT_A_RUN = ("r0", "endemic_level", "delay_margin")
 
 
-def measure(view: View, field: str) -> Measure:
+def measure(view: ViewState, field: str) -> Measure:
     """With only the options that bear on it, so that the others do not put it out of date."""
     name, _, delay = view.settings[field].partition(".")
     options: dict[str, Any] = {} if name in _WITHOUT_A_RUN else {"t_end": view.t_end}
@@ -39,11 +39,11 @@ def fields_near(model: Model) -> dict[str, str]:
     return {"_sobol_ranges": str(ranges), "_sobol_vary": ",".join(ends)}
 
 
-def elasticity_inputs(view: View) -> object:
+def elasticity_inputs(view: ViewState) -> object:
     return view.model.numbers, measure(view, "_lever")
 
 
-def elasticity_parts(view: View, progress: Progress) -> Parts:
+def elasticity_parts(view: ViewState, progress: Progress) -> Parts:
     model, chosen = view.model, measure(view, "_lever")
     found = elasticities(model, chosen, progress)
     title = global_measures(model)[view.settings["_lever"]]
@@ -54,29 +54,29 @@ def elasticity_parts(view: View, progress: Progress) -> Parts:
     }
     return {
         "levers": {"figure": elasticities_figure(view, found)},
-        "levers-key": {"children": elasticity_words(model, found, title)},
+        "levers-caption": {"children": elasticity_words(model, found, title)},
         "table-elasticities": csv_tables.download(columns if found.ranked else {}),
     }
 
 
-def ranges_of(view: View) -> dict[str, tuple[float, float]]:
+def ranges_of(view: ViewState) -> dict[str, tuple[float, float]]:
     return {
         name: view.settings["_sobol_ranges"].ends[name] for name in view.settings["_sobol_vary"]
     }
 
 
-def sobol_inputs(view: View) -> object:
+def sobol_inputs(view: ViewState) -> object:
     ranges = ranges_of(view)
     held = {name: value for name, value in view.model.values.items() if name not in ranges}
     return held, ranges, measure(view, "_sobol"), view.settings["_sobol_samples"]
 
 
-def sobol_parts(view: View, progress: Progress) -> Parts:
+def sobol_parts(view: ViewState, progress: Progress) -> Parts:
     if not (ranges := ranges_of(view)):
         raise InputError("Every parameter is switched off. Switch on at least one.")
     model, chosen = view.model, measure(view, "_sobol")
     samples = int(view.settings["_sobol_samples"])
-    found = stored(
+    found = job_cached(
         ("sobol", model.text, sobol_inputs(view)),
         lambda: sobol(
             model, chosen, progress, ranges=ranges, samples=samples, seconds=_SOBOL_SECONDS
@@ -84,7 +84,7 @@ def sobol_parts(view: View, progress: Progress) -> Parts:
     )
     return {
         "sobol": {"figure": sobol_figure(view, found)},
-        "sobol-key": {"children": sobol_words(model, found, view.settings["_watch"])},
+        "sobol-caption": {"children": sobol_words(model, found, view.settings["_watch"])},
         "table-indices": _indices_table(view.settings["_sobol"], found),
     }
 

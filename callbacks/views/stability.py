@@ -6,37 +6,37 @@ from callbacks.views import csv_tables
 from callbacks.views.explore import landmarks
 from epilag.solver import series_along
 from epilag.stability import Axis, checked_axis
-from layouts.common.view_state import Parts, View
+from layouts.common.view_state import Parts, ViewState
 from layouts.figures.bifurcation_diagram import diagram_figure, growth_figure
 from layouts.figures.phase_portrait import Loop, phase_figure
 from layouts.figures.stability_chart import chart_figure, growth_shading
-from layouts.views.explore import chart_key
-from layouts.views.stability_tables import crossings_table, cycle_facts, diagram_key, margins
+from layouts.views.explore import chart_legend
+from layouts.views.stability_tables import crossings_table, cycle_facts, diagram_legend, margins
 
 _POINTS_PER_INTERVAL = 6
 
 
-def _axis(view: View, *fields: str) -> Axis:
+def _axis(view: ViewState, *fields: str) -> Axis:
     return checked_axis(view.model, [view.settings[field] for field in fields])
 
 
-def along(view: View) -> Axis:
+def along(view: ViewState) -> Axis:
     return _axis(view, "_along", "_from", "_to")
 
 
-def plane(view: View) -> tuple[Axis, Axis]:
+def plane(view: ViewState) -> tuple[Axis, Axis]:
     return _axis(view, "_x", "_x_from", "_x_to"), _axis(view, "_y", "_y_from", "_y_to")
 
 
-def scan_inputs(view: View) -> object:
-    return sweeps.pinned(view, along(view)).key, along(view)
+def scan_inputs(view: ViewState) -> object:
+    return sweeps.canonical_for_sweep(view, along(view)).key, along(view)
 
 
-def scan_parts(view: View, progress: Progress) -> Parts:
+def scan_parts(view: ViewState, progress: Progress) -> Parts:
     scan, (values, growth) = sweeps.scan_along(view, along(view), progress)
     return {
         "scan": {"figure": growth_figure(view, scan, values, growth)},
-        "scan-key": {"children": margins(view.model, scan)},
+        "scan-caption": {"children": margins(view.model, scan)},
         "crossings": {"children": crossings_table(view.model, scan)},
         "table-crossings": csv_tables.crossings(scan),
         "table-growth": csv_tables.download(
@@ -45,32 +45,32 @@ def scan_parts(view: View, progress: Progress) -> Parts:
     }
 
 
-def branch_inputs(view: View) -> object:
+def branch_inputs(view: ViewState) -> object:
     return sweeps.diagram_subject(view, along(view)).key, along(view)
 
 
-def diagram_inputs(view: View) -> object:
+def diagram_inputs(view: ViewState) -> object:
     return branch_inputs(view), view.settings["_state"]
 
 
-def diagram_parts(view: View, progress: Progress) -> Parts:
+def diagram_parts(view: ViewState, progress: Progress) -> Parts:
     diagram = sweeps.diagram(view, along(view), progress)
     return {
         "diagram": {"figure": diagram_figure(view, diagram)},
-        "diagram-key": {"children": diagram_key(diagram)},
+        "diagram-caption": {"children": diagram_legend(diagram)},
         "table-branches": csv_tables.branches(diagram),
     }
 
 
-def map_inputs(view: View) -> object:
-    return sweeps.chart_key(view, *plane(view)), view.settings["_shade"]
+def map_inputs(view: ViewState) -> object:
+    return sweeps.chart_cache_key(view, *plane(view)), view.settings["_shade"]
 
 
-def map_parts(view: View, progress: Progress) -> Parts:
+def map_parts(view: ViewState, progress: Progress) -> Parts:
     x, y = plane(view)
-    share = 0.5 if view.settings["_shade"] else 1.0
+    fraction = 0.5 if view.settings["_shade"] else 1.0
     chart, shading = (
-        sweeps.detailed_chart(view, x, y, lambda done: progress(share * done)),
+        sweeps.detailed_chart(view, x, y, lambda done: progress(fraction * done)),
         None,
     )
     if view.settings["_shade"]:
@@ -78,17 +78,17 @@ def map_parts(view: View, progress: Progress) -> Parts:
         shading = growth_shading(view, *grid)
     return {
         "map": {"figure": chart_figure(view, chart, shading)},
-        "map-key": {"children": chart_key(chart, is_shaded=bool(shading))},
+        "map-caption": {"children": chart_legend(chart, is_shaded=bool(shading))},
         "table-curves": csv_tables.curves(chart),
     }
 
 
-def orbit_inputs(view: View) -> object:
+def orbit_inputs(view: ViewState) -> object:
     shown = [view.settings[name] for name in ("_t", "_scale", "_px", "_py", "_pz", "_zoom_cycle")]
     return sweeps.whole(view).key, shown
 
 
-def orbit_parts(view: View, _progress: Progress) -> Parts:
+def orbit_parts(view: ViewState, _progress: Progress) -> Parts:
     model, loop, points = view.model, None, {}
     cycle = sweeps.cycle(view)
     if cycle.period is not None:
@@ -98,6 +98,6 @@ def orbit_parts(view: View, _progress: Progress) -> Parts:
     runs = [results.run(model, view.t_end)]
     return {
         "orbit": {"figure": phase_figure(view, runs, landmarks(view), "_zoom_cycle", loop)},
-        "orbit-key": {"children": cycle_facts(model, cycle)},
+        "orbit-caption": {"children": cycle_facts(model, cycle)},
         "table-cycle": csv_tables.download(points),
     }

@@ -4,7 +4,7 @@ import base64
 from collections.abc import Callable
 from typing import Any
 
-from callbacks.jobs.runner import begin, place
+from callbacks.jobs.runner import begin, job_slot
 from callbacks.state.cases import portable
 from epilag import InputError
 from epilag.data import LARGEST_FILE, Preview, preview
@@ -13,14 +13,14 @@ from layouts.views.data.upload import reading_parts
 
 Message = dict[str, Any]
 
-_LONGEST_CONTENT = 4 * (LARGEST_FILE // 3 + 1)  # as base64
+_MAX_CONTENT_LENGTH = 4 * (LARGEST_FILE // 3 + 1)  # as base64
 _QUICK_BYTES = 300_000  # assets/js/data/upload.js sends anything larger straight to a job
 _WORKBOOK = b"PK"  # however small, it may unpack to something slow
 
 
 def _content(request: Message) -> bytes:
     text = str(request.get("content"))
-    if len(text) > _LONGEST_CONTENT:
+    if len(text) > _MAX_CONTENT_LENGTH:
         raise InputError("The file is larger than 20 MB. Keep only the rows and columns you need.")
     try:
         return base64.b64decode(text, validate=True)
@@ -41,15 +41,15 @@ def _read(content: bytes, request: Message) -> Message:
     return {"series": series, "parts": reading_parts(seen, options)}
 
 
-def answer_reading(request: Message) -> Message:
+def handle_upload(request: Message) -> Message:
     content = _content(request)
     if len(content) > _QUICK_BYTES or content.startswith(_WORKBOOK):
         return {"isTooSlow": True}
     return _read(content, request)
 
 
-def answer_reading_job(set_progress: Callable[[Message], None], request: Message) -> Message:
-    begin(lambda share: set_progress({"id": request.get("id"), "share": share}))
+def handle_upload_job(set_progress: Callable[[Message], None], request: Message) -> Message:
+    begin(lambda fraction: set_progress({"id": request.get("id"), "share": fraction}))
     content = _content(request)
-    with place():
+    with job_slot():
         return _read(content, request)

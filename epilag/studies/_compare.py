@@ -11,8 +11,8 @@ from epilag.studies._outcomes import ELIMINATION_LEVEL, Outcome, Outcomes, outco
 
 Progress = Callable[[float], None]
 
-_MOST_SCENARIOS = 200
-_MOST_STEPS = 200_000
+_MAX_SCENARIOS = 200
+_MAX_STEPS = 200_000
 
 
 @dataclass(frozen=True)
@@ -62,11 +62,11 @@ def compare(
     progress: Progress | None = None,
 ) -> Comparison:
     """Run each scenario. One that stops early keeps its row, with the reason in its outcomes."""
-    if not 1 <= len(scenarios) <= _MOST_SCENARIOS:
-        raise InputError(f"Give from 1 to {_MOST_SCENARIOS} scenarios, not {len(scenarios)}.")
+    if not 1 <= len(scenarios) <= _MAX_SCENARIOS:
+        raise InputError(f"Give from 1 to {_MAX_SCENARIOS} scenarios, not {len(scenarios)}.")
     rows = []
     for each in scenarios:
-        run = simulate(each.model, each.t_end, max_steps=_MOST_STEPS)
+        run = simulate(each.model, each.t_end, max_steps=_MAX_STEPS)
         rows.append(Row(each, run, r0(each.model), outcomes(run, of=of, level=level)))
         if progress:
             progress(len(rows) / len(scenarios))

@@ -21,7 +21,7 @@ MEASURES = {
     "period": "Period of the waves",
 }
 
-_MOST_STEPS = 50_000  # a measure is taken hundreds of times, so no one run may take long
+_MAX_STEPS = 50_000  # a measure is taken hundreds of times, so no one run may take long
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Measure:
             return _outcomes.endemic_level(model, of, with_verdict=False)
         if self.name == "delay_margin":
             return delay_margin(model, self.delay)
-        run = simulate(model, self.t_end, max_steps=_MOST_STEPS)
+        run = simulate(model, self.t_end, max_steps=_MAX_STEPS)
         if self.name == "total_infections":
             return _outcomes.total_infections(run, of)
         if self.name == "elimination":

@@ -17,7 +17,7 @@ from epilag.studies._compare import Progress
 from epilag.studies._measures import Measure, as_measure, r0
 from epilag.studies._outcomes import Outcome
 
-_LEAST_SAMPLES, _MOST_SAMPLES = 16, 2**14
+_MIN_SAMPLES, _MAX_SAMPLES = 16, 2**14
 _RESAMPLES = 400
 _RESAMPLES_AT_ONCE = 50
 _VAGUE = 0.3  # the width of an interval from which the message warns
@@ -29,10 +29,10 @@ class Range(NamedTuple):
     high: float
     is_log: bool = False
 
-    def value(self, share: float) -> float:
+    def value(self, fraction: float) -> float:
         if self.is_log:
-            return float(self.low * (self.high / self.low) ** share)
-        return float(self.low + share * (self.high - self.low))
+            return float(self.low * (self.high / self.low) ** fraction)
+        return float(self.low + fraction * (self.high - self.low))
 
 
 class Estimate(NamedTuple):
@@ -132,9 +132,9 @@ def _check(ranges: Sequence[Range], seed: int, samples: int, seconds: float | No
         raise InputError("There is nothing to vary. Give the range of at least one parameter.")
     if type(seed) is not int or seed < 0:
         raise InputError(f"The seed must be a whole number, 0 or more, not {seed!r}.")
-    is_allowed = type(samples) is int and _LEAST_SAMPLES <= samples <= _MOST_SAMPLES
+    is_allowed = type(samples) is int and _MIN_SAMPLES <= samples <= _MAX_SAMPLES
     if not is_allowed or samples.bit_count() != 1:
-        raise InputError(f"samples must be a power of 2 from {_LEAST_SAMPLES} to {_MOST_SAMPLES}.")
+        raise InputError(f"samples must be a power of 2 from {_MIN_SAMPLES} to {_MAX_SAMPLES}.")
     if seconds is not None and finite_number(seconds, "seconds") <= 0:
         raise InputError("seconds must be above 0, or None for no limit.")
 
@@ -155,21 +155,21 @@ def _evaluated(
     for point in qmc.Sobol(2 * size, rng=seed).random(samples):
         a, b = point[:size], point[size:]
         row = []
-        for shares in (a, b, *np.where(np.eye(size, dtype=bool), b, a)):
+        for fractions in (a, b, *np.where(np.eye(size, dtype=bool), b, a)):
             if monotonic() - start > seconds:
                 return rows[: 1 << len(rows).bit_length() >> 1]
-            values = {each.name: each.value(s) for each, s in zip(ranges, shares, strict=True)}
+            values = {each.name: each.value(s) for each, s in zip(ranges, fractions, strict=True)}
             row.append(outcome(values))
         rows.append(row)
         used = (monotonic() - start) / seconds
         report(min(max(len(rows) / samples, used), 0.99))
-        if len(rows) >= _LEAST_SAMPLES and len(rows).bit_count() == 1 and used > 0.5:
+        if len(rows) >= _MIN_SAMPLES and len(rows).bit_count() == 1 and used > 0.5:
             break  # twice as many would not fit, and fewer than that would be thrown away
     return rows
 
 
 def _analysed(rows: list[list[Outcome]], blank: Sobol) -> Sobol:
-    if len(rows) < _LEAST_SAMPLES:
+    if len(rows) < _MIN_SAMPLES:
         message = "Too few samples fitted in the time. Vary fewer parameters, or allow longer."
         return replace(blank, status="too-slow", message=message)
     table = np.array([[each.value for each in row] for row in rows], float).T
@@ -177,12 +177,12 @@ def _analysed(rows: list[list[Outcome]], blank: Sobol) -> Sobol:
     if not exists.all():
         # Leaving samples out, or filling them in, would give the indices of another function.
         reasons = Counter(each.note for row in rows for each in row if each.value is None)
-        share = float(1 - exists.mean())
-        blank = replace(blank, undefined=share, reasons=tuple(reasons.most_common(5)))
+        missing = float(1 - exists.mean())
+        blank = replace(blank, undefined=missing, reasons=tuple(reasons.most_common(5)))
         if not exists.any():
             return replace(blank, status="undefined", message="No sample has this outcome.")
         message = (
-            f"The outcome does not exist in {100 * share:.3g} % of the samples, so it has no Sobol "
+            f"The outcome does not exist in {100 * missing:.3g} % of the samples, so it has no Sobol "
             "indices over these ranges. Narrow them to where it exists."
         )
         existence = _indices(exists.astype(float), blank) if np.ptp(exists[:2] * 1) else ()

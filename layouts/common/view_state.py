@@ -15,7 +15,7 @@ Parts = dict[str, dict[str, Any]]
 
 
 @dataclass(frozen=True)
-class View:
+class ViewState:
     """`settings` holds the checked value of every setting in callbacks/state/settings.py."""
 
     name: str

@@ -170,7 +170,7 @@ def card(
     )
 
 
-def key(*entries: tuple[str, str]) -> html.Div:
+def legend(*entries: tuple[str, str]) -> html.Div:
     """A legend. Each entry is (the swatch's class, its meaning)."""
     return html.Div(
         [html.Span([html.I(className=f"swatch {swatch}"), text]) for swatch, text in entries],

@@ -9,8 +9,8 @@ from epilag._native import Floats, compiled
 from epilag.solver import Run
 
 _SAMPLES = 5000
-_EVEN_SHARES = np.arange(199) / 199
-_OPENING_SHARE = 0.1
+_EVEN_FRACTIONS = np.arange(199) / 199
+_OPENING_FRACTION = 0.1
 _CROP_RATIO = 2.5
 _PADDING = 0.06
 
@@ -28,7 +28,7 @@ class Scale(NamedTuple):
             return values
         return np.log10(np.where(values > 0, values, np.nan))
 
-    def share(self, values: Floats) -> Floats:
+    def fraction(self, values: Floats) -> Floats:
         return (self.position(values) - self.low) / (self.high - self.low)
 
     @property
@@ -49,7 +49,7 @@ def sampled(
     steps = int(run.mesh.searchsorted(end, "right") - run.mesh.searchsorted(start)) + 1
     times = run.sample_times(min(max(_SAMPLES // max(steps, run.mesh.size // 20), 2), 24))
     inside = times[times.searchsorted(start, "right") : times.searchsorted(end)]
-    times = np.concatenate([inside, start + _EVEN_SHARES * (end - start), [end]])
+    times = np.concatenate([inside, start + _EVEN_FRACTIONS * (end - start), [end]])
     times.sort(kind="stable")  # quick, as both parts are sorted
     if set(names) <= set(run.model.states):  # outputs cost a look into the past for each delay
         return times, dict(zip(run.model.states, run(times).T.copy(), strict=True))
@@ -73,7 +73,7 @@ def scale_for(
         ends = _ends([_extent(t, v, -np.inf, -np.inf) for t, v in tracks], level, -np.inf)
     low, high, cropped = min(ends, default=0.0), max(ends, default=0.0), None
     if mode == "late" and level and level > 0 and low >= 0:
-        late = max([level, *(_extent(t, v, _OPENING_SHARE * t[-1], 0.0)[1] for t, v in tracks)])
+        late = max([level, *(_extent(t, v, _OPENING_FRACTION * t[-1], 0.0)[1] for t, v in tracks)])
         if high > _CROP_RATIO * late:
             cropped, high = float(high), 1.45 * late
     if not is_log and 0 <= low < 0.3 * high:

@@ -10,7 +10,7 @@ from epilag._native import Floats
 from epilag.stability import Axis, Diagram, Scan
 from layouts.common.formatting import plot_text, terms
 from layouts.common.palette import Palette, palette, series_colours
-from layouts.common.view_state import View
+from layouts.common.view_state import ViewState
 from layouts.figures.common import Figure, Trace, axis, dots, figure, joined, line
 from layouts.figures.stability_chart import region_colour
 
@@ -19,7 +19,7 @@ _STABILITY = {True: "stable", False: "unstable", None: "undetermined"}
 _OUTLIER_RATIO = 6
 
 
-def _frame(view: View, along: Axis, colours: Palette) -> dict[str, Any]:
+def _frame(view: ViewState, along: Axis, colours: Palette) -> dict[str, Any]:
     title = terms(view.model)[along.name].axis_title
     return {
         "xaxis": axis(colours, title, range=[along.low, along.high]),
@@ -39,7 +39,7 @@ def _range(values: Floats, must_hold: Sequence[float]) -> list[float]:
     return [float(kept.min() - padding), float(kept.max() + padding)]
 
 
-def growth_figure(view: View, scan: Scan, values: Floats, growth: Floats) -> Figure:
+def growth_figure(view: ViewState, scan: Scan, values: Floats, growth: Floats) -> Figure:
     """The rightmost real part, over the windows in the chart's colours."""
     colours = palette(view.dark)
     across = {"yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
@@ -105,7 +105,7 @@ def _by_stability(branches: Sequence[Branch], colour: str, name: str) -> list[Tr
     return traces
 
 
-def diagram_figure(view: View, diagram: Diagram) -> Figure:
+def diagram_figure(view: ViewState, diagram: Diagram) -> Figure:
     """One state's equilibria, and the highest and lowest points of its cycles."""
     colours, state = palette(view.dark), view.settings["_state"]
     steady = [(each.values, each.states[state], each.stable) for each in diagram.equilibria]
@@ -116,10 +116,10 @@ def diagram_figure(view: View, diagram: Diagram) -> Figure:
     ]
     traces = _by_stability(steady, colours.text, "equilibrium")
     traces += _by_stability(waves, series_colours(view.model, colours)[state], "cycle")
-    # Read at even places, as the branches' own points crowd where they run off.
-    places = np.linspace(diagram.axis.low, diagram.axis.high, 60)
+    # Read at even spacing, as the branches' own points crowd where they run off.
+    positions = np.linspace(diagram.axis.low, diagram.axis.high, 60)
     heights = [
-        np.interp(places, np.sort(x), y[np.argsort(x)], np.nan, np.nan)
+        np.interp(positions, np.sort(x), y[np.argsort(x)], np.nan, np.nan)
         for x, y, _ in steady + waves
     ]
     extent = _range(np.concatenate([[], *heights]), [0.0])

@@ -93,8 +93,8 @@ def axis(colours: Palette, title: str = "", **more: Any) -> dict[str, Any]:
 
 def note(text: str, x: float, y: float, colour: str, **more: Any) -> dict[str, Any]:
     """An annotation, placed by default in shares of the plot area."""
-    place = {"x": x, "y": y, "xref": "paper", "yref": "paper", "showarrow": False}
-    return {"text": text, "font": {"size": 11, "color": colour}} | place | more
+    position = {"x": x, "y": y, "xref": "paper", "yref": "paper", "showarrow": False}
+    return {"text": text, "font": {"size": 11, "color": colour}} | position | more
 
 
 def figure(

@@ -6,7 +6,7 @@ from epilag._native import Flags, Floats, Integers, compiled
 
 _STRIPS = 360
 _PATH_TOLERANCE = 8e-4  # as a share of the plot
-_MOST_PATH_POINTS = 2500
+_MAX_PATH_POINTS = 2500
 
 
 @compiled
@@ -34,7 +34,7 @@ def corners(points: Floats) -> Integers:
     kept = np.flatnonzero(np.isfinite(x) & np.isfinite(y))
     for doublings in range(4):
         kept = kept[_douglas_peucker(x[kept], y[kept], _PATH_TOLERANCE * 2**doublings)]
-        if kept.size <= _MOST_PATH_POINTS:
+        if kept.size <= _MAX_PATH_POINTS:
             break
     return kept
 

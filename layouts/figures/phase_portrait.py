@@ -10,7 +10,7 @@ from epilag._native import Floats
 from epilag.solver import Run
 from layouts.common.formatting import terms
 from layouts.common.palette import Palette, palette, series_colours
-from layouts.common.view_state import View
+from layouts.common.view_state import ViewState
 from layouts.figures.axis_ranges import Scale, sampled, scale_for
 from layouts.figures.common import (
     Figure,
@@ -32,7 +32,7 @@ from layouts.figures.delay_embedding import (
 )
 from layouts.figures.downsampling import corners
 
-_ARROW_PLACES = (0.08, 0.3, 0.6)  # as shares of the visible path
+_ARROW_POSITIONS = (0.08, 0.3, 0.6)  # as shares of the visible path
 _CAMERA = (1.8, -1.8, 0.9)
 
 
@@ -53,7 +53,7 @@ class Loop(NamedTuple):
 
 
 def phase_figure(
-    view: View,
+    view: ViewState,
     runs: Sequence[Run],
     landmarks: Sequence[Landmark],
     zoom_setting: str = "_zoom_phase",
@@ -130,13 +130,13 @@ def phase_figure(
     return _in_space(colours, traces, axes, eye)
 
 
-def _shares(points: Floats, scales: Sequence[Scale]) -> Floats:
-    return np.column_stack([scale.share(x) for scale, x in zip(scales, points.T, strict=True)])
+def _fractions(points: Floats, scales: Sequence[Scale]) -> Floats:
+    return np.column_stack([scale.fraction(x) for scale, x in zip(scales, points.T, strict=True)])
 
 
 def _thinned(points: Floats, scales: Sequence[Scale]) -> Floats:
-    shares = _shares(points, scales)
-    kept = [corners(shares[:, [0, other]]) for other in range(1, len(scales))]
+    fractions = _fractions(points, scales)
+    kept = [corners(fractions[:, [0, other]]) for other in range(1, len(scales))]
     return np.asarray(points[reduce(np.union1d, kept)])
 
 
@@ -158,13 +158,13 @@ def _arrows(paths: Sequence[Floats], scales: Sequence[Scale]) -> tuple[Floats, F
     """Short pieces of the paths, spread along what is visible of them."""
     tails, heads = [np.empty((0, len(scales)))], [np.empty((0, len(scales)))]
     for index, path in enumerate(paths):
-        shares = _shares(path, scales)
-        inside = np.asarray(((shares >= 0) & (shares <= 1)).all(axis=1))
-        lengths = np.linalg.norm(np.diff(shares, axis=0), axis=1)
+        fractions = _fractions(path, scales)
+        inside = np.asarray(((fractions >= 0) & (fractions <= 1)).all(axis=1))
+        lengths = np.linalg.norm(np.diff(fractions, axis=0), axis=1)
         travelled = np.cumsum(np.where(inside[:-1] & inside[1:], lengths, 0.0))
         if travelled.size and travelled[-1] > 0.05:
-            places = np.array(_ARROW_PLACES[: 1 if index else None]) * min(travelled[-1], 6.0)
-            steps = np.unique(np.searchsorted(travelled, places))
+            positions = np.array(_ARROW_POSITIONS[: 1 if index else None]) * min(travelled[-1], 6.0)
+            steps = np.unique(np.searchsorted(travelled, positions))
             tails.append(path[steps])
             heads.append(path[steps + 1])
     return np.vstack(tails), np.vstack(heads)
@@ -172,8 +172,8 @@ def _arrows(paths: Sequence[Floats], scales: Sequence[Scale]) -> tuple[Floats, F
 
 def _strides(tails: Floats, heads: Floats, colours: Palette) -> Trace:
     """In space, direction is a trail of dots that grow the way the state moves."""
-    shares = np.linspace(0, 1, 4)[None, :, None]
-    points = (tails[:, None] + shares * (heads - tails)[:, None]).reshape(-1, 3)
+    fractions = np.linspace(0, 1, 4)[None, :, None]
+    points = (tails[:, None] + fractions * (heads - tails)[:, None]).reshape(-1, 3)
     trail = _marks(points, 3, "circle", colours.text, 0)
     trail["marker"] |= {"size": [3, 5, 7, 10] * len(heads), "line": {"width": 0}, "opacity": 1}
     return trail

@@ -5,7 +5,7 @@ import numpy as np
 from epilag.stability import Spectrum
 from layouts.common.formatting import plot_text
 from layouts.common.palette import palette
-from layouts.common.view_state import View
+from layouts.common.view_state import ViewState
 from layouts.figures.common import Figure, axis, dots, figure, message_figure, note
 
 _STABLE_ROOTS_IN_VIEW = 8
@@ -13,7 +13,7 @@ _FARTHEST_IN_VIEW = 4  # times the size of the leading roots
 _ROUND_STEPS = np.array([1, 1.5, 2, 3, 5, 7, 10])
 
 
-def roots_figure(view: View, spectrum: Spectrum) -> Figure:
+def roots_figure(view: ViewState, spectrum: Spectrum) -> Figure:
     colours, roots = palette(view.dark), spectrum.roots
     if not roots.size:
         return message_figure(colours, spectrum.message)

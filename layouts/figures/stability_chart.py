@@ -11,7 +11,7 @@ from epilag._native import Floats
 from epilag.stability import Axis, Chart, Curve, DoubleHopf, Region, Spectrum
 from layouts.common.formatting import number, plot_text, terms, time_units
 from layouts.common.palette import Palette, palette
-from layouts.common.view_state import View
+from layouts.common.view_state import ViewState
 from layouts.figures.common import (
     Figure,
     Trace,
@@ -36,10 +36,10 @@ _ROOM_FOR_WORD = 0.06
 _ROOM_FOR_BOTH = 0.1
 _HOVER_SPACING = 0.02
 _LONG_CURVE = 0.15
-_MOST_CURVES_WITH_DETAIL = 80
+_MAX_CURVES_WITH_DETAIL = 80
 
 
-class Picture(NamedTuple):
+class ChartData(NamedTuple):
     """What is drawn of a chart. Unlike the chart, it can be stored."""
 
     x: Axis
@@ -50,17 +50,17 @@ class Picture(NamedTuple):
     double_hopf: Sequence[DoubleHopf] = ()
 
     @classmethod
-    def of(cls, chart: Chart) -> "Picture":
+    def of(cls, chart: Chart) -> "ChartData":
         return cls(chart.x, chart.y, chart.message, chart.curves, chart.regions)
 
     def agrees(self, values: tuple[float, float], spectrum: Spectrum) -> bool:
         """With the `spectrum` at these values, as far as either can tell."""
         if spectrum.verdict not in ("stable", "unstable") or spectrum.equilibrium is None:
             return True
-        shares = (
+        fractions = (
             each.fraction(np.array(x)) for each, x in zip((self.x, self.y), values, strict=True)
         )
-        point = shapely.Point(*shares)
+        point = shapely.Point(*fractions)
         for region in self.regions:
             is_known = region.unstable is not None or region.kind == "none"
             if is_known and region.shape.contains(point):
@@ -70,7 +70,7 @@ class Picture(NamedTuple):
         return True
 
 
-def chart_figure(view: View, chart: Picture, shading: Trace | None = None) -> Figure:
+def chart_figure(view: ViewState, chart: ChartData, shading: Trace | None = None) -> Figure:
     """The browser draws the marker, where `layout.meta.marker` names its parameters.
 
     `shading` takes the place of the regions' own colours.
@@ -102,22 +102,22 @@ def chart_figure(view: View, chart: Picture, shading: Trace | None = None) -> Fi
     )
 
 
-def growth_shading(view: View, x: Floats, y: Floats, growth: Floats) -> Trace:
+def growth_shading(view: ViewState, x: Floats, y: Floats, growth: Floats) -> Trace:
     """The rightmost real part. Each sign has its own scale, as one is often far the smaller."""
     colours = palette(view.dark)
     fading, growing = (
         float(np.percentile(side, 95)) if side.size else 0.0
         for side in (-growth[growth < 0], growth[growth > 0])
     )
-    shares = np.clip(growth / np.where(growth < 0, fading or 1.0, growing or 1.0), -1, 1)
+    fractions = np.clip(growth / np.where(growth < 0, fading or 1.0, growing or 1.0), -1, 1)
     ticks = {-1: number(-fading, 2), 0: "0", 1: number(growing, 2)}
-    ticks = {place: text for place, text in ticks.items() if place == 0 or text != "0"}
+    ticks = {position: text for position, text in ticks.items() if position == 0 or text != "0"}
     unit = plot_text(view.model.description.time_unit)
     return {
         "type": "heatmap",
         "x": packed(x),
         "y": packed(y),
-        "z": packed(shares) | {"shape": f"{y.size},{x.size}"},
+        "z": packed(fractions) | {"shape": f"{y.size},{x.size}"},
         "zmin": -1,
         "zmax": 1,
         "zsmooth": "best",
@@ -145,12 +145,12 @@ def region_colour(unstable: int | None, kind: str, colours: Palette, is_real: bo
     return colours.unstable_fills[min((unstable - 1) // 2, len(colours.unstable_fills) - 1)]
 
 
-def _outline(chart: Picture, lines: Sequence[Any]) -> tuple[Floats, Floats]:
+def _outline(chart: ChartData, lines: Sequence[Any]) -> tuple[Floats, Floats]:
     x, y = joined(map(shapely.get_coordinates, shapely.simplify(lines, _SHAPE_TOLERANCE)))
     return chart.x.value(x), chart.y.value(y)
 
 
-def _fills(chart: Picture, colours: Palette) -> list[Trace]:
+def _fills(chart: ChartData, colours: Palette) -> list[Trace]:
     by_colour = defaultdict(list)
     for region in chart.regions:
         colour = region_colour(region.unstable, region.kind, colours, region.instability == "real")
@@ -164,19 +164,19 @@ def _fills(chart: Picture, colours: Palette) -> list[Trace]:
     return traces
 
 
-def _curves(view: View, chart: Picture, colours: Palette) -> list[Trace]:
-    has_detail = len(chart.curves) <= _MOST_CURVES_WITH_DETAIL
+def _curves(view: ViewState, chart: ChartData, colours: Palette) -> list[Trace]:
+    has_detail = len(chart.curves) <= _MAX_CURVES_WITH_DETAIL
     waves: list[Floats] = []
     others: list[Floats] = []
     arrows = []
     for curve in chart.curves:
-        shares = np.column_stack([chart.x.fraction(curve.x), chart.y.fraction(curve.y)])
-        travelled = np.append(0, np.cumsum(np.linalg.norm(np.diff(shares, axis=0), axis=1)))
-        places = travelled[corners(shares)]
+        fractions = np.column_stack([chart.x.fraction(curve.x), chart.y.fraction(curve.y)])
+        travelled = np.append(0, np.cumsum(np.linalg.norm(np.diff(fractions, axis=0), axis=1)))
+        positions = travelled[corners(fractions)]
         if has_detail:  # hovering needs points on the straight parts too
-            places = np.union1d(places, np.arange(0, travelled[-1], _HOVER_SPACING))
+            positions = np.union1d(positions, np.arange(0, travelled[-1], _HOVER_SPACING))
         is_hopf = curve.kind == "hopf"
-        (waves if is_hopf else others).append(_along(curve, travelled, places))
+        (waves if is_hopf else others).append(_along(curve, travelled, positions))
         if is_hopf and has_detail and travelled[-1] > _LONG_CURVE:
             arrows.append(
                 _along(curve, travelled, travelled[-1] / 2 + np.array([-0.005, 0]))[:, :2]
@@ -195,9 +195,9 @@ def _curves(view: View, chart: Picture, colours: Palette) -> list[Trace]:
     ]
 
 
-def _along(curve: Curve, travelled: Floats, places: Floats) -> Floats:
+def _along(curve: Curve, travelled: Floats, positions: Floats) -> Floats:
     return np.column_stack(
-        [np.interp(places, travelled, v) for v in (curve.x, curve.y, curve.omega)]
+        [np.interp(positions, travelled, v) for v in (curve.x, curve.y, curve.omega)]
     )
 
 
@@ -209,7 +209,7 @@ def _word(region: Region) -> str:
     return "runs away" if region.instability == "real" else "waves"
 
 
-def _labels(chart: Picture, colours: Palette) -> Trace:
+def _labels(chart: ChartData, colours: Palette) -> Trace:
     """Each roomy region's number of unstable roots, or a word where it has none."""
     x, y, texts, inks = [], [], [], []
     for region in chart.regions:

@@ -9,7 +9,7 @@ import numpy as np
 from epilag.solver import Run
 from layouts.common.formatting import number, plot_text, terms, time_units
 from layouts.common.palette import palette, series_colours
-from layouts.common.view_state import View
+from layouts.common.view_state import ViewState
 from layouts.figures.axis_ranges import sampled, scale_for
 from layouts.figures.common import Figure, axis, figure, line, message_figure, note
 from layouts.figures.downsampling import peaks_and_troughs
@@ -19,7 +19,7 @@ _GAP = 0.065
 _STOPPED_ROOM = 1.2  # the axis runs this far past an early stop
 
 
-def trajectories_figure(view: View, run: Run, levels: Mapping[str, float]) -> Figure:
+def trajectories_figure(view: ViewState, run: Run, levels: Mapping[str, float]) -> Figure:
     """`levels` holds each series' value at the equilibrium, if there is one."""
     colours, names = palette(view.dark), view.settings["_show"]
     if not names:
@@ -68,9 +68,9 @@ def trajectories_figure(view: View, run: Run, levels: Mapping[str, float]) -> Fi
 
     shapes = []
     if run.status != "ok":
-        place = {"x0": run.t_end, "x1": max(end, run.t_end), "y0": 0, "y1": 1, "yref": "paper"}
+        position = {"x0": run.t_end, "x1": max(end, run.t_end), "y0": 0, "y1": 1, "yref": "paper"}
         shapes.append(
-            {"type": "rect", "fillcolor": colours.empty_fill, "line": {"width": 0}} | place
+            {"type": "rect", "fillcolor": colours.empty_fill, "line": {"width": 0}} | position
         )
     time_axis = axis(
         colours,

@@ -71,10 +71,10 @@ def edit_a_copy() -> html.Button:
     return action([icon("edit"), *words], "openEditor", className="button quiet")
 
 
-def typeset_equations(model: Model, place: str) -> dcc.Markdown:
+def typeset_equations(model: Model, container: str) -> dcc.Markdown:
     """Dash typesets a formula only once, so new equations need a new id."""
     latex = typeset(model.description.statements)
-    name = f"{place}-{zlib.crc32(latex.encode())}"
+    name = f"{container}-{zlib.crc32(latex.encode())}"
     return dcc.Markdown(f"$$\n{latex}\n$$", mathjax=True, id=name)
 
 

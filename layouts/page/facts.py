@@ -15,7 +15,7 @@ from layouts.common.widgets import plain, setter, table
 from layouts.page.verdict import R0_IN_DOUBT, final_size
 
 _R0 = "Cases per case, R₀"
-_MOST_LEVELS = 2
+_MAX_LEVELS = 2
 
 Heads = tuple[tuple[str, str, str, bool], ...]
 """For each equilibrium: its name, its verdict, the `_at` that picks it, and if it is judged."""
@@ -62,7 +62,7 @@ def _levels(model: Model, overview: Overview) -> list[Any]:
             term.amount(endemic.state[term.name]),
             f"{term.plain} at the endemic equilibrium.",
         )
-        for term in (term_of[name] for name in present[:_MOST_LEVELS])
+        for term in (term_of[name] for name in present[:_MAX_LEVELS])
     ]
 
 
@@ -107,10 +107,10 @@ def equilibria_table(model: Model, overview: Overview) -> Any:
             ("Equilibrium" if point.kind == "steady" else point.kind.capitalize())
             + ("" if point.isolated else " (one of many)"),
             each.verdict,
-            "" if point is overview.reached else str(place),
+            "" if point is overview.reached else str(index),
             each is overview.spectrum,
         )
-        for place, (point, each) in enumerate(zip(points, overview.spectra, strict=True), 1)
+        for index, (point, each) in enumerate(zip(points, overview.spectra, strict=True), 1)
     )
     term_of = terms(model)
     rows = tuple(tuple(number(point.state[name], 4) for point in points) for name in names)

@@ -30,7 +30,7 @@ def index_page(icon_address: str) -> str:
     return _INDEX.replace("ICON", icon_address)
 
 
-def _slot(name: str, **more: Any) -> html.Div:
+def _container(name: str, **more: Any) -> html.Div:
     """A place that the server fills with controls."""
     return html.Div(id=name, disable_n_clicks=True, **attributes(data_slot="", **more))
 
@@ -41,7 +41,7 @@ def _header(model_picker: html.Select) -> html.Header:
             html.Summary(
                 [icon("download"), html.Span("Export", className="word")], className="button"
             ),
-            _slot("exports", className="menu"),
+            _container("exports", className="menu"),
         ],
         className="dropdown",
         disable_n_clicks=True,
@@ -57,8 +57,8 @@ def _header(model_picker: html.Select) -> html.Header:
         [
             skip,
             html.H1([html.Span(className="logo"), "epilag"]),
-            html.Div([model_picker, edit_button(), _slot("presets")], className="pickers"),
-            _slot("tabs"),
+            html.Div([model_picker, edit_button(), _container("presets")], className="pickers"),
+            _container("tabs"),
             html.Div(
                 [
                     action(share, "share", className="button primary", id="share"),
@@ -90,12 +90,12 @@ def shell(model_picker: html.Select, stores: Iterable[str]) -> html.Div:
                 className="summary",
                 disable_n_clicks=True,
             ),
-            _slot("stage"),
+            _container("stage"),
         ],
         disable_n_clicks=True,
     )
     controls = html.Aside(
-        _slot("controls"), disable_n_clicks=True, **attributes(aria_label="Sliders")
+        _container("controls"), disable_n_clicks=True, **attributes(aria_label="Sliders")
     )
     toast = html.Div(id="toast", role="status", disable_n_clicks=True)
     return html.Div(

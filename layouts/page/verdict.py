@@ -35,7 +35,7 @@ R0_IN_DOUBT = (
     "R₀ is left out, as it disagrees with how a first case fares. "
     "Check which states are infected, and which terms are new infections."
 )
-_MOST_STATES_NAMED = 3
+_MAX_STATES_NAMED = 3
 _PARAGRAPH: dict[str, Any] = plain(html.P())
 
 Sentences = tuple[str, str]
@@ -185,11 +185,9 @@ def _undisturbed(model: Model, overview: Overview, equilibrium: Equilibrium) -> 
 
 
 def _on_continuum(model: Model, overview: Overview, equilibrium: Equilibrium) -> Sentences:
-    names = sorted(model.visible_states, key=lambda x: not equilibrium.state[x])[
-        :_MOST_STATES_NAMED
-    ]
+    names = sorted(model.visible_states, key=lambda x: not equilibrium.state[x])[:_MAX_STATES_NAMED]
     detail = (
-        f"The run heads for {_place(model, equilibrium, names)}. That is one of a whole line of "
+        f"The run heads for {_levels(model, equilibrium, names)}. That is one of a whole line of "
         "equilibria, so it is marginal: another start ends elsewhere."
     )
     outbreak = overview.outbreak
@@ -218,17 +216,17 @@ def _which_of_several(model: Model, overview: Overview) -> str:
     if rival is None:
         names = [_telling_state(model, point, [x.equilibrium for x in overview.spectra])]
         is_needed = point.kind == "steady" and point.isolated and overview.steady.candidates
-        place = _place(model, point, names)
-        return f" It is the one that matters from this start, with {place}." if is_needed else ""
+        levels = _levels(model, point, names)
+        return f" It is the one that matters from this start, with {levels}." if is_needed else ""
     names = [_telling_state(model, reached, [rival])]
-    here, there = _place(model, reached, names), _place(model, rival, names)
+    here, there = _levels(model, reached, names), _levels(model, rival, names)
     if point is not reached:
         return f" You picked the one with {there}. This run heads for {here}."
     count = "Two states are" if len(stable) == 2 else f"{len(stable)} states are"
     lead = f"{count} stable here" if reached in stable else "The start matters"
     saddle = overview.steady.divide(reached, rival)
     divide = (
-        f" The unstable state at {_place(model, saddle, names)} divides them." if saddle else ""
+        f" The unstable state at {_levels(model, saddle, names)} divides them." if saddle else ""
     )
     return f" {lead}: this run heads for {here}, and other starts end at {there}.{divide}"
 
@@ -243,7 +241,7 @@ def _telling_state(model: Model, point: Equilibrium, others: Sequence[Equilibriu
     return names[0]
 
 
-def _place(model: Model, point: Equilibrium, names: Sequence[str]) -> str:
+def _levels(model: Model, point: Equilibrium, names: Sequence[str]) -> str:
     term_of = terms(model)
     return ", ".join(f"{term_of[x].plain_symbol} = {number(point.state[x])}" for x in names)
 

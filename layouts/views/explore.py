@@ -9,8 +9,8 @@ from layouts.common.formatting import terms, visible_series
 from layouts.common.messages import NO_INFECTED
 from layouts.common.palette import DARK, LIGHT, series_colours
 from layouts.common.pickers import phase_axes, scale_choice
-from layouts.common.widgets import attributes, card, graph, job, key, toggle
-from layouts.figures.stability_chart import Picture
+from layouts.common.widgets import attributes, card, graph, job, legend, toggle
+from layouts.figures.stability_chart import ChartData
 from layouts.page.editor import edit_a_copy, typeset_equations
 
 PLOTS = {
@@ -24,7 +24,7 @@ TABLES = {"trajectories": "Trajectories"}
 _STAGES = "A delay that is spread out is computed as a chain of extra states, its stages."
 
 
-def stage(model: Model) -> list[Any]:
+def body(model: Model) -> list[Any]:
     return [
         card(
             "trajectories",
@@ -38,7 +38,7 @@ def stage(model: Model) -> list[Any]:
             PLOTS["chart"],
             graph("chart", "Where the equilibrium is stable", "_zoom_chart"),
             job("chart", "Draw the chart"),
-            html.Div(id="chart-key"),
+            html.Div(id="chart-caption"),
             tools=[html.Span("Click to go there", className="hint")],
             lane="chart",
         ),
@@ -99,7 +99,7 @@ def about_model(model: Model) -> list[html.Div]:
     ]
 
 
-def chart_key(chart: Picture, is_shaded: bool = False) -> list[Any]:
+def chart_legend(chart: ChartData, is_shaded: bool = False) -> list[Any]:
     """A legend of what this chart holds, and a word where it needs one."""
     regions, ways = chart.regions, {each.instability for each in chart.regions}
     has_infection = any(each.kind in ("endemic", "disease-free") for each in regions)
@@ -118,5 +118,5 @@ def chart_key(chart: Picture, is_shaded: bool = False) -> list[Any]:
     remark = chart.message
     if has_infection and all(each.kind != "endemic" for each in regions):
         remark = f"No endemic state exists anywhere on this chart. {remark}"
-    shown = key(*(entry for entry, is_used in entries.items() if is_used))
+    shown = legend(*(entry for entry, is_used in entries.items() if is_used))
     return [shown, html.P(remark, className="caption")] if remark else [shown]

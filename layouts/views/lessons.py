@@ -14,7 +14,7 @@ from layouts.common.widgets import attributes, icon, link, notices, setter
 _DIGITS = 4
 
 
-class Place(NamedTuple):
+class LessonPosition(NamedTuple):
     """Where a student is. `number` and `answer` count from 1, as in a link."""
 
     name: str
@@ -32,7 +32,7 @@ def _go(text: Any, name: str, step: int, answer: int | None = None, **more: obje
     return link(text, f"?{urlencode(fields)}", data_focus="lesson", **more)
 
 
-def stage(_model: Model) -> list[Any]:
+def body(_model: Model) -> list[Any]:
     return [
         html.Header(
             [
@@ -75,8 +75,10 @@ def _leave() -> html.Button:
     )
 
 
-def _strip(place: Place, has_moved: bool, words: list[Any], buttons: list[Any]) -> html.Section:
-    name, lesson, count, answer = place
+def _strip(
+    position: LessonPosition, has_moved: bool, words: list[Any], buttons: list[Any]
+) -> html.Section:
+    name, lesson, count, answer = position
     head: list[Any] = [html.H2(lesson.title), html.Span(f"Step {count} of {len(lesson.steps)}")]
     if has_moved:
         back = _go("Put them back", name, count, answer)
@@ -97,17 +99,19 @@ def _strip(place: Place, has_moved: bool, words: list[Any], buttons: list[Any]) 
     )
 
 
-def question_strip(place: Place, has_moved: bool) -> html.Section:
+def question_strip(position: LessonPosition, has_moved: bool) -> html.Section:
     choices = [
-        _go(text, place.name, place.number, answer, className="button")
-        for answer, text in enumerate(place.step.choices, start=1)
+        _go(text, position.name, position.number, answer, className="button")
+        for answer, text in enumerate(position.step.choices, start=1)
     ]
-    return _strip(place, has_moved, [html.P([html.B("Predict. "), place.step.ask])], choices)
+    return _strip(position, has_moved, [html.P([html.B("Predict. "), position.step.ask])], choices)
 
 
-def explanation_strip(place: Place, found: Mapping[str, Finding], has_moved: bool) -> html.Section:
-    name, lesson, count, answer = place
-    step = place.step
+def explanation_strip(
+    position: LessonPosition, found: Mapping[str, Finding], has_moved: bool
+) -> html.Section:
+    name, lesson, count, answer = position
+    step = position.step
     assert answer is not None
     right, chosen = step.choices[step.answer], step.choices[answer - 1]
     if chosen == right:
@@ -121,7 +125,7 @@ def explanation_strip(place: Place, found: Mapping[str, Finding], has_moved: boo
         done = {"_view": "lessons"} | dict.fromkeys(("_lesson", "_step", "_answer"))
         onward = setter("Finish", done, className="button primary", data_focus="stage")
     words = [html.P([result, *_filled(step, found)]), *notices(_doubts(found))]
-    return _strip(place, has_moved, words, [onward])
+    return _strip(position, has_moved, words, [onward])
 
 
 def _shown(value: float | str | None, as_percentage: bool = False) -> str:

@@ -31,7 +31,7 @@ def _full_range(ends: tuple[str, ...]) -> html.Button:
     return setter("Full range", dict.fromkeys(ends), className="button quiet")
 
 
-def stage(model: Model) -> list[Any]:
+def body(model: Model) -> list[Any]:
     term_of = terms(model)
     states = {name: term_of[name].plain for name in model.states}
     plane = [
@@ -46,13 +46,13 @@ def stage(model: Model) -> list[Any]:
         ),
         html.P("Click to go there. Drag a box to zoom in and recompute.", className="caption"),
         job("map", "Draw the chart"),
-        html.Div(id="map-key"),
+        html.Div(id="map-caption"),
     ]
     return [
         card(
             "scan",
             "One parameter",
-            html.Div(id="scan-key"),
+            html.Div(id="scan-caption"),
             graph("scan", "The growth rate of a disturbance along the parameter", ranges=_ALONG),
             job("scan", "Find the crossings"),
             tools=[sweep_picker(model, "Vary", "_along", _ALONG), _full_range(_ALONG)],
@@ -70,7 +70,7 @@ def stage(model: Model) -> list[Any]:
             "Steady levels and wave sizes",
             graph("diagram", "The bifurcation diagram", ranges=_ALONG),
             job("diagram", "Draw the bifurcation diagram"),
-            html.Div(id="diagram-key"),
+            html.Div(id="diagram-caption"),
             tools=[html.Label(["Show", select("_state", "State in the diagram", states)])],
             lane="diagram",
         ),
@@ -80,7 +80,7 @@ def stage(model: Model) -> list[Any]:
             graph("orbit", "The cycle in the phase portrait", "_zoom_cycle"),
             job("orbit", "Look for a cycle"),
             html.Div(phase_axes(model), className="tools below"),
-            html.Div(id="orbit-key"),
+            html.Div(id="orbit-caption"),
             tools=[scale_choice()],
             lane="orbit",
         ),

@@ -8,9 +8,9 @@ from dash import html
 from epilag.equations import Model
 from epilag.stability import Crossing, Cycle, Diagram, Scan, StabilityInterval, margin_in
 from layouts.common.formatting import Term, duration, number, terms
-from layouts.common.widgets import attributes, key, notices, setter, table
+from layouts.common.widgets import attributes, legend, notices, setter, table
 
-_MOST_ROWS = 200
+_MAX_ROWS = 200
 _MULTIPLIERS_SHOWN = 4
 _CHECKED_DECIMALS = 5
 
@@ -45,7 +45,7 @@ def margins(model: Model, scan: Scan) -> list[Any]:
             _margin_sentence(term, scan, window),
             **attributes(data_within=f"{term.name} {window.low!r} {window.high!r}"),
         )
-        for window in scan.windows[: _MOST_ROWS + 1]
+        for window in scan.windows[: _MAX_ROWS + 1]
     ]
     outside = html.P(f"The slider's {term.plain_symbol} is outside this range.")
     endings = [
@@ -82,7 +82,7 @@ def crossings_table(model: Model, scan: Scan) -> Any:
         found = "No root crosses" if scan.status == "ok" else "We found no crossing"
         return html.P(f"{found} in this range.", className="caption")
     term, rows = terms(model)[scan.axis.name], []
-    for each in scan.crossings[:_MOST_ROWS]:
+    for each in scan.crossings[:_MAX_ROWS]:
         counts = " → ".join("–" if n is None else str(n) for n in (each.before, each.after))
         period = duration(model, 2 * math.pi / each.omega) if each.omega else "–"
         rows.append(
@@ -94,14 +94,13 @@ def crossings_table(model: Model, scan: Scan) -> Any:
             ]
         )
     shown = [table([term.symbol, "What happens", "Period", "Growing roots"], rows)]
-    if len(scan.crossings) > _MOST_ROWS:
+    if len(scan.crossings) > _MAX_ROWS:
         rest = f"Export has all {len(scan.crossings)} crossings."
         return [*shown, html.P(rest, className="caption")]
     return shown
 
 
-def diagram_key(diagram: Diagram) -> list[Any]:
-    legend = key(("solid", "Stable"), ("dashed", "Unstable"))
+def diagram_legend(diagram: Diagram) -> list[Any]:
     text = "Coloured lines are a cycle's peak and trough; the others are equilibria."
     if not diagram.cycles:
         text = "These are equilibria. No cycle is born at a Hopf point in this range."
@@ -113,7 +112,7 @@ def diagram_key(diagram: Diagram) -> list[Any]:
     ]
     more = [html.Details([html.Summary("Where the cycles end"), html.Ul(ends)])] if ends else []
     return [
-        legend,
+        legend(("solid", "Stable"), ("dashed", "Unstable")),
         html.Div([text, *more], className="caption"),
         *notices(filter(None, [diagram.message])),
     ]

@@ -63,7 +63,7 @@ def test_no_endemic_state_is_explained_on_the_chart_too(visit):
     app = visit("sism?beta=0.1")
     assert "the disease dies out" in app.verdict
     assert "R₀ is below 1" in app.verdict
-    assert "No endemic state" in app.page.inner_text("#chart-key")
+    assert "No endemic state" in app.page.inner_text("#chart-caption")
 
 
 def test_a_run_that_goes_negative_shows_its_part_and_why(visit):

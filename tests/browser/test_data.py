@@ -45,11 +45,11 @@ def test_from_an_upload_to_a_fitted_curve_and_the_sliders(visit, tmp_path):
     assert "tau:0:9;" in app.query["_bounds"]
     assert float(app.box("tau")) == pytest.approx(3.877, abs=0.01)
     assert app.series("counts", "Model") == pytest.approx(app.series("fit", "Best fit"), rel=5e-3)
-    report, light = app.page.inner_text("#fit-key"), app.graph("fit", "g.layout.paper_bgcolor")
+    report, light = app.page.inner_text("#fit-caption"), app.graph("fit", "g.layout.paper_bgcolor")
     asked = len(sent)
     app.page.click("[data-action=theme]")
     app.settle().click("Explore").click("Data")
-    assert app.page.inner_text("#fit-key") == report
+    assert app.page.inner_text("#fit-caption") == report
     assert app.graph("fit", "g.layout.paper_bgcolor") != light
     assert app.series("fit", "Counts") == counts.tolist()
     assert not any("fit_job-request" in body for body in sent[asked:])

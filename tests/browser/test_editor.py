@@ -28,7 +28,7 @@ def test_hutchinsons_equation_is_typed_analysed_and_reopened_on_another_server(v
     app.click("Stability")
     hopf = app.page.inner_text("#crossings .row-link")
     assert float(hopf) == pytest.approx(math.pi / 2, abs=1e-5)
-    assert "It repeats every 8.8" in app.page.inner_text("#orbit-key")  # from a background job
+    assert "It repeats every 8.8" in app.page.inner_text("#orbit-caption")  # from a background job
     app.page.click("#crossings .row-link")
     assert "On the edge" in app.click("Explore").verdict
     app.click("Share").page.get_by_text("Link copied").wait_for()
@@ -99,7 +99,7 @@ def test_the_textbook_sir_dies_out_whatever_was_open(visit, address):
     assert app.page.input_value("#model-text").endswith("infected: I\n")
     assert "Stable: the disease dies out" in app.verdict
     assert app.page.inner_text("#facts").split()[-4:] == ["0.5", "Endemic", "level", "none"]
-    legend = app.page.inner_text("#chart-key")
+    legend = app.page.inner_text("#chart-caption")
     assert ("Dies out" in legend, "Runs away" in legend) == (True, False)
 
 
@@ -130,7 +130,7 @@ def test_fixed_immunity_has_waves_a_crossing_and_a_cycle(visit):
     assert "0.0455" in app.page.inner_text("#facts")
     app.click("Stability").pick("select[data-field=_along]", value="w")
     assert app.page.inner_text("#crossings .row-link") == "7.83911"
-    assert "It repeats every 17.25 days" in app.page.inner_text("#orbit-key")
+    assert "It repeats every 17.25 days" in app.page.inner_text("#orbit-caption")
 
 
 def test_a_question_is_answered_with_one_click_and_undone(visit):

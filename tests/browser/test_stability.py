@@ -6,13 +6,17 @@ VIEW = "?_view=stability"
 
 def test_crossings_margin_and_rows_that_set_the_slider(visit):
     app = visit("sism?tau=110&h=60").click("Stability")
-    assert "stays stable until the media lag h reaches 109 days" in app.page.inner_text("#scan-key")
+    assert "stays stable until the media lag h reaches 109 days" in app.page.inner_text(
+        "#scan-caption"
+    )
     assert app.page.locator("#crossings tbody tr").count() == 8
     app.click("221.278")
     assert float(app.box("h")) == pytest.approx(221.2781502, abs=1e-6)
     assert app.verdict.startswith("On the edge")
     app.type("h", "240")
-    assert "stays unstable until the media lag h reaches 272.8" in app.page.inner_text("#scan-key")
+    assert "stays unstable until the media lag h reaches 272.8" in app.page.inner_text(
+        "#scan-caption"
+    )
 
     table = pd.read_csv(app.download("Crossings as CSV").path())
     assert table["value of h"][1] == pytest.approx(108.9714374, rel=1e-8)
@@ -30,7 +34,7 @@ def test_crossings_margin_and_rows_that_set_the_slider(visit):
 
 def test_a_cycle_and_its_branch(visit):
     app = visit(f"awareness{VIEW}&tau=60")
-    facts = app.page.inner_text("#orbit-key")
+    facts = app.page.inner_text("#orbit-caption")
     assert "783.373 days" in facts  # DDE-BIFTOOL: 783.3729246, multiplier 0.8500822346
     assert "0.8501" in facts
     assert max(app.series("orbit", "cycle")) == pytest.approx(0.02568969705, rel=5e-3)
@@ -42,8 +46,8 @@ def test_a_cycle_and_its_branch(visit):
 
     app.type("tau", "20")  # the diagram does not depend on its own axis
     assert app.page.get_attribute("[data-job=diagram]", "data-state") == "done"
-    assert "No cycle was found" in app.page.inner_text("#orbit-key")
-    assert "Simulated" in app.page.inner_text("#orbit-key")
+    assert "No cycle was found" in app.page.inner_text("#orbit-caption")
+    assert "Simulated" in app.page.inner_text("#orbit-caption")
     app.type("mu", "0.3")
     assert "The values have changed" in app.page.inner_text("[data-job=diagram]")
 
@@ -65,11 +69,11 @@ def test_a_long_job_shows_progress_leaves_the_sliders_free_and_can_be_cancelled(
 
 def test_bad_ranges_get_a_message_and_keep_the_plot(visit):
     app = visit(f"sir-growth{VIEW}")
-    assert "7.2595 days" in app.page.inner_text("#scan-key")
+    assert "7.2595 days" in app.page.inner_text("#scan-caption")
     before = app.series("scan", "growth", "x")
-    assert "is empty" in app.type("_from", "9").page.inner_text("#scan-key")
-    assert "cannot be negative" in app.type("_from", "-1").page.inner_text("#scan-key")
+    assert "is empty" in app.type("_from", "9").page.inner_text("#scan-caption")
+    assert "cannot be negative" in app.type("_from", "-1").page.inner_text("#scan-caption")
     assert app.series("scan", "growth", "x") == before
     assert "not a number" in app.type("_to", "x").page.inner_text("#problem-_to")
     app.pick("select[data-field=_y]", value="tau")
-    assert "Both axes are tau" in app.page.inner_text("#map-key")
+    assert "Both axes are tau" in app.page.inner_text("#map-caption")

@@ -11,19 +11,19 @@ import epilag
 from app import server
 from callbacks import handlers
 from callbacks.compute import cache, results, sweeps
-from callbacks.handlers import answer_live, answer_panel, guarded
+from callbacks.handlers import handle_live, handle_panel, with_error_reply
 from epilag.equations import catalogue
 
 
 def live(model="sism", **fields):
-    return answer_live({"model": model, "fields": fields})
+    return handle_live({"model": model, "fields": fields})
 
 
 def explore(model="sism", **fields):
     """All of the Explore view's parts."""
     return (
         live(model, **fields)["parts"]
-        | answer_panel("chart", {"model": model, "fields": fields}, math.inf)["parts"]
+        | handle_panel("chart", {"model": model, "fields": fields}, math.inf)["parts"]
     )
 
 
@@ -67,13 +67,13 @@ def test_a_plot_option_recomputes_nothing(calls):
     explore()
     before = dict(calls)
     explore(_scale="log", _show="I,S1", _px="M", _pz="S2", _zoom_time="xaxis,5,50")
-    answer_panel("chart", {"model": "sism", "dark": True})
+    handle_panel("chart", {"model": "sism", "dark": True})
     assert calls == before
 
 
 def test_the_cache_is_bounded(calls):
     model = epilag.load("sism").with_values({"tau": 5})
-    size = sum(results.run(model, 100_000.0 + i).pieces.nbytes for i in range(8))
+    size = sum(results.run(model, 100_000.0 + i).coefficients.nbytes for i in range(8))
     assert size > cache.CACHE_BYTES
     results.run(model, 100_007.0)
     assert calls["simulate"] == 8
@@ -139,12 +139,12 @@ def test_a_run_out_of_steps_shows_its_part_and_why():
     "message", [None, [], {"id": 4}, {"id": 4, "model": "sism", "fields": ["tau"]}]
 )
 def test_a_damaged_request_gets_a_reply(message):
-    assert guarded(answer_live, message)["failure"]
+    assert with_error_reply(handle_live, message)["failure"]
 
 
 def test_a_fault_in_the_server_releases_the_lane_and_shows_no_traceback(monkeypatch, caplog):
     monkeypatch.setattr(handlers, "verdict", lambda *_: 1 / 0)
-    reply = guarded(answer_live, {"id": 7, "model": "sism"})
+    reply = with_error_reply(handle_live, {"id": 7, "model": "sism"})
     assert reply == {"id": 7, "failure": handlers._FAULT}
     assert "ZeroDivisionError" in caplog.text
 

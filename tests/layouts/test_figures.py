@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 import epilag
-from callbacks.handlers import answer_live
+from callbacks.handlers import handle_live
 from layouts.common.formatting import Term, beside_one, number
 from layouts.common.palette import DARK, LIGHT
 from layouts.figures.common import packed
@@ -21,7 +21,7 @@ def unpacked(array):
 
 
 def trajectories(**fields):
-    return answer_live({"model": "sism", "fields": fields})["parts"]["trajectories"]["figure"]
+    return handle_live({"model": "sism", "fields": fields})["parts"]["trajectories"]["figure"]
 
 
 def infected(figure):

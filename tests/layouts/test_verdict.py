@@ -8,7 +8,7 @@ from plotly.io.json import to_json_plotly
 
 import epilag
 from callbacks.compute import results, sweeps
-from callbacks.handlers import answer_export, answer_live, answer_panel
+from callbacks.handlers import handle_export, handle_live, handle_panel
 from callbacks.state.fields import read_fields
 from callbacks.state.model_codec import packed
 from epilag.stability import Axis
@@ -38,7 +38,7 @@ def request(text, **fields):
 
 
 def said(text, **fields):
-    parts = json.loads(to_json_plotly(answer_live(request(text, **fields))["parts"]))
+    parts = json.loads(to_json_plotly(handle_live(request(text, **fields))["parts"]))
     return " | ".join(text_of(parts[name]) for name in ("verdict", "facts", "run-notes"))
 
 
@@ -84,7 +84,7 @@ def test_the_words(text, fields, pattern):
 
 
 def test_the_headline_has_the_spacing_that_the_lesson_gives():
-    parts = answer_live({"address": "awareness?tau=90"})["parts"]
+    parts = handle_live({"address": "awareness?tau=90"})["parts"]
     assert "in waves 1,172 days apart" in to_json_plotly(parts["verdict"])
 
 
@@ -112,11 +112,11 @@ def test_r0_above_one_with_no_endemic_state_is_unsure():
 def test_a_picked_equilibrium_reaches_the_panels_and_the_script(capsys):
     page = request(typed.SIR + "; infected: I", beta="0.5", _at="1", _view="stability")
     page["fields"] |= {"_along": "beta", "_from": "0", "_to": "1"}
-    assert "_at=1" in answer_live(page)["address"]
-    assert "0 → 1" in to_json_plotly(answer_panel("scan", page, 60)).encode().decode(
+    assert "_at=1" in handle_live(page)["address"]
+    assert "0 → 1" in to_json_plotly(handle_panel("scan", page, 60)).encode().decode(
         "unicode_escape"
     )
-    exec(answer_export(page | {"kind": "script"})["text"])
+    exec(handle_export(page | {"kind": "script"})["text"])
     assert "Verdict: unstable" in capsys.readouterr().out
 
 
@@ -128,11 +128,11 @@ def test_a_chart_is_drawn_again_if_its_marker_is_on_an_island():
         view = read_fields(model, {"a": a}).view
         picture = sweeps.chart(view, *axes, lambda _share: None)
         assert ([each.unstable for each in picture.regions], picture.message) == (counts, "")
-        keys.append(sweeps.chart_key(view, *axes))
+        keys.append(sweeps.chart_cache_key(view, *axes))
     assert keys[0] == keys[1] != keys[2]
 
 
 def test_a_start_that_follows_a_parameter_has_no_slider():
-    reply = answer_live(request(typed.CLOSED_SIR, N="1000"))
+    reply = handle_live(request(typed.CLOSED_SIR, N="1000"))
     assert "S" not in reply["fields"]
     assert "S = 203," in said(typed.CLOSED_SIR, **reply["fields"])

@@ -26,7 +26,7 @@ export function forgetPanels() {
 
 export function discardPanel(name) {
   kept.delete(name);
-  if (shown.delete(name)) showParts({ [`${name}-key`]: { children: [] } });
+  if (shown.delete(name)) showParts({ [`${name}-caption`]: { children: [] } });
 }
 
 // After a visit to another view, or a change of look, the result is drawn from the browser's copy.

@@ -46,7 +46,7 @@ export function showFitting() {
   const problem = state.problems._bounds ?? "";
   if (note.textContent !== problem) note.textContent = problem;
   // Estimates that are out of date must not reach the sliders.
-  const report = document.getElementById("fit-key");
+  const report = document.getElementById("fit-caption");
   report.inert = report.closest(".card").ariaBusy === "true";
 
   if (!isStartWanted || !isSettled()) return;

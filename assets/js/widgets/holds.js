@@ -13,7 +13,7 @@ const CONTENTS = {
     refusal: ".refusal",
     inapplicable: ".inapplicable",
     table: "table",
-    fit: "#fit-key > *",
+    fit: "#fit-caption > *",
   },
   ".card > div": { plot: ".plot", inapplicable: ".inapplicable" },
 };

@@ -189,10 +189,10 @@ def _g_marks_stability(check: Check) -> Computed:
     sheet = worksheet(model)
     if sheet.frequency_set is None:
         return Computed(None, "The method for two delays does not fit this model.")
-    shares = (np.arange(check.points) + 0.5) / check.points
+    fractions = (np.arange(check.points) + 0.5) / check.points
     sliders = [model.description.quantities[name].slider for name in sheet.delays]
     matches = []
-    for point in product(*((low + shares * (high - low)).tolist() for low, high in sliders)):
+    for point in product(*((low + fractions * (high - low)).tolist() for low, high in sliders)):
         moved = model.with_values(dict(zip(sheet.delays, point, strict=True)))
         verdict = spectrum(moved, at=sheet.equilibrium).verdict
         if verdict in ("stable", "unstable"):

@@ -12,8 +12,8 @@ from epilag.studies.teaching._polynomials import squared_size
 
 _GRID_POINTS = 600
 _POINTS_PER_RADIAN = 8
-_MOST_GRID_POINTS = 50_000
-_MOST_DELAYS_LISTED = 100
+_MAX_GRID_POINTS = 50_000
+_MAX_DELAYS_LISTED = 100
 _LOWEST = 1e-9  # against the highest frequency
 
 
@@ -65,7 +65,7 @@ def frequencies(
         return np.asarray((a - b) / np.maximum(a + b, np.finfo(float).tiny))
 
     highest = _highest(terms)
-    if highest * held * _POINTS_PER_RADIAN > _MOST_GRID_POINTS:
+    if highest * held * _POINTS_PER_RADIAN > _MAX_GRID_POINTS:
         return None
     hints = _triangle_polynomial(terms) if held else omega_polynomial(base + other, moving)
     found = []
@@ -77,7 +77,7 @@ def frequencies(
         slope = np.polyval(np.polyder(base), s) + turned * _slope(moving, s, first)
         slope += np.exp(-s * held) * _slope(other, s, held)
         speed = float((s * np.polyval(moving, s) * turned / slope).real)
-        later = [first + 2 * np.pi * turn / omega for turn in range(1, _MOST_DELAYS_LISTED)]
+        later = [first + 2 * np.pi * turn / omega for turn in range(1, _MAX_DELAYS_LISTED)]
         point = (first, held) if index == 1 else (held, first)
         found.append(
             Frequency(

@@ -20,7 +20,7 @@ _SCENE_KEYS = ("model", "preset", "values", "t_end", "settings")
 _FILE_KEYS = ("format", "title", "summary", "order", "start", "steps")
 _STEP_KEYS = ("ask", "choices", "answer", "explain", "numbers", "before", *_SCENE_KEYS)
 _NUMBER_KEYS = ("kind", "expect", "at", "preset", "values", "t_end", *sorted(_OPTIONS))
-_MOST_CHOICES = 5
+_MAX_CHOICES = 5
 _LAST = 1000.0  # the place in the list of a lesson that gives none
 
 
@@ -117,9 +117,9 @@ def _step(table: Table, earlier: Scene) -> Step:
     ask, answer, explain = (_words(table, key) for key in ("ask", "answer", "explain"))
     given = table.get("choices", list[object]())
     choices = tuple(" ".join(each.split()) for each in given if isinstance(each, str))
-    if not 2 <= len(set(choices) - {""}) == len(given) <= _MOST_CHOICES:
+    if not 2 <= len(set(choices) - {""}) == len(given) <= _MAX_CHOICES:
         raise InputError(
-            f"{table.place}: give 'choices' 2 to {_MOST_CHOICES} different texts, "
+            f"{table.place}: give 'choices' 2 to {_MAX_CHOICES} different texts, "
             'as in choices = ["It rises", "It falls"].'
         )
     if answer not in choices:

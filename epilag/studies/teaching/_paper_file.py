@@ -38,7 +38,7 @@ _SCENARIO_KEYS = ("label", "model", "preset", "values", "t_end", "assumed", "sev
 _FIGURE_KEYS = ("label", "caption", "plot", "show", "scenarios", "comparison", "level", "note")
 _CHECK_KEYS = (*_SCENARIO_KEYS, "kind", "printed", "printed_formula", "at")
 _OPTIONS = {key for kind in KINDS.values() for key in (*kind.needs, *kind.takes)}
-_MOST_POINTS = 50
+_MAX_POINTS = 50
 
 
 def papers() -> dict[str, Path]:
@@ -199,8 +199,8 @@ def _check(table: Table, models: Mapping[str, Model], definitions: Definitions) 
     if "parameter" in given:
         ends = checked_axis(model, (parameter, *table.get("range", list[object]())))[1:]
     points, omega = table.number("points", 2 if name == "trend" else 6), table.number("omega", 1)
-    if points not in range(2, _MOST_POINTS + 1) or omega <= 0:
-        raise InputError(f"{table.place}: use 2 to {_MOST_POINTS} 'points', and 'omega' above 0.")
+    if points not in range(2, _MAX_POINTS + 1) or omega <= 0:
+        raise InputError(f"{table.place}: use 2 to {_MAX_POINTS} 'points', and 'omega' above 0.")
     return Check(
         label=table.get("label", ""),
         kind=name,

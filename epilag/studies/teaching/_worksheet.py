@@ -30,7 +30,7 @@ Status = Literal[
     "no-equilibrium",
 ]
 
-_MOST_STATES = 8
+_MAX_STATES = 8
 
 _MESSAGES: dict[Status, str] = {
     "ok": "The method fits.",
@@ -48,7 +48,7 @@ _MESSAGES: dict[Status, str] = {
         "The method varies each delay on its own. Write each as one parameter, as in x(t - tau)."
     ),
     "many-delays": "The method covers one or two delays. Use the computed crossings.",
-    "many-states": f"The worksheet writes out models of up to {_MOST_STATES} states.",
+    "many-states": f"The worksheet writes out models of up to {_MAX_STATES} states.",
     "no-equilibrium": "No equilibrium with finite slopes was found at these values.",
 }
 
@@ -107,7 +107,7 @@ class Worksheet:
 
 def worksheet(model: Model, *, at: At = None) -> Worksheet:
     """The method at an equilibrium: without `at`, the one that `spectrum` chooses."""
-    if len(model.states) > _MOST_STATES:
+    if len(model.states) > _MAX_STATES:
         return _with_status("many-states")
     equilibrium = None if model.system.depends_on_time else chosen(model, at)[1]
     if equilibrium is None or not (linear := linearise(model, equilibrium.vector)).is_finite:

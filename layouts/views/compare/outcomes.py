@@ -12,8 +12,8 @@ from layouts.common.formatting import Term, beside_one, duration, number, terms,
 from layouts.common.palette import DARK, LIGHT
 from layouts.common.widgets import attributes, table
 
-MOST_PINS = 6
-LONGEST_LABEL = 48
+MAX_PINS = 6
+MAX_LABEL_LENGTH = 48
 
 OUTCOMES = {
     "peak": "Peak",
@@ -28,12 +28,12 @@ _TIMES = ("peak_day", "elimination", "period", "delay_margin")
 _DASHES = ("solid", "solid", "solid", "dash", "dash", "dash")
 
 
-class Case(NamedTuple):
-    """One scenario. `place` is its pin's, or None. Without a `run`, `failure` says why."""
+class ScenarioRun(NamedTuple):
+    """One scenario. `pin_index` is its pin's, or None. Without a `run`, `failure` says why."""
 
     label: str
     values: Mapping[str, float]
-    place: int | None = None
+    pin_index: int | None = None
     run: Run | None = None
     outcomes: Mapping[str, Outcome] = {}
     failure: str = ""
@@ -43,29 +43,33 @@ class Case(NamedTuple):
         return self.outcomes.get(name, Outcome(None, self.failure))
 
 
-def default_label(place: int) -> str:
-    return f"Scenario {place + 1}"
+def default_label(pin_index: int) -> str:
+    return f"Scenario {pin_index + 1}"
 
 
-def pen(place: int | None, dark: bool) -> tuple[str, str]:
+def pen(pin_index: int | None, dark: bool) -> tuple[str, str]:
     """A scenario's colour and dashes. The dashes tell apart the colours that are most alike."""
     colours = DARK if dark else LIGHT
-    if place is None:
+    if pin_index is None:
         return colours.text, "dot"
     warm, cool = colours.infected, colours.others
-    return (cool[0], warm[0], cool[1], warm[1], cool[2], cool[4])[place], _DASHES[place]
+    return (cool[0], warm[0], cool[1], warm[1], cool[2], cool[4])[pin_index], _DASHES[pin_index]
 
 
-def stroke(place: int | None) -> html.I:
+def stroke(pin_index: int | None) -> html.I:
     """A piece of the scenario's line."""
-    (light, dash), (dark, _) = pen(place, False), pen(place, True)
+    (light, dash), (dark, _) = pen(pin_index, False), pen(pin_index, True)
     style = {"borderColor": f"light-dark({light}, {dark})"}
     return html.I(className=f"stroke {dash}", style=style, **attributes(aria_hidden="true"))
 
 
-def differences(cases: Sequence[Case]) -> list[str]:
-    names = [name for name in cases[0].values if all(name in each.values for each in cases)]
-    return [name for name in names if len({each.values[name] for each in cases}) > 1]
+def differences(scenario_runs: Sequence[ScenarioRun]) -> list[str]:
+    names = [
+        name
+        for name in scenario_runs[0].values
+        if all(name in each.values for each in scenario_runs)
+    ]
+    return [name for name in names if len({each.values[name] for each in scenario_runs}) > 1]
 
 
 def unit_of(model: Model, watched: Term, measure: str) -> str:
@@ -92,9 +96,9 @@ def _remark(watched: Term, name: str, outcome: Outcome) -> str:
     return "" if outcome.value and name == "elimination" else reason(watched, outcome)
 
 
-def outcomes_table(model: Model, cases: Sequence[Case], of: str) -> list[Any]:
+def outcomes_table(model: Model, scenario_runs: Sequence[ScenarioRun], of: str) -> list[Any]:
     """The table, and the numbered notes that its cells refer to."""
-    term_of, varied = terms(model), differences(cases)
+    term_of, varied = terms(model), differences(scenario_runs)
     notes: dict[str, int] = {}
 
     def noted(text: Any, note: str) -> list[Any]:
@@ -102,30 +106,33 @@ def outcomes_table(model: Model, cases: Sequence[Case], of: str) -> list[Any]:
             return [text]
         return [text, html.Sup(f"({notes.setdefault(note, len(notes) + 1)})", title=note)]
 
-    def cell(case: Case, name: str) -> list[Any]:
-        found = case.outcome(name)
+    def cell(scenario: ScenarioRun, name: str) -> list[Any]:
+        found = scenario.outcome(name)
         text = "—" if found.value is None else amount(model, term_of[of], name, found.value)
         return noted(text, _remark(term_of[of], name, found))
 
-    def heading(case: Case) -> list[Any]:
-        flags = [("Check", each) for each in case.run.warnings] if case.run else []
-        if case.failure:
-            flags.insert(0, ("Stopped early" if case.run else "Failed", case.failure))
+    def heading(scenario: ScenarioRun) -> list[Any]:
+        flags = [("Check", each) for each in scenario.run.warnings] if scenario.run else []
+        if scenario.failure:
+            flags.insert(0, ("Stopped early" if scenario.run else "Failed", scenario.failure))
         marks = [html.B(noted(word, note), className="flag") for word, note in flags]
-        return [stroke(case.place), case.label, *marks]
+        return [stroke(scenario.pin_index), scenario.label, *marks]
 
     rows = [
         [
-            heading(case),
-            *(number(case.values[name], 6) + "†" * (name in case.assumed) for name in varied),
-            *(cell(case, name) for name in OUTCOMES),
+            heading(scenario),
+            *(
+                number(scenario.values[name], 6) + "†" * (name in scenario.assumed)
+                for name in varied
+            ),
+            *(cell(scenario, name) for name in OUTCOMES),
         ]
-        for case in cases
+        for scenario in scenario_runs
     ]
     changed = [_column_heading(model, term_of[name]) for name in varied]
     shown = table(["Scenario", *changed, *OUTCOMES.values()], rows)
     listed = [html.Li(f"({index}) {note}") for note, index in notes.items()]
-    if any(name in case.assumed for case in cases for name in varied):
+    if any(name in scenario.assumed for scenario in scenario_runs for name in varied):
         listed.append(html.Li("† We assumed this value: the paper does not give it."))
     return [html.Div(shown, className="scrolls", tabIndex=0), html.Ul(listed, className="remarks")]
 

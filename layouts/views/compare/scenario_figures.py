@@ -8,11 +8,11 @@ from plotly.colors import sample_colorscale
 
 from layouts.common.formatting import number, plot_text, terms, time_units
 from layouts.common.palette import palette
-from layouts.common.view_state import View
+from layouts.common.view_state import ViewState
 from layouts.figures.axis_ranges import sampled, scale_for
 from layouts.figures.common import Figure, axis, figure, line, message_figure, note
 from layouts.figures.downsampling import peaks_and_troughs
-from layouts.views.compare.outcomes import OUTCOMES, Case, unit_of
+from layouts.views.compare.outcomes import OUTCOMES, ScenarioRun, unit_of
 
 Pen = tuple[str, str]
 """A colour, and a kind of dashes."""
@@ -23,23 +23,25 @@ _DECADES_BELOW_LEVEL = 3
 
 def ramp(count: int, dark: bool) -> list[Pen]:
     """Colours in order, from the part of Viridis that stands out from the card."""
-    shares = np.linspace(*((0.38, 1.0) if dark else (0.0, 0.66)), count)
-    return [(colour, "solid") for colour in sample_colorscale("Viridis", shares.tolist())]
+    fractions = np.linspace(*((0.38, 1.0) if dark else (0.0, 0.66)), count)
+    return [(colour, "solid") for colour in sample_colorscale("Viridis", fractions.tolist())]
 
 
-def overlay_figure(view: View, cases: Sequence[Case], pens: Sequence[Pen], zoom: str) -> Figure:
+def overlay_figure(
+    view: ViewState, scenario_runs: Sequence[ScenarioRun], pens: Sequence[Pen], zoom: str
+) -> Figure:
     colours, term = palette(view.dark), terms(view.model)[view.settings["_watch"]]
     start, end = view.settings[zoom].get("xaxis", (0.0, view.t_end))
     drawn = []
-    for case, pen in zip(cases, pens, strict=True):
-        if case.run:
-            times, series = sampled(case.run, [term.name], start, end)
-            drawn.append((case, pen, times, series[term.name]))
+    for scenario, pen in zip(scenario_runs, pens, strict=True):
+        if scenario.run:
+            times, series = sampled(scenario.run, [term.name], start, end)
+            drawn.append((scenario, pen, times, series[term.name]))
     if not drawn:
         return message_figure(colours, "No scenario could be run.")
     mode = view.settings["_scale"]
     mode = "linear" if mode == "late" and view.settings[zoom] else mode
-    endemic = max(each.outcome("endemic_level").value or 0.0 for each in cases)
+    endemic = max(each.outcome("endemic_level").value or 0.0 for each in scenario_runs)
     scale = scale_for(mode, [track[2:] for track in drawn], endemic or None)
 
     level, shapes, notes = view.settings["_level"], [], []
@@ -48,7 +50,7 @@ def overlay_figure(view: View, cases: Sequence[Case], pens: Sequence[Pen], zoom:
             scale = scale._replace(low=max(scale.low, np.log10(level) - _DECADES_BELOW_LEVEL))
         place = {"x0": 0, "x1": 1, "xref": "paper", "y0": level, "y1": level}
         shapes.append({"type": "line", "line": {"color": colours.muted, "width": 1}} | place)
-        height = float(scale.share(np.array(level)))
+        height = float(scale.fraction(np.array(level)))
         corner: dict[str, Any] = {"xanchor": "left", "yanchor": "top"}
         notes.append(note("eliminated below", 0, height, colours.muted, **corner))
     if scale.cropped is not None:
@@ -56,8 +58,8 @@ def overlay_figure(view: View, cases: Sequence[Case], pens: Sequence[Pen], zoom:
         notes.append(note(remark, 1, 1, colours.muted, xanchor="right", bgcolor=colours.card))
 
     traces = []
-    for case, (colour, dash), times, values in drawn:
-        kept, label = peaks_and_troughs(times, values), plot_text(case.label)
+    for scenario, (colour, dash), times, values in drawn:
+        kept, label = peaks_and_troughs(times, values), plot_text(scenario.label)
         heights = values[kept]
         traces.append(
             line(
@@ -65,7 +67,7 @@ def overlay_figure(view: View, cases: Sequence[Case], pens: Sequence[Pen], zoom:
                 np.where(heights > 0, heights, np.nan) if scale.is_log else heights,
                 colour,
                 dash=dash,
-                name=label + " (stopped early)" * bool(case.failure),
+                name=label + " (stopped early)" * bool(scenario.failure),
                 hovertemplate=f"{label}<br>%{{y:.4g}} at t = %{{x:.5~r}}<extra></extra>",
             )
         )
@@ -83,13 +85,15 @@ def overlay_figure(view: View, cases: Sequence[Case], pens: Sequence[Pen], zoom:
     )
 
 
-def response_figure(view: View, cases: Sequence[Case], pens: Sequence[Pen], is_log: bool) -> Figure:
+def response_figure(
+    view: ViewState, scenario_runs: Sequence[ScenarioRun], pens: Sequence[Pen], is_log: bool
+) -> Figure:
     colours, term_of, measure = palette(view.dark), terms(view.model), view.settings["_outcome"]
     name = view.settings["_vary"]
-    values = np.array([each.outcome(measure).value for each in cases], dtype=float)
+    values = np.array([each.outcome(measure).value for each in scenario_runs], dtype=float)
     if np.isnan(values).all():
         return message_figure(colours, "No run of this sweep has that outcome.")
-    across = [each.values[name] for each in cases]
+    across = [each.values[name] for each in scenario_runs]
     marker = {"size": 9, "color": [colour for colour, _ in pens]}
     hover = f"{term_of[name].plot_symbol} = %{{x:.4g}}<br>%{{y:.5g}}<extra></extra>"
     trace = line(across, values, colours.muted, 1, name=measure, hovertemplate=hover)

@@ -6,12 +6,14 @@ from typing import Any
 from epilag.studies import Elasticities, Estimate, Sobol
 from layouts.common.formatting import number, terms
 from layouts.common.palette import palette
-from layouts.common.view_state import View
+from layouts.common.view_state import ViewState
 from layouts.figures.common import Figure, Trace, axis, figure, message_figure, note
 from layouts.views.compare.scenario_figures import LEGEND
 
 
-def _bars(view: View, names: Iterable[str], traces: list[Trace], title: str, **more: Any) -> Figure:
+def _bars(
+    view: ViewState, names: Iterable[str], traces: list[Trace], title: str, **more: Any
+) -> Figure:
     colours, term_of = palette(view.dark), terms(view.model)
     labels = [term_of[name].plot_label for name in names]
     rows = {"type": "bar", "orientation": "h", "y": labels}
@@ -32,7 +34,7 @@ def _bars(view: View, names: Iterable[str], traces: list[Trace], title: str, **m
     )
 
 
-def elasticities_figure(view: View, found: Elasticities) -> Figure:
+def elasticities_figure(view: ViewState, found: Elasticities) -> Figure:
     colours = palette(view.dark)
     sizes = {name: each.value for name, each in found.ranked.items() if each.value is not None}
     if not sizes:
@@ -76,7 +78,7 @@ def _estimates(name: str, estimates: Sequence[Estimate], colour: str, ink: str) 
     return [bars | group, intervals | group]
 
 
-def sobol_figure(view: View, found: Sobol) -> Figure:
+def sobol_figure(view: ViewState, found: Sobol) -> Figure:
     colours, indices = palette(view.dark), found.indices or found.existence
     if not indices:
         return message_figure(colours, "There are no indices over these ranges.")
@@ -85,7 +87,7 @@ def sobol_figure(view: View, found: Sobol) -> Figure:
         *_estimates("With the others (total)", totals, colours.others[3], colours.text),
         *_estimates("Alone (first order)", firsts, colours.others[2], colours.text),
     ]
-    share = "Share of variance" if found.indices else "Share in existence"
+    title = "Share of variance" if found.indices else "Share in existence"
     legend = LEGEND | {"tracegroupgap": 0}
     names = [each.name for each in indices]
-    return _bars(view, names, traces, f"{share}, 95 % intervals", showlegend=True, legend=legend)
+    return _bars(view, names, traces, f"{title}, 95 % intervals", showlegend=True, legend=legend)

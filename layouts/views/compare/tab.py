@@ -20,7 +20,13 @@ from layouts.common.widgets import (
     setter,
     toggle,
 )
-from layouts.views.compare.outcomes import LONGEST_LABEL, MOST_PINS, OUTCOMES, default_label, stroke
+from layouts.views.compare.outcomes import (
+    MAX_LABEL_LENGTH,
+    MAX_PINS,
+    OUTCOMES,
+    default_label,
+    stroke,
+)
 
 PLOTS = {
     "overlay": "Scenarios over time",
@@ -63,20 +69,20 @@ def _as_options(words: Iterable[str]) -> dict[str, str]:
     return {word: word for word in words}
 
 
-def _pin_row(place: int) -> html.Li:
+def _pin_row(index: int) -> html.Li:
     """assets/js/compare.js puts the label's box into the empty place."""
-    name = default_label(place)
-    buttons = {"className": "button quiet", "data_place": str(place)}
+    name = default_label(index)
+    buttons = {"className": "button quiet", "data_place": str(index)}
     return html.Li(
         [
-            stroke(place),
+            stroke(index),
             html.Span(className="name"),
             action("Use", "recall", f"Use {name.lower()} on the sliders", **buttons),
             action(icon("close"), "unpin", f"Remove {name.lower()}", **buttons),
         ],
         hidden=True,
         disable_n_clicks=True,
-        **attributes(data_pin=str(place), data_name=name, data_longest=str(LONGEST_LABEL)),
+        **attributes(data_pin=str(index), data_name=name, data_longest=str(MAX_LABEL_LENGTH)),
     )
 
 
@@ -93,7 +99,7 @@ def _pins(ready: Mapping[str, str]) -> html.Section:
     return card(
         "pins",
         "Scenarios",
-        html.Ul([_pin_row(place) for place in range(MOST_PINS)], disable_n_clicks=True),
+        html.Ul([_pin_row(index) for index in range(MAX_PINS)], disable_n_clicks=True),
         action("Pin the sliders’ values", "pin", className="button primary", id="pin"),
         html.P(id="pins-note", className="caption"),
         tools=[menu],
@@ -131,7 +137,7 @@ def _ranges(model: Model) -> html.Div:
     )
 
 
-def stage(model: Model, ready: Mapping[str, str]) -> list[Any]:
+def body(model: Model, ready: Mapping[str, str]) -> list[Any]:
     """`ready` has the addresses of the ready-made comparisons, by title."""
     series = {name: terms(model)[name].plain for name in series_names(model)}
     return [
@@ -140,7 +146,7 @@ def stage(model: Model, ready: Mapping[str, str]) -> list[Any]:
             "Over time",
             graph("overlay", "Each scenario against time", "_zoom_overlay"),
             job("overlay", "Run the scenarios"),
-            html.Div(id="overlay-key"),
+            html.Div(id="overlay-caption"),
             tools=[_picker("Show", "_watch", "Show: the state to compare", series), scale_choice()],
             lane="overlay",
         ),
@@ -157,7 +163,7 @@ def stage(model: Model, ready: Mapping[str, str]) -> list[Any]:
             "Sweep",
             graph("family", "One curve for each value of the parameter", "_zoom_family"),
             job("family", "Run the sweep"),
-            html.Div(id="family-key"),
+            html.Div(id="family-caption"),
             tools=[
                 sweep_picker(model, "Vary", "_vary", ("_vary_from", "_vary_to")),
                 _picker("Curves", "_curves", "Curves in the sweep", _as_options(CURVES)),
@@ -168,14 +174,14 @@ def stage(model: Model, ready: Mapping[str, str]) -> list[Any]:
             "response",
             "Outcome",
             graph("response", "The outcome against the parameter"),
-            html.Div(id="response-key"),
+            html.Div(id="response-caption"),
             tools=[select("_outcome", "Outcome of the sweep", OUTCOMES)],
             lane="family",
         ),
         card(
             "levers",
             "Which lever matters most here?",
-            html.Div(id="levers-key"),
+            html.Div(id="levers-caption"),
             graph("levers", "Elasticities, largest first"),
             job("levers", "Rank the levers"),
             tools=[
@@ -188,7 +194,7 @@ def stage(model: Model, ready: Mapping[str, str]) -> list[Any]:
         card(
             "sobol",
             "And over whole ranges?",
-            html.Div(html.P(_SOBOL_IN_WORDS, className="caption"), id="sobol-key"),
+            html.Div(html.P(_SOBOL_IN_WORDS, className="caption"), id="sobol-caption"),
             html.Div(
                 [
                     graph("sobol", "Sobol indices with their intervals, largest first"),

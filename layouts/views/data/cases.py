@@ -16,7 +16,7 @@ KINDS = {
     "cumulative": ("Running total", "all cases so far (cumulative)"),
     "prevalence": ("People ill", "at that time (prevalence)"),
 }
-_MOST_FALLS_LISTED = 5
+_MAX_FALLS_LISTED = 5
 
 
 class Example(NamedTuple):
@@ -90,6 +90,6 @@ def falls_in(cases: Cases) -> list[str]:
     ]
     if not falls:
         return []
-    rest = len(falls) - _MOST_FALLS_LISTED
-    listed = ", ".join(falls[:_MOST_FALLS_LISTED]) + (f" and {rest:,} more" if rest > 0 else "")
+    rest = len(falls) - _MAX_FALLS_LISTED
+    listed = ", ".join(falls[:_MAX_FALLS_LISTED]) + (f" and {rest:,} more" if rest > 0 else "")
     return [f"A running total should never fall, but this one does at {listed}."]

@@ -9,12 +9,12 @@ from epilag._native import Floats
 from epilag.studies.fitting import Fit
 from layouts.common.formatting import number, plot_text, terms, time_units
 from layouts.common.palette import Palette, palette, series_colours
-from layouts.common.view_state import View
+from layouts.common.view_state import ViewState
 from layouts.figures.common import Figure, Trace, axis, figure, note, packed
 from layouts.views.data.cases import KINDS, Cases
 
 _HEADROOM = 1.25
-_MOST_STRETCH = 2  # to hold a band, before the counts get too flat to read
+_MAX_STRETCH = 2  # to hold a band, before the counts get too flat to read
 _LONG_TICKS = 1e5  # written in full, they would run into the axis's title
 _MANY_POINTS = 200
 _RIVAL_DASHES = ("dash", "dot", "dashdot", "longdash")
@@ -37,11 +37,11 @@ def _points(cases: Cases, colours: Palette) -> Trace:
     return _trace(cases, [], name) | style | {"y": cases.values}
 
 
-def _colour(view: View, colours: Palette) -> str:
+def _colour(view: ViewState, colours: Palette) -> str:
     return series_colours(view.model, colours).get(view.settings["_observe"], colours.infected[0])
 
 
-def _layout(view: View, cases: Cases, colours: Palette, **time_axis: Any) -> dict[str, Any]:
+def _layout(view: ViewState, cases: Cases, colours: Palette, **time_axis: Any) -> dict[str, Any]:
     titles = {"dates": "Date", "weeks": "Week"}
     title = titles.get(cases.axis, f"Time ({plot_text(time_units(view.model))})")
     kind = {"type": "date", "hoverformat": "%Y-%m-%d"} if cases.axis == "dates" else {}
@@ -59,14 +59,14 @@ def _layout(view: View, cases: Cases, colours: Palette, **time_axis: Any) -> dic
 def _count_axis(cases: Cases, colours: Palette, top: float = 0, **more: Any) -> dict[str, Any]:
     """It follows the counts and `top` alone, so that the points hold still during a drag."""
     low, high = min(cases.series.min(), 0.0), _HEADROOM * max(cases.series.max(), 0.0) or 1.0
-    high = max(high, min(top, _MOST_STRETCH * high))
+    high = max(high, min(top, _MAX_STRETCH * high))
     more |= {"tickformat": "~s"} if high >= _LONG_TICKS else {}
     title = KINDS[cases.kind][0] if cases.kind else plot_text(cases.column)
     extent = [float(low - 0.03 * (high - low)), float(high)]
     return axis(colours, title, range=extent, fixedrange=True, exponentformat="SI", **more)
 
 
-def overlay_figure(view: View, cases: Cases, expected: Floats | None) -> Figure:
+def overlay_figure(view: ViewState, cases: Cases, expected: Floats | None) -> Figure:
     colours = palette(view.dark)
     traces, notes, counts = [_points(cases, colours)], [], _count_axis(cases, colours)
     if expected is not None:
@@ -78,7 +78,7 @@ def overlay_figure(view: View, cases: Cases, expected: Floats | None) -> Figure:
     return figure(colours, traces, yaxis=counts, annotations=notes, **_layout(view, cases, colours))
 
 
-def fit_figure(view: View, cases: Cases, result: Fit) -> Figure:
+def fit_figure(view: ViewState, cases: Cases, result: Fit) -> Figure:
     colours, table, term_of = palette(view.dark), result.table, terms(view.model)
     colour = _colour(view, colours)
     fill = f"rgba({','.join(map(str, bytes.fromhex(colour[1:])))},0.25)"

@@ -7,7 +7,7 @@ from dash import html
 
 from epilag.studies.fitting import Estimate, Fit
 from layouts.common.formatting import number
-from layouts.common.view_state import View
+from layouts.common.view_state import ViewState
 from layouts.common.widgets import action, notices, setter, table
 from layouts.views.data.cases import FACTOR, Cases, fittable
 from layouts.views.data.error_wording import for_page
@@ -36,7 +36,7 @@ def _interval(estimate: Estimate) -> list[Any]:
     return [f"{low} to {high}", html.Small(", ".join(doubts), className="doubt")]
 
 
-def fit_report(view: View, cases: Cases, result: Fit) -> list[Any]:
+def fit_report(view: ViewState, cases: Cases, result: Fit) -> list[Any]:
     term_of, fitted = fittable(view.model), dict(result.estimates)
     fitted |= {FACTOR: result.scale} if FACTOR in view.settings["_free"] else {}
     rows = [

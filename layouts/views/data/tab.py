@@ -12,7 +12,7 @@ from dash import html
 
 from epilag.equations import Model
 from layouts.common.formatting import Term, number, terms
-from layouts.common.view_state import View
+from layouts.common.view_state import ViewState
 from layouts.common.widgets import (
     attributes,
     card,
@@ -125,8 +125,8 @@ def _counts_card(model: Model) -> html.Section:
         className="button quiet",
         title="Set the scale so that the curve has as many cases as the counts",
     )
-    is_in_shares = any(each.unit == "fraction" for each in model.description.states)
-    meaning = "population × share reported" if is_in_shares else "multiplies the curve"
+    is_in_fractions = any(each.unit == "fraction" for each in model.description.states)
+    meaning = "population × share reported" if is_in_fractions else "multiplies the curve"
     scale = slider(FACTOR, Term("", "Scale", meaning), *_FACTOR_RANGE)
     return card(
         "counts",
@@ -190,13 +190,13 @@ def _fit_card() -> html.Section:
         "The best fit",
         job("fit", "Fit the model"),
         html.P(intro, className="intro source"),
-        _part(id="fit-key", className="stack", aria_live="polite"),
+        _part(id="fit-caption", className="stack", aria_live="polite"),
         graph("fit", "The best fit with its 95 % band, and the residuals below it"),
         lane="fit",
     )
 
 
-def stage(model: Model, examples: Mapping[str, Example]) -> list[Any]:
+def body(model: Model, examples: Mapping[str, Example]) -> list[Any]:
     preview = card(
         "preview",
         "How the file was read",
@@ -214,7 +214,7 @@ def period_hint(cases: Cases) -> dict[str, str]:
     return {"data-first": first, "data-last": last}
 
 
-def observed_picker(view: View, cases: Cases, names: list[str]) -> html.Label:
+def observed_picker(view: ViewState, cases: Cases, names: list[str]) -> html.Label:
     term_of, chosen = terms(view.model), view.settings["_observe"]
     options = {} if chosen in names else {chosen: "Choose…"}
     for name in names:

@@ -42,14 +42,14 @@ _WORDS: dict[str, dict[Any, str]] = {
         "cp949": "Korean",
     },
 }
-_MOST_BUTTONS = 6
-_MOST_COLUMNS_OFFERED = 500
-_MOST_MARKS = 20
-_LONGEST_TEXT = 80
+_MAX_BUTTONS = 6
+_MAX_COLUMNS_OFFERED = 500
+_MAX_MARKS = 20
+_MAX_TEXT_LENGTH = 80
 
 
 def _short(text: str) -> str:
-    return text if len(text) <= _LONGEST_TEXT else f"{text[:_LONGEST_TEXT]}…"
+    return text if len(text) <= _MAX_TEXT_LENGTH else f"{text[:_MAX_TEXT_LENGTH]}…"
 
 
 def _words(option: str, answer: Any) -> str:
@@ -69,10 +69,10 @@ def _question(asked: Question, text: str, options: Mapping[str, Any]) -> html.Fi
     option, choices, column = asked.option, asked.choices, asked.column
     controls: list[Any]
     if option == "missing":
-        marks = choices[:_MOST_MARKS]
+        marks = choices[:_MAX_MARKS]
         label = f"Yes, leave out {', '.join(f'“{_short(each)}”' for each in marks)}"
         controls = [_answer(label, option, [*options.get(option, []), *marks])]
-    elif len(choices) <= _MOST_BUTTONS:
+    elif len(choices) <= _MAX_BUTTONS:
         controls = [_answer(_words(option, c), option, c, data_column=column) for c in choices]
     else:
         # Arrow keys change a list's value, so a list alone must not count as an answer.
@@ -102,7 +102,7 @@ def _questions(seen: Preview, options: Mapping[str, Any]) -> list[Any]:
 
 
 def _corrections(seen: Preview, options: Mapping[str, Any]) -> list[Any]:
-    columns = [] if seen.dates_as_columns else seen.columns[:_MOST_COLUMNS_OFFERED]
+    columns = [] if seen.dates_as_columns else seen.columns[:_MAX_COLUMNS_OFFERED]
     offered: dict[str, tuple[str, Any]] = {
         "sheet": ("Sheet", seen.sheets),
         "time": ("Column of times", columns),

@@ -23,7 +23,7 @@ _APART = 9  # two arrows between the same boxes
 _ARCH = 92
 _LINE = 15
 _LETTER = 7  # a generous width, for the picture's margins
-_MOST_TO_REORDER = 6
+_MAX_TO_REORDER = 6
 
 
 def _rows(paper: Paper) -> list[Sequence[str]]:
@@ -38,27 +38,28 @@ def _rows(paper: Paper) -> list[Sequence[str]]:
         return sum(abs(row.index(a) - row.index(b)) for a, b in links if a in row)
 
     rows = [[name for name in paper.compartments if name in group] for group in groups]
-    return [min(permutations(r), key=length) if len(r) <= _MOST_TO_REORDER else r for r in rows]
+    return [min(permutations(r), key=length) if len(r) <= _MAX_TO_REORDER else r for r in rows]
 
 
-def _places(paper: Paper, rows: Sequence[Sequence[str]]) -> dict[str, Point]:
-    places: dict[str, Point] = {}
+def _positions(paper: Paper, rows: Sequence[Sequence[str]]) -> dict[str, Point]:
+    positions: dict[str, Point] = {}
     for depth, row in enumerate(rows):
         shifts = [
-            (places[flow.source][0] + places[flow.target][0]) / 2 - _COLUMN * row.index(driver)
+            (positions[flow.source][0] + positions[flow.target][0]) / 2
+            - _COLUMN * row.index(driver)
             for flow in paper.flows
             for driver in flow.by
-            if driver in row and flow.source in places and flow.target in places
+            if driver in row and flow.source in positions and flow.target in positions
         ]
         left = shifts[0] if shifts else 0.0
-        places |= {name: (left + _COLUMN * i, _ROW * depth) for i, name in enumerate(row)}
-    return places
+        positions |= {name: (left + _COLUMN * i, _ROW * depth) for i, name in enumerate(row)}
+    return positions
 
 
 class _Drawing:
     def __init__(self, paper: Paper, colours: Palette) -> None:
         self.paper, self.colours, self.rows = paper, colours, _rows(paper)
-        self.places = _places(paper, self.rows)
+        self.positions = _positions(paper, self.rows)
         self.shapes: list[str] = []
         self.extent: list[Point] = []
         self.taken: set[tuple[str, int]] = set()  # the sides of boxes that have an arrow in
@@ -82,7 +83,7 @@ class _Drawing:
         )
 
     def box(self, name: str, colour: str) -> None:
-        (x, y), (base, subscript) = self.places[name], symbol_parts(name)
+        (x, y), (base, subscript) = self.positions[name], symbol_parts(name)
         self.extent += [(x - _HALF_WIDTH, y - _HALF_HEIGHT), (x + _HALF_WIDTH, y + _HALF_HEIGHT)]
         self.shapes.append(
             f'<rect x="{x - _HALF_WIDTH:g}" y="{y - _HALF_HEIGHT:g}" width="{2 * _HALF_WIDTH}" '
@@ -97,8 +98,8 @@ class _Drawing:
 
     def drivers(self, flow: Flow) -> list[Point]:
         """Those in other rows. Within a row, a line to each would only add clutter."""
-        depth = self.places[flow.source or flow.target][1]
-        return [self.places[name] for name in flow.by if self.places[name][1] != depth]
+        depth = self.positions[flow.source or flow.target][1]
+        return [self.positions[name] for name in flow.by if self.positions[name][1] != depth]
 
     def flow(self, flow: Flow) -> None:
         draw = self.inflow if not flow.source else self.transfer if flow.target else self.outflow
@@ -111,13 +112,13 @@ class _Drawing:
     # Each of these draws an arrow, and returns where a driver's line should meet it.
 
     def outflow(self, flow: Flow) -> Point:
-        x, y = self.places[flow.source]
+        x, y = self.positions[flow.source]
         self.path((x, y + _HALF_HEIGHT), (x, y + _HALF_HEIGHT + _STUB))
         self.label(flow.label, x, y + _HALF_HEIGHT + _STUB + _LINE)
         return x, y + _HALF_HEIGHT + _STUB / 2
 
     def inflow(self, flow: Flow) -> Point:
-        name, (x, y) = flow.target, self.places[flow.target]
+        name, (x, y) = flow.target, self.positions[flow.target]
         row = next(each for each in self.rows if name in each)
         free = [s for s, end in ((-1, row[0]), (1, row[-1])) if end == name and len(row) == 1]
         free = [side for side in free if (name, side) not in self.taken]
@@ -133,7 +134,7 @@ class _Drawing:
         return tail + side * _LETTER * len(flow.label) / 2, y - _LINE + 3
 
     def transfer(self, flow: Flow) -> Point:
-        (start, y), (end, _) = self.places[flow.source], self.places[flow.target]
+        (start, y), (end, _) = self.positions[flow.source], self.positions[flow.target]
         way, middle = (1 if end > start else -1), (start + end) / 2
         if abs(end - start) > _COLUMN:
             start, end = start + way * _HALF_WIDTH / 2, end - way * _HALF_WIDTH / 2

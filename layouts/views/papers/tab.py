@@ -21,7 +21,7 @@ SECTIONS = {
 }
 
 
-def stage(_model: Model) -> list[Any]:
+def body(_model: Model) -> list[Any]:
     sections = choice("_section", "Section", [(key, *words) for key, words in SECTIONS.items()])
     page = [
         html.Div(id="paper-title"),
@@ -40,7 +40,7 @@ def _authors(paper: Paper) -> str:
     return f"{names})" if bracket else f"{paper.citation.split(',')[0]} and others"
 
 
-def shelf(papers: Mapping[str, Paper], chosen: str) -> list[Any]:
+def paper_picker(papers: Mapping[str, Paper], chosen: str) -> list[Any]:
     return [
         link(
             [html.B(paper.title), html.Span(_authors(paper))],

@@ -16,8 +16,8 @@ Step = tuple[str, list[Any]]
 """A heading, and what stands under it."""
 
 _DIGITS = 6
-_MOST_DELAYS_SHOWN = 4
-_MOST_FREQUENCIES_SHOWN = 30
+_MAX_DELAYS_SHOWN = 4
+_MAX_FREQUENCIES_SHOWN = 30
 _HURWITZ = {
     "stable": "Every determinant is positive, so without delay the equilibrium is stable.",
     "unstable": "They are not all positive, so without delay the equilibrium is unstable.",
@@ -131,8 +131,8 @@ def _case_one(test: RouthHurwitz, is_moving: bool) -> Step:
 
 def _roots_table(case: Case, found: Sequence[Frequency], symbol: str) -> html.Div:
     def delays(each: Frequency) -> str:
-        later = [_text(delay) for delay in each.delays[1:_MOST_DELAYS_SHOWN]]
-        return "; ".join([*later, "…"] if len(each.delays) > _MOST_DELAYS_SHOWN else later) or "—"
+        later = [_text(delay) for delay in each.delays[1:_MAX_DELAYS_SHOWN]]
+        return "; ".join([*later, "…"] if len(each.delays) > _MAX_DELAYS_SHOWN else later) or "—"
 
     lines: dict[str, list[str]] = {}
     if case.polynomial is not None:
@@ -201,9 +201,9 @@ def _case(model: Model, sheet: Worksheet, case: Case) -> Step:
                 "delays. Mind the sine: where it is negative, θ is 2π − arccos of the cosine."
             ),
             _side_by_side([angle, rf"{{{delay}}}_j = (\theta + 2\pi j)/\omega"]),
-            _roots_table(case, case.frequencies[:_MOST_FREQUENCIES_SHOWN], symbol),
+            _roots_table(case, case.frequencies[:_MAX_FREQUENCIES_SHOWN], symbol),
         ]
-        if (more := len(case.frequencies) - _MOST_FREQUENCIES_SHOWN) > 0:
+        if (more := len(case.frequencies) - _MAX_FREQUENCIES_SHOWN) > 0:
             body.append(html.P(f"{more} more are counted below but not listed."))
     else:
         body.append(html.P("F has no positive root."))

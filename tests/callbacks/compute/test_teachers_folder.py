@@ -1,7 +1,7 @@
 import pytest
 
-from callbacks.compute.catalogue import offer
-from callbacks.handlers import answer_live
+from callbacks.compute.catalogue import catalogue
+from callbacks.handlers import handle_live
 from epilag._command import main
 from epilag.equations import templates
 from layouts.page.editor import model_picker
@@ -14,21 +14,21 @@ def folder(tmp_path, monkeypatch):
     (tmp_path / "decay.ode").write_text("par a=2\nx'=-a*x\nx(0)=1\ndone\n")
     (tmp_path / "broken.toml").write_text('equations = "x\' = r x"\n[states]\nx = 1')
     (tmp_path / "sism.toml").write_text(templates()["hutchinson"].read_text())
-    offer.cache_clear()
+    catalogue.cache_clear()
     yield tmp_path
-    offer.cache_clear()
+    catalogue.cache_clear()
 
 
 def test_models_are_added_and_a_broken_file_is_reported(folder, caplog):
-    assert answer_live({"address": "week-1?tau=2"})["title"] == "Hutchinson's equation"
-    assert answer_live({"address": "decay"})["fields"]["a"] == "2"
+    assert handle_live({"address": "week-1?tau=2"})["title"] == "Hutchinson's equation"
+    assert handle_live({"address": "decay"})["fields"]["a"] == "2"
     assert "broken.toml was left out. Line 1, column 21" in caplog.text
     assert "broken (cannot be read)" in str(model_picker())
-    assert "operator is missing" in str(answer_live({"address": "broken"})["parts"]["problems"])
+    assert "operator is missing" in str(handle_live({"address": "broken"})["parts"]["problems"])
 
 
 def test_a_catalogue_name_keeps_its_meaning(folder, caplog):
-    assert "h" in answer_live({"address": "sism"})["fields"]
+    assert "h" in handle_live({"address": "sism"})["fields"]
     assert "The name “sism” is taken" in caplog.text
 
 
@@ -45,10 +45,10 @@ def test_a_lesson_can_use_a_teachers_model(folder):
     (folder / "lessons").mkdir()
     (folder / "lessons" / "crowding.toml").write_text(lesson)
     (folder / "lessons" / "unfinished.toml").write_text("title =")
-    listed = str(answer_live({"address": "sism?_view=lessons"})["parts"]["lesson-list"])
+    listed = str(handle_live({"address": "sism?_view=lessons"})["parts"]["lesson-list"])
     assert "Crowding" in listed
     assert "unfinished.toml" in listed
-    assert answer_live({"address": "?_lesson=crowding"})["model"] == "week-1"
+    assert handle_live({"address": "?_lesson=crowding"})["model"] == "week-1"
 
 
 def test_a_missing_folder_stops_the_command(tmp_path, capsys):

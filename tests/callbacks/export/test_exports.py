@@ -13,11 +13,11 @@ import pytest
 import epilag
 from callbacks.export.handlers import qr_code
 from callbacks.export.script import script
-from callbacks.handlers import answer_live, answer_panel
+from callbacks.handlers import handle_live, handle_panel
 from callbacks.state.fields import read_fields
 from callbacks.state.settings import SETTINGS
 from callbacks.views import compare, sensitivity
-from layouts.common.view_state import View
+from layouts.common.view_state import ViewState
 from layouts.views.compare.outcomes import OUTCOMES
 
 LABEL = "'''\"); raise SystemExit(3) #\\"
@@ -70,7 +70,7 @@ def test_the_script_of_the_stability_view_finds_its_crossing_and_cycle(run_scrip
 
 
 def test_the_script_reproduces_a_comparison(run_script, monkeypatch):
-    monkeypatch.setattr(sensitivity, "stored", lambda _key, compute: compute())
+    monkeypatch.setattr(sensitivity, "job_cached", lambda _key, compute: compute())
     fields = {
         # Waves, a disease that dies out, a trough at the end, a late peak, and a bad value.
         "_pins": "tau,0,h,0~beta,0.1~tau,1,h,400~I,0.001,tau,50,h,100~tau,-1",
@@ -82,7 +82,7 @@ def test_the_script_reproduces_a_comparison(run_script, monkeypatch):
     rows = pd.concat(
         [
             table(compare.overlay_parts(view, lambda _: None), "scenarios"),
-            table(compare.family_parts(view, lambda _: None), "sweep"),
+            table(compare.sweep_parts(view, lambda _: None), "sweep"),
         ]
     )
     assert rows[list(OUTCOMES)].notna().any().all()
@@ -116,7 +116,7 @@ def test_the_script_counts_infections_with_a_history_and_a_distributed_delay(run
     settings = {"_view": "compare"}
     for name, setting in SETTINGS.items():
         settings.setdefault(name, setting.default(model, settings))
-    view = View("mine", model, settings | {"_curves": "3"})
+    view = ViewState("mine", model, settings | {"_curves": "3"})
     expected = table(compare.overlay_parts(view, lambda _: None), "scenarios")["total_infections"]
     found = re.search(r"total_infections: (.*)", run_script(view))[1]
     assert float(found) == pytest.approx(expected[0], rel=1e-5)
@@ -131,8 +131,8 @@ def test_a_link_too_long_for_a_code_is_told_so():
 def test_presentation_mode_enlarges_live_plots_and_panels():
     def figures(mode):
         request = {"model": "sism", "fields": {"_present": mode}}
-        reply = answer_live(request)
-        parts = reply["parts"] | answer_panel("chart", request, math.inf)["parts"]
+        reply = handle_live(request)
+        parts = reply["parts"] | handle_panel("chart", request, math.inf)["parts"]
         drawn = [go.Figure(parts[name]["figure"]) for name in ("trajectories", "chart")]
         return drawn, reply["panels"]["chart"]["key"]
 

@@ -9,7 +9,7 @@ from types import SimpleNamespace
 import pytest
 
 from callbacks.compute import cache
-from callbacks.handlers import answer_panel, guarded
+from callbacks.handlers import handle_panel, with_error_reply
 from callbacks.jobs import runner
 from callbacks.jobs.diskcache_manager import LocalJobs
 from tests.serving import ROOT
@@ -25,14 +25,14 @@ def store(tmp_path, monkeypatch):
 
 def test_a_slow_panel_gives_up_its_request_for_a_job():
     request = {"model": "sir-growth", "fields": {"beta": "0.31"}}
-    assert answer_panel("chart", request, seconds=0) == {"isTooSlow": True}
-    assert "parts" in answer_panel("chart", request, seconds=600)
+    assert handle_panel("chart", request, seconds=0) == {"isTooSlow": True}
+    assert "parts" in handle_panel("chart", request, seconds=600)
 
 
 def test_long_work_is_done_once():
     done = []
     for _ in range(2):
-        assert runner.stored("key", lambda: done.append(1) or "result") == "result"
+        assert runner.job_cached("key", lambda: done.append(1) or "result") == "result"
     assert done == [1]
 
 
@@ -49,29 +49,29 @@ def job_process(tmp_path, program):
 def test_beyond_the_bound_a_job_is_told_busy_and_a_killed_job_frees_its_place(
     tmp_path, monkeypatch
 ):
-    monkeypatch.setattr(runner, "MOST_JOBS", 1)
+    monkeypatch.setattr(runner, "MAX_JOBS", 1)
     program = "jobs.stored('key', lambda: (print(flush=True), time.sleep(120)))"
     with job_process(tmp_path, program) as other:
         other.stdout.readline()
-        reply = guarded(lambda _: runner.stored("another", dict), {"id": 1})
+        reply = with_error_reply(lambda _: runner.job_cached("another", dict), {"id": 1})
         other.kill()
     assert "busy" in reply["failure"]
-    assert runner.stored("key", lambda: "result") == "result"
+    assert runner.job_cached("key", lambda: "result") == "result"
 
 
 def test_those_who_want_the_same_job_wait_for_it_and_are_not_told_busy(monkeypatch):
-    monkeypatch.setattr(runner, "MOST_JOBS", 1)
+    monkeypatch.setattr(runner, "MAX_JOBS", 1)
     is_waiting = threading.Event()
     monkeypatch.setattr(runner, "time", SimpleNamespace(sleep=lambda _: is_waiting.set()))
     with ThreadPoolExecutor() as pool:
         second = []
 
         def compute():
-            second.append(pool.submit(runner.stored, "key", lambda: "again"))
+            second.append(pool.submit(runner.job_cached, "key", lambda: "again"))
             assert is_waiting.wait(30)
             return "once"
 
-        assert runner.stored("key", compute) == second[0].result() == "once"
+        assert runner.job_cached("key", compute) == second[0].result() == "once"
 
 
 def test_a_job_that_nobody_asks_about_ends_itself_and_leaves_no_data(tmp_path):
@@ -109,7 +109,7 @@ def test_threads_that_want_the_same_result_compute_it_once():
             both_asked.wait(0.2)  # passes only if the other thread computes too
         return "result"
 
-    threads = [threading.Thread(target=cache.remembered, args=("k", compute)) for _ in range(2)]
+    threads = [threading.Thread(target=cache.memory_cached, args=("k", compute)) for _ in range(2)]
     for thread in threads:
         thread.start()
     for thread in threads:

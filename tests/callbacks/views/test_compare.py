@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 import pytest
 from plotly.io.json import to_json_plotly
 
-from callbacks.handlers import answer_live
+from callbacks.handlers import handle_live
 from callbacks.state.fields import fields_of, read_fields
 from callbacks.state.url import address_of, read_address
 from callbacks.views import compare, paper_comparisons, sensitivity
@@ -19,7 +19,7 @@ HOSTILE = ["=1+1", "<a href='//x'>%{y}</a> $x^2$", "'''); raise SystemExit(3) #\
 
 @pytest.fixture(autouse=True)
 def no_job_store(monkeypatch):
-    monkeypatch.setattr(sensitivity, "stored", lambda _key, compute: compute())
+    monkeypatch.setattr(sensitivity, "job_cached", lambda _key, compute: compute())
 
 
 def panel(name, model="sism", **fields):
@@ -70,7 +70,7 @@ def test_every_ready_made_comparison_opens_as_itself():
 
 @pytest.mark.parametrize("name", catalogue())
 def test_every_model_fills_the_view(name):
-    assert "slots" in answer_live({"address": f"{name}?_view=compare"})
+    assert "slots" in handle_live({"address": f"{name}?_view=compare"})
     assert len(panel("overlay", name, _t="60", _scale="log")["overlay"]["figure"]["data"]) == 1
     assert len(panel("family", name, _t="60", _curves="3")["family"]["figure"]["data"]) == 3
     assert "figure" in panel("levers", name)["levers"]
@@ -110,7 +110,7 @@ def test_a_link_holds_every_value_of_every_pin_and_keeps_free_places():
     assert "&_pins=~tau,1,h,2,beta,0.5,v,0.2," in address
     assert "M,0~~h,3~tau,1&" in address
     assert read_address(address) == (view, [])
-    pinned = [each and (each["tau"], each["h"]) for each in view.settings["_pins"].places]
+    pinned = [each and (each["tau"], each["h"]) for each in view.settings["_pins"].scenarios]
     assert pinned == [None, (1, 2), None, (1, 3), (1, 2)]
 
 
@@ -143,7 +143,7 @@ def test_a_wide_sweep_is_logarithmic_and_says_where_its_outcome_is_missing():
     found = table(parts, "sweep")
     assert list(found["value of beta"]) == [0.01, 0.1, 1]
     assert list(found["r0"]) == pytest.approx(found["value of beta"] / 0.205)
-    assert "No value at β = 0.01; β = 0.1." in words(parts["response-key"])
+    assert "No value at β = 0.01; β = 0.1." in words(parts["response-caption"])
     with pytest.raises(InputError, match="is empty"):
         panel("family", **sweep | {"_vary_to": "0"})
 
@@ -164,7 +164,7 @@ def test_sobol_indices_of_a_product_over_narrowed_ranges():
 def test_an_outcome_that_some_samples_lack_is_not_ranked_as_if_they_had_it():
     fields = {"_sobol": "elimination", "_sobol_vary": "beta", "_sobol_samples": "128"}
     parts = panel("sobol", _t="100", tau="1", **fields)
-    assert "Narrow them" in words(parts["sobol-key"])
+    assert "Narrow them" in words(parts["sobol-caption"])
     assert list(table(parts, "indices")["indices of"]) == ["whether elimination exists"]
     with pytest.raises(InputError, match="Switch on at least one"):
         panel("sobol", _sobol_vary="")
@@ -179,5 +179,5 @@ def test_ranges_near_the_values_respect_limits_and_hold_zeros():
 
 def test_only_its_own_panels_run_the_scenarios(monkeypatch):
     monkeypatch.setattr(compare, "_completed", lambda *_: pytest.fail("a scenario was run"))
-    assert list(answer_live({"address": "sism?_pins=h,1"})["panels"]) == ["chart"]
-    assert "overlay" in answer_live({"address": "sism?_pins=h,1&_view=compare"})["panels"]
+    assert list(handle_live({"address": "sism?_pins=h,1"})["panels"]) == ["chart"]
+    assert "overlay" in handle_live({"address": "sism?_pins=h,1&_view=compare"})["panels"]

@@ -14,11 +14,11 @@ from dash import dcc
 import epilag
 from app import server
 from callbacks.compute import cache
-from callbacks.handlers import answer_live, answer_panel, guarded
+from callbacks.handlers import handle_live, handle_panel, with_error_reply
 from callbacks.jobs import runner
 from callbacks.state.url import read_address
 from callbacks.views.data import fit_parts
-from callbacks.views.upload import answer_reading
+from callbacks.views.upload import handle_upload
 from callbacks.web.request_validation import LANE_BYTES
 from epilag.data import LARGEST_FILE
 from epilag.equations import named_models
@@ -31,7 +31,9 @@ TWO_WAYS = "date,cases\n01/02/2024,5\n01/03/2024,7\n01/04/2024,9\n"
 
 def read(content, **options):
     encoded = base64.b64encode(content.encode() if isinstance(content, str) else content).decode()
-    return guarded(answer_reading, {"name": "mine.csv", "content": encoded, "options": options})
+    return with_error_reply(
+        handle_upload, {"name": "mine.csv", "content": encoded, "options": options}
+    )
 
 
 def series(values=COUNTS, kind="new"):
@@ -44,7 +46,7 @@ def request(cases, model="outbreak", **fields):
 
 
 def live(cases, model="outbreak", **fields):
-    return answer_live(request(cases, model, **fields))
+    return handle_live(request(cases, model, **fields))
 
 
 def fitted(cases, **fields):
@@ -137,7 +139,7 @@ def test_matching_the_total_and_saving_the_curve():
     fields = json.loads(far["match"]["data-set"])
     drawn = curve(live(series(), "sism", **fields)["parts"])
     assert drawn.sum() == pytest.approx(sum(COUNTS), rel=1e-3)
-    saved = answer_panel("counts", request(series(), "sism", **fields))["parts"]["table-counts"]
+    saved = handle_panel("counts", request(series(), "sism", **fields))["parts"]["table-counts"]
     assert pd.read_csv(io.StringIO(saved["csv"]))["model"].to_numpy() == pytest.approx(drawn)
 
 
@@ -174,7 +176,7 @@ def test_counts_reach_no_cache_no_store_and_no_address(monkeypatch):
     read_address("outbreak?_free=_factor")
     cached = set(cache._cache)
     assert live(series())["address"] == without["address"]
-    answer_panel("counts", request(series()))
+    handle_panel("counts", request(series()))
     assert "fit" in fitted(series(), _free="_factor")
     assert set(cache._cache) == cached
     assert set(written) == {"group-running"}
@@ -207,7 +209,7 @@ def test_a_fit_stands_only_while_nothing_but_its_first_guesses_change():
 
 def test_bounds_are_kept_and_doubts_are_named_in_words():
     parts = fitted(None, _cases="simulated-outbreak", _factor=0.3, _free="tau", _bounds="tau:0:2,5")
-    assert "“Latent period” (τ) sits on its upper bound, 2.5" in said(parts, "fit-key")
+    assert "“Latent period” (τ) sits on its upper bound, 2.5" in said(parts, "fit-caption")
     assert "sits on its upper bound" in parts["table-estimates"]["csv"]
     with pytest.raises(epilag.InputError, match="choose least squares"):
         fitted(series([1.5, 2, 3, 4, 5]))
@@ -221,9 +223,9 @@ def test_bounds_are_kept_and_doubts_are_named_in_words():
 def test_the_fitting_lesson_says_what_the_fit_finds(step, finding):
     reply = opened(f"?_lesson=fitting&_step={step}&_answer=1")
     parts = fit_parts(read_address(reply["address"])[0], lambda _: None)
-    assert finding in said(parts, "fit-key")
+    assert finding in said(parts, "fit-caption")
     assert go.Figure(parts["fit"]["figure"]).data[2].name == "Simulated counts"
-    estimates = buttons(parts, "fit-key", "data-set")["Move the sliders here"]
+    estimates = buttons(parts, "fit-caption", "data-set")["Move the sliders here"]
     for name, value in estimates.items() if step < 4 else ():
         assert float(reply["fields"][name]) == pytest.approx(float(value), rel=1e-3)
     if step == 3:

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 import pytest
 
 import epilag
-from callbacks.handlers import _reading, answer_export, answer_live
+from callbacks.handlers import _reading, handle_export, handle_live
 from callbacks.views.data import fit_parts
 from tests.callbacks.views.test_data import COUNTS, curve, fitted, live, read, request, said, series
 
@@ -66,7 +66,7 @@ def test_a_limit_that_is_no_time_is_refused():
 def test_a_fit_brings_every_look_and_so_needs_no_second_run():
     parts = fitted(series())
     wanted = [
-        answer_live(request(series(), _present=mode) | {"dark": dark})["panels"]["fit"]
+        handle_live(request(series(), _present=mode) | {"dark": dark})["panels"]["fit"]
         for mode in ("", "1")
         for dark in (False, True)
     ]
@@ -97,7 +97,7 @@ def test_the_script_repeats_the_fit(heading, time, has_file, tmp_path, monkeypat
         cases["file"] = {"name": AWKWARD, "options": options}
     limits = {"_first": time.format(3), "_last": time.format(11)}
     asked = request(cases, **limits, _noise="poisson", _zero="tau", beta="0.4")
-    (tmp_path / "fit.py").write_text(answer_export(asked | {"kind": "script"})["text"], "utf-8")
+    (tmp_path / "fit.py").write_text(handle_export(asked | {"kind": "script"})["text"], "utf-8")
     monkeypatch.chdir(tmp_path)
     with pytest.warns(UserWarning, match="missing"):
         result = runpy.run_path("fit.py")["result"]
@@ -113,4 +113,4 @@ def test_the_script_repeats_the_fit(heading, time, has_file, tmp_path, monkeypat
 def test_only_the_readers_own_options_become_arguments_of_the_script():
     cases = series() | {"file": {"name": "a.csv", "options": {AWKWARD: 1}}}
     with pytest.raises(epilag.InputError, match="damaged"):
-        answer_export(request(cases) | {"kind": "script"})
+        handle_export(request(cases) | {"kind": "script"})

@@ -17,12 +17,12 @@ from app import server
 from callbacks import handlers
 from callbacks.compute import cache, sweeps, time_limits
 from callbacks.handlers import (
-    answer_editor,
-    answer_export,
-    answer_job,
-    answer_live,
-    answer_panel,
-    guarded,
+    handle_editor,
+    handle_export,
+    handle_job,
+    handle_live,
+    handle_panel,
+    with_error_reply,
 )
 from callbacks.jobs import runner
 from callbacks.state.fields import read_fields
@@ -58,13 +58,13 @@ class Editor:
 
     def __init__(self, model="sism"):
         self.page = {"model": model, "fields": {}}
-        self.draft = answer_editor(self.page | {"kind": "equations"})
+        self.draft = handle_editor(self.page | {"kind": "equations"})
 
     def slide(self, **fields):
         self.page["fields"] |= fields
 
     def type(self, text):
-        reply = answer_live(self.page | {"edit": self.draft | {"text": text}})
+        reply = handle_live(self.page | {"edit": self.draft | {"text": text}})
         self.page = {key: reply[key] for key in ("model", "code", "fields", "frame")}
         self.draft |= reply["edit"]
         return reply
@@ -105,7 +105,7 @@ def test_a_stored_link_still_opens():
     ids=range(8),
 )
 def test_a_damaged_link_says_so_and_shows_the_first_model(code, phrase):
-    reply = answer_live({"address": "own?tau=2", "code": code})
+    reply = handle_live({"address": "own?tau=2", "code": code})
     assert (reply["model"], reply["code"]) == ("sism", "")
     assert phrase in words(reply["parts"]["problems"])
 
@@ -156,7 +156,7 @@ def test_an_error_has_its_place_and_leaves_the_model():
 @pytest.mark.parametrize("kind", ["toml", "ode"])
 def test_a_download_holds_the_sliders_values(kind):
     page = {"model": "own", "code": code_of(HUTCHINSON), "fields": {"r": "1.25"}}
-    file = answer_editor(page | {"kind": kind})
+    file = handle_editor(page | {"kind": kind})
     assert file["filename"] == f"your-model.{kind}"
     assert draft(file["text"], filename=file["filename"]).model.values["r"] == 1.25
 
@@ -188,7 +188,7 @@ ODD_MODELS = {
 def jobs_run_here(monkeypatch):
     monkeypatch.setattr(handlers, "begin", lambda _send: lambda _share: None)
     for module in (runner, handlers, sweeps):
-        monkeypatch.setattr(module, "stored", lambda _key, compute: compute())
+        monkeypatch.setattr(module, "job_cached", lambda _key, compute: compute())
 
 
 @pytest.mark.usefixtures("jobs_run_here")
@@ -197,18 +197,18 @@ def test_every_view_works_or_says_why_not(case):
     typed, phrases = ODD_MODELS[case]
     code, parts = code_of(typed), []
     for shown in TABS:
-        reply = answer_live({"address": f"own?_view={shown}", "code": code})
+        reply = handle_live({"address": f"own?_view={shown}", "code": code})
         assert read_address(reply["address"], code=code)[1] == []
         page = {key: reply[key] for key in ("model", "code", "fields")}
-        assert answer_live(page)["problems"] == {}
+        assert handle_live(page)["problems"] == {}
         parts.append(reply["parts"])
-        assert "epilag.parse(" in answer_export(page | {"kind": "script"})["text"]
+        assert "epilag.parse(" in handle_export(page | {"kind": "script"})["text"]
         for name, wanted in reply["panels"].items():
             if wanted["costlyKey"]:
                 continue  # it waits for its button
-            answer = {"isTooSlow": True} if wanted["isJob"] else answer_panel(name, page)
+            answer = {"isTooSlow": True} if wanted["isJob"] else handle_panel(name, page)
             parts.append(
-                (answer_job(name, None, page) if "isTooSlow" in answer else answer)["parts"]
+                (handle_job(name, None, page) if "isTooSlow" in answer else answer)["parts"]
             )
     for figure in (each["figure"] for some in parts for each in some.values() if "figure" in each):
         go.Figure(figure)
@@ -217,7 +217,7 @@ def test_every_view_works_or_says_why_not(case):
 
 
 def test_stages_get_no_slider_and_no_row():
-    reply = answer_live({"address": "own", "code": code_of(ODD_MODELS["stages"][0])})
+    reply = handle_live({"address": "own", "code": code_of(ODD_MODELS["stages"][0])})
     assert "x_stage" not in words(reply["slots"]["controls"])
     assert reply["fields"]["_show"] == "x"
 
@@ -231,24 +231,24 @@ def test_a_bad_mean_delay_is_refused_beside_its_box():
 
 def test_a_model_that_runs_out_of_time_is_still_simulated(monkeypatch):
     monkeypatch.setattr(time_limits, "SEARCH_SECONDS", -1.0)
-    parts = answer_live({"address": "own?r=0.123", "code": code_of(HUTCHINSON)})["parts"]
+    parts = handle_live({"address": "own?r=0.123", "code": code_of(HUTCHINSON)})["parts"]
     assert "takes too long here" in words(parts["verdict"])
     assert parts["trajectories"]["figure"]["data"]
-    assert "Stable" in words(answer_live({"address": "sism?beta=0.4987"})["parts"]["verdict"])
+    assert "Stable" in words(handle_live({"address": "sism?beta=0.4987"})["parts"]["verdict"])
 
 
 @pytest.mark.usefixtures("jobs_run_here")
 def test_a_job_that_runs_out_of_time_says_so(monkeypatch):
     monkeypatch.setattr(handlers, "JOB_SECONDS", -1.0)
     page = {"model": "own", "code": code_of(HUTCHINSON), "fields": {"K": "1.234"}}
-    reply = guarded(lambda request: answer_job("map", None, request), page)
+    reply = with_error_reply(lambda request: handle_job("map", None, request), page)
     assert reply["failure"] == time_limits.TOO_SLOW
 
 
 def test_results_do_not_keep_old_models_alive():
     def opened(k):
         code = code_of(f"x' = {k}.25 - x")
-        answer_live({"address": "own", "code": code})
+        handle_live({"address": "own", "code": code})
         return weakref.ref(read_address("own", code=code)[0].model.system)
 
     first = opened(0)
@@ -262,6 +262,6 @@ def test_results_do_not_keep_old_models_alive():
 def test_an_edit_says_so_if_it_loses_the_pins(term, is_lost):
     text = epilag.equations.editable_text(epilag.load("sism")).replace("mu0*M", term)
     request = {"model": "sism", "fields": {"_pins": "tau,7"}, "edit": {"text": text}}
-    reply = answer_live(request)
+    reply = handle_live(request)
     assert ("pinned scenarios are gone" in str(reply["edit"]["hints"])) == is_lost
     assert (reply["fields"]["_pins"] == "") == is_lost

@@ -3,7 +3,7 @@ import os
 import pytest
 from dash import dcc
 
-from callbacks.handlers import answer_live
+from callbacks.handlers import handle_live
 from callbacks.state import papers_and_lessons
 from callbacks.state.url import read_address
 from callbacks.views import lessons as filling
@@ -107,5 +107,5 @@ def test_a_faulty_lesson_is_named_and_the_rest_are_offered(edit):
     ],
 )
 def test_a_damaged_link_to_a_lesson_gets_a_message(address, message):
-    reply = answer_live({"address": address})
+    reply = handle_live({"address": address})
     assert message in text([reply["parts"]["problems"]["children"], strip(reply)])

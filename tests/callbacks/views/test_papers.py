@@ -9,7 +9,7 @@ from dash import html
 
 import epilag
 from callbacks.compute import cache
-from callbacks.handlers import answer_live
+from callbacks.handlers import handle_live
 from callbacks.state.url import read_address
 from callbacks.views import papers as filling
 from epilag.equations import catalogue
@@ -165,7 +165,7 @@ def test_polynomials_read_as_on_paper():
     ],
 )
 def test_a_damaged_link_to_a_paper_gets_a_message(address, message):
-    assert message in text(answer_live({"address": address})["parts"]["problems"]["children"])
+    assert message in text(handle_live({"address": address})["parts"]["problems"]["children"])
 
 
 def test_a_figure_that_the_paper_lacks_gets_a_message():

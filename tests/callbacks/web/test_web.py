@@ -98,13 +98,13 @@ def test_every_declared_limit_belongs_to_a_lane():
 
 
 def test_too_many_unfinished_jobs_start_no_more_processes(client, monkeypatch):
-    monkeypatch.setattr(diskcache_manager, "MOST_UNFINISHED", 0)
+    monkeypatch.setattr(diskcache_manager, "MAX_UNFINISHED", 0)
     assert reply(client, "orbit_job", {"id": 3}) == {"id": 3, "failure": runner.BUSY}
 
 
 def test_a_fault_shows_no_traceback_even_in_flasks_debug_mode(client, monkeypatch, caplog):
     monkeypatch.setitem(client.application.config, "DEBUG", True)
-    monkeypatch.setattr(wiring, "guarded", lambda *_: 1 / 0)
+    monkeypatch.setattr(wiring, "with_error_reply", lambda *_: 1 / 0)
     response = post(client, GOOD)
     assert response.status_code == 500
     assert "ZeroDivisionError" in caplog.text
@@ -145,7 +145,7 @@ def test_a_proxy_may_keep_the_prefix_or_remove_it(path):
 
 @pytest.mark.parametrize("name", ["REDIS_URL", "MOST_JOBS", "PATH_PREFIX", "EMBEDDERS"])
 def test_a_bad_setting_is_named(name):
-    command = [sys.executable, ROOT / "callbacks" / "environment.py"]
+    command = [sys.executable, ROOT / "callbacks" / "config.py"]
     environment = os.environ | {f"EPILAG_{name}": "a; b", "PYTHONSAFEPATH": "1"}
     ended = subprocess.run(command, env=environment, capture_output=True, text=True)
     assert ended.stderr.startswith(f"EPILAG_{name} cannot be used.")
