@@ -1,10 +1,10 @@
 """Things made of many runs: claims, worksheets, comparisons and levers. Private."""
 
-from epilag.studies._compare import Comparison, Row, Scenario, compare, sweep
 from epilag.studies._elasticities import Elasticities, elasticities
 from epilag.studies._measures import MEASURES, Measure
 from epilag.studies._outcomes import ELIMINATION_LEVEL, Outcome, Outcomes, outcomes
 from epilag.studies._sobol import Estimate, Index, Range, Sobol, sobol
+from epilag.studies._sweep import Comparison, Row, Scenario, compare, sweep
 from epilag.studies.teaching._claims import ClaimResult, Finding, check_claim
 from epilag.studies.teaching._frequencies import Frequency
 from epilag.studies.teaching._lesson import BLANK, Lesson, Scene, Step, check_step

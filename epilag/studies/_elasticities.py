@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from epilag._errors import InputError
 from epilag.equations import Model
-from epilag.studies._compare import Progress
 from epilag.studies._measures import Measure, as_measure
 from epilag.studies._outcomes import Outcome
+from epilag.studies._sweep import Progress
 
 _SMOOTH_MEASURES = ("r0", "endemic_level", "delay_margin")  # no solver error in them
 _STEP = 1e-5

@@ -11,7 +11,7 @@ from epilag._native import Floats
 from epilag.equations import Model
 from epilag.solver import Run, gauss_rule, simulate
 from epilag.stability import NOISE, chosen, equilibria, levels, spectrum, spectrum_at, waves
-from epilag.studies.teaching._formulas import along
+from epilag.studies._formulas import along
 
 ELIMINATION_LEVEL = 1e-4
 

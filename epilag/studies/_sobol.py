@@ -13,9 +13,9 @@ from epilag._errors import InputError, finite_number
 from epilag._native import Floats, Integers
 from epilag.equations import Model, is_logarithmic
 from epilag.stability import checked_axis
-from epilag.studies._compare import Progress
 from epilag.studies._measures import Measure, as_measure, r0
 from epilag.studies._outcomes import Outcome
+from epilag.studies._sweep import Progress
 
 _MIN_SAMPLES, _MAX_SAMPLES = 16, 2**14
 _RESAMPLES = 400

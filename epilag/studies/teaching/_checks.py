@@ -11,9 +11,9 @@ from epilag._native import Floats
 from epilag.equations import Comparison, Formula
 from epilag.solver import simulate
 from epilag.stability import Scan, chosen, nearest_to_start, scan, spectrum
+from epilag.studies._formulas import at_rest
 from epilag.studies._measures import Measure
 from epilag.studies._outcomes import watched
-from epilag.studies.teaching._formulas import at_rest
 from epilag.studies.teaching._paper import Check
 from epilag.studies.teaching._printed import compared
 from epilag.studies.teaching._worksheet import worksheet

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from epilag.studies._compare import Scenario
+from epilag.studies._sweep import Scenario
 from epilag.studies.teaching._claims import Finding, finding
 from epilag.studies.teaching._paper import Check
 

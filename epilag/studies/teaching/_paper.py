@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from epilag.equations import Formula
-from epilag.studies._compare import Scenario
-from epilag.studies.teaching._formulas import Definitions
+from epilag.studies._formulas import Definitions
+from epilag.studies._sweep import Scenario
 
 _WITHOUT_RUN = ("", "r0", "endemic_level", "delay_margin")
 

@@ -8,7 +8,7 @@ from scipy.special import gammainc
 
 import epilag
 from epilag.equations.syntax._parser import parse_formula
-from epilag.studies.teaching._formulas import along
+from epilag.studies._formulas import along
 from tests.support.engine import build, with_history
 
 TIMES = np.linspace(0.5, 10, 20)

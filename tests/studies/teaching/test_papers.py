@@ -10,7 +10,7 @@ import epilag
 from epilag.equations import catalogue
 from epilag.equations.syntax._parser import parse_formula
 from epilag.studies import check_claim, compare, comparisons, load_paper, papers
-from epilag.studies.teaching._formulas import at_rest
+from epilag.studies._formulas import at_rest
 from epilag.studies.teaching._printed import agrees
 
 AGREE = {
