@@ -34,12 +34,12 @@ function startOnceDrawn() {
     setTimeout(startOnceDrawn, 10);
     return;
   }
+  bindEditor();
   bindHolds();
   bindControls();
   bindActions();
   bindLinks();
   bindPlots();
-  bindEditor();
   bindCases();
   bindCompare();
   bindPresenting();

@@ -4,7 +4,8 @@ import { compareActions } from "./compare.js";
 import { resetTo } from "./controls.js";
 import { editorActions } from "./editor/editor.js";
 import { saveFile, saveScript, settledAddress, settledLink } from "./export/exports.js";
-import { PLACE } from "./core/links.js";
+import { onClick } from "./core/clicks.js";
+import { copy } from "./export/clipboard.js";
 import { cancelJob, startJob, tableOf } from "./core/panels.js";
 import { savePlot } from "./widgets/plots.js";
 import { presentActions } from "./present.js";
@@ -15,23 +16,17 @@ import { appRoot, setProps, state } from "./core/state.js";
 import { applyTheme, switchTheme, systemDark } from "./core/theme.js";
 import { toast } from "./core/toast.js";
 
-const PINNED = /^_(pins|label\d)$/;
-
 async function share() {
   const link = await settledLink();
   showSharing(link);
-  try {
-    await navigator.clipboard.writeText(link);
-  } catch {
-    // Browsers keep this clipboard from pages on plain http, as in many classrooms.
-    const box = Object.assign(document.createElement("input"), { value: link, readOnly: true });
-    box.setAttribute("aria-label", "Link to this view");
+  const box = Object.assign(document.createElement("input"), { value: link, readOnly: true });
+  box.setAttribute("aria-label", "Link to this view");
+  const isCopied = await copy(link, () => {
     toast(["Copy this link: ", box], { lasting: true });
-    box.focus();
-    box.select();
-    if (!document.execCommand("copy")) return box.addEventListener("blur", () => setTimeout(toast));
-    document.getElementById("share").focus();
-  }
+    return box;
+  });
+  if (!isCopied) return box.addEventListener("blur", () => setTimeout(toast));
+  if (box.isConnected) document.getElementById("share").focus();
   toast(`Link copied. ${casesInLink() ?? "It opens exactly this view."}`);
 }
 
@@ -60,7 +55,7 @@ const actions = {
   image: ({ plot, kind }) => savePlot(plot, kind),
   start: ({ laneName }) => startJob(laneName),
   cancel: ({ laneName }) => cancelJob(laneName),
-  reset: () => resetTo({}, (name) => !PLACE.includes(name) && !PINNED.test(name)),
+  reset: () => resetTo({}, "button"),
   dismiss: () => setProps("problems", { children: [] }),
   theme() {
     switchTheme();
@@ -77,15 +72,8 @@ function closeMenus(except) {
 }
 
 export function bindActions() {
-  document.addEventListener("click", async ({ target }) => {
-    const button = target.closest("[data-action]");
-    closeMenus(button ? null : target.closest(".dropdown"));
-    try {
-      if (button) await actions[button.dataset.action](button.dataset);
-    } catch (error) {
-      toast(error.message);
-    }
-  });
+  onClick("html", (_, { target }) => closeMenus(target.closest("[data-action]") ? null : target.closest(".dropdown")));
+  onClick("[data-action]", ({ dataset }) => actions[dataset.action](dataset));
   document.addEventListener("keydown", ({ key }) => key === "Escape" && closeMenus());
   systemDark.addEventListener("change", () => {
     applyTheme();

@@ -2,10 +2,11 @@
 // callbacks/state/scenarios.py describes the text of both fields.
 import { element } from "./core/elements.js";
 import { settledAddress } from "./export/exports.js";
-import { keepingMode } from "./present.js";
+import { keepingMode } from "./core/links.js";
 import { edit, open, type } from "./core/session.js";
 import { onChange, state } from "./core/state.js";
 import { toast } from "./core/toast.js";
+import { fill, textBox } from "./widgets/typing.js";
 
 const MARK = "~";
 const RANGES = "_sobol_ranges";
@@ -51,24 +52,6 @@ export const compareActions = {
   recall: ({ place }) => edit(pins()[place]),
   visit: ({ address }) => open(keepingMode(address)),
 };
-
-// What is being typed stays, whatever the server says meanwhile.
-function textBox(properties, submit) {
-  const box = element("input", { type: "text", autocomplete: "off", ...properties });
-  function finish() {
-    if (!("typing" in box.dataset)) return;
-    delete box.dataset.typing;
-    submit();
-  }
-  box.addEventListener("input", () => (box.dataset.typing = ""));
-  box.addEventListener("blur", finish);
-  box.addEventListener("keydown", ({ key }) => key === "Enter" && finish());
-  return box;
-}
-
-function fill(box, text) {
-  if (!("typing" in box.dataset) && box.value !== text) box.value = text;
-}
 
 function showPins() {
   const pinned = pins();

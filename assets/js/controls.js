@@ -2,7 +2,9 @@
 import { pickOwnModel } from "./editor/editor.js";
 import { isCurrent, panelsAreAtRest, showJob } from "./core/panels.js";
 import { hasWaitingParts } from "./core/parts.js";
-import { keepingMode } from "./present.js";
+import { onClick } from "./core/clicks.js";
+import { config } from "./core/config.js";
+import { sameViewOf } from "./core/links.js";
 import { edit, isSettled, open } from "./core/session.js";
 import { narrowSliders, showNumbers } from "./widgets/sliders.js";
 import { onChange, state } from "./core/state.js";
@@ -46,19 +48,11 @@ function setField({ dataset }, text) {
   edit({ ...Object.fromEntries(cleared.map((name) => [name, null])), [dataset.field]: text });
 }
 
-// Every value goes back to its default, and so does every setting that `isReset` picks.
-export function resetTo(fields, isReset) {
-  const defaults = Object.entries(state.defaults).filter(
-    ([name]) => !name.startsWith("_") || isReset(name),
-  );
+// Every value goes back to its default, and so does every setting that does not survive this `reset`.
+export function resetTo(fields, reset) {
+  const defaults = Object.entries(state.defaults).filter(([name]) => !config().survivors[reset].includes(name));
   narrowSliders();
   edit({ ...Object.fromEntries(defaults), ...fields });
-}
-
-// The address of another model, with the tab, the counts and the mode of this one.
-export function sameViewOf(model) {
-  const counts = new URLSearchParams(["_cases", "_first", "_last"].map((name) => [name, state.fields[name] ?? ""]));
-  return keepingMode(`${model}?_view=${state.fields._view ?? "explore"}&${counts}`);
 }
 
 function onPick({ target }) {
@@ -67,13 +61,11 @@ function onPick({ target }) {
     if (!pickOwnModel(target.selectedOptions[0])) open(sameViewOf(target.value));
   } else if (target.id === "preset") {
     const fields = JSON.parse(target.selectedOptions[0].dataset.set);
-    resetTo(fields, (name) => name === "_t" || name === "_at" || name.startsWith("_zoom"));
+    resetTo(fields, "preset");
   } else if (target.dataset.field) setField(target, target.value);
 }
 
-function onClick({ target }) {
-  const button = target.closest("button[data-field], button[data-set]");
-  if (!button) return;
+function press(button) {
   const { field, value, item, set } = button.dataset;
   if (set) edit(JSON.parse(set));
   else if (!item) setField(button, value);
@@ -85,7 +77,7 @@ function onClick({ target }) {
 
 export function bindControls() {
   document.addEventListener("change", onPick);
-  document.addEventListener("click", onClick);
+  onClick("button[data-field], button[data-set]", press);
   // Once more a frame later, when React has drawn the new parts.
   document.addEventListener("epilag:shown", () => {
     show();

@@ -8,12 +8,6 @@ const TICK_MS = 60;
 const TICKS = 200; // from one end of a slider to the other
 let playing = null;
 
-// For an address that replaces the whole view.
-export function keepingMode(address) {
-  const kept = ["_present", "_embed"].filter((name) => state.fields[name]);
-  return address + kept.map((name) => `&${name}=1`).join("");
-}
-
 function stop() {
   if (!playing) return;
   const { slider, timer } = playing;

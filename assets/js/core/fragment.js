@@ -1,4 +1,6 @@
 // The part of the address after "#". It is written as URL parameters, and never sent to a server.
+import { base64 } from "./base64.js";
+
 export function fragmentValue(key) {
   return new URLSearchParams(location.hash.slice(1)).get(key);
 }
@@ -13,8 +15,7 @@ export function setFragmentValue(key, text) {
 
 // JSON as base64url, which mail and chat programs leave alone.
 export function packed(value) {
-  const bytes = new TextEncoder().encode(JSON.stringify(value));
-  const text = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
+  const text = base64(new TextEncoder().encode(JSON.stringify(value)));
   return text.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
 }
 

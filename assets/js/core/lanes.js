@@ -1,5 +1,6 @@
 // Dash drops a reply once a newer request has gone out, so a drag over a slow network would
 // never repaint. A lane keeps one request in flight, and then sends the latest state.
+import { config } from "./config.js";
 import { appRoot, changed, setProps, state } from "./state.js";
 import { toast } from "./toast.js";
 
@@ -18,19 +19,15 @@ let lastId = 0;
 // The request that Dash's renderer would send. Going through the renderer wakes every component
 // on the page some twenty times, which takes as long as drawing two plots.
 async function callBack(lane, value) {
-  const [input, output] = [`${lane}-request`, `${lane}-reply`];
-  const response = await fetch(`${appRoot()}_dash-update-component`, {
+  const { path, request, reply } = config().protocol;
+  const named = (text) => text.replaceAll("$LANE", lane);
+  const response = await fetch(appRoot() + path, {
     method: "POST",
     headers: { "Content-Type": "application/json" },
-    body: JSON.stringify({
-      output: `${output}.data`,
-      outputs: { id: output, property: "data" },
-      inputs: [{ id: input, property: "data", value }],
-      changedPropIds: [`${input}.data`],
-    }),
+    body: named(request).replace('"$MESSAGE"', () => JSON.stringify(value)),
   });
   if (!response.ok) throw response;
-  return (await response.json()).response[output].data;
+  return reply.reduce((part, key) => part[named(key)], await response.json());
 }
 
 export class Lane {

@@ -1,23 +1,34 @@
 // Links to other views of this app, which open without loading the page again.
+import { onClick } from "./clicks.js";
+import { config } from "./config.js";
 import { focusOn } from "./elements.js";
-import { keepingMode } from "../present.js";
 import { open } from "./session.js";
 import { state } from "./state.js";
 
-const LESSON = ["_lesson", "_step", "_answer"];
-const MODES = ["_present", "_sliders", "_embed"];
-// These say where the user is, so resetting the sliders leaves them alone.
-export const PLACE = ["_view", "_paper", "_section", "_figure", "_claim", "_cases", "_first", "_last", ...MODES, ...LESSON];
+function withFields(address, names) {
+  const kept = names.filter((name) => state.fields[name]);
+  const query = new URLSearchParams(kept.map((name) => [name, state.fields[name]]));
+  return kept.length ? `${address}${address.includes("?") ? "&" : "?"}${query}` : address;
+}
+
+// For an address that replaces the whole view.
+export function keepingMode(address) {
+  return withFields(address, config().survivors.link);
+}
+
+// The address of another model, with the tab, the counts and the mode of this one.
+export function sameViewOf(model) {
+  return withFields(model, config().survivors.model);
+}
 
 // A running lesson goes along, unless the link is to a lesson.
 function withLesson(address) {
   if (!state.fields._lesson || /[?&]_lesson=/.test(address)) return address;
-  return `${address}&${new URLSearchParams(LESSON.map((name) => [name, state.fields[name] ?? ""]))}`;
+  return withFields(address, config().lesson);
 }
 
-function onClick(event) {
-  const control = event.target.closest("[data-go], [data-focus]");
-  if (!control || event.ctrlKey || event.metaKey || event.shiftKey) return;
+function follow(control, event) {
+  if (event.ctrlKey || event.metaKey || event.shiftKey) return;
   const { go, focus = "stage" } = control.dataset;
   focusOn(document.getElementById(focus));
   if (!go) return;
@@ -27,5 +38,5 @@ function onClick(event) {
 }
 
 export function bindLinks() {
-  document.addEventListener("click", onClick);
+  onClick("[data-go], [data-focus]", follow);
 }

@@ -1,5 +1,4 @@
 // Keeping the server's plots, and the address, in step with the user's edits.
-import { acceptEdit, hasUnsentEdit, modelOpened, takeEdit } from "../editor/editor.js";
 import { fragmentValue, setFragmentValue } from "./fragment.js";
 import { Lane } from "./lanes.js";
 import { forgetPanels, wantPanels } from "./panels.js";
@@ -18,11 +17,16 @@ let address = null; // of the last view that the server drew
 let addressTimer = null;
 let turn = 0;
 let hasFailed = false;
+let editor = null;
 
 const live = new Lane("live", buildRequest, acceptReply);
 
+export function useEditor(hooks) {
+  editor = hooks;
+}
+
 export function isSettled() {
-  return live.isIdle && !opening && addressTimer === null && !hasUnsentEdit();
+  return live.isIdle && !opening && addressTimer === null && !editor.hasUnsentEdit();
 }
 
 export function currentAddress() {
@@ -80,7 +84,7 @@ function skippedPlots() {
 function buildRequest() {
   const { model, frame, fields, typed } = state;
   if (opening) return { frame, dark: isDark(), address: opening.target, code: opening.code, shownCode: state.code };
-  return { model, frame, dark: isDark(), fields, typed, skip: skippedPlots(), cases: casesFor(fields), ...takeEdit() };
+  return { model, frame, dark: isDark(), fields, typed, skip: skippedPlots(), cases: casesFor(fields), ...editor.takeEdit() };
 }
 
 function acceptReply(reply, request) {
@@ -110,8 +114,8 @@ function acceptReply(reply, request) {
   showParts(reply.parts);
   wantPanels(reply.panels, reply.fields);
   writeAddress(reply.address, isNewEntry);
-  if (reply.edit) acceptEdit(reply.edit, request.edit);
-  else if (isOtherModel) modelOpened();
+  if (reply.edit) editor.acceptEdit(reply.edit, request.edit);
+  else if (isOtherModel) editor.modelOpened();
   changed();
 }
 

@@ -3,12 +3,14 @@ import { bindFitting, showFitting } from "./fitting.js";
 import { fragmentValue, packed, setFragmentValue, unpacked } from "../core/fragment.js";
 import { discardPanel } from "../core/panels.js";
 import { showParts } from "../core/parts.js";
-import { keepingMode } from "../present.js";
+import { base64Of } from "../core/base64.js";
+import { onClick } from "../core/clicks.js";
+import { keepingMode } from "../core/links.js";
 import { answered, bindReading, showReading } from "./reading.js";
 import { edit, open, refresh } from "../core/session.js";
 import { casesFor, changed, onChange, state } from "../core/state.js";
 import { toast } from "../core/toast.js";
-import { LARGEST_FILE, base64Of, read, stopReading } from "./upload.js";
+import { LARGEST_FILE, read, stopReading } from "./upload.js";
 import { keep, recall } from "./vault.js";
 
 const KEY = "cases"; // in the address's fragment
@@ -198,10 +200,7 @@ export function casesInLink() {
 }
 
 export async function bindCases() {
-  document.addEventListener("click", ({ target }) => {
-    const button = target.closest(".stage.data [data-command]");
-    if (button) commands[button.dataset.command](button);
-  });
+  onClick(".stage.data [data-command]", (button) => commands[button.dataset.command](button));
   for (const name of ["dragover", "drop"]) {
     document.addEventListener(name, (event) => {
       if (!stage() || !event.dataTransfer.types.includes("Files")) return;

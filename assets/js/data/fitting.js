@@ -2,6 +2,7 @@
 import { startJob } from "../core/panels.js";
 import { isSettled, type } from "../core/session.js";
 import { state } from "../core/state.js";
+import { fill, textBox } from "../widgets/typing.js";
 
 let isStartWanted = false;
 
@@ -15,10 +16,9 @@ function submit({ bound, end }, text) {
 }
 
 function mount(place) {
-  const box = Object.assign(document.createElement("input"), { type: "text", inputMode: "decimal", autocomplete: "off" });
+  const box = textBox({ inputMode: "decimal" }, (text) => submit(place.dataset, text));
   box.setAttribute("aria-label", place.dataset.name);
   box.setAttribute("aria-describedby", "problem-_bounds");
-  box.addEventListener("change", () => submit(place.dataset, box.value));
   return place.appendChild(box);
 }
 
@@ -40,7 +40,7 @@ export function showFitting() {
     const isFaulty = "_bounds" in state.problems && Number.isNaN(Number(text || NaN));
     box.hidden = !free.includes(place.dataset.bound) && !isFaulty;
     box.setAttribute("aria-invalid", isFaulty);
-    if (box !== document.activeElement) box.value = /^[1-9]0{6,}$/.test(text) ? `${text[0]}e${text.length - 1}` : text;
+    fill(box, /^[1-9]0{6,}$/.test(text) ? `${text[0]}e${text.length - 1}` : text);
   }
   const note = document.getElementById("problem-_bounds");
   const problem = state.problems._bounds ?? "";

@@ -1,4 +1,6 @@
 // Binds the questions and corrections of layouts/views/data/upload.py.
+import { onClick } from "../core/clicks.js";
+
 const ABOUT_THE_TABLE = ["column", "time", "where", "repeats", "time_format", "decimal"];
 // An answer can make earlier ones meaningless.
 const OUTDATES = {
@@ -42,9 +44,7 @@ export function bindReading(answer) {
     if (target.id !== "option-missing") return;
     answer({ option: "missing" }, target.value.split(";").map((mark) => mark.trim()).filter(Boolean));
   });
-  document.addEventListener("click", ({ target }) => {
-    const button = target.closest("button[data-option]");
-    if (!button) return;
+  onClick("button[data-option]", (button) => {
     const list = "fromList" in button.dataset ? button.previousElementSibling : null;
     if (list && !list.value) list.focus();
     else answer(button.dataset, JSON.parse(list ? list.value : button.dataset.answer));

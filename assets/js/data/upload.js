@@ -40,12 +40,3 @@ export function read({ name, content, options }) {
     (isLarge ? slow : quick).ask();
   });
 }
-
-export function base64Of(blob) {
-  return new Promise((resolve, reject) => {
-    const reader = new FileReader();
-    reader.onload = () => resolve(reader.result.split(";base64,")[1] ?? "");
-    reader.onerror = () => reject(reader.error);
-    reader.readAsDataURL(blob);
-  });
-}

@@ -1,10 +1,11 @@
 // Editing a model. The text travels on the live lane, so one reply has the model and its plots.
-import { sameViewOf } from "../controls.js";
+import { sameViewOf } from "../core/links.js";
+import { base64Of } from "../core/base64.js";
 import { keepDraft, keptDrafts } from "./draft.js";
 import { element } from "../core/elements.js";
 import { saveFile } from "../export/exports.js";
-import { Lane } from "../core/lanes.js";
-import { open, refresh } from "../core/session.js";
+import { RequestQueue } from "../core/queue.js";
+import { open, refresh, useEditor } from "../core/session.js";
 import { changed, onChange, state } from "../core/state.js";
 import { TextBox } from "./textbox.js";
 import { toast } from "../core/toast.js";
@@ -22,38 +23,27 @@ let typingTimer = null;
 let lastOwn = null; // the draft that the picker offers to go back to
 let isFirstModel = true;
 let hasWarned = false;
-let box, lane;
-const asked = [];
+let box;
+const asked = new RequestQueue("editor");
 
 const byId = (id) => document.getElementById(id);
 const fits = (each) => each?.model === state.model && each.code === state.code;
 
 function ask(kind, more = {}) {
-  return new Promise((resolve, reject) => {
-    if (asked.push({ request: { kind, ...more }, resolve, reject }) === 1) lane.ask();
-    changed();
-  });
+  return asked.ask(() => ({ model: state.model, fields: state.fields, kind, ...more }));
 }
 
-function acceptAnswer(reply) {
-  const { resolve, reject } = asked.shift();
-  if (reply.failure) reject(new Error(reply.failure));
-  else resolve(reply);
-  if (asked.length) lane.ask();
-  setTimeout(changed); // once whoever asked has acted on the answer
+function hasUnsentEdit() {
+  return typingTimer !== null || !asked.isEmpty;
 }
 
-export function hasUnsentEdit() {
-  return typingTimer !== null || asked.length > 0;
-}
-
-export function takeEdit() {
+function takeEdit() {
   if (!isUnread || !draft) return {};
   const { text, base, filename, given, moved, isNew } = draft;
   return { edit: { text, base, filename, given, moved, isNew } };
 }
 
-export function acceptEdit({ error, ...report }, sent) {
+function acceptEdit({ error, ...report }, sent) {
   if (!draft) return;
   if (draft.text === sent.text) isUnread = false;
   draft.error = error;
@@ -105,7 +95,7 @@ async function loadText(form) {
 }
 
 // The page now shows a model that did not come from the text box.
-export function modelOpened() {
+function modelOpened() {
   clearTimeout(typingTimer);
   typingTimer = null;
   // A catalogue model's text comes back only on a reload: later, "Edit a copy" starts afresh.
@@ -173,8 +163,7 @@ async function showForm({ form }) {
 
 async function upload(file) {
   if (file.size > MOST_FILE_BYTES) throw new Error(`${file.name} is longer than 64 kB, which is the limit.`);
-  const bytes = new Uint8Array(await file.arrayBuffer());
-  const content = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
+  const content = await base64Of(file);
   const { text } = await ask("upload", { content, filename: file.name });
   const { model, code } = state;
   const plain = text.replace(/^\ufeff/, "").replace(/\r\n?/g, "\n");
@@ -200,8 +189,7 @@ export const editorActions = {
 };
 
 export function bindEditor() {
-  const build = () => ({ model: state.model, fields: state.fields, ...asked[0].request });
-  lane = new Lane("editor", build, acceptAnswer);
+  useEditor({ takeEdit, acceptEdit, hasUnsentEdit, modelOpened });
   box = new TextBox(byId("editor-text"), byId("editor-remarks"), onInput);
   const chooser = element("input", { id: "model-file", type: "file", accept: ".toml,.ode,.txt", hidden: true });
   chooser.addEventListener("change", async () => {

@@ -1,29 +1,16 @@
 // Saving files, and asking callbacks/export/handlers.py for what the browser cannot make alone.
 import { element } from "../core/elements.js";
-import { Lane } from "../core/lanes.js";
+import { RequestQueue } from "../core/queue.js";
 import { currentAddress, isSettled } from "../core/session.js";
 import { appRoot, casesFor, state } from "../core/state.js";
 
 const LONGEST_WAIT_MS = 4000;
-const queue = [];
-
-const lane = new Lane(
-  "export",
-  () => queue[0].request,
-  (reply) => {
-    const { resolve, reject } = queue.shift();
-    if (reply.failure) reject(new Error(reply.failure));
-    else resolve(reply);
-    if (queue.length) lane.ask();
-  },
-);
+const queue = new RequestQueue("export");
 
 export function askFor(kind, link) {
   const request = { kind, link, model: state.model, fields: { ...state.fields } };
   if (kind === "script" && casesFor(state.fields)) request.cases = { ...state.cases, file: state.casesFile };
-  return new Promise((resolve, reject) => {
-    if (queue.push({ request, resolve, reject }) === 1) lane.ask();
-  });
+  return queue.ask(() => request);
 }
 
 // Whether `isDone` came true in time.

@@ -1,5 +1,6 @@
 // The panel under Share: the link as a QR code, and the link for embedding.
 import { element } from "../core/elements.js";
+import { copy } from "./clipboard.js";
 import { askFor } from "./exports.js";
 import { currentAddress } from "../core/session.js";
 import { onChange } from "../core/state.js";
@@ -33,13 +34,7 @@ function picture(rows) {
 function copyRow(label, value) {
   const box = element("input", { type: "text", readOnly: true, value, onfocus: () => box.select() });
   async function onclick() {
-    try {
-      await navigator.clipboard.writeText(value);
-    } catch {
-      box.focus(); // on plain http only a selection can be copied
-      if (!document.execCommand("copy")) return toast("Press Ctrl+C to copy it.");
-    }
-    toast("Copied.");
+    toast((await copy(value, () => box)) ? "Copied." : "Press Ctrl+C to copy it.");
   }
   const button = element("button", { className: "button quiet", ariaLabel: `Copy: ${label}`, onclick }, "Copy");
   return element("div", { className: "copy" }, element("label", {}, label, box), button);

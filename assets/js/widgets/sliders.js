@@ -1,6 +1,8 @@
 // Number boxes and their sliders. They are plain inputs, so a drag costs Dash nothing.
+import { element } from "../core/elements.js";
 import { edit, refresh, type } from "../core/session.js";
 import { state } from "../core/state.js";
+import { dropTyping, fill, textBox } from "./typing.js";
 
 const NOTCHES = 1000;
 const KEY_NOTCHES = 5;
@@ -46,12 +48,6 @@ class Range {
   }
 }
 
-function input(properties, label) {
-  const element = Object.assign(document.createElement("input"), properties);
-  element.setAttribute("aria-label", label);
-  return element;
-}
-
 class Control {
   constructor(row) {
     this.row = row;
@@ -62,31 +58,23 @@ class Control {
   }
 
   mountBox() {
-    const properties = { type: "text", inputMode: "decimal", autocomplete: "off" };
-    this.box = input({ ...properties, id: `box-${this.field}` }, this.row.dataset.name);
+    const properties = { inputMode: "decimal", id: `box-${this.field}` };
+    this.box = textBox(properties, (text) => type(this.field, text));
+    this.box.setAttribute("aria-label", this.row.dataset.name);
     this.box.setAttribute("aria-describedby", this.problem.id);
-    this.box.addEventListener("input", () => (this.isBeingTyped = true));
-    this.box.addEventListener("blur", () => this.submit());
     this.box.addEventListener("keydown", ({ key }) => {
-      if (key === "Enter") this.submit();
-      if (key === "Escape") {
-        this.isBeingTyped = false;
-        edit({ [this.field]: state.fields[this.field] });
-      }
+      if (key !== "Escape") return;
+      dropTyping(this.box);
+      edit({ [this.field]: state.fields[this.field] });
     });
     this.row.querySelector(".box").replaceChildren(this.box);
-  }
-
-  submit() {
-    if (!this.isBeingTyped) return;
-    this.isBeingTyped = false;
-    type(this.field, this.box.value);
   }
 
   mountSlider() {
     this.range = new Range(this.row.dataset);
     const properties = { type: "range", min: 0, max: NOTCHES, id: `slider-${this.field}` };
-    this.slider = input(properties, this.row.dataset.name);
+    this.slider = element("input", properties);
+    this.slider.setAttribute("aria-label", this.row.dataset.name);
     this.slider.addEventListener("input", () => this.slide(true));
     // "change" does not fire if a drag ends where it began.
     for (const ending of ["change", "pointerup", "pointercancel", "blur"]) {
@@ -107,7 +95,7 @@ class Control {
 
   slide(isDrag) {
     state.dragging = isDrag;
-    this.isBeingTyped = false;
+    dropTyping(this.box);
     this.slidTo = this.range.valueAt(this.slider.valueAsNumber);
     edit({ [this.field]: String(this.slidTo) });
   }
@@ -115,7 +103,7 @@ class Control {
   show() {
     const { field, box, slider, row } = this;
     const text = state.typed[field] ?? state.fields[field] ?? "";
-    if (!this.isBeingTyped && box.value !== text) box.value = text;
+    fill(box, text);
     const problem = state.problems[field] ?? "";
     if (this.problem.textContent !== problem) this.problem.textContent = problem;
     box.setAttribute("aria-invalid", Boolean(problem));
