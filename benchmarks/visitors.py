@@ -44,9 +44,9 @@ MODELS = {
 }
 
 
-def _seconds(answer, request):
+def _seconds(answer, LiveRequest, request):
     start = time.thread_time()
-    with_error_reply(answer, request)
+    with_error_reply(answer, LiveRequest, request)
     return time.thread_time() - start
 
 
@@ -59,7 +59,7 @@ def main():
         for shown, tab in TABS.items():
             request = {"model": "own", "code": code, "fields": {"_view": shown}}
             others[shown] = _seconds(handle_live, request)
-            for name in (name for name, panel in tab.panels.items() if not panel.job):
+            for name in (name for name, panel in tab.panels.items() if not panel.is_job):
                 others[name] = _seconds(lambda r, name=name: handle_panel(name, r), request)
         slowest = max(others, key=others.get)
         report(title, f"link {first:.2f} s, slowest other {others[slowest]:.2f} s ({slowest})")

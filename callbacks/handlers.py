@@ -1,18 +1,31 @@
 """Answering the browser's requests. docs/contributing/architecture.md describes the exchange."""
 
-import hashlib
 import logging
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import TypeVar
 
 from dash import html
 
-from callbacks.compute import cache, results
+from callbacks.compute import results
 from callbacks.compute.time_limits import JOB_SECONDS, TOO_SLOW, WHOLE_REQUEST_SECONDS, limit_for
 from callbacks.export.handlers import export
-from callbacks.jobs.runner import Busy, Progress, begin, job_cached
+from callbacks.jobs.runner import Busy, Progress, job_cached
+from callbacks.messages import (
+    DAMAGED,
+    EditorReply,
+    EditorRequest,
+    ExportReply,
+    ExportRequest,
+    LiveReply,
+    LiveRequest,
+    PanelReply,
+    Reply,
+    Request,
+    ViewRequest,
+    parsed,
+)
 from callbacks.page_structure import (
     layout_key,
     model_containers,
@@ -25,9 +38,9 @@ from callbacks.state.model_codec import packed
 from callbacks.state.short_links import expanded
 from callbacks.state.url import address_of, read_address
 from callbacks.views import editor
-from callbacks.views.figure_themes import theme_variant
+from callbacks.views.dependencies import as_seen_by, wanted
 from callbacks.views.lessons import strip_parts
-from callbacks.views.registry import PANELS, TABS, Panel
+from callbacks.views.registry import PANELS, TABS
 from epilag import InputError
 from epilag._budget import OutOfTime, check_time
 from layouts.common.view_state import OWN, Parts, ViewState
@@ -36,19 +49,17 @@ from layouts.page.facts import facts
 from layouts.page.shell import problems_banner
 from layouts.page.verdict import verdict
 
-Message = dict[str, Any]
-
 REQUEST_SECONDS = 1.2  # of a processor's time
 _MAX_FIELDS = 500
 _FAULT = "epilag could not compute this view. The plots show the last values that worked."
 
+_R = TypeVar("_R", bound=Request)
 
-def with_error_reply(answer: Callable[[Message], Message], request: object) -> Message:
+
+def with_error_reply(handle: Callable[[_R], Reply], kind: type[_R], message: object) -> Reply:
     """Every request gets a reply with its id, or its lane would wait in vain."""
-    if not isinstance(request, dict):
-        return {"id": None, "failure": "The request is damaged. Reload the page."}
     try:
-        reply = answer(request)
+        reply = handle(parsed(kind, message))
     except (InputError, Busy) as error:
         reply = {"failure": str(error)}
     except OutOfTime:
@@ -56,44 +67,38 @@ def with_error_reply(answer: Callable[[Message], Message], request: object) -> M
     except Exception:
         logging.getLogger("epilag").exception("A request failed")
         reply = {"failure": _FAULT}
-    return reply | {"id": request.get("id")}
+    reply["id"] = message.get("id") if isinstance(message, dict) else None
+    return reply
 
 
-def _texts(fields: object) -> Mapping[str, str]:
-    if not isinstance(fields, dict) or len(fields) > _MAX_FIELDS:
-        raise InputError("The request is damaged. Reload the page.")
-    return {str(name): str(text) for name, text in fields.items()}
-
-
-def _reading(request: Message) -> ParsedFields:
-    layers = (_texts(request.get(key, {})) for key in ("fields", "typed"))
-    origin = origin_of(str(request.get("model")), str(request.get("code") or ""))
-    view, problems = read_fields(origin, *layers, dark=bool(request.get("dark")))
+def _view_state(request: ViewRequest) -> ParsedFields:
+    layers = request.get("fields", {}), request.get("typed", {})
+    if max(map(len, layers)) > _MAX_FIELDS:
+        raise InputError(DAMAGED)
+    origin = origin_of(request.get("model", ""), request.get("code", ""))
+    view, problems = read_fields(origin, *layers, dark=request.get("dark", False))
     return ParsedFields(replace(view, cases=request.get("cases")), problems)
 
 
-def handle_live(request: Message) -> Message:
+def handle_live(request: LiveRequest) -> LiveReply:
     """The verdict and the quick plots, for an address or for the browser's fields."""
     parts: Parts = {}
     problems: dict[str, str] = {}
+    sent_model = request.get("code", "")
     if "address" in request:
-        view, messages = read_address(
-            expanded(str(request["address"])),
-            bool(request.get("dark")),
-            str(request.get("code") or ""),
-        )
+        address = expanded(request["address"])
+        view, messages = read_address(address, request.get("dark", False), sent_model)
         parts["problems"] = {"children": problems_banner(messages)}
     else:
-        view, problems = _reading(request)
-    reply: Message = {}
+        view, problems = _view_state(request)
+    reply: LiveReply = {}
     if "edit" in request:
         view, reply["edit"] = editor.edited(view, request["edit"])
-    tab, frame, blocked = TABS[view.settings["_view"]], layout_key(view), unmet_preconditions(view)
+    tab, layout = TABS[view.settings["_view"]], layout_key(view)
     encoded_model = packed(view.model.text) if view.name == OWN else ""
-    reply |= {"model": view.name, "frame": frame, "code": encoded_model}
-    is_new_frame = request.get("frame") != frame
-    if is_new_frame or encoded_model != (request.get("shownCode", request.get("code")) or ""):
-        reply["slots"] = model_containers(view) | (tab_containers(view) if is_new_frame else {})
+    is_new_layout = request.get("frame") != layout
+    if is_new_layout or encoded_model != request.get("shownCode", sent_model):
+        reply["slots"] = model_containers(view) | (tab_containers(view) if is_new_layout else {})
         parts |= model_parts(view)
         reply["title"] = view.model.description.title or "Untitled model"
         reply["defaults"] = fields_of(read_fields(view.origin).view)
@@ -104,23 +109,25 @@ def handle_live(request: Message) -> Message:
     parts |= strip_parts(view)
     try:
         with limit_for(view.model, REQUEST_SECONDS):
-            parts |= tab.live_parts(view, _texts(request.get("skip", {})))
+            parts |= tab.live_parts(view, request.get("skip", {}))
     except OutOfTime:
         parts["problems"] = {
             "children": problems_banner([f"The plots are not redrawn. {TOO_SLOW}"])
         }
     fallback = "default" if view.has_default_values else "custom"
-    fields = fields_of(view)
-    return reply | {
+    fields, blocked = fields_of(view), unmet_preconditions(view)
+    return {
+        **reply,
+        "model": view.name,
+        "code": encoded_model,
+        "frame": layout,
         "parts": _sized(view, parts),
         "fields": fields,
         "problems": problems,
         "address": address_of(view, fields),
         "preset": fallback if view.preset_index is None else str(view.preset_index),
         "assumed": view.assumed,
-        "panels": {
-            name: _wanted(view, panel) for name, panel in tab.panels.items() if name not in blocked
-        },
+        "panels": {name: wanted(name, view) for name in tab.panels if name not in blocked},
     }
 
 
@@ -128,40 +135,18 @@ def _sized(view: ViewState, parts: Parts) -> Parts:
     return for_projector(parts) if view.settings["_present"] else parts
 
 
-def _key(view: ViewState, inputs: Callable[[ViewState], object], *more: object) -> str:
-    """The same on every server, for as long as the `inputs` are."""
-    try:
-        given = inputs(view)
-    except InputError as error:
-        given = str(error)
-    return hashlib.sha256(
-        repr((cache.digest_of(view.model.text), given, more)).encode()
-    ).hexdigest()[:16]
-
-
-def _wanted(view: ViewState, panel: Panel) -> Message:
-    look = theme_variant(view)
-    return {
-        "key": _key(view, panel.inputs, None if panel.is_client_cached else look),
-        "look": look if panel.is_client_cached else None,
-        "costlyKey": _key(view, panel.costly) if panel.costly else None,
-        "followsDrag": panel.follows_drag(view),
-        "isJob": panel.job,
-    }
-
-
-def _filled(name: str, view: ViewState, *progress: Progress) -> Message:
+def _filled(name: str, view: ViewState, *progress: Progress) -> PanelReply:
     try:
         if reason := PANELS[name].precondition(view.model):
             raise InputError(reason)
-        return {"parts": _sized(view, PANELS[name].parts(view, *progress))}
+        return {"parts": _sized(view, PANELS[name].parts(as_seen_by(name, view), *progress))}
     except InputError as error:  # the last good plot stays
         refusal = html.P(str(error), className="notice refusal", role="alert")
         return {"parts": {f"{name}-caption": {"children": refusal}}}
 
 
-def handle_panel(name: str, request: Message, seconds: float | None = None) -> Message:
-    view = _reading(request).view
+def handle_panel(name: str, request: ViewRequest, seconds: float | None = None) -> PanelReply:
+    view = _view_state(request).view
     if not PANELS[name].falls_back_to_job:
         with limit_for(view.model, WHOLE_REQUEST_SECONDS):
             return _filled(name, view)
@@ -179,25 +164,22 @@ def handle_panel(name: str, request: Message, seconds: float | None = None) -> M
         return {"isTooSlow": True}
 
 
-def handle_export(request: Message) -> Message:
-    return export(str(request.get("kind")), _reading(request).view, str(request.get("link")))
-
-
-def handle_job(name: str, set_progress: Callable[[Message], None], request: Message) -> Message:
-    report = begin(lambda fraction: set_progress({"id": request.get("id"), "share": fraction}))
-
+def handle_job(name: str, report: Progress, request: ViewRequest) -> PanelReply:
     def progress(fraction: float) -> None:
         check_time()
         report(fraction)
 
-    view, panel = _reading(request).view, PANELS[name]
+    view = _view_state(request).view
     with limit_for(view.model, JOB_SECONDS):
-        if panel.job:
+        if PANELS[name].is_job:
             return _filled(name, view, progress)
-        return job_cached(
-            (name, _wanted(view, panel)["key"]), lambda: _filled(name, view, progress)
-        )
+        key = name, wanted(name, view)["key"]
+        return job_cached(key, lambda: _filled(name, view, progress))
 
 
-def handle_editor(request: Message) -> Message:
-    return editor.answer(request, _reading(request).view)
+def handle_export(request: ExportRequest) -> ExportReply:
+    return export(request.get("kind", ""), _view_state(request).view, request.get("link", ""))
+
+
+def handle_editor(request: EditorRequest) -> EditorReply:
+    return editor.reply_to(request, _view_state(request).view)

@@ -11,7 +11,6 @@ from callbacks import web
 from callbacks.compute.catalogue import catalogue
 from callbacks.export.trajectories_csv import download
 from callbacks.handlers import (
-    Message,
     handle_editor,
     handle_export,
     handle_job,
@@ -20,26 +19,49 @@ from callbacks.handlers import (
     with_error_reply,
 )
 from callbacks.jobs import runner
+from callbacks.messages import (
+    EditorRequest,
+    ExportRequest,
+    LiveRequest,
+    ProgressReport,
+    Reply,
+    Request,
+    UploadRequest,
+    ViewRequest,
+)
+from callbacks.state.setting import Reset
+from callbacks.state.settings import SETTINGS, survivors
 from callbacks.views.registry import PANELS
 from callbacks.views.upload import handle_upload, handle_upload_job
+from callbacks.web import dash_protocol
 from layouts.page.editor import model_picker
 from layouts.page.shell import shell
 
 _POLL_MS = 150
-_QUICK = [name for name, panel in PANELS.items() if not panel.job]
-_JOBS = [name for name, panel in PANELS.items() if panel.job or panel.falls_back_to_job]
 
-STORES = [
-    f"{lane}-{end}"
-    for lane in ("live", "editor", "export", *_QUICK)
-    for end in ("request", "reply")
-]
-STORES += [
-    f"{name}_job-{end}"
-    for name in (*_JOBS, "reading")
-    for end in ("request", "reply", "progress", "cancel")
-]
-STORES += ["reading-request", "reading-reply"]
+# Each lane's type of request, and its handler. A job's handler first gets a progress function.
+LANES: dict[str, tuple[type[Request], Callable[..., Reply]]] = {
+    "live": (LiveRequest, handle_live),
+    "editor": (EditorRequest, handle_editor),
+    "export": (ExportRequest, handle_export),
+    "reading": (UploadRequest, handle_upload),
+    **{
+        name: (ViewRequest, partial(handle_panel, name))
+        for name, panel in PANELS.items()
+        if not panel.is_job
+    },
+}
+JOB_LANES: dict[str, tuple[type[Request], Callable[..., Reply]]] = {
+    "reading_job": (UploadRequest, handle_upload_job),
+    **{
+        f"{name}_job": (ViewRequest, partial(handle_job, name))
+        for name, panel in PANELS.items()
+        if panel.is_job or panel.falls_back_to_job
+    },
+}
+
+STORES = [f"{lane}-{end}" for lane in LANES | JOB_LANES for end in ("request", "reply")]
+STORES += [f"{lane}-{end}" for lane in JOB_LANES for end in ("progress", "cancel")]
 
 # Dash tells a callback nothing when a job's request fails. This hook hears every outcome.
 RENDERER_HOOKS: Any = {
@@ -47,18 +69,21 @@ RENDERER_HOOKS: Any = {
 }
 
 
+def _browser_config() -> dict[str, object]:
+    """assets/js/core/config.js reads this."""
+    return {
+        "protocol": dash_protocol.for_browser(),
+        "survivors": {reset.name.lower(): survivors(reset) for reset in Reset},
+        "lesson": [name for name, setting in SETTINGS.items() if setting.needs == "_lesson"],
+    }
+
+
 def register(app: Dash) -> None:
-    app.layout = shell(model_picker(*catalogue()), STORES)
-    _lane(app, "live", handle_live)
-    _lane(app, "editor", handle_editor)
-    _lane(app, "export", handle_export)
-    manager = runner.manager()
-    for name in _QUICK:
-        _lane(app, name, partial(handle_panel, name))
-    for name in _JOBS:
-        _job_lane(app, name, manager, partial(handle_job, name))
-    _lane(app, "reading", handle_upload)
-    _job_lane(app, "reading", manager, handle_upload_job)
+    app.layout = shell(model_picker(*catalogue()), STORES, _browser_config())
+    for lane, (kind, handle) in LANES.items():
+        _lane(app, lane, kind, handle)
+    for lane, (kind, handle) in JOB_LANES.items():
+        _job_lane(app, lane, kind, handle)
     prefix = app.config.routes_pathname_prefix
     app.server.add_url_rule(
         f"{prefix}_table/trajectories/<model>", view_func=download, methods=["GET", "POST"]
@@ -72,18 +97,22 @@ def _ends(app: Dash, lane: str, **options: Any) -> Callable[..., Any]:
     return app.callback(reply, request, prevent_initial_call=True, **options)
 
 
-def _lane(app: Dash, lane: str, answer: Callable[[Message], Message]) -> None:
-    def respond(request: object) -> Message:
-        return with_error_reply(answer, request)
+def _lane(app: Dash, lane: str, kind: type[Request], handle: Callable[..., Reply]) -> None:
+    def respond(message: object) -> Reply:
+        return with_error_reply(handle, kind, message)
 
     _ends(app, lane)(respond)
 
 
-def _job_lane(app: Dash, name: str, manager: Any, answer: Callable[..., Message]) -> None:
-    lane = f"{name}_job"
+def _job_lane(app: Dash, lane: str, kind: type[Request], handle: Callable[..., Reply]) -> None:
+    def respond(set_progress: Callable[[ProgressReport], None], message: object) -> Reply:
+        def run(request: Request) -> Reply:
+            report = runner.begin(
+                lambda done: set_progress({"id": request.get("id"), "share": done})
+            )
+            return handle(report, request)
 
-    def respond(set_progress: Callable[[Message], None], request: object) -> Message:
-        return with_error_reply(partial(answer, set_progress), request)
+        return with_error_reply(run, kind, message)
 
     app.clientside_callback(  # type: ignore[no-untyped-call]
         f"data => window.epilag.progress('{lane}', data)",
@@ -94,7 +123,7 @@ def _job_lane(app: Dash, name: str, manager: Any, answer: Callable[..., Message]
         app,
         lane,
         background=True,
-        manager=manager,
+        manager=runner.manager(),
         interval=_POLL_MS,
         progress=Output(f"{lane}-progress", "data"),
         cancel=Input(f"{lane}-cancel", "data"),

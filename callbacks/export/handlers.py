@@ -1,11 +1,10 @@
 """What assets/js/export/exports.js asks for, as the browser cannot make it alone."""
 
-from typing import Any
-
 import segno
 from dash import dcc
 
 from callbacks.export.script import script
+from callbacks.messages import DAMAGED, ExportReply
 from callbacks.state.number_format import write_number
 from epilag import InputError
 from epilag.equations import typeset
@@ -16,7 +15,7 @@ _MAX_QR_BYTES = 2953  # bytes, in the largest QR code
 _DENSE_VERSION = 20
 
 
-def qr_code(link: str) -> dict[str, Any]:
+def qr_code(link: str) -> ExportReply:
     """Rows of "0" and "1", with the quiet border that a camera needs."""
     if not link.isascii() or len(link) > _MAX_QR_BYTES:
         note = (
@@ -30,7 +29,7 @@ def qr_code(link: str) -> dict[str, Any]:
     return {"rows": rows, "note": "A long link makes a fine pattern: enlarge it." * is_dense}
 
 
-def report(view: ViewState) -> dict[str, Any]:
+def report(view: ViewState) -> ExportReply:
     """What every report has, although not every view shows it."""
     model, term_of = view.model, terms(view.model)
     values = [
@@ -51,11 +50,11 @@ def report(view: ViewState) -> dict[str, Any]:
     }
 
 
-def export(kind: str, view: ViewState, link: str) -> dict[str, Any]:
+def export(kind: str, view: ViewState, link: str) -> ExportReply:
     if kind == "code":
         return qr_code(link)
     if kind == "report":
         return report(view)
     if kind == "script":
         return {"text": script(view, link)}
-    raise InputError("The request is damaged. Reload the page.")
+    raise InputError(DAMAGED)

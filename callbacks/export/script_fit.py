@@ -4,6 +4,7 @@ import inspect
 from typing import Any
 
 import epilag
+from callbacks.messages import DAMAGED
 from callbacks.state.number_format import write_number
 from callbacks.views.data import cases_used, fit_arguments
 from epilag import InputError
@@ -35,7 +36,7 @@ def _file(view: ViewState) -> Any:
 def _from_file(file: Any, cases: Cases) -> str:
     options = file.get("options") if isinstance(file, dict) else None
     if not isinstance(options, dict) or set(options) - _READING_OPTIONS:
-        raise InputError("The request is damaged. Reload the page.")
+        raise InputError(DAMAGED)
     text = "\n# Run this in the folder that holds the file.\n" + _call(
         f"cases = epilag.read_cases(\n    {str(file.get('name'))!r}", options | {"kind": cases.kind}
     )

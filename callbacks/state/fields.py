@@ -8,7 +8,8 @@ from callbacks.compute.cache import memory_cached
 from callbacks.compute.catalogue import catalogue
 from callbacks.state.model_codec import model_in
 from callbacks.state.number_format import quoted, read_number, write_number
-from callbacks.state.settings import SETTINGS, written
+from callbacks.state.setting import written
+from callbacks.state.settings import SETTINGS
 from epilag import InputError
 from epilag._errors import suggestion
 from epilag.equations import Model

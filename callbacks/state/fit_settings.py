@@ -1,10 +1,11 @@
 """Readers and defaults of the Data view's settings."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from callbacks.state.cases import examples
 from callbacks.state.number_format import quoted, read_number, write_number
+from callbacks.state.setting import one_of
 from epilag import InputError
 from epilag.equations import Model
 from epilag.studies.fitting import observables
@@ -22,7 +23,7 @@ def example_names(_model: Model) -> list[str]:
 def read_observed(text: str, title: str, model: Model) -> str:
     """For any kind of counts, since the kind travels with the counts and not with the view."""
     if text and text not in model.states:  # the usual choice needs no look at the equations
-        _some_of([text], title, observables(model, "prevalence"))
+        one_of(lambda m: observables(m, "prevalence"))(text, title, model)
     return text
 
 
@@ -36,23 +37,6 @@ def read_factor(text: str, title: str, _model: Model) -> float:
     if (factor := read_number(text, title)) <= 0:
         raise InputError(f"{title} must be above 0.")
     return factor
-
-
-def _some_of(names: list[str], title: str, known: Iterable[str]) -> list[str]:
-    chosen, known = set(filter(None, names)), list(known)
-    if unknown := sorted(chosen - set(known)):
-        raise InputError(
-            f"{title} cannot be {quoted(unknown[0])}. Choose from: {', '.join(known)}."
-        )
-    return [name for name in known if name in chosen]
-
-
-def read_free(text: str, title: str, model: Model) -> list[str]:
-    return _some_of(text.split(","), title, [FACTOR, *model.values])
-
-
-def read_zero(text: str, title: str, model: Model) -> list[str]:
-    return _some_of(text.split(","), title, model.parameters)
 
 
 def bounds_in(text: str, model: Model) -> Bounds:

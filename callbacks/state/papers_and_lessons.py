@@ -1,6 +1,5 @@
 """The papers and lessons on offer, and the readers of the settings that name them."""
 
-import re
 from collections.abc import Mapping
 from functools import cache, lru_cache
 from pathlib import Path
@@ -73,16 +72,6 @@ def read_lesson(text: str, _title: str, _model: Model) -> str:
     if text:
         _lesson_file(text)
     return text
-
-
-def read_count(text: str, title: str, _model: Model) -> int:
-    if not re.fullmatch(r"[1-9][0-9]{0,3}", text):
-        raise InputError(f"{title} cannot be {quoted(text)}. Use a whole number from 1.")
-    return int(text)
-
-
-def read_choice(text: str, title: str, model: Model) -> int | None:
-    return read_count(text, title, model) if text else None
 
 
 def _lesson_file(name: str) -> Path:

@@ -1,75 +1,58 @@
-"""The view's settings: their names in a link, their defaults, and what they may hold.
+"""Every setting of the page: its name in a link, its default, and what depends on it.
 
 Every name starts with "_", which no name in a model can. Links store these, so a setting's name
 and meaning never change.
 """
 
-from collections.abc import Callable, Iterable, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from typing import Any
 
 from callbacks.state import date_range, fit_settings, papers_and_lessons
-from callbacks.state.number_format import quoted, read_number, write_number
+from callbacks.state.defaults import (
+    default_plane,
+    first_elasticity,
+    first_global,
+    first_outcome,
+    first_series,
+    first_shown,
+    first_sliders,
+    first_sweep,
+    phase_across,
+    plane_names,
+    slider_axis,
+)
+from callbacks.state.number_format import quoted, read_number
 from callbacks.state.scenarios import Pins, read_label, read_pins, read_ranges, slider_ranges
+from callbacks.state.setting import (
+    Default,
+    Reader,
+    Reset,
+    Setting,
+    constant,
+    one_of,
+    read_choice,
+    read_count,
+    some_of,
+    words,
+)
 from epilag import InputError
 from epilag.equations import Model
 from epilag.stability import Axis
 from epilag.studies import ELIMINATION_LEVEL
-from layouts.common.formatting import series_names, visible_series
+from layouts.common.formatting import series_names
 from layouts.views.compare.outcomes import MAX_PINS, OUTCOMES
 from layouts.views.compare.tab import CURVES, SAMPLES, global_measures, local_measures
+from layouts.views.data.cases import FACTOR
 from layouts.views.data.tab import NOISES
 from layouts.views.papers.tab import SECTIONS
 
 MAX_SPAN = 1e7
 _MIN_SPAN = 1e-6
-_MAX_ROWS = 6  # of the time plot, at first
 _ZOOM_PARTS = {"xaxis": 2, "yaxis": 2, "camera": 3}
 
-Reader = Callable[[str, str, Model], Any]
-"""(text, the setting's title, model) to a value, or an InputError."""
-
-
-class Setting(NamedTuple):
-    """`default` also gets the settings before this one. `views` are those whose links hold it.
-
-    A link leaves it out while the setting that it `needs` is empty.
-    """
-
-    title: str
-    read: Reader
-    default: Callable[[Model, Mapping[str, Any]], Any]
-    views: tuple[str, ...]
-    needs: str = ""
-
-
-def written(value: Any) -> str:
-    if isinstance(value, str):
-        return value
-    if isinstance(value, dict):
-        value = [(name, *numbers) for name, numbers in value.items()]
-    if isinstance(value, list | tuple):
-        return ",".join(map(written, value))
-    return "" if value is None else write_number(value) if isinstance(value, float) else str(value)
-
-
-def _one_of(options: Callable[[Model], Iterable[str]]) -> Reader:
-    def read(text: str, title: str, model: Model) -> str:
-        known = list(options(model))
-        if text not in known:
-            choices = ", ".join(filter(None, known))
-            raise InputError(f"{title} cannot be {quoted(text)}. Choose from: {choices}.")
-        return text
-
-    return read
-
-
-def _words(*words: str) -> Reader:
-    return _one_of(lambda _: words)
-
-
-_series = _one_of(series_names)
-_series_or_none = _one_of(lambda model: ["", *series_names(model)])
-_parameter = _one_of(lambda model: model.parameters or [""])
+_series = one_of(series_names)
+_series_or_none = one_of(lambda model: ["", *series_names(model)])
+_parameter = one_of(lambda model: model.parameters or [""])
 
 
 def _span(text: str, title: str, _model: Model) -> float:
@@ -78,17 +61,6 @@ def _span(text: str, title: str, _model: Model) -> float:
         cause = "too long" if span > MAX_SPAN else "negative" if span < 0 else "too short"
         raise InputError(f"{title} is {cause}. Use a number above 0, up to {MAX_SPAN:,.0f}.")
     return span
-
-
-def _some_of(options: Callable[[Model], Iterable[str]]) -> Reader:
-    def read(text: str, title: str, model: Model) -> list[str]:
-        chosen = {_one_of(options)(name, title, model) for name in text.split(",") if name}
-        return [name for name in options(model) if name in chosen]
-
-    return read
-
-
-_shown = _some_of(series_names)
 
 
 def _level(text: str, title: str, _model: Model) -> float:
@@ -105,76 +77,31 @@ def _preset(text: str, _title: str, model: Model) -> int | None:
     return {str(i): i for i in range(len(model.description.presets))}.get(text)
 
 
-def _zoom(text: str, title: str, _model: Model) -> dict[str, tuple[float, ...]]:
-    words, zoom = text.split(",") if text else [], {}
-    while words:
-        count = _ZOOM_PARTS.get(words[0], len(words))
-        numbers = tuple(read_number(word, title) for word in words[1 : 1 + count])
+def _read_zoom(text: str, title: str, _model: Model) -> dict[str, tuple[float, ...]]:
+    parts, zoom = text.split(",") if text else [], {}
+    while parts:
+        count = _ZOOM_PARTS.get(parts[0], len(parts))
+        numbers = tuple(read_number(word, title) for word in parts[1 : 1 + count])
         if len(numbers) != count or (count == 2 and not 0 < numbers[1] - numbers[0] < 1e300):
             raise InputError(f"{title} cannot be {quoted(text)}. Zoom again on the page.")
-        zoom[words[0]], words = numbers, words[1 + count :]
+        zoom[parts[0]], parts = numbers, parts[1 + count :]
     return zoom
 
 
 def _plane(text: str, title: str, model: Model) -> tuple[Axis, ...]:
-    words = text.split(",") if text else []
-    if len(words) == 3 * len(default_plane(model)):
+    parts = text.split(",") if text else []
+    if len(parts) == 3 * len(default_plane(model)):
         axes = tuple(
             Axis(_parameter(name, title, model), read_number(low, title), read_number(high, title))
-            for name, low, high in zip(words[::3], words[1::3], words[2::3], strict=True)
+            for name, low, high in zip(parts[::3], parts[1::3], parts[2::3], strict=True)
         )
         if len({each.name for each in axes}) == len(axes) and all(x.low < x.high for x in axes):
             return axes
     raise InputError(f"{title} needs two parameters with their ranges, as in tau,0,250,h,0,400.")
 
 
-def slider_axis(model: Model, name: str) -> Axis:
-    """The name is empty if the model has no parameter."""
-    return Axis(name, *(model.description.quantities[name].slider if name else (0.0, 1.0)))
-
-
-def default_plane(model: Model) -> tuple[Axis, ...]:
-    """The file's choice, or else the first parameters, up to two, with delays before the rest."""
-    names = model.description.chart or (*model.system.delay_parameters, *model.parameters)
-    return tuple(slider_axis(model, name) for name in [*dict.fromkeys(names)][:2])
-
-
-def _plane_names(model: Model) -> tuple[str, str]:
-    names = [axis.name for axis in default_plane(model)] or [""]
-    return names[0], names[-1]
-
-
-def _first_shown(model: Model, _earlier: Mapping[str, Any]) -> list[str]:
-    return [name for name in series_names(model) if name in model.visible_states][:_MAX_ROWS]
-
-
-def _phase_across(model: Model, _earlier: Mapping[str, Any]) -> str:
-    """An uninfected state if there is one. The last stage of a delay is its delayed value."""
-    others = visible_series(model)[1:]
-    uninfected = [name for name in others if name not in model.description.infection]
-    return next(iter([*uninfected, *others, *reversed(model.system.hidden_states)]), "")
-
-
-def _first_sweep(model: Model, _earlier: Mapping[str, Any]) -> str:
-    x, y = _plane_names(model)
-    return y if y in model.system.delay_parameters else x
-
-
-def _first_sliders(model: Model, _earlier: Mapping[str, Any]) -> list[str]:
-    return [name for name in model.parameters if name in _plane_names(model)]
-
-
-def _first_elasticity(model: Model, _earlier: Mapping[str, Any]) -> str:
-    return "r0" if model.description.infection else [*local_measures(model)][-1]
-
-
-def _first_global(model: Model, _earlier: Mapping[str, Any]) -> str:
-    has_level = model.description.infection and not model.system.depends_on_time
-    return "endemic_level" if has_level else "peak"
-
-
-def _sweep(
-    title: str, field: str, prefix: str, default: Callable[[Model, Mapping[str, Any]], str]
+def _range(
+    title: str, field: str, prefix: str, default: Default, tabs: tuple[str, ...], *panels: str
 ) -> dict[str, Setting]:
     """A parameter and its range, which is by default its slider's."""
 
@@ -183,15 +110,79 @@ def _sweep(
             f"{title}: {word}",
             lambda text, title, _model: read_number(text, title),
             lambda model, earlier: slider_axis(model, earlier[field])[index],
-            _STABILITY,
+            tabs,
+            panels=panels,
         )
 
-    parameter = Setting(title, _parameter, default, _STABILITY)
+    parameter = Setting(title, _parameter, default, tabs, panels=panels)
     return {field: parameter, f"{prefix}_from": end("from", 1), f"{prefix}_to": end("to", 2)}
 
 
-def _constant(value: Any) -> Callable[[Model, Mapping[str, Any]], Any]:
-    return lambda _model, _earlier: value
+def _zoom(tabs: tuple[str, ...], *panels: str) -> Setting:
+    return Setting(
+        "A plot's zoom",
+        _read_zoom,
+        constant({}),
+        tabs,
+        panels=panels,
+        lasts_until=Reset.EDIT,
+        is_optional=True,
+    )
+
+
+def _phase_axis(read: Reader, default: Default) -> Setting:
+    return Setting("A phase portrait axis", read, default, _ALL, panels=("orbit",))
+
+
+def _in_paper(title: str, read: Reader, default: Default, is_optional: bool = False) -> Setting:
+    return Setting(
+        title,
+        read,
+        default,
+        _PAPERS,
+        panels=("paper",),
+        lasts_until=Reset.MODEL,
+        is_optional=is_optional,
+    )
+
+
+def _in_lesson(title: str, read: Reader, default: object) -> Setting:
+    return Setting(title, read, constant(default), _ALL, lasts_until=Reset.MODEL, needs="_lesson")
+
+
+def _of_counts(title: str, read: Reader, is_optional: bool = False) -> Setting:
+    return Setting(
+        title,
+        read,
+        constant(""),
+        _DATA,
+        may_affect=("counts", "fit"),
+        lasts_until=Reset.LINK,
+        is_optional=is_optional,
+    )
+
+
+def _of_fit(title: str, read: Reader, default: object) -> Setting:
+    return Setting(title, read, constant(default), _DATA, panels=("fit",))
+
+
+def _of_pins(title: str, read: Reader, default: object) -> Setting:
+    """In every tab's link, so that a visit to another tab does not lose them."""
+    return Setting(
+        title,
+        read,
+        constant(default),
+        _ALL,
+        panels=("overlay",),
+        lasts_until=Reset.MODEL,
+        is_optional=True,
+    )
+
+
+def _mode(title: str) -> Setting:
+    return Setting(
+        title, words("", "1"), constant(""), _ALL, lasts_until=Reset.NEVER, is_optional=True
+    )
 
 
 _EXPLORE = ("explore",)
@@ -201,122 +192,187 @@ _PAPERS = ("papers",)
 _DATA = ("data",)
 _ALL = (*_EXPLORE, *_STABILITY, *_COMPARE, *_PAPERS, *_DATA, "lessons")
 
+_ON_AN_EQUILIBRIUM = ("chart", "scan", "diagram", "orbit", "map", "paper")
+_SCENARIOS = ("overlay", "family")
+_SENSITIVITY = ("levers", "sobol")
+
+# Links list them in this order.
 SETTINGS = {
-    "_view": Setting("The view", _words(*_ALL), _constant("explore"), _ALL),
-    "_t": Setting("Time span", _span, _first_span, _ALL),
-    "_preset": Setting("The preset", _preset, _constant(None), ()),
-    "_scale": Setting("The scale", _words("late", "linear", "log"), _constant("late"), _ALL),
-    "_show": Setting(
-        "A state to show",
-        _shown,
-        _first_shown,
-        _EXPLORE,
+    "_view": Setting("The view", words(*_ALL), constant("explore"), _ALL, lasts_until=Reset.LINK),
+    "_t": Setting(
+        "Time span",
+        _span,
+        _first_span,
+        _ALL,
+        panels=("orbit", *_SCENARIOS),
+        may_affect=(*_ON_AN_EQUILIBRIUM, *_SENSITIVITY),
+        lasts_until=Reset.PRESET,
     ),
-    "_px": Setting("A phase portrait axis", _series_or_none, _phase_across, _ALL),
-    "_py": Setting("A phase portrait axis", _series, lambda model, _: series_names(model)[0], _ALL),
-    "_pz": Setting("A phase portrait axis", _series_or_none, _constant(""), _ALL),
+    "_preset": Setting("The preset", _preset, constant(None), ()),
+    "_scale": Setting(
+        "The scale",
+        words("late", "linear", "log"),
+        constant("late"),
+        _ALL,
+        panels=("orbit", *_SCENARIOS),
+    ),
+    "_show": Setting("A state to show", some_of(series_names), first_shown, _EXPLORE),
+    "_px": _phase_axis(_series_or_none, phase_across),
+    "_py": _phase_axis(_series, first_series),
+    "_pz": _phase_axis(_series_or_none, constant("")),
     "_at": Setting(
-        "The equilibrium to judge", papers_and_lessons.read_choice, _constant(None), _ALL, "_at"
+        "The equilibrium to judge",
+        read_choice,
+        constant(None),
+        _ALL,
+        may_affect=_ON_AN_EQUILIBRIUM,
+        lasts_until=Reset.EDIT,
+        is_optional=True,
     ),
-    "_starts": Setting("Several starts", _words("", "several"), _constant(""), _EXPLORE),
-    "_chart": Setting("The chart", _plane, lambda model, _: default_plane(model), _EXPLORE),
-    **{
-        f"_zoom_{plot}": Setting("A plot's zoom", _zoom, _constant({}), _EXPLORE)
-        for plot in ("time", "chart", "phase", "roots")
-    },
-    **_sweep("The parameter to vary", "_along", "", _first_sweep),
-    **_sweep("The chart's parameter across", "_x", "_x", lambda m, _: _plane_names(m)[0]),
-    **_sweep("The chart's parameter up", "_y", "_y", lambda m, _: _plane_names(m)[1]),
-    "_shade": Setting("The chart's colours", _words("", "growth"), _constant(""), _STABILITY),
+    "_starts": Setting("Several starts", words("", "several"), constant(""), _EXPLORE),
+    "_chart": Setting(
+        "The chart", _plane, lambda model, _: default_plane(model), _EXPLORE, panels=("chart",)
+    ),
+    "_zoom_time": _zoom(_EXPLORE),
+    "_zoom_chart": _zoom(_EXPLORE, "chart"),
+    "_zoom_phase": _zoom(_EXPLORE),
+    "_zoom_roots": _zoom(_EXPLORE),
+    # Stability.
+    **_range("The parameter to vary", "_along", "", first_sweep, _STABILITY, "scan", "diagram"),
+    **_range(
+        "The chart's parameter across",
+        "_x",
+        "_x",
+        lambda m, _: plane_names(m)[0],
+        _STABILITY,
+        "map",
+    ),
+    **_range(
+        "The chart's parameter up", "_y", "_y", lambda m, _: plane_names(m)[1], _STABILITY, "map"
+    ),
+    "_shade": Setting(
+        "The chart's colours", words("", "growth"), constant(""), _STABILITY, panels=("map",)
+    ),
     "_state": Setting(
         "The diagram's state",
-        _one_of(lambda model: model.states),
-        lambda model, _: series_names(model)[0],
+        one_of(lambda model: model.states),
+        first_series,
         _STABILITY,
+        panels=("diagram",),
     ),
-    "_zoom_cycle": Setting("A plot's zoom", _zoom, _constant({}), _STABILITY),
-    "_paper": Setting(
-        "The paper", papers_and_lessons.read_paper, papers_and_lessons.first_paper, _PAPERS
+    "_zoom_cycle": _zoom(_STABILITY, "orbit"),
+    # Papers and lessons.
+    "_paper": _in_paper("The paper", papers_and_lessons.read_paper, papers_and_lessons.first_paper),
+    "_section": _in_paper(
+        "The paper's section", words(*SECTIONS), papers_and_lessons.first_section
     ),
-    "_section": Setting(
-        "The paper's section", _words(*SECTIONS), papers_and_lessons.first_section, _PAPERS
+    "_figure": _in_paper("The figure", read_count, constant(1)),
+    "_claim": _in_paper(
+        "The claim", one_of(papers_and_lessons.claim_names), constant(""), is_optional=True
     ),
-    "_figure": Setting("The figure", papers_and_lessons.read_count, _constant(1), _PAPERS),
-    "_claim": Setting(
-        "The claim", _one_of(papers_and_lessons.claim_names), _constant(""), _PAPERS, "_claim"
-    ),
-    "_lesson": Setting(
-        "The lesson", papers_and_lessons.read_lesson, _constant(""), _ALL, "_lesson"
-    ),
-    "_step": Setting(
-        "The lesson's step", papers_and_lessons.read_count, _constant(1), _ALL, "_lesson"
-    ),
-    "_answer": Setting(
-        "The prediction", papers_and_lessons.read_choice, _constant(None), _ALL, "_lesson"
-    ),
-}
-
-# Counts and fitting. The user's own counts are no setting: they stay out of the address's query.
-SETTINGS |= {
-    "_cases": Setting("The example", _one_of(fit_settings.example_names), _constant(""), _DATA),
-    "_first": Setting("“From”", date_range.read_limit, _constant(""), _DATA, "_first"),
-    "_last": Setting("“To”", date_range.read_limit, _constant(""), _DATA, "_last"),
+    "_lesson": _in_lesson("The lesson", papers_and_lessons.read_lesson, ""),
+    "_step": _in_lesson("The lesson's step", read_count, 1),
+    "_answer": _in_lesson("The prediction", read_choice, None),
+    # Data. The user's own counts are no setting: they stay out of the address's query.
+    "_cases": _of_counts("The example", one_of(fit_settings.example_names)),
+    "_first": _of_counts("“From”", date_range.read_limit, is_optional=True),
+    "_last": _of_counts("“To”", date_range.read_limit, is_optional=True),
     "_observe": Setting(
-        "What was counted", fit_settings.read_observed, fit_settings.first_observed, _DATA
+        "What was counted",
+        fit_settings.read_observed,
+        fit_settings.first_observed,
+        _DATA,
+        panels=("counts", "fit"),
     ),
-    "_factor": Setting("The scale", fit_settings.read_factor, _constant(1.0), _DATA),
-    "_free": Setting("A value to fit", fit_settings.read_free, _constant(["_factor"]), _DATA),
-    "_bounds": Setting("Bounds", fit_settings.read_bounds, fit_settings.first_bounds, _DATA),
-    "_noise": Setting("The scatter", _words(*NOISES), _constant("negative-binomial"), _DATA),
-    "_zero": Setting("A value to hold at zero", fit_settings.read_zero, _constant([]), _DATA),
-    "_together": Setting("Holding at zero together", _words("", "yes"), _constant(""), _DATA),
-}
-
-_LABELS = [f"_label{index + 1}" for index in range(MAX_PINS)]
-
-# Comparing. Pins are in every view's link, so that a visit to another view does not lose them.
-SETTINGS |= {
-    "_pins": Setting("Pinned scenarios", read_pins, _constant(Pins()), _ALL),
-    **dict.fromkeys(_LABELS, Setting("A scenario's label", read_label, _constant(""), _ALL)),
-    "_watch": Setting("The state to compare", _series, lambda m, _: series_names(m)[0], _COMPARE),
-    "_level": Setting("The elimination level", _level, _constant(ELIMINATION_LEVEL), _COMPARE),
-    **{
-        name: setting._replace(views=_COMPARE)
-        for name, setting in _sweep("The sweep", "_vary", "_vary", _first_sweep).items()
-    },
-    "_curves": Setting("The number of curves", _words(*CURVES), _constant("5"), _COMPARE),
-    "_outcome": Setting(
-        "The sweep's outcome",
-        _words(*OUTCOMES),
-        lambda model, _: "total_infections" if model.description.infection else "peak",
+    "_factor": Setting(
+        "The scale",
+        fit_settings.read_factor,
+        constant(1.0),
+        _DATA,
+        panels=("counts",),
+        may_affect=("fit",),
+    ),
+    "_free": _of_fit("A value to fit", some_of(lambda m: [FACTOR, *m.values]), [FACTOR]),
+    "_bounds": Setting(
+        "Bounds",
+        fit_settings.read_bounds,
+        fit_settings.first_bounds,
+        _DATA,
+        may_affect=("fit",),
+        follows_file=True,
+    ),
+    "_noise": _of_fit("The scatter", words(*NOISES), "negative-binomial"),
+    "_zero": _of_fit("A value to hold at zero", some_of(lambda m: m.parameters), []),
+    "_together": _of_fit("Holding at zero together", words("", "yes"), ""),
+    # Compare.
+    "_pins": _of_pins("Pinned scenarios", read_pins, Pins()),
+    **{f"_label{n + 1}": _of_pins("A scenario's label", read_label, "") for n in range(MAX_PINS)},
+    "_watch": Setting(
+        "The state to compare",
+        _series,
+        first_series,
         _COMPARE,
+        panels=(*_SCENARIOS, *_SENSITIVITY),
     ),
-    "_lever": Setting("The levers' outcome", _one_of(local_measures), _first_elasticity, _COMPARE),
-    "_sobol": Setting("The global outcome", _one_of(global_measures), _first_global, _COMPARE),
+    "_level": Setting(
+        "The elimination level",
+        _level,
+        constant(ELIMINATION_LEVEL),
+        _COMPARE,
+        panels=_SCENARIOS,
+        may_affect=_SENSITIVITY,
+    ),
+    **_range("The sweep", "_vary", "_vary", first_sweep, _COMPARE, "family"),
+    "_curves": Setting(
+        "The number of curves", words(*CURVES), constant("5"), _COMPARE, panels=("family",)
+    ),
+    "_outcome": Setting(
+        "The sweep's outcome", words(*OUTCOMES), first_outcome, _COMPARE, panels=("family",)
+    ),
+    "_lever": Setting(
+        "The levers' outcome",
+        one_of(local_measures),
+        first_elasticity,
+        _COMPARE,
+        panels=("levers",),
+    ),
+    "_sobol": Setting(
+        "The global outcome", one_of(global_measures), first_global, _COMPARE, panels=("sobol",)
+    ),
     "_sobol_vary": Setting(
         "A parameter to vary",
-        _some_of(lambda m: m.parameters),
+        some_of(lambda m: m.parameters),
         lambda m, _: [*m.parameters],
         _COMPARE,
+        panels=("sobol",),
+        follows_file=True,
     ),
-    "_sobol_ranges": Setting("The ranges", read_ranges, lambda m, _: slider_ranges(m), _COMPARE),
-    "_sobol_samples": Setting("The sample count", _words(*SAMPLES), _constant("512"), _COMPARE),
-    "_zoom_overlay": Setting("A plot's zoom", _zoom, _constant({}), _COMPARE),
-    "_zoom_family": Setting("A plot's zoom", _zoom, _constant({}), _COMPARE),
-}
-
-# Presenting and embedding.
-SETTINGS |= {
-    "_present": Setting("Presentation mode", _words("", "1"), _constant(""), _ALL),
+    "_sobol_ranges": Setting(
+        "The ranges",
+        read_ranges,
+        lambda m, _: slider_ranges(m),
+        _COMPARE,
+        may_affect=("sobol",),
+        follows_file=True,
+    ),
+    "_sobol_samples": Setting(
+        "The sample count", words(*SAMPLES), constant("512"), _COMPARE, panels=("sobol",)
+    ),
+    "_zoom_overlay": _zoom(_COMPARE, "overlay"),
+    "_zoom_family": _zoom(_COMPARE, "family"),
+    # Presenting and embedding.
+    "_present": _mode("Presentation mode"),
     "_sliders": Setting(
-        "A slider to show", _some_of(lambda m: [*m.values, "_t"]), _first_sliders, _ALL, "_present"
+        "A slider to show",
+        some_of(lambda m: [*m.values, "_t"]),
+        first_sliders,
+        _ALL,
+        lasts_until=Reset.MODEL,
+        needs="_present",
     ),
-    "_embed": Setting("Embedding", _words("", "1"), _constant(""), _ALL),
+    "_embed": _mode("Embedding"),
 }
 
-# A link leaves these out while they are empty.
-SETTINGS |= {
-    name: setting._replace(needs=name)
-    for name, setting in SETTINGS.items()
-    if name in ("_pins", *_LABELS, "_present", "_embed") or name.startswith("_zoom")
-}
+
+def survivors(reset: Reset) -> list[str]:
+    return [name for name, setting in SETTINGS.items() if setting.lasts_until > reset]

@@ -23,8 +23,6 @@ _VERSION, _END = "_v", "_end"  # first and last, so that a link cut short shows
 _MAX_ADDRESS_LENGTH = 20_000
 _MAX_PROBLEMS = 5
 _PLAIN = re.compile(r"[\w.,~-]*", re.ASCII)  # nearly every field, and quicker to see than to quote
-# By default these list what the model file says of every parameter, which may be very long.
-_FROM_THE_FILE = ("_bounds", "_sobol_ranges", "_sobol_vary")
 # Mail and social sites add these to the links that they carry.
 _TRACKERS = ("utm_", "fbclid", "gclid")
 
@@ -39,12 +37,14 @@ def address_of(view: ViewState, every: Mapping[str, str] | None = None) -> str:
     left_out = {
         name
         for name, setting in SETTINGS.items()
-        if view.settings["_view"] not in setting.views
+        if view.settings["_view"] not in setting.tabs
         or (setting.needs and not every[setting.needs])
+        or (setting.is_optional and not every[name])
     }
     fields = {name: text for name, text in every.items() if name not in left_out}
     if view.name == OWN:
-        implied = {*view.model.values, *_FROM_THE_FILE} - {*changed_fields(view)}
+        from_file = (name for name, setting in SETTINGS.items() if setting.follows_file)
+        implied = {*view.model.values, *from_file} - {*changed_fields(view)}
         fields = {name: text for name, text in fields.items() if name not in implied}
     pairs = {_VERSION: FORMAT, **fields, _END: "1"}.items()
     return f"{quote(view.name)}?{'&'.join(map(_encoded, pairs))}"

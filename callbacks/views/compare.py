@@ -122,12 +122,8 @@ def _table(view: ViewState, scenario_runs: Sequence[ScenarioRun]) -> dict[str, s
     return csv_tables.download(columns)
 
 
-def _shown(view: ViewState, *more: str) -> list[object]:
-    return [view.settings[name] for name in ("_t", "_watch", "_level", "_scale", *more)]
-
-
 def overlay_inputs(view: ViewState) -> object:
-    return scenarios(view), _shown(view, "_zoom_overlay")
+    return scenarios(view)
 
 
 def overlay_parts(view: ViewState, progress: Progress) -> Parts:
@@ -165,7 +161,7 @@ def swept(view: ViewState) -> list[ScenarioRun]:
 
 
 def sweep_inputs(view: ViewState) -> object:
-    return swept(view), _shown(view, "_zoom_family", "_outcome")
+    return swept(view)
 
 
 def sweep_parts(view: ViewState, progress: Progress) -> Parts:

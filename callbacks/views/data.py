@@ -127,7 +127,7 @@ def _digest(view: ViewState) -> str | None:
 
 
 def table_inputs(view: ViewState) -> object:
-    return _digest(view), view.model.numbers, view.settings["_observe"], view.settings[FACTOR]
+    return _digest(view), view.model.numbers
 
 
 def table_parts(view: ViewState) -> Parts:
@@ -157,8 +157,7 @@ def fit_inputs(view: ViewState) -> object:
     """A fitted value's slider is only a first guess, so moving it leaves the fit standing."""
     free, values = _free(view), {**view.model.values, FACTOR: view.settings[FACTOR]}
     held = {name: value for name, value in values.items() if name not in free}
-    choices = [view.settings[name] for name in ("_observe", "_noise", "_zero", "_together")]
-    return _digest(view), free, held, choices
+    return _digest(view), free, held
 
 
 def fit_arguments(view: ViewState, cases: Cases) -> dict[str, Any]:

@@ -3,13 +3,23 @@
 import base64
 import binascii
 import re
-from collections.abc import Mapping
 from dataclasses import asdict, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from callbacks.messages import (
+    DAMAGED,
+    Diagnostic,
+    Edit,
+    EditorReply,
+    EditorRequest,
+    EditReport,
+    Fields,
+)
 from callbacks.state.fields import changed_fields, read_fields
 from callbacks.state.model_codec import model_in, packed
 from callbacks.state.number_format import write_number
+from callbacks.state.setting import Reset
+from callbacks.state.settings import SETTINGS, survivors
 from epilag import InputError
 from epilag.equations import (
     Draft,
@@ -28,9 +38,6 @@ from epilag.equations import (
 )
 from layouts.common.view_state import ViewState
 
-Message = dict[str, Any]
-
-_DAMAGED = "The request is damaged. Reload the page."
 _MAX_REMEMBERED = 400
 _MAX_HINTS = 20
 _MAX_FILE_NAME_LENGTH = 60
@@ -40,17 +47,23 @@ class Edited(NamedTuple):
     """`view` is the earlier one if the text has an error. `report` is for the editor."""
 
     view: ViewState
-    report: Message
+    report: EditReport
 
 
 def _diagnostic(
     problem: str, line: int | None, column: int | None, fixes: tuple[Fix, ...] = ()
-) -> Message:
-    remark: Message = {"message": problem[:1].upper() + problem[1:], "line": line, "column": column}
-    return remark | ({"fixes": [asdict(each) for each in fixes]} if fixes else {})
+) -> Diagnostic:
+    found: Diagnostic = {
+        "message": problem[:1].upper() + problem[1:],
+        "line": line,
+        "column": column,
+    }
+    if fixes:
+        found["fixes"] = [asdict(each) for each in fixes]
+    return found
 
 
-def _hints(hints: tuple[Hint, ...]) -> list[Message]:
+def _hints(hints: tuple[Hint, ...]) -> list[Diagnostic]:
     return [
         _diagnostic(each.message, each.line, each.column, each.fixes) for each in hints[:_MAX_HINTS]
     ]
@@ -62,11 +75,8 @@ def _given(found: Draft) -> dict[str, str]:
     return given | {"_t": write_number(found.model.description.t_end)}
 
 
-def _fields_in(edit: Message, key: str) -> Mapping[str, str]:
-    fields = edit.get(key) or {}
-    if not isinstance(fields, dict):
-        raise InputError(_DAMAGED)
-    return {str(name): str(text) for name, text in list(fields.items())[-_MAX_REMEMBERED:]}
+def _latest(fields: Fields) -> Fields:
+    return dict(list(fields.items())[-_MAX_REMEMBERED:])
 
 
 def _is_copy(model: Model, base: Model) -> bool:
@@ -75,18 +85,16 @@ def _is_copy(model: Model, base: Model) -> bool:
     return 2 * len({*states} & {*model.states}) >= len(states)
 
 
-def edited(view: ViewState, edit: object) -> Edited:
+def edited(view: ViewState, edit: Edit) -> Edited:
     """The view of the typed text.
 
     Labels and ranges come from the `base`, the model that the editor opened on, and the browser
     keeps the `moved` sliders. So a name that is misspelt for a moment loses nothing. A slider
     gives way only when the text gives its name a new value.
     """
-    if not isinstance(edit, dict):
-        raise InputError(_DAMAGED)
     try:
-        base = model_in(str(edit["base"])) if edit.get("base") else None
-        text, filename = str(edit.get("text")), str(edit.get("filename") or "")
+        base = model_in(edit["base"]) if edit.get("base") else None
+        text, filename = edit.get("text", ""), edit.get("filename", "")
         found = draft(text, base, filename)
         if base and not _is_copy(found.model, base):
             found = draft(text, None, filename)
@@ -97,23 +105,19 @@ def edited(view: ViewState, edit: object) -> Edited:
     changed = changed_fields(view)
     moved: dict[str, str]
     if edit.get("isNew"):
-        moved = {
-            name: changed[name]
-            for name in ("_view", "_present", "_embed", "_cases", "_first", "_last")
-            if name in changed
-        }
+        moved = {name: changed[name] for name in survivors(Reset.MODEL) if name in changed}
     else:
         absent = {
             name: text
-            for name, text in _fields_in(edit, "moved").items()
+            for name, text in _latest(edit.get("moved", {})).items()
             if name not in view.model.values and name not in view.settings
         }
         moved = absent | changed
-    given, before = _given(found), _fields_in(edit, "given")
+    given, before = _given(found), _latest(edit.get("given", {}))
     moved = {
         name: value
         for name, value in moved.items()
-        if not name.startswith(("_zoom", "_at"))
+        if (name not in SETTINGS or SETTINGS[name].lasts_until > Reset.EDIT)
         and (name not in given or given[name] == before.get(name))
     }
     new_view, left_out = read_fields(found.model, moved, dark=view.dark)
@@ -121,11 +125,11 @@ def edited(view: ViewState, edit: object) -> Edited:
     if "_pins" in left_out:
         gone = "The pinned scenarios are gone: they set a name that the model no longer has."
         hints.append(_diagnostic(gone, None, None))
-    report = {"hints": hints, "form": found.form, "given": given, "moved": moved}
+    report: EditReport = {"hints": hints, "form": found.form, "given": given, "moved": moved}
     return Edited(replace(new_view, cases=view.cases), report)
 
 
-def _opened(view: ViewState, form: str) -> Message:
+def _opened(view: ViewState, form: str) -> EditorReply:
     """The text that the editor starts with."""
     base = parse(view.model.text)
     text = base.text if form == "file" else editable_text(base)
@@ -145,16 +149,16 @@ def _opened(view: ViewState, form: str) -> Message:
     }
 
 
-def _file(view: ViewState, suffix: str) -> Message:
+def _file(view: ViewState, suffix: str) -> EditorReply:
     title = re.sub(r"[\W_]+", "-", view.model.description.title.lower().replace("'", ""))
     name = title[:_MAX_FILE_NAME_LENGTH].strip("-") or "model"
     text = ode_text(view.model) if suffix == "ode" else model_text(view.model)
     return {"text": text, "filename": f"{name}.{suffix}"}
 
 
-def answer(request: Message, view: ViewState) -> Message:
+def reply_to(request: EditorRequest, view: ViewState) -> EditorReply:
     match request.get("kind"):
-        case "template" if path := templates().get(str(request.get("name"))):
+        case "template" if path := templates().get(request.get("name", "")):
             return {"code": packed(load(path).text)}
         case "equations" | "file" as form:
             return _opened(view, form)
@@ -162,8 +166,8 @@ def answer(request: Message, view: ViewState) -> Message:
             return _file(view, suffix)
         case "upload":
             try:
-                content = base64.b64decode(str(request.get("content")))
+                content = base64.b64decode(request.get("content", ""))
             except (binascii.Error, ValueError):
-                raise InputError(_DAMAGED) from None
-            return {"text": decoded(content, str(request.get("filename")))}
-    raise InputError(_DAMAGED)
+                raise InputError(DAMAGED) from None
+            return {"text": decoded(content, request.get("filename", ""))}
+    raise InputError(DAMAGED)

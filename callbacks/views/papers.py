@@ -6,9 +6,10 @@ from typing import Any
 
 from callbacks.compute import cache, results, sweeps
 from callbacks.state import papers_and_lessons
+from callbacks.state.defaults import slider_axis
 from callbacks.state.fields import catalogue_model, read_fields
 from callbacks.state.number_format import write_number
-from callbacks.state.settings import slider_axis, written
+from callbacks.state.setting import written
 from callbacks.state.url import address_of
 from callbacks.views.explore import landmarks
 from epilag import InputError
@@ -43,8 +44,7 @@ def live_parts(view: ViewState, _skipped: Collection[str]) -> Parts:
 
 
 def paper_inputs(view: ViewState) -> object:
-    shown = [view.settings[name] for name in ("_paper", "_section", "_figure", "_claim")]
-    return shown, view.model.numbers if view.settings["_section"] == "worksheet" else ()
+    return sweeps.whole(view).key if view.settings["_section"] == "worksheet" else ()
 
 
 def paper_parts(view: ViewState) -> Parts:

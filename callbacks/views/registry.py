@@ -1,6 +1,7 @@
-"""The page's views, and the slower panels within them."""
+"""The page's tabs, and the slower panels within them."""
 
 from collections.abc import Callable, Collection, Mapping
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, NamedTuple
 
 import layouts.views.compare.tab
@@ -21,26 +22,30 @@ from epilag.equations import Model
 from layouts.common.view_state import Parts, ViewState
 
 
-class Panel(NamedTuple):
+@dataclass(frozen=True)
+class Panel:
     """A plot with a lane of its own, so that it never holds up the sliders.
 
-    The browser asks for it again only when its `inputs` change. Its graph has the lane's name
-    as id, and its messages that name with "-caption". A `job` runs in the background,
-    and its `parts` get a function to report progress to. One with `costly` inputs waits for the
-    user to start it whenever those change. One that `falls_back_to_job` reports progress too, and moves
-    to the background if a request has not finished it in about a second. The browser holds on to
-    one that `is_client_cached`, and restyles it from the part with its name and "-looks".
-    If it has an `precondition` for a model, its card says that instead.
+    Its graph has the panel's name as id, and its messages go to that name with "-caption".
+    It sees only the settings that name it in state/settings.py.
     """
 
     inputs: Callable[[ViewState], object]
+    """What it depends on besides those settings, such as the model's values."""
     parts: Callable[..., Parts]
-    follows_drag: Callable[[ViewState], bool] = lambda _view: False
-    job: bool = False
-    falls_back_to_job: bool = False
-    costly: Callable[[ViewState], object] | None = None
+    """In a job, or if it may become one, this also gets a function to report progress to."""
+    _: KW_ONLY
     precondition: Callable[[Model], str] = lambda _model: ""
+    """Why it does not apply to a model, if it does not."""
+    follows_drag: Callable[[ViewState], bool] = lambda _view: False
+    is_job: bool = False
+    falls_back_to_job: bool = False
+    """It becomes a job if a plain request has not finished it in about a second."""
+    starts_manually: bool = False
+    """Once out of date, it waits for the user's button, unless only a `redraws_for` changed."""
+    redraws_for: tuple[str, ...] = ()
     is_client_cached: bool = False
+    """The browser keeps it, and restyles it from the part with its name and "-looks"."""
 
 
 class Tab(NamedTuple):
@@ -61,7 +66,7 @@ TABS = {
             "chart": Panel(
                 explore.chart_inputs,
                 explore.chart_parts,
-                explore.chart_is_quick,
+                follows_drag=explore.chart_is_quick,
                 falls_back_to_job=True,
                 precondition=needs_one_parameter,
             )
@@ -83,20 +88,21 @@ TABS = {
             "diagram": Panel(
                 stability.diagram_inputs,
                 stability.diagram_parts,
-                job=True,
-                costly=stability.branch_inputs,
+                is_job=True,
+                starts_manually=True,
+                redraws_for=("_state",),
                 precondition=needs_one_parameter,
             ),
             "orbit": Panel(
                 stability.orbit_inputs,
                 stability.orbit_parts,
-                job=True,
+                is_job=True,
                 precondition=needs_equilibria,
             ),
             "map": Panel(
                 stability.map_inputs,
                 stability.map_parts,
-                job=True,
+                is_job=True,
                 precondition=needs_two_parameters,
             ),
         },
@@ -111,7 +117,7 @@ TABS = {
             "overlay": Panel(
                 compare.overlay_inputs,
                 compare.overlay_parts,
-                lambda _view: True,
+                follows_drag=lambda _view: True,
                 falls_back_to_job=True,
             ),
             "family": Panel(
@@ -129,8 +135,8 @@ TABS = {
             "sobol": Panel(
                 sensitivity.sobol_inputs,
                 sensitivity.sobol_parts,
-                job=True,
-                costly=sensitivity.sobol_inputs,
+                is_job=True,
+                starts_manually=True,
                 precondition=needs_parameter,
             ),
         },
@@ -154,8 +160,8 @@ TABS = {
             "fit": Panel(
                 data.fit_inputs,
                 data.fit_parts,
-                job=True,
-                costly=data.fit_inputs,
+                is_job=True,
+                starts_manually=True,
                 is_client_cached=True,
             ),
         },

@@ -29,7 +29,7 @@ def plane(view: ViewState) -> tuple[Axis, Axis]:
 
 
 def scan_inputs(view: ViewState) -> object:
-    return sweeps.canonical_for_sweep(view, along(view)).key, along(view)
+    return sweeps.canonical_for_sweep(view, along(view)).key
 
 
 def scan_parts(view: ViewState, progress: Progress) -> Parts:
@@ -45,12 +45,8 @@ def scan_parts(view: ViewState, progress: Progress) -> Parts:
     }
 
 
-def branch_inputs(view: ViewState) -> object:
-    return sweeps.diagram_subject(view, along(view)).key, along(view)
-
-
 def diagram_inputs(view: ViewState) -> object:
-    return branch_inputs(view), view.settings["_state"]
+    return sweeps.diagram_subject(view, along(view)).key
 
 
 def diagram_parts(view: ViewState, progress: Progress) -> Parts:
@@ -63,7 +59,7 @@ def diagram_parts(view: ViewState, progress: Progress) -> Parts:
 
 
 def map_inputs(view: ViewState) -> object:
-    return sweeps.chart_cache_key(view, *plane(view)), view.settings["_shade"]
+    return sweeps.chart_cache_key(view, *plane(view))
 
 
 def map_parts(view: ViewState, progress: Progress) -> Parts:
@@ -84,8 +80,7 @@ def map_parts(view: ViewState, progress: Progress) -> Parts:
 
 
 def orbit_inputs(view: ViewState) -> object:
-    shown = [view.settings[name] for name in ("_t", "_scale", "_px", "_py", "_pz", "_zoom_cycle")]
-    return sweeps.whole(view).key, shown
+    return sweeps.whole(view).key
 
 
 def orbit_parts(view: ViewState, _progress: Progress) -> Parts:

@@ -1,25 +1,22 @@
 """Reading a file that the browser sends. The browser keeps it; the server does not."""
 
 import base64
-from collections.abc import Callable
-from typing import Any
 
-from callbacks.jobs.runner import begin, job_slot
+from callbacks.jobs.runner import Progress, job_slot
+from callbacks.messages import UploadReply, UploadRequest
 from callbacks.state.cases import portable
 from epilag import InputError
 from epilag.data import LARGEST_FILE, Preview, preview
 from epilag.studies.fitting import MOST_ROWS
 from layouts.views.data.upload import reading_parts
 
-Message = dict[str, Any]
-
 _MAX_CONTENT_LENGTH = 4 * (LARGEST_FILE // 3 + 1)  # as base64
 _QUICK_BYTES = 300_000  # assets/js/data/upload.js sends anything larger straight to a job
 _WORKBOOK = b"PK"  # however small, it may unpack to something slow
 
 
-def _content(request: Message) -> bytes:
-    text = str(request.get("content"))
+def _content(request: UploadRequest) -> bytes:
+    text = request.get("content", "")
     if len(text) > _MAX_CONTENT_LENGTH:
         raise InputError("The file is larger than 20 MB. Keep only the rows and columns you need.")
     try:
@@ -28,9 +25,8 @@ def _content(request: Message) -> bytes:
         raise InputError("The file arrived damaged. Upload it again.") from None
 
 
-def _read(content: bytes, request: Message) -> Message:
-    options, name = request.get("options"), str(request.get("name"))
-    options = options if isinstance(options, dict) else {}
+def _read(content: bytes, request: UploadRequest) -> UploadReply:
+    options, name = request.get("options", {}), request.get("name", "")
     seen: Preview = preview(content, **options)
     if seen.times and len(seen.times) > MOST_ROWS:
         seen.error = (
@@ -41,15 +37,14 @@ def _read(content: bytes, request: Message) -> Message:
     return {"series": series, "parts": reading_parts(seen, options)}
 
 
-def handle_upload(request: Message) -> Message:
+def handle_upload(request: UploadRequest) -> UploadReply:
     content = _content(request)
     if len(content) > _QUICK_BYTES or content.startswith(_WORKBOOK):
         return {"isTooSlow": True}
     return _read(content, request)
 
 
-def handle_upload_job(set_progress: Callable[[Message], None], request: Message) -> Message:
-    begin(lambda fraction: set_progress({"id": request.get("id"), "share": fraction}))
+def handle_upload_job(_progress: Progress, request: UploadRequest) -> UploadReply:
     content = _content(request)
     with job_slot():
         return _read(content, request)

@@ -2,7 +2,6 @@
 
 import io
 import json
-import re
 from typing import IO, Any
 
 from dash import Dash
@@ -12,17 +11,15 @@ from werkzeug.wsgi import get_input_stream
 
 from callbacks.jobs import runner
 from callbacks.jobs.store import Unreachable
+from callbacks.messages import DAMAGED, Reply
+from callbacks.web import dash_protocol
 from epilag.data import LARGEST_FILE
 
-_PATH = "/_dash-update-component"
-_FIELDS = {"output", "outputs", "inputs", "state", "changedPropIds", "parsedChangedPropsIds"}
-_OPENING = re.compile(rb'\{\s*"output":\s*"([\w.-]+)"')  # Dash's page sends this field first
 _CHUNK_BYTES = 65_536
-_DAMAGED = "The request is damaged. Reload the page."
 
 
-def _limit(output: str) -> int:
-    return LANE_BYTES.get(output.removesuffix("-reply.data"), DEFAULT_BYTES)
+def _limit(lane: str | None) -> int:
+    return LANE_BYTES.get(lane or "", DEFAULT_BYTES)
 
 
 def _read(stream: IO[bytes], most: int) -> bytes:
@@ -41,8 +38,7 @@ def _body() -> bytes:
         raise too_large
     stream = get_input_stream(request.environ)
     body = _read(stream, DEFAULT_BYTES + 1)
-    opening = _OPENING.match(body)
-    limit = _limit(opening[1].decode()) if opening else DEFAULT_BYTES
+    limit = _limit(dash_protocol.lane_at_start(body))
     body += _read(stream, limit + 1 - len(body))
     if len(body) > limit:
         # A browser that is cut off while it sends does not hear why.
@@ -54,42 +50,16 @@ def _body() -> bytes:
     return body
 
 
-def _names(items: Any) -> list[str]:
-    return [f"{item['id']}.{item['property']}" for item in items]
-
-
-def _callback(app: Dash, body: Any) -> dict[str, Any]:
-    """The callback that `body` is a well-formed request for."""
-    try:
-        callback: dict[str, Any] = app.callback_map[body["output"]]
-        outputs, changed = body["outputs"], body.get("changedPropIds", [])
-        named = _names(outputs if isinstance(outputs, list) else [outputs])
-        if (
-            "callback" in callback  # the others run in the browser
-            and body.keys() <= _FIELDS
-            and body["output"]
-            == (f"..{'...'.join(named)}.." if type(outputs) is list else named[0])
-            and all(type(body.get(part, [])) is list for part in ("inputs", "state"))
-            and all(_names(body.get(p, [])) == _names(callback[p]) for p in ("inputs", "state"))
-            and type(changed) is list
-            and set(changed) <= set(_names(callback["inputs"]))
-        ):
-            return callback
-    except (KeyError, TypeError):
-        pass
-    raise exceptions.BadRequest(_DAMAGED)
-
-
 def _job_refusal(body: dict[str, Any]) -> Response | None:
     """The lane's own kind of reply, so that the reason shows where the plot would."""
-    message = body["inputs"][0].get("value")
+    message = dash_protocol.message_in(body)
     if not (isinstance(message, dict) and isinstance(message.get("id"), int)):
-        raise exceptions.BadRequest(_DAMAGED)
+        raise exceptions.BadRequest(DAMAGED)
     try:
         runner.manager().admit()
     except runner.Busy as error:
-        reply = {"data": {"id": message["id"], "failure": str(error)}}
-        return jsonify(multi=True, response={body["outputs"]["id"]: reply})
+        reply: Reply = {"id": message["id"], "failure": str(error)}
+        return jsonify(dash_protocol.reply_body(dash_protocol.lane_of(body), reply))
     return None
 
 
@@ -101,7 +71,7 @@ def _plain(error: Exception) -> Response:
 
 def guard_callbacks(app: Dash) -> None:
     def check() -> Response | None:
-        if request.method != "POST" or request.path != _PATH:
+        if request.method != "POST" or request.path != f"/{dash_protocol.PATH}":
             return None
         # A small compressed body can unpack to a huge one, and the page sends none.
         if request.content_encoding or not request.is_json:
@@ -110,12 +80,12 @@ def guard_callbacks(app: Dash) -> None:
         try:
             body = json.loads(content)
         except (ValueError, RecursionError):
-            raise exceptions.BadRequest(_DAMAGED) from None
-        callback = _callback(app, body)
-        if len(content) > _limit(body["output"]):  # it named two outputs
-            raise exceptions.BadRequest(_DAMAGED)
-        starts_job = callback.get("background") and not request.args.get("cacheKey")
-        return _job_refusal(body) if starts_job else None
+            raise exceptions.BadRequest(DAMAGED) from None
+        if not dash_protocol.is_well_formed(app, body):
+            raise exceptions.BadRequest(DAMAGED)
+        if len(content) > _limit(dash_protocol.lane_of(body)):  # it named two outputs
+            raise exceptions.BadRequest(DAMAGED)
+        return _job_refusal(body) if dash_protocol.starts_job(app, body, request.args) else None
 
     app.server.before_request(check)
     app.server.config["PROPAGATE_EXCEPTIONS"] = False  # even with FLASK_DEBUG: log, and say 500

@@ -1,6 +1,7 @@
 """The parts of the page that stay, whatever the model and view."""
 
-from collections.abc import Iterable
+import json
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from dash import dcc, html
@@ -75,8 +76,13 @@ def _header(model_picker: html.Select) -> html.Header:
     )
 
 
-def shell(model_picker: html.Select, stores: Iterable[str]) -> html.Div:
-    """The `stores` carry the browser's requests and the callbacks' replies."""
+def shell(
+    model_picker: html.Select, stores: Iterable[str], config: Mapping[str, object]
+) -> html.Div:
+    """The `stores` carry the browser's requests and the callbacks' replies.
+
+    `config` is for the browser's scripts.
+    """
     main = html.Main(
         [
             html.Div(id="problems", role="alert", disable_n_clicks=True),
@@ -109,6 +115,7 @@ def shell(model_picker: html.Select, stores: Iterable[str]) -> html.Div:
         ],
         className="page",
         disable_n_clicks=True,
+        **attributes(data_config=json.dumps(config)),
     )
 
 

@@ -12,6 +12,7 @@ from app import server
 from callbacks import handlers
 from callbacks.compute import cache, results, sweeps
 from callbacks.handlers import handle_live, handle_panel, with_error_reply
+from callbacks.messages import LiveRequest
 from epilag.equations import catalogue
 
 
@@ -139,12 +140,12 @@ def test_a_run_out_of_steps_shows_its_part_and_why():
     "message", [None, [], {"id": 4}, {"id": 4, "model": "sism", "fields": ["tau"]}]
 )
 def test_a_damaged_request_gets_a_reply(message):
-    assert with_error_reply(handle_live, message)["failure"]
+    assert with_error_reply(handle_live, LiveRequest, message)["failure"]
 
 
 def test_a_fault_in_the_server_releases_the_lane_and_shows_no_traceback(monkeypatch, caplog):
     monkeypatch.setattr(handlers, "verdict", lambda *_: 1 / 0)
-    reply = with_error_reply(handle_live, {"id": 7, "model": "sism"})
+    reply = with_error_reply(handle_live, LiveRequest, {"id": 7, "model": "sism"})
     assert reply == {"id": 7, "failure": handlers._FAULT}
     assert "ZeroDivisionError" in caplog.text
 

@@ -12,6 +12,7 @@ from callbacks.compute import cache
 from callbacks.handlers import handle_panel, with_error_reply
 from callbacks.jobs import runner
 from callbacks.jobs.diskcache_manager import LocalJobs
+from callbacks.messages import Request
 from tests.serving import ROOT
 
 
@@ -53,7 +54,7 @@ def test_beyond_the_bound_a_job_is_told_busy_and_a_killed_job_frees_its_place(
     program = "jobs.stored('key', lambda: (print(flush=True), time.sleep(120)))"
     with job_process(tmp_path, program) as other:
         other.stdout.readline()
-        reply = with_error_reply(lambda _: runner.job_cached("another", dict), {"id": 1})
+        reply = with_error_reply(lambda _: runner.job_cached("another", dict), Request, {"id": 1})
         other.kill()
     assert "busy" in reply["failure"]
     assert runner.job_cached("key", lambda: "result") == "result"

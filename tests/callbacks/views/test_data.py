@@ -16,6 +16,7 @@ from app import server
 from callbacks.compute import cache
 from callbacks.handlers import handle_live, handle_panel, with_error_reply
 from callbacks.jobs import runner
+from callbacks.messages import UploadRequest
 from callbacks.state.url import read_address
 from callbacks.views.data import fit_parts
 from callbacks.views.upload import handle_upload
@@ -32,7 +33,7 @@ TWO_WAYS = "date,cases\n01/02/2024,5\n01/03/2024,7\n01/04/2024,9\n"
 def read(content, **options):
     encoded = base64.b64encode(content.encode() if isinstance(content, str) else content).decode()
     return with_error_reply(
-        handle_upload, {"name": "mine.csv", "content": encoded, "options": options}
+        handle_upload, UploadRequest, {"name": "mine.csv", "content": encoded, "options": options}
     )
 
 

@@ -6,6 +6,7 @@ import json
 import random
 import weakref
 import zlib
+from functools import partial
 
 import numpy as np
 import plotly.graph_objects as go
@@ -25,6 +26,7 @@ from callbacks.handlers import (
     with_error_reply,
 )
 from callbacks.jobs import runner
+from callbacks.messages import ViewRequest
 from callbacks.state.fields import read_fields
 from callbacks.state.model_codec import packed
 from callbacks.state.url import address_of, read_address
@@ -186,7 +188,6 @@ ODD_MODELS = {
 
 @pytest.fixture
 def jobs_run_here(monkeypatch):
-    monkeypatch.setattr(handlers, "begin", lambda _send: lambda _share: None)
     for module in (runner, handlers, sweeps):
         monkeypatch.setattr(module, "job_cached", lambda _key, compute: compute())
 
@@ -208,7 +209,9 @@ def test_every_view_works_or_says_why_not(case):
                 continue  # it waits for its button
             answer = {"isTooSlow": True} if wanted["isJob"] else handle_panel(name, page)
             parts.append(
-                (handle_job(name, None, page) if "isTooSlow" in answer else answer)["parts"]
+                (handle_job(name, lambda _: None, page) if "isTooSlow" in answer else answer)[
+                    "parts"
+                ]
             )
     for figure in (each["figure"] for some in parts for each in some.values() if "figure" in each):
         go.Figure(figure)
@@ -241,7 +244,7 @@ def test_a_model_that_runs_out_of_time_is_still_simulated(monkeypatch):
 def test_a_job_that_runs_out_of_time_says_so(monkeypatch):
     monkeypatch.setattr(handlers, "JOB_SECONDS", -1.0)
     page = {"model": "own", "code": code_of(HUTCHINSON), "fields": {"K": "1.234"}}
-    reply = with_error_reply(lambda request: handle_job("map", None, request), page)
+    reply = with_error_reply(partial(handle_job, "map", lambda _: None), ViewRequest, page)
     assert reply["failure"] == time_limits.TOO_SLOW
 
 

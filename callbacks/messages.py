@@ -1,0 +1,167 @@
+"""What the browser and the server say to each other. The keys are those of the JSON."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any, TypedDict, TypeVar, cast, get_origin, get_type_hints, is_typeddict
+
+from epilag import InputError
+from layouts.common.view_state import Parts
+
+DAMAGED = "The request is damaged. Reload the page."
+
+Fields = dict[str, str]
+"""The text of values and settings, by name."""
+
+
+class Request(TypedDict, total=False):
+    id: Any  # only sent back
+
+
+class ViewRequest(Request, total=False):
+    """A view state. Every panel's request is one."""
+
+    model: str
+    code: str  # an own model, encoded
+    fields: Fields
+    typed: Fields  # from number boxes: these override `fields` if they are valid
+    dark: bool
+    cases: Any  # state/cases.py checks them
+
+
+class Edit(TypedDict, total=False):
+    """The editor's text. views/editor.py explains the rest."""
+
+    text: str
+    filename: str
+    base: str
+    given: Fields
+    moved: Fields
+    isNew: bool
+
+
+class LiveRequest(ViewRequest, total=False):
+    address: str  # to open, in place of the fields
+    frame: str  # the layout key of what the page shows
+    shownCode: str  # the own model that it shows, if `code` is another
+    skip: Fields  # the plots that a drag leaves out, as keys
+    edit: Edit
+
+
+class ExportRequest(ViewRequest, total=False):
+    kind: str
+    link: str
+
+
+class EditorRequest(ViewRequest, total=False):
+    kind: str
+    name: str  # of a template
+    filename: str
+    content: str  # base64
+
+
+class UploadRequest(Request, total=False):
+    name: str
+    content: str  # base64
+    options: dict[str, Any]  # the reader checks them
+
+
+class Reply(TypedDict, total=False):
+    id: Any
+    failure: str
+    isTooSlow: bool  # ask again, as a job
+
+
+class ProgressReport(TypedDict):
+    id: Any
+    share: float
+
+
+class PanelReply(Reply, total=False):
+    parts: Parts
+
+
+class WantedPanel(TypedDict):
+    """The browser asks for a panel whose `key` is not the one that it shows."""
+
+    key: str
+    costlyKey: str | None  # a change in this one waits for the user's button
+    look: str | None  # the theme variant, if the browser restyles the panel itself
+    followsDrag: bool
+    isJob: bool
+
+
+class Diagnostic(TypedDict, total=False):
+    message: str
+    line: int | None
+    column: int | None
+    fixes: list[dict[str, str]]
+
+
+class EditReport(TypedDict, total=False):
+    error: Diagnostic
+    hints: list[Diagnostic]
+    form: str
+    given: Fields
+    moved: Fields
+
+
+class LiveReply(PanelReply, total=False):
+    model: str
+    code: str
+    frame: str
+    fields: Fields
+    problems: dict[str, str]  # why a field was not used
+    address: str
+    preset: str
+    assumed: list[str]
+    panels: dict[str, WantedPanel]
+    edit: EditReport
+    # These come only with another model or tab.
+    slots: Parts
+    title: str
+    defaults: Fields
+
+
+class EditorReply(Reply, EditReport, total=False):
+    text: str
+    filename: str
+    base: str
+    code: str
+
+
+class ExportReply(Reply, total=False):
+    text: str  # a script
+    # A QR code.
+    rows: list[str]
+    note: str
+    # A report.
+    title: str
+    about: list[str]
+    equations: Any
+    values: list[list[str]]
+    footnote: str
+
+
+class UploadReply(PanelReply, total=False):
+    series: dict[str, Any] | None
+
+
+_R = TypeVar("_R")
+_hints: Callable[[type], dict[str, Any]] = cache(get_type_hints)
+
+
+def parsed(kind: type[_R], message: object) -> _R:
+    """The keys that `kind` declares, each made of its type: a client may send anything."""
+    if is_typeddict(kind) or get_origin(kind) is dict:
+        if not isinstance(message, dict):
+            raise InputError(DAMAGED)
+        if kind == Fields:
+            message = {name: str(text) for name, text in message.items()}
+        elif is_typeddict(kind):
+            given = ((name, hint, message.get(name)) for name, hint in _hints(kind).items())
+            message = {name: parsed(hint, x) for name, hint, x in given if x is not None}
+    elif kind is str:
+        message = str(message)
+    elif kind is bool:
+        message = bool(message)
+    return cast(_R, message)

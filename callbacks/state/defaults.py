@@ -1,0 +1,64 @@
+"""The defaults of settings that depend on the model."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from epilag.equations import Model
+from epilag.stability import Axis
+from layouts.common.formatting import series_names, visible_series
+from layouts.views.compare.tab import local_measures
+
+_MAX_ROWS = 6  # of the time plot, at first
+
+
+def slider_axis(model: Model, name: str) -> Axis:
+    """The name is empty if the model has no parameter."""
+    return Axis(name, *(model.description.quantities[name].slider if name else (0.0, 1.0)))
+
+
+def default_plane(model: Model) -> tuple[Axis, ...]:
+    """The file's choice, or else the first parameters, up to two, with delays before the rest."""
+    names = model.description.chart or (*model.system.delay_parameters, *model.parameters)
+    return tuple(slider_axis(model, name) for name in [*dict.fromkeys(names)][:2])
+
+
+def plane_names(model: Model) -> tuple[str, str]:
+    names = [axis.name for axis in default_plane(model)] or [""]
+    return names[0], names[-1]
+
+
+def first_series(model: Model, _earlier: Mapping[str, Any]) -> str:
+    return series_names(model)[0]
+
+
+def first_outcome(model: Model, _earlier: Mapping[str, Any]) -> str:
+    return "total_infections" if model.description.infection else "peak"
+
+
+def first_shown(model: Model, _earlier: Mapping[str, Any]) -> list[str]:
+    return [name for name in series_names(model) if name in model.visible_states][:_MAX_ROWS]
+
+
+def phase_across(model: Model, _earlier: Mapping[str, Any]) -> str:
+    """An uninfected state if there is one. The last stage of a delay is its delayed value."""
+    others = visible_series(model)[1:]
+    uninfected = [name for name in others if name not in model.description.infection]
+    return next(iter([*uninfected, *others, *reversed(model.system.hidden_states)]), "")
+
+
+def first_sweep(model: Model, _earlier: Mapping[str, Any]) -> str:
+    x, y = plane_names(model)
+    return y if y in model.system.delay_parameters else x
+
+
+def first_sliders(model: Model, _earlier: Mapping[str, Any]) -> list[str]:
+    return [name for name in model.parameters if name in plane_names(model)]
+
+
+def first_elasticity(model: Model, _earlier: Mapping[str, Any]) -> str:
+    return "r0" if model.description.infection else [*local_measures(model)][-1]
+
+
+def first_global(model: Model, _earlier: Mapping[str, Any]) -> str:
+    has_level = model.description.infection and not model.system.depends_on_time
+    return "endemic_level" if has_level else "peak"

@@ -1,0 +1,85 @@
+"""All that epilag assumes of the requests between Dash's page and its server.
+
+Dash does not document them. tests/browser/test_dash_protocol.py holds this file to what the
+installed Dash sends and answers. The browser's lanes get their part of it from `for_browser`.
+"""
+
+import json
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from dash import Dash
+
+PATH = "_dash-update-component"
+POLL_ARGUMENTS = ("cacheKey", "job")  # from the reply that starts a job
+
+_BODY_KEYS = {"output", "outputs", "inputs", "state", "changedPropIds", "parsedChangedPropsIds"}
+_OPENING = re.compile(rb'\{\s*"output":\s*"([\w.-]+)"')  # Dash's page sends this key first
+_REPLY = "-reply.data"
+
+
+def request_body(lane: str, message: object) -> dict[str, Any]:
+    return {
+        "output": f"{lane}{_REPLY}",
+        "outputs": {"id": f"{lane}-reply", "property": "data"},
+        "inputs": [{"id": f"{lane}-request", "property": "data", "value": message}],
+        "changedPropIds": [f"{lane}-request.data"],
+    }
+
+
+def reply_body(lane: str, message: object) -> dict[str, Any]:
+    return {"multi": True, "response": {f"{lane}-reply": {"data": message}}}
+
+
+def for_browser() -> dict[str, Any]:
+    """A request to fill in, and the keys that lead to the message in its reply."""
+    return {
+        "path": PATH,
+        "request": json.dumps(request_body("$LANE", "$MESSAGE")),
+        "reply": ["response", "$LANE-reply", "data"],
+    }
+
+
+def lane_at_start(content: bytes) -> str | None:
+    """The lane that the first bytes of a body name."""
+    found = _OPENING.match(content)
+    return found[1].decode().removesuffix(_REPLY) if found else None
+
+
+def lane_of(body: Mapping[str, Any]) -> str:
+    return str(body["output"]).removesuffix(_REPLY)
+
+
+def message_in(body: Mapping[str, Any]) -> Any:
+    return body["inputs"][0].get("value")
+
+
+def _names(items: Any) -> list[str]:
+    return [f"{item['id']}.{item['property']}" for item in items]
+
+
+def is_well_formed(app: Dash, body: Any) -> bool:
+    """Is this a request for one of the server's callbacks, as Dash's page would send it?"""
+    try:
+        callback = app.callback_map[body["output"]]
+        outputs, changed = body["outputs"], body.get("changedPropIds", [])
+        named = _names(outputs if isinstance(outputs, list) else [outputs])
+        return (
+            "callback" in callback  # the others run in the browser
+            and body.keys() <= _BODY_KEYS
+            and body["output"]
+            == (f"..{'...'.join(named)}.." if type(outputs) is list else named[0])
+            and all(type(body.get(part, [])) is list for part in ("inputs", "state"))
+            and all(_names(body.get(p, [])) == _names(callback[p]) for p in ("inputs", "state"))
+            and type(changed) is list
+            and set(changed) <= set(_names(callback["inputs"]))
+        )
+    except (KeyError, TypeError):
+        return False
+
+
+def starts_job(app: Dash, body: Mapping[str, Any], query: Mapping[str, str]) -> bool:
+    """A poll for a job has the same body as its start."""
+    is_background = app.callback_map[body["output"]].get("background")
+    return bool(is_background) and not query.get(POLL_ARGUMENTS[0])
