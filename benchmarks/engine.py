@@ -9,8 +9,8 @@ from benchmarks.coverage import WRONG
 from benchmarks.simulated_outbreak import EXAMPLES
 from benchmarks.timing import report, warm_ms
 from epilag.equations import catalogue
-from epilag.stability.cycles import bifurcation_diagram
-from tests.typed_models import SIR
+from epilag.stability import bifurcation_diagram
+from tests.support.typed_models import SIR
 
 
 def main() -> None:
@@ -20,7 +20,7 @@ def main() -> None:
     solve = warm_ms(lambda: epilag.simulate(fast, 5000)(times))
     report("sism, tau=5, to 5000, 2000 outputs", f"{solve:.2f} ms, error {error.max():.1e}")
     short, long = (partial(epilag.simulate, fast, span) for span in (5000, 50_000))
-    memory = long().pieces.nbytes / short().pieces.nbytes
+    memory = long().coefficients.nbytes / short().coefficients.nbytes
     report(
         "ten times the span", f"{warm_ms(long) / warm_ms(short):.1f}x time, {memory:.1f}x memory"
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from epilag._errors import InputError, finite_number
-from epilag.equations._syntax import Formula, Statement
+from epilag.equations.syntax._ast import Formula, Statement
 
 _WIDE_RANGE = 100
 
@@ -30,7 +30,7 @@ class Quantity:
     assumed: bool
     history: Formula | None = None
     start: Formula | None = None  # an initial value that follows other values
-    is_stage: bool = False  # of a distributed delay: its start follows from the other values
+    is_hidden: bool = False  # of a distributed delay: its start follows from the other values
 
     @property
     def title(self) -> str:
@@ -67,7 +67,7 @@ class Threshold:
 
 
 @dataclass(frozen=True)
-class Caution:
+class RunWarning:
     """A message for a run that leaves the range where the model makes sense."""
 
     when: Formula
@@ -98,7 +98,7 @@ class Description:
     infection: Mapping[str, Formula]
     outputs: tuple[Output, ...]
     thresholds: tuple[Threshold, ...]
-    warnings: tuple[Caution, ...]
+    warnings: tuple[RunWarning, ...]
     presets: tuple[Preset, ...]
     chart: tuple[str, ...]
 

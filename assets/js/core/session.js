@@ -1,0 +1,155 @@
+// Keeping the server's plots, and the address, in step with the user's edits.
+import { acceptEdit, hasUnsentEdit, modelOpened, takeEdit } from "../editor/editor.js";
+import { fragmentValue, setFragmentValue } from "./fragment.js";
+import { Lane } from "./lanes.js";
+import { forgetPanels, wantPanels } from "./panels.js";
+import { showParts, showSlots } from "./parts.js";
+import { appRoot, casesFor, changed, state } from "./state.js";
+import { isDark } from "./theme.js";
+import { toast } from "./toast.js";
+
+// Browsers drop address updates that come in a burst.
+const ADDRESS_PAUSE_MS = 150;
+// Each redraw costs the browser about 20 ms, so during a drag these take turns.
+const TAKING_TURNS = ["phase", "roots"];
+
+let opening = null; // an address to open, in place of the present state
+let address = null; // of the last view that the server drew
+let addressTimer = null;
+let turn = 0;
+let hasFailed = false;
+
+const live = new Lane("live", buildRequest, acceptReply);
+
+export function isSettled() {
+  return live.isIdle && !opening && addressTimer === null && !hasUnsentEdit();
+}
+
+export function currentAddress() {
+  return address;
+}
+
+export function openLocation() {
+  open(location.pathname.slice(appRoot().length) + location.search, false, fragmentValue("model") ?? "");
+}
+
+// `code` matters only if the address is that of an own model.
+export function open(target, isNewEntry = true, code = state.code) {
+  clearTimeout(addressTimer);
+  addressTimer = null;
+  opening = { target, isNewEntry, code };
+  refresh();
+}
+
+// A field set to null goes back to its default.
+export function edit(fields) {
+  for (const [name, text] of Object.entries(fields)) {
+    delete state.typed[name];
+    delete state.problems[name];
+    if (text === null) delete state.fields[name];
+    else state.fields[name] = text;
+  }
+  refresh();
+}
+
+export function type(name, text) {
+  state.typed[name] = text;
+  refresh();
+}
+
+export function refresh() {
+  live.ask();
+  changed();
+}
+
+function isOnScreen(plot) {
+  const { top, bottom } = plot.getBoundingClientRect();
+  return bottom > 0 && top < innerHeight;
+}
+
+function skippedPlots() {
+  if (!state.dragging) return {};
+  const plots = [...document.querySelectorAll("[data-graph]")];
+  const names = (some) => some.map((plot) => plot.dataset.graph);
+  const resting = names(plots.filter(isOnScreen)).filter((name) => TAKING_TURNS.includes(name));
+  resting.splice(turn++ % resting.length, 1);
+  const hidden = names(plots.filter((plot) => !isOnScreen(plot)));
+  return Object.fromEntries([...resting, ...hidden].map((name) => [name, ""]));
+}
+
+function buildRequest() {
+  const { model, frame, fields, typed } = state;
+  if (opening) return { frame, dark: isDark(), address: opening.target, code: opening.code, shownCode: state.code };
+  return { model, frame, dark: isDark(), fields, typed, skip: skippedPlots(), cases: casesFor(fields), ...takeEdit() };
+}
+
+function acceptReply(reply, request) {
+  if (opening && (request.address !== opening.target || request.code !== opening.code)) return;
+  const opened = opening;
+  opening = null;
+  if (reply.failure) {
+    hasFailed = true;
+    toast(reply.failure, { lasting: true });
+    return changed();
+  }
+  if (hasFailed) toast("");
+  hasFailed = false;
+
+  const isOtherModel = reply.model !== state.model || reply.code !== state.code;
+  // Back then leads to the model that a copy was made of, or that an upload replaced.
+  const isNewEntry = opened ? opened.isNewEntry : isOtherModel && (!state.code || request.edit?.isNew);
+  if (opened || isOtherModel) replaceFields(reply, opened ? null : request);
+  else mergeFields(reply, request);
+  Object.assign(state, { model: reply.model, code: reply.code, preset: reply.preset, assumed: reply.assumed });
+  if (reply.slots) {
+    Object.assign(state, { frame: reply.frame, title: reply.title, defaults: reply.defaults });
+    document.title = `${reply.title} · epilag`;
+    if (reply.slots.stage) forgetPanels();
+    showSlots(reply.slots);
+  }
+  showParts(reply.parts);
+  wantPanels(reply.panels, reply.fields);
+  writeAddress(reply.address, isNewEntry);
+  if (reply.edit) acceptEdit(reply.edit, request.edit);
+  else if (isOtherModel) modelOpened();
+  changed();
+}
+
+// A field that the user has changed since the `request` keeps that change.
+function replaceFields(reply, request) {
+  const isLater = ([name, text]) => request && text !== request.fields[name] && name in reply.fields;
+  state.fields = { ...reply.fields, ...Object.fromEntries(Object.entries(state.fields).filter(isLater)) };
+  Object.assign(state, { typed: Object.create(null), problems: Object.create(null) });
+}
+
+// The server's reading of a field counts only if the user has not moved on since.
+function mergeFields(reply, request) {
+  for (const [name, text] of Object.entries(reply.fields)) {
+    if (state.fields[name] === request.fields[name]) state.fields[name] = text;
+  }
+  for (const [name, text] of Object.entries(request.typed)) {
+    if (state.typed[name] !== text) continue;
+    if (Object.hasOwn(reply.problems, name)) {
+      state.problems[name] = reply.problems[name];
+    } else {
+      delete state.typed[name];
+      delete state.problems[name];
+    }
+  }
+}
+
+function writeAddress(latest, isNewEntry) {
+  address = latest;
+  clearTimeout(addressTimer);
+  if (isNewEntry) history.pushState(null, "", appRoot() + address + location.hash);
+  // At once, so that a reload always finds the model that the draft belongs to.
+  if ((fragmentValue("model") ?? "") !== state.code) {
+    history.replaceState(null, "", appRoot() + address + location.hash);
+    setFragmentValue("model", state.code || null);
+  }
+  addressTimer = setTimeout(() => {
+    addressTimer = null;
+    history.replaceState(null, "", appRoot() + address + location.hash);
+    changed();
+  }, ADDRESS_PAUSE_MS);
+}

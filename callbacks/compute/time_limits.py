@@ -1,0 +1,64 @@
+"""How much processor time a visitor's model may take, and what is shown when it needs more."""
+
+import math
+from contextlib import AbstractContextManager
+from dataclasses import replace
+
+from callbacks.compute.catalogue import is_offered
+from epilag._budget import OutOfTime, time_limit
+from epilag.equations import Model
+from epilag.solver import Run
+from epilag.stability import (
+    EquilibriumAnalysis,
+    Overview,
+    Spectrum,
+    equilibrium_analysis,
+    overview,
+    thresholds,
+)
+from layouts.common.messages import TIME_DEPENDENT
+
+SEARCH_SECONDS = 1.0  # each, for the equilibria and for their roots
+WHOLE_REQUEST_SECONDS = 5.0
+JOB_SECONDS = 120.0  # beyond the budgets after which a study returns what it has
+
+_ADVICE = "Make the model smaller, or download it and use epilag from Python, which has no limit."
+TOO_SLOW = f"This takes longer than the server allows for one model. {_ADVICE}"
+
+
+def limit_for(model: Model, seconds: float) -> AbstractContextManager[None]:
+    return time_limit(math.inf if is_offered(model) else seconds)
+
+
+def bounded_equilibrium_analysis(model: Model) -> EquilibriumAnalysis | str:
+    """The equilibria and R0, or why they were not sought or not found in time."""
+    system = model.system
+    if system.depends_on_time:
+        return TIME_DEPENDENT
+    # Compiled once, so no part of the search's time.
+    _ = system.jacobian, system.term_sizes, system.flows.coefficients
+    try:
+        with limit_for(model, SEARCH_SECONDS):
+            return equilibrium_analysis(model)
+    except OutOfTime:
+        return f"Finding this model's equilibria takes too long here. {_ADVICE}"
+
+
+def bounded_overview(
+    model: Model, known: EquilibriumAnalysis | str, run: Run, picked: int | None
+) -> Overview:
+    if isinstance(known, str):
+        return Overview(Spectrum("undetermined", None, known), (), thresholds(model))
+    try:
+        with limit_for(model, SEARCH_SECONDS):
+            return overview(model, known, run, picked)
+    except OutOfTime:
+        message = f"Finding the roots takes too long here. Try shorter delays. {_ADVICE}"
+    try:
+        with limit_for(model, SEARCH_SECONDS):
+            unsure = Spectrum("undetermined", None, message)
+            return overview(
+                model, known, run, picked, lambda _, at, __: replace(unsure, equilibrium=at)
+            )
+    except OutOfTime:
+        return bounded_overview(model, TOO_SLOW, run, picked)

@@ -1,0 +1,254 @@
+"""What someone types into the editor, as a whole model file."""
+
+import re
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+from epilag._errors import InputError
+from epilag.equations import _limits
+from epilag.equations._loading import parse_written
+from epilag.equations._model import Model, parse_file
+from epilag.equations._writing import content_of
+from epilag.equations.editor._ambiguous_names import check_readings
+from epilag.equations.editor._shorthand import read_bare
+from epilag.equations.editor._undeclared_names import (
+    free_names,
+    hints_on_names,
+    starting_parameters,
+    starting_states,
+)
+from epilag.equations.modelfile._positions import Source
+from epilag.equations.modelfile._reader import check_statements, read_content
+from epilag.equations.modelfile._toml_table import Table
+from epilag.equations.modelfile._writer import written
+from epilag.equations.symbolic._transmission import likely_infected
+from epilag.equations.syntax._ast import Call, Name, Statement, walk
+from epilag.equations.syntax._infection_terms import infection_table
+from epilag.equations.syntax._suggestions import Fix, Hint
+from epilag.equations.xppaut._import import from_ode
+
+Form = Literal["equations", "file", "ode"]
+
+_FILE_MARK = re.compile(r"""^[ \t]*+(equations[ \t]*+=[ \t]*+["']|\[(states|parameters)\])""", re.M)
+_ODE_MARK = re.compile(
+    r"^[ \t]*+(@|(d|done)[ \t]*+$|(p|par\w*+|i|init\w*+|num\w*+|aux)[ \t]++\w++[ \t]*+=)",
+    re.M | re.I,
+)
+_VALUE_KEYS = {"states": "initial", "parameters": "value"}
+
+
+@dataclass(frozen=True)
+class Draft:
+    model: Model
+    hints: tuple[Hint, ...]
+    form: Form  # what the typed text was taken for
+    given: tuple[str, ...]  # the names whose values stand in that text
+
+    @property
+    def text(self) -> str:
+        """The whole model file."""
+        return self.model.text
+
+
+def draft(typed: str, previous: Model | None = None, filename: str = "") -> Draft:
+    """Read bare equations, a model file or an XPPAUT file.
+
+    Names that the text does not declare become parameters and states. They take their labels,
+    ranges and present values from `previous`, where it has them. Lines and columns, in hints and
+    errors, are those of `typed`.
+    """
+    if not isinstance(typed, str):
+        raise InputError("The model must be text.")
+    typed = _limits.checked_text(typed)
+    if _FILE_MARK.search(typed) or filename.lower().endswith(".toml"):
+        found = _from_file(typed, previous)
+    elif _ODE_MARK.search(typed) or filename.lower().endswith(".ode"):
+        file, notes = from_ode(typed, filename.rpartition(".")[0])
+        model = parse_written(file)
+        found = Draft(model, tuple(notes), "ode", tuple(model.values))
+    else:
+        found = _from_equations(typed, previous)
+    system = found.model.system
+    if system.infected or system.depends_on_time or any(each.fixes for each in found.hints):
+        return found
+    return replace(found, hints=(*_infection_offer(typed, found), *found.hints))
+
+
+def parse(text: str) -> Model:
+    """The model in the text of a model file, or in bare equations as the editor takes them.
+
+    What the editor would ask is an `InputError`, and what it would doubt is a warning.
+    """
+    if not isinstance(text, str):
+        raise InputError("parse() takes the text of a model. Use load() for a path.")
+    if _is_file(text):
+        return parse_file(text)
+    found = draft(text)
+    for hint in (each for each in found.hints if each.is_doubt):
+        warnings.warn(str(InputError(hint.message, hint.line, hint.column)), stacklevel=2)
+    return found.model
+
+
+def _is_file(text: str) -> bool:
+    if _FILE_MARK.search(text):
+        return True
+    try:
+        read_content(text)
+    except InputError:  # no rate, x' = ..., is valid TOML
+        return False
+    return True
+
+
+def _infection_offer(typed: str, found: Draft) -> tuple[Hint, ...]:
+    model = found.model
+    own = len(model.visible_states)
+    names = [model.states[i] for i in likely_infected(model.system) if i < own]
+    # Alone, a state that multiplies may as well be a population.
+    if own == 1 and not model.states[0].lower().startswith(("i", "y")):
+        return ()
+    if not (table := infection_table(model.description.statements, names)):
+        return ()
+    line = f"infected: {', '.join(names)}"
+    added = {
+        "equations": line,
+        "ode": f"# {line}",
+        "file": "\n".join(["", "[infection]", *(f'{name} = "{x}"' for name, x in table.items())]),
+    }
+    fix = Fix(f"Add {line}", f"{typed.rstrip()}\n{added[found.form]}\n")
+    message = "For R₀ and the endemic level, say which states are infected."
+    return (Hint(message, fixes=(fix,), is_doubt=False),)
+
+
+def _from_file(typed: str, previous: Model | None) -> Draft:
+    content, source = read_content(typed), Source(typed)
+    file = Table(content, "The model file", content)
+    if "equations" not in content:
+        parse_file(typed)  # for its message
+    equations = file.get("equations", "")
+    statements = source.statements(equations)
+    check_statements(statements)
+    tables = {key: file.get(key, dict[str, Any]()) for key in _VALUE_KEYS}
+    declared = {name for table in tables.values() for name in table}
+    new = _new_entries(statements, declared, content_of(previous) if previous else {})
+    known = {*declared, *(previous.parameters if previous else ())}
+    check_readings(typed, statements, new["parameters"].keys() - known, is_bare=False)
+    hints = hints_on_names(typed, statements, new["parameters"], declared)
+    if not any(new.values()):
+        return Draft(parse_file(typed), hints, "file", tuple(sorted(declared)))
+    first, column = source.position("equations", equations)
+    origins = [
+        (first and first + i, i > 0 or column == 1) for i in range(equations.count("\n") + 1)
+    ]
+    lines = {(key, x): source.entry_line(key, x) for key, table in tables.items() for x in table}
+    content |= {key: table | new[key] for key, table in tables.items()}
+    model = parse_written(written(content, origins, lines))
+    return Draft(model, hints, "file", tuple(sorted(declared)))
+
+
+def _from_equations(typed: str, previous: Model | None) -> Draft:
+    bare, before = read_bare(typed), content_of(previous) if previous else {}
+    statements = bare.statements
+    others = [Statement("", False, (), each) for each in bare.formulas]
+    tables = _new_entries([*statements, *others], set(), before, list(bare.parameters))
+    known = {name for key in _VALUE_KEYS for name in before.get(key, {})} | set(bare.parameters)
+    guessed = [name for name in tables["parameters"] if name not in bare.parameters]
+    check_readings(typed, statements, {*guessed} - known, is_bare=True)
+    hints = hints_on_names(typed, [*statements, *others], guessed, known) + tuple(bare.hints)
+    for key, values in (("states", bare.starts), ("parameters", bare.parameters)):
+        for name, value in values.items():
+            tables[key][name] = _with_value(tables[key][name], _VALUE_KEYS[key], value, before)
+    is_same = previous is not None and _has_same_equations(previous, statements, tables)
+    for name, entry in tables["states"].items():
+        if previous and name not in bare.starts and isinstance(entry["initial"], str):
+            entry["initial"] = previous.values[name]
+        # Limits on states change the answers, and the text does not show them.
+        for key in ("history", *(() if is_same else ("nonnegative", "at_most"))):
+            entry.pop(key, None)
+        entry |= {"history": bare.histories[name]} if name in bare.histories else {}
+    if before.get("nonnegative") and not is_same:
+        for name in tables["parameters"].keys() & before.get("parameters", {}).keys():
+            tables["parameters"][name].setdefault("nonnegative", True)
+    content = _carried(before, previous, statements, tables, is_same) | tables
+    content |= {"equations": "".join(f"{text}\n" for text, _ in bare.lines)}
+    content |= {"t_end": bare.t_end} if bare.t_end else {}
+    content |= {"infection": bare.infection} if bare.infection else {}
+    file = written(content, [origin for _, origin in bare.lines], bare.entry_lines)
+    return Draft(parse_written(file), hints, "equations", (*bare.parameters, *bare.starts))
+
+
+def _new_entries(
+    statements: Sequence[Statement],
+    declared: set[str],
+    before: dict[str, Any],
+    given: Sequence[str] = (),
+) -> dict[str, dict[str, Any]]:
+    """Entries for the states and parameters that are not `declared`. Those `given` are wanted."""
+    states = [each.name for each in statements if each.is_rate]
+    _limits.check_count(len(states), _limits.MAX_STATES, "states")
+    parameters = list(dict.fromkeys([*free_names(statements, {*declared, *given}), *given]))
+    _limits.check_count(len(parameters), _limits.MAX_PARAMETERS, "parameters")
+    guesses = {
+        "states": starting_states(states),
+        "parameters": starting_parameters(parameters, statements),
+    }
+    tables = {}
+    for key, entries in guesses.items():
+        old = before.get(key, {})
+        names = entries if key == "states" else [*(x for x in old if x in entries), *entries]
+        tables[key] = {x: dict(old.get(x, entries[x])) for x in names if x not in declared}
+    return tables
+
+
+def _with_value(
+    entry: dict[str, Any], key: str, value: float | str, before: dict[str, Any]
+) -> dict[str, Any]:
+    """A typed value overrules a range or a limit that was only carried over."""
+    entry = entry | {key: value}
+    if isinstance(value, str):
+        return entry
+    if not entry.get("min", 0) <= value <= entry.get("max", abs(value)):
+        entry = {name: each for name, each in entry.items() if name not in ("min", "max")}
+    if value > entry.get("at_most", value):
+        del entry["at_most"]
+    if value < 0 and entry.get("nonnegative", before.get("nonnegative")):
+        entry["nonnegative"] = False
+    return entry
+
+
+def _has_same_equations(
+    previous: Model, statements: tuple[Statement, ...], tables: dict[str, dict[str, Any]]
+) -> bool:
+    names = {*tables["states"], *tables["parameters"]}
+    return statements == previous.description.statements and names >= {*previous.parameters}
+
+
+def _carried(
+    before: dict[str, Any],
+    previous: Model | None,
+    statements: tuple[Statement, ...],
+    tables: dict[str, dict[str, Any]],
+    is_same: bool,
+) -> dict[str, Any]:
+    """What the previous file says that still holds. A source's results hold only for its model."""
+    if previous is None:
+        return {"title": "Your model"}
+    description, names = previous.description, {*tables["states"], *tables["parameters"]}
+    if is_same:
+        return {key: value for key, value in before.items() if key != "infection"}
+    kept: dict[str, Any] = {key: before[key] for key in ("t_end", "time_unit") if key in before}
+    is_published = description.source and description.title
+    kept["title"] = f"{description.title} (edited)" if is_published else description.title
+    expressions = {each.name for each in statements if not each.is_rate and not each.arguments}
+    kept["outputs"] = {x: e for x, e in before.get("outputs", {}).items() if x in expressions}
+    kept["chart"] = (
+        list(description.chart) if {*description.chart} <= {*tables["parameters"]} else []
+    )
+    kept["warnings"] = [
+        entry
+        for entry, caution in zip(before.get("warnings", []), description.warnings, strict=True)
+        if {x.name for x in walk(caution.when.tree) if isinstance(x, Name | Call)}
+        <= {"t", *names, *expressions}
+    ]
+    return {key: value for key, value in kept.items() if value}

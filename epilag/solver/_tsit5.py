@@ -1,0 +1,203 @@
+"""One step of the explicit 5(4) pair with its quartic interpolant.
+
+The interpolant's local error is O(h^5), so lagged values and dense output converge at the
+method's fifth order.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from epilag._native import EPSILON, Floats, call, kernel
+from epilag.solver._history import (
+    ROWS,
+    Problem,
+    fill_lagged,
+    fill_rows,
+    fill_undelayed,
+    piece_value,
+)
+from epilag.solver._tsit5_tableau import DENSE_WEIGHTS, ERROR_WEIGHTS, NODES, STAGES, WEIGHTS
+
+_ZERO_START_SHARE = 1e-12  # of the largest state
+_ROUNDING_ALLOWANCE = 4 * EPSILON
+_SWITCH_MARGIN = 32 * EPSILON  # as a share of the time
+_MOST_SWEEPS = 10
+_SWEEP_TOLERANCE = 0.1  # as a share of the error tolerance
+_LONGEST_EXTRAPOLATION = 2.0  # in units of the previous step
+
+
+class Work(NamedTuple):
+    """Scratch arrays. `slopes` is (stages, states); the others have one entry a state."""
+
+    slopes: Floats
+    start: Floats
+    end: Floats
+    tolerance: Floats
+    error: Floats
+    last_middle: Floats
+    last_end: Floats
+
+
+def work_space(start: Floats) -> Work:
+    scratch = np.zeros((STAGES + 5, start.size))
+    return Work(scratch[:STAGES], start, *(scratch[row] for row in range(STAGES, STAGES + 5)))
+
+
+@kernel
+def zero_start_size(work: Work) -> float:
+    """A state that leaves exactly zero has no size of its own to be measured against."""
+    largest = 0.0
+    for i in range(work.start.size):
+        largest = max(largest, abs(work.start[i]))
+    return _ZERO_START_SHARE * (largest or 1.0)
+
+
+@kernel
+def stage_time(problem: Problem, times: Floats, current: int, node: float) -> float:
+    """Steps land on switches, so a stage at either end must see the step's own side."""
+    start, end = times[current], times[current + 1]
+    t = start + node * (end - start)
+    if problem.has_switches:
+        margin = min(_SWITCH_MARGIN * end, 0.1 * (end - start))
+        t = min(max(t, start + margin), end - margin)
+    return float(t)
+
+
+@kernel
+def first_slope(
+    problem: Problem, work: Work, times: Floats, coefficients: Floats, current: int
+) -> None:
+    """Evaluate the rates just after the step's start, where a kink may have changed them."""
+    problem.arguments[0] = stage_time(problem, times, current, 0.0)
+    for i in range(work.start.size):
+        problem.arguments[1 + i] = work.start[i]
+        coefficients[current, i, :] = 0.0
+        coefficients[current, i, 0] = work.start[i]
+    fill_lagged(problem, times, coefficients, current)
+    call(problem.rates, problem.arguments, work.slopes[0])
+
+
+@kernel
+def _predict(work: Work, times: Floats, coefficients: Floats, current: int) -> None:
+    """A first guess at the step's own piece, for delays that reach into it."""
+    h = times[current + 1] - times[current]
+    ratio = h / (times[current] - times[current - 1]) if current else np.inf
+    for i in range(work.start.size):
+        new = coefficients[current, i]
+        new[:] = 0.0
+        new[0], new[1] = work.start[i], h * work.slopes[0, i]
+        if ratio <= _LONGEST_EXTRAPOLATION:
+            old = coefficients[current - 1, i]
+            new[2] = ratio**2 * (old[2] + 3 * old[3] + 6 * old[4])
+            new[3] = ratio**3 * (old[3] + 4 * old[4])
+            new[4] = ratio**4 * old[4]
+
+
+@kernel
+def _stage(problem: Problem, work: Work, h: float, stage: int) -> None:
+    slopes, arguments = work.slopes, problem.rows[min(stage, ROWS) - 1]
+    for i in range(work.start.size):
+        first = slopes[0, i]
+        change = h * NODES[stage] * first
+        for earlier in range(1, stage):
+            change += h * WEIGHTS[stage, earlier] * (slopes[earlier, i] - first)
+        arguments[1 + i] = work.start[i] + change
+    fill_undelayed(problem, arguments, work.start.size)
+    call(problem.rates, arguments, slopes[stage])
+
+
+@kernel
+def _sweep(
+    problem: Problem, work: Work, times: Floats, coefficients: Floats, current: int, overlaps: bool
+) -> None:
+    """Run through the stages once, and store the step's piece, end and error."""
+    h = times[current + 1] - times[current]
+    for row in range(ROWS):
+        problem.rows[row, 0] = stage_time(problem, times, current, NODES[1 + row])
+    # A step as long as a delay can look into itself by a rounding error, where nothing is written.
+    fill_rows(problem, times, coefficients, current, 0, current if overlaps else current - 1)
+    # Written out, so that each stage's weights are constants in the machine code.
+    _stage(problem, work, h, 1)
+    _stage(problem, work, h, 2)
+    _stage(problem, work, h, 3)
+    _stage(problem, work, h, 4)
+    _stage(problem, work, h, 5)
+    _stage(problem, work, h, 6)
+    for i in range(work.start.size):
+        first = work.slopes[0, i]
+        error = square = cube = fourth = 0.0
+        for stage in range(1, STAGES):
+            difference = work.slopes[stage, i] - first
+            error += ERROR_WEIGHTS[stage] * difference
+            square += DENSE_WEIGHTS[0, stage] * difference
+            cube += DENSE_WEIGHTS[1, stage] * difference
+            fourth += DENSE_WEIGHTS[2, stage] * difference
+        work.end[i], work.error[i] = problem.arguments[1 + i], h * error
+        piece = coefficients[current, i]
+        piece[0], piece[1] = work.start[i], h * first
+        piece[2], piece[3], piece[4] = h * square, h * cube, h * fourth
+
+
+@kernel
+def _set_tolerance(problem: Problem, work: Work, h: float, rtol: float, atol: float) -> None:
+    """Each state is held to `rtol` of its own size, but not below its rate's rounding noise."""
+    call(problem.term_sizes, problem.arguments, work.tolerance)
+    for i in range(work.start.size):
+        noise = _ROUNDING_ALLOWANCE * h * work.tolerance[i]
+        size = max(abs(work.start[i]) or zero_start_size(work), abs(work.end[i]))
+        work.tolerance[i] = atol + rtol * size + (noise if noise < np.inf else 0.0)
+
+
+@kernel
+def _sweep_change(work: Work, coefficients: Floats, current: int) -> float:
+    """How far the last sweep moved the piece, in tolerances."""
+    change = 0.0
+    for i in range(work.start.size):
+        middle, end = (
+            piece_value(coefficients, current, i, 0.5),
+            piece_value(coefficients, current, i, 1.0),
+        )
+        moved = max(abs(middle - work.last_middle[i]), abs(end - work.last_end[i]))
+        change = max(change, moved / work.tolerance[i])
+        work.last_middle[i], work.last_end[i] = middle, end
+    return change
+
+
+@kernel
+def attempt(
+    problem: Problem,
+    work: Work,
+    times: Floats,
+    coefficients: Floats,
+    current: int,
+    overlaps: bool,
+    rtol: float,
+    atol: float,
+) -> float:
+    """Try the step from `times[current]` to `times[current + 1]`.
+
+    If a delay `overlaps` the step, the step is repeated until its piece stops changing.
+    Returns the error in tolerances: inf if that repetition fails, nan if a rate has no value.
+    """
+    h = times[current + 1] - times[current]
+    if overlaps:
+        _predict(work, times, coefficients, current)
+        _sweep_change(work, coefficients, current)
+    previous_change = np.inf
+    for sweep in range(_MOST_SWEEPS):
+        _sweep(problem, work, times, coefficients, current, overlaps)
+        _set_tolerance(problem, work, h, rtol, atol)
+        change = _sweep_change(work, coefficients, current) if overlaps else 0.0
+        if not change > _SWEEP_TOLERANCE:
+            break
+        if change > previous_change or sweep == _MOST_SWEEPS - 1:
+            return np.inf
+        previous_change = change if sweep else np.inf
+
+    worst = 0.0
+    for i in range(work.start.size):
+        if not abs(work.error[i] + work.end[i]) < np.inf:
+            return np.nan
+        worst = max(worst, abs(work.error[i]) / work.tolerance[i])
+    return worst

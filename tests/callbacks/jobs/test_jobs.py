@@ -1,0 +1,117 @@
+import contextlib
+import os
+import subprocess
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
+
+import pytest
+
+from callbacks.compute import cache
+from callbacks.handlers import answer_panel, guarded
+from callbacks.jobs import runner
+from callbacks.jobs.diskcache_manager import LocalJobs
+from tests.serving import ROOT
+
+
+@pytest.fixture(autouse=True)
+def store(tmp_path, monkeypatch):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    runner._store.cache_clear()
+    yield runner._store()
+    runner._store.cache_clear()
+
+
+def test_a_slow_panel_gives_up_its_request_for_a_job():
+    request = {"model": "sir-growth", "fields": {"beta": "0.31"}}
+    assert answer_panel("chart", request, seconds=0) == {"isTooSlow": True}
+    assert "parts" in answer_panel("chart", request, seconds=600)
+
+
+def test_long_work_is_done_once():
+    done = []
+    for _ in range(2):
+        assert runner.stored("key", lambda: done.append(1) or "result") == "result"
+    assert done == [1]
+
+
+def job_process(tmp_path, program):
+    start = "import time; from callbacks import jobs; from callbacks.jobs import local; "
+    return subprocess.Popen(
+        [sys.executable, "-c", start + program],
+        cwd=ROOT,
+        env=os.environ | {"TMPDIR": str(tmp_path)},
+        stdout=subprocess.PIPE,
+    )
+
+
+def test_beyond_the_bound_a_job_is_told_busy_and_a_killed_job_frees_its_place(
+    tmp_path, monkeypatch
+):
+    monkeypatch.setattr(runner, "MOST_JOBS", 1)
+    program = "jobs.stored('key', lambda: (print(flush=True), time.sleep(120)))"
+    with job_process(tmp_path, program) as other:
+        other.stdout.readline()
+        reply = guarded(lambda _: runner.stored("another", dict), {"id": 1})
+        other.kill()
+    assert "busy" in reply["failure"]
+    assert runner.stored("key", lambda: "result") == "result"
+
+
+def test_those_who_want_the_same_job_wait_for_it_and_are_not_told_busy(monkeypatch):
+    monkeypatch.setattr(runner, "MOST_JOBS", 1)
+    is_waiting = threading.Event()
+    monkeypatch.setattr(runner, "time", SimpleNamespace(sleep=lambda _: is_waiting.set()))
+    with ThreadPoolExecutor() as pool:
+        second = []
+
+        def compute():
+            second.append(pool.submit(runner.stored, "key", lambda: "again"))
+            assert is_waiting.wait(30)
+            return "once"
+
+        assert runner.stored("key", compute) == second[0].result() == "once"
+
+
+def test_a_job_that_nobody_asks_about_ends_itself_and_leaves_no_data(tmp_path):
+    program = (
+        "local.ABANDONED_SECONDS = 0.5; store = jobs._store(); store.set('key', 'cases' * 100); "
+        "local._run(store, lambda key: time.sleep(120), 'key'); raise SystemExit(1)"
+    )
+    with job_process(tmp_path, program) as job:
+        assert job.wait() == 0
+    files = [file for file in tmp_path.rglob("*") if file.is_file()]
+    assert [file for file in files if b"casescases" in file.read_bytes()] == []
+
+
+def test_an_old_handle_does_not_end_the_process_that_now_has_its_pid(tmp_path, store):
+    with job_process(tmp_path, "time.sleep(120)") as other:
+        LocalJobs(store).terminate_job(f"{other.pid}_1700000000.5_key")
+        has_survived = other.poll() is None
+        other.kill()
+    assert has_survived
+
+
+def test_a_store_that_others_can_write_to_is_refused(store):
+    runner._store.cache_clear()
+    os.chmod(store.directory, 0o777)  # noqa: PTH101
+    with pytest.raises(PermissionError, match="not private"):
+        runner._store()
+
+
+def test_threads_that_want_the_same_result_compute_it_once():
+    both_asked, computed = threading.Barrier(2), []
+
+    def compute():
+        computed.append(1)
+        with contextlib.suppress(threading.BrokenBarrierError):
+            both_asked.wait(0.2)  # passes only if the other thread computes too
+        return "result"
+
+    threads = [threading.Thread(target=cache.remembered, args=("k", compute)) for _ in range(2)]
+    for thread in threads:
+        thread.start()
+    for thread in threads:
+        thread.join()
+    assert computed == [1]
