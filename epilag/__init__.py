@@ -1,7 +1,14 @@
-"""Epidemic models with time delays: trajectories, equilibria and stability.
+"""Epidemic models with time delays: trajectories, equilibria, stability and fits.
 
-The names in `__all__` are the public interface, described in docs/python/guide.md.
-Everything in a submodule is private.
+The names in `__all__` are the public interface, and each has its own help. Everything in a
+submodule is private.
+
+Examples
+--------
+>>> import epilag
+>>> model = epilag.load("sism").with_values({"tau": 110, "h": 240})
+>>> epilag.spectrum(model).verdict
+'unstable'
 """
 
 import importlib
@@ -12,41 +19,66 @@ if TYPE_CHECKING:
     from epilag.data import read_cases
     from epilag.equations import load, parse
     from epilag.solver import simulate
-    from epilag.stability import chart, crossings, cycle, equilibria, reproduction_number, spectrum
+    from epilag.stability import (
+        bifurcation_diagram,
+        chart,
+        crossings,
+        cycle,
+        equilibria,
+        reproduction_number,
+        spectrum,
+    )
+    from epilag.studies import (
+        Elasticities,
+        Outcome,
+        Outcomes,
+        Sobol,
+        SobolIndex,
+        Sweep,
+        elasticities,
+        outcomes,
+        sobol,
+        sweep,
+    )
     from epilag.studies.fitting import fit
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Elasticities",
     "InputError",
+    "Outcome",
+    "Outcomes",
+    "Sobol",
+    "SobolIndex",
+    "Sweep",
+    "bifurcation_diagram",
     "chart",
     "crossings",
     "cycle",
+    "elasticities",
     "equilibria",
     "fit",
     "load",
+    "outcomes",
     "parse",
     "read_cases",
     "reproduction_number",
     "simulate",
+    "sobol",
     "spectrum",
+    "sweep",
 ]
 
-_MODULES = {
-    "_errors": ["InputError"],
-    "data": ["read_cases"],
-    "equations": ["load", "parse"],
-    "solver": ["simulate"],
-    "stability": ["chart", "crossings", "cycle", "equilibria", "reproduction_number", "spectrum"],
-    "studies.fitting": ["fit"],
-}
+# The first of these that has a public name is its home.
+_MODULES = ("_errors", "equations", "solver", "stability", "data", "studies", "studies.fitting")
 
 if not TYPE_CHECKING:
     # Loaded on first use, so that the command can limit NumPy's threads before it is imported.
     def __getattr__(name: str) -> object:
-        for module, names in _MODULES.items():
-            if name in names:
-                globals()[name] = getattr(importlib.import_module(f"epilag.{module}"), name)
+        for path in _MODULES if name in __all__ else ():
+            if hasattr(module := importlib.import_module(f"epilag.{path}"), name):
+                globals()[name] = getattr(module, name)
                 return globals()[name]
         raise AttributeError(f"module 'epilag' has no attribute {name!r}")
 

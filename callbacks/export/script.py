@@ -1,39 +1,55 @@
-"""The view as a Python script that uses only the public interface.
-
-Text from a user or a model file enters it only through `repr`, so it cannot become code.
-"""
+"""The view as a Python script that uses only the public interface."""
 
 from collections.abc import Callable
 
 from callbacks.compute import results, sweeps
 from callbacks.compute.catalogue import catalogue
 from callbacks.export import script_compare, script_fit
+from callbacks.export.python_text import literal
 from callbacks.views import stability
-from callbacks.views.preconditions import needs_two_parameters
+from callbacks.views.preconditions import (
+    needs_equilibria,
+    needs_one_parameter,
+    needs_two_parameters,
+)
 from layouts.common.view_state import ViewState
 
-_VERDICT = """
+_VERDICT = """\
+at = {at!r}  # an equilibrium to judge, if you pick one
+
 spectrum = epilag.spectrum(model, at=at)
 print("Verdict:", spectrum.verdict)
 print("Rightmost roots:", spectrum.roots[:4])
 print("R0:", epilag.reproduction_number(model))
 for point in epilag.equilibria(model):
-    print(f"Equilibrium, {point.kind}:", point.state)
+    print(point)
 """
 
 _RUN = """
 run = epilag.simulate(model, t_end, **accuracy)
 print("Run:", run.message)
-print(run.to_frame(np.linspace(0, run.t_end, 11)).to_string())
+print(run.to_frame([run.t_end * (n / 10) for n in range(11)]).to_string())
+"""
+
+_ALONG = """
+along = {along!r}
+crossings = epilag.crossings(model, *along, at=at)
+print(crossings)
+cycle = epilag.cycle(model, at=at)
+print(cycle)
+diagram = epilag.bifurcation_diagram(model, *along)
+print(diagram)
+"""
+
+_PLANE = """chart = epilag.chart(model, {x!r}, {y!r}, at=at)
+print(chart)
 """
 
 
 def _model(view: ViewState, link: str, imports: str) -> str:
     # A teacher's model is not in the catalogue where the script will run.
     is_listed = view.name in catalogue().models and view.name not in catalogue().teachers
-    source = (
-        f"load({view.name!r})" if is_listed else f"parse{script_compare.literal(view.model.text)}"
-    )
+    source = f"load({view.name!r})" if is_listed else f"parse{literal(view.model.text)}"
     given = {name: x for name, x in view.model.values.items() if name not in view.model.following}
     values = "".join(f"    {name!r}: {value!r},\n" for name, value in given.items())
     return (
@@ -46,30 +62,14 @@ def _model(view: ViewState, link: str, imports: str) -> str:
     )
 
 
-def _opening(view: ViewState, link: str) -> str:
-    is_comparison = view.settings["_view"] == "compare"
-    imports = script_compare.IMPORTS if is_comparison else "import numpy as np\n"
-    return _model(view, link, imports) + (
-        f"t_end = {view.t_end!r}\n"
-        f"accuracy = {{'rtol': {results.RTOL!r}, 'max_steps': {results.MAX_STEPS}}}\n"
-    )
-
-
 def _stability(view: ViewState) -> str:
+    if needs_one_parameter(view.model):
+        return _RUN
+    text = _ALONG.format(along=tuple(stability.along(view)))
+    if needs_two_parameters(view.model):
+        return text
     x, y = stability.plane(view)
-    return f"""
-for each in epilag.crossings(model, *{tuple(stability.along(view))!r}, at=at):
-    print(f"Crossing at: {{each.value}}")
-    print(f"  omega {{each.omega}}, unstable roots from {{each.before}} to {{each.after}}")
-
-cycle = epilag.cycle(model, at=at)
-print("Period of the cycle:", cycle.period)
-if cycle.period:
-    print("Lowest:", cycle.minimum, "Highest:", cycle.maximum, sep="\\n")
-
-chart = epilag.chart(model, {tuple(x)!r}, {tuple(y)!r}, at=at)
-print("Curves on the chart:", len(chart.curves))
-"""
+    return text + _PLANE.format(x=tuple(x), y=tuple(y))
 
 
 _SECTIONS: dict[str, Callable[[ViewState], str]] = {
@@ -79,14 +79,14 @@ _SECTIONS: dict[str, Callable[[ViewState], str]] = {
 
 
 def script(view: ViewState, link: str) -> str:
-    """A view without a section of its own gets the run."""
-    if view.settings["_view"] == "data" and (found := script_fit.imports_and_section(view)):
+    """A tab without a section of its own gets the run."""
+    tab = view.settings["_view"]
+    if tab == "data" and (found := script_fit.imports_and_section(view)):
         imports, fitting = found
         return _model(view, link, imports) + fitting
-    if view.model.system.depends_on_time:  # it has no equilibria, and all the rest needs them
-        return _opening(view, link) + _RUN
-    section = _SECTIONS.get(view.settings["_view"])
-    if not view.model.parameters or (section is _stability and needs_two_parameters(view.model)):
-        section = None
-    at = f"at = {sweeps.whole(view).equilibrium!r}  # an equilibrium to judge, if you pick one\n"
-    return _opening(view, link) + at + _VERDICT + (section(view) if section else _RUN)
+    text = _model(view, link, "import sys\n" * (tab == "compare"))
+    text += f"t_end = {view.t_end!r}\n"
+    text += f"accuracy = {{'rtol': {results.RTOL!r}, 'max_steps': {results.MAX_STEPS}}}\n"
+    if not needs_equilibria(view.model):
+        text += _VERDICT.format(at=sweeps.whole(view).equilibrium)
+    return text + (_SECTIONS[tab](view) if tab in _SECTIONS else _RUN)

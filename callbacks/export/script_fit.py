@@ -1,9 +1,10 @@
-"""The Data view's part of the Python script. A user's text enters it only through `repr`."""
+"""The Data view's part of the Python script."""
 
 import inspect
 from typing import Any
 
 import epilag
+from callbacks.export.python_text import call
 from callbacks.messages import DAMAGED
 from callbacks.state.number_format import write_number
 from callbacks.views.data import cases_used, fit_arguments
@@ -13,19 +14,6 @@ from layouts.views.data.cases import Cases
 
 _READING_OPTIONS = set(inspect.signature(epilag.read_cases).parameters) - {"path"}
 _ROWS_A_LINE = 5
-_RESULTS = """
-print("Fit:", result.status, result.message)
-for name, each in {fitted}.items():
-    print(f"{{name}}: {{each.value:.6g}} (95 % interval {{each.low:.6g}} to {{each.high:.6g}})")
-print("AIC:", result.aic)
-for message in [*result.warnings, *(each.message for each in result.comparisons)]:
-    print(message)
-"""
-
-
-def _call(opening: str, arguments: dict[str, Any]) -> str:
-    lines = "".join(f"    {name}={value!r},\n" for name, value in arguments.items())
-    return f"{opening},\n{lines})\n"
 
 
 def _file(view: ViewState) -> Any:
@@ -37,9 +25,10 @@ def _from_file(file: Any, cases: Cases) -> str:
     options = file.get("options") if isinstance(file, dict) else None
     if not isinstance(options, dict) or set(options) - _READING_OPTIONS:
         raise InputError(DAMAGED)
-    text = "\n# Run this in the folder that holds the file.\n" + _call(
-        f"cases = epilag.read_cases(\n    {str(file.get('name'))!r}", options | {"kind": cases.kind}
+    reading = call(
+        "epilag.read_cases", repr(str(file.get("name"))), **options | {"kind": cases.kind}
     )
+    text = f"\n# Run this in the folder that holds the file.\ncases = {reading}\n"
     if cases.rows_left_out:
         index = cases.series.index
         first, last = (str(index[n]) if cases.axis == "weeks" else cases.times[n] for n in (0, -1))
@@ -72,10 +61,7 @@ def imports_and_section(view: ViewState) -> tuple[str, str] | None:
     if (cases := cases_used(view)) is None:
         return None
     arguments, file = fit_arguments(view, cases), _file(view)
-    is_scaled = isinstance(arguments["scale"], tuple)
-    fitted = "{**result.estimates, '(scale)': result.scale}" if is_scaled else "result.estimates"
-    fitting = _call("\nresult = epilag.fit(\n    model,\n    cases", arguments)
-    fitting += _RESULTS.format(fitted=fitted)
+    fitting = f"\nresult = {call('epilag.fit', 'model', 'cases', **arguments)}\nprint(result)\n"
     if file is None:
         return "import tempfile\nfrom pathlib import Path\n", _written_out(cases) + fitting
     return "", _from_file(file, cases) + fitting

@@ -13,6 +13,7 @@ from epilag.equations import Model, load
 from epilag.studies import (
     Lesson,
     Paper,
+    Scenario,
     Scene,
     lessons,
     load_lesson,
@@ -96,8 +97,11 @@ def _lesson(path: Path, _changed: int) -> Lesson:
     return load_lesson(path)
 
 
-def scene_fields(scene: Scene) -> dict[str, str]:
-    scenario = scene.scenario
+def scenario_fields(scenario: Scenario) -> dict[str, str]:
     fields = {name: write_number(value) for name, value in scenario.model.values.items()}
     fields["_t"] = write_number(scenario.t_end or scenario.model.description.t_end)
-    return fields | dict(scene.settings)
+    return fields
+
+
+def scene_fields(scene: Scene) -> dict[str, str]:
+    return scenario_fields(scene.scenario) | dict(scene.settings)

@@ -14,7 +14,7 @@ from callbacks.views import csv_tables, paper_comparisons, sensitivity
 from epilag import InputError
 from epilag.equations import Model, is_logarithmic
 from epilag.stability import Axis, checked_axis
-from epilag.studies import Measure, Outcome, outcomes
+from epilag.studies import Outcome, by_name, outcomes
 from layouts.common.formatting import number, terms
 from layouts.common.view_state import Parts, ViewState
 from layouts.common.widgets import notices
@@ -75,11 +75,10 @@ def scenarios(view: ViewState) -> list[ScenarioRun]:
 def _outcomes(view: ViewState, model: Model) -> Mapping[str, Outcome]:
     of, level = view.settings["_watch"], view.settings["_level"]
 
-    def compute() -> Mapping[str, Outcome]:
-        found = outcomes(results.run(model, view.t_end), of=of, level=level)
-        return {n: Measure(n)(model) if n == "r0" else getattr(found, n) for n in OUTCOMES}
-
-    return cache.memory_cached(("outcomes", model, view.t_end, of, level), compute)
+    return cache.memory_cached(
+        ("outcomes", model, view.t_end, of, level),
+        lambda: by_name(outcomes(results.run(model, view.t_end), of=of, level=level)),
+    )
 
 
 def _completed(view: ViewState, scenario: ScenarioRun) -> ScenarioRun:
@@ -143,11 +142,15 @@ def _axis(view: ViewState) -> Axis:
     return checked_axis(view.model, [view.settings[n] for n in ("_vary", "_vary_from", "_vary_to")])
 
 
-def swept(view: ViewState) -> list[ScenarioRun]:
-    """None is run yet."""
+def sweep_values(view: ViewState) -> tuple[str, list[float]]:
     name, low, high = _axis(view)
     spaced = np.geomspace if is_logarithmic(low, high) else np.linspace
-    values = [float(f"{each:.12g}") for each in spaced(low, high, int(view.settings["_curves"]))]
+    return name, [float(f"{x:.12g}") for x in spaced(low, high, int(view.settings["_curves"]))]
+
+
+def swept(view: ViewState) -> list[ScenarioRun]:
+    """None is run yet."""
+    name, values = sweep_values(view)
     symbol = terms(view.model)[name].plain_symbol
     digits = next(
         (n for n in range(3, 13) if len({number(v, n) for v in values}) == len(values)), 12

@@ -4,6 +4,7 @@ from functools import cache
 from urllib.parse import quote, urlencode
 
 from callbacks.state.number_format import write_number
+from callbacks.state.papers_and_lessons import scenario_fields
 from callbacks.state.scenarios import Pins
 from epilag import reproduction_number
 from epilag.studies import Figure, comparisons
@@ -19,14 +20,13 @@ def _pins(figure: Figure) -> Pins:
 def _address(figure: Figure) -> str:
     first = figure.scenarios[0]
     threshold = reproduction_number(first.model)
-    fields = {name: write_number(value) for name, value in first.model.values.items()}
+    fields = scenario_fields(first)
     fields |= {f"_label{n}": each.label for n, each in enumerate(figure.scenarios, start=1)}
     fields |= {
         "_view": "compare",
         "_pins": str(_pins(figure)),
         "_watch": figure.show[0],
         "_level": write_number(figure.level),
-        "_t": write_number(first.t_end or first.model.description.t_end),
         # Only a logarithmic scale shows when a disease that dies out passes the level.
         "_scale": "log" if threshold is not None and threshold < 1 else "late",
     }

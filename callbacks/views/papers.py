@@ -23,7 +23,7 @@ from layouts.views.explore import chart_legend
 from layouts.views.papers import tab
 from layouts.views.papers.claims import claims_section
 from layouts.views.papers.figure_cards import Rebuilt, comparison, panels
-from layouts.views.papers.scenario_figures import scenarios_figure, starts_figure
+from layouts.views.papers.scenario_figures import comparison_figure, starts_figure
 from layouts.views.papers.worksheet import worksheet_section
 
 
@@ -80,8 +80,7 @@ def _section(view: ViewState) -> Any:
 
 
 def _view_of(scenario: Scenario, settings: dict[str, str], dark: bool = False) -> ViewState:
-    fields = {name: write_number(value) for name, value in scenario.model.values.items()}
-    fields["_t"] = write_number(scenario.t_end or scenario.model.description.t_end)
+    fields = papers_and_lessons.scenario_fields(scenario)
     fields["_starts"] = "several" if scenario.several_starts else ""
     return read_fields(scenario.source, fields | settings, dark=dark).view
 
@@ -122,7 +121,7 @@ def _figure(figure: Figure, dark: bool) -> list[Any]:
     if figure.comparison:
         found = [outcomes(run, of=figure.show[0], level=figure.level) for run in runs]
         ends = all(each.elimination.value is not None for each in found)
-        plot = scenarios_figure(figure, runs, figure.level if ends else None, dark)
+        plot = comparison_figure(figure, runs, figure.level if ends else None, dark)
         return comparison(figure, rebuilt, found, plot)
     if figure.plot == "chart":
         planes = [(view, *view.settings["_chart"]) for view in views]

@@ -7,7 +7,7 @@ from callbacks.state.scenarios import Ranges, slider_ranges
 from callbacks.views import csv_tables
 from epilag import InputError
 from epilag.equations import Model
-from epilag.studies import Measure, Sobol, elasticities, sobol
+from epilag.studies import Sobol, elasticities, sobol
 from layouts.common.view_state import Parts, ViewState
 from layouts.views.compare.sensitivity import elasticity_words, sobol_words
 from layouts.views.compare.sensitivity_figures import elasticities_figure, sobol_figure
@@ -18,13 +18,20 @@ _SOBOL_SECONDS = 90.0
 _WITHOUT_A_RUN = ("r0", "endemic_level", "delay_margin")
 
 
-def measure(view: ViewState, field: str) -> Measure:
-    """With only the options that bear on it, so that the others do not put it out of date."""
+def arguments(view: ViewState, field: str) -> dict[str, Any]:
+    """For `elasticities` or `sobol`, on the page and in the exported script alike.
+
+    It has only the options that bear on the outcome, so that others do not put it out of date.
+    """
     name, _, delay = view.settings[field].partition(".")
-    options: dict[str, Any] = {} if name in _WITHOUT_A_RUN else {"t_end": view.t_end}
+    found = {"outcome": name, "of": view.settings["_watch"]}
+    if delay:
+        found["delay"] = delay
+    if name not in _WITHOUT_A_RUN:
+        found["t_end"] = view.t_end
     if name == "elimination":
-        options["level"] = view.settings["_level"]
-    return Measure(name, of=view.settings["_watch"], delay=delay or None, **options)
+        found["level"] = view.settings["_level"]
+    return found
 
 
 def fields_near(model: Model) -> dict[str, str]:
@@ -40,12 +47,12 @@ def fields_near(model: Model) -> dict[str, str]:
 
 
 def elasticity_inputs(view: ViewState) -> object:
-    return view.model.numbers, measure(view, "_lever")
+    return view.model.numbers
 
 
 def elasticity_parts(view: ViewState, progress: Progress) -> Parts:
-    model, chosen = view.model, measure(view, "_lever")
-    found = elasticities(model, chosen, progress)
+    model = view.model
+    found = elasticities(model, **arguments(view, "_lever"), progress=progress)
     title = global_measures(model)[view.settings["_lever"]]
     columns = {
         "parameter": list(found.ranked),
@@ -65,22 +72,23 @@ def ranges_of(view: ViewState) -> dict[str, tuple[float, float]]:
     }
 
 
+def sobol_arguments(view: ViewState) -> dict[str, Any]:
+    samples = int(view.settings["_sobol_samples"])
+    return arguments(view, "_sobol") | {"ranges": ranges_of(view), "samples": samples}
+
+
 def sobol_inputs(view: ViewState) -> object:
-    ranges = ranges_of(view)
-    held = {name: value for name, value in view.model.values.items() if name not in ranges}
-    return held, ranges, measure(view, "_sobol"), view.settings["_sobol_samples"]
+    varied = view.settings["_sobol_vary"]
+    return {k: v for k, v in view.model.values.items() if k not in varied}, sobol_arguments(view)
 
 
 def sobol_parts(view: ViewState, progress: Progress) -> Parts:
-    if not (ranges := ranges_of(view)):
+    if not view.settings["_sobol_vary"]:
         raise InputError("Every parameter is switched off. Switch on at least one.")
-    model, chosen = view.model, measure(view, "_sobol")
-    samples = int(view.settings["_sobol_samples"])
+    model = view.model
     found = job_cached(
         ("sobol", model.text, sobol_inputs(view)),
-        lambda: sobol(
-            model, chosen, progress, ranges=ranges, samples=samples, seconds=_SOBOL_SECONDS
-        ),
+        lambda: sobol(model, **sobol_arguments(view), seconds=_SOBOL_SECONDS, progress=progress),
     )
     return {
         "sobol": {"figure": sobol_figure(view, found)},

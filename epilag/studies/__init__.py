@@ -1,10 +1,11 @@
-"""Things made of many runs: claims, worksheets, comparisons and levers. Private."""
+"""Things made of many runs: outcomes, sensitivity, fits, claims and lessons. Private."""
 
 from epilag.studies._elasticities import Elasticities, elasticities
 from epilag.studies._measures import MEASURES, Measure
-from epilag.studies._outcomes import ELIMINATION_LEVEL, Outcome, Outcomes, outcomes
-from epilag.studies._sobol import Estimate, Index, Range, Sobol, sobol
-from epilag.studies._sweep import Comparison, Row, Scenario, compare, sweep
+from epilag.studies._outcomes import ELIMINATION_LEVEL, Outcome, Outcomes, by_name, outcomes
+from epilag.studies._sobol import sobol
+from epilag.studies._sobol_result import BootstrapEstimate, Range, Sobol, SobolIndex
+from epilag.studies._sweep import Sweep, sweep
 from epilag.studies.teaching._claims import ClaimResult, Finding, check_claim
 from epilag.studies.teaching._frequencies import Frequency
 from epilag.studies.teaching._lesson import BLANK, Lesson, Scene, Step, check_step
@@ -12,24 +13,23 @@ from epilag.studies.teaching._lesson_file import lessons, load_lesson
 from epilag.studies.teaching._paper import Check, Claim, Figure, Flow, Paper
 from epilag.studies.teaching._paper_file import comparisons, load_paper, papers
 from epilag.studies.teaching._polynomials import RouthHurwitz
+from epilag.studies.teaching._scenario import Scenario
 from epilag.studies.teaching._worksheet import Case, Worksheet, worksheet
 
 __all__ = [
     "BLANK",
     "ELIMINATION_LEVEL",
     "MEASURES",
+    "BootstrapEstimate",
     "Case",
     "Check",
     "Claim",
     "ClaimResult",
-    "Comparison",
     "Elasticities",
-    "Estimate",
     "Figure",
     "Finding",
     "Flow",
     "Frequency",
-    "Index",
     "Lesson",
     "Measure",
     "Outcome",
@@ -37,15 +37,16 @@ __all__ = [
     "Paper",
     "Range",
     "RouthHurwitz",
-    "Row",
     "Scenario",
     "Scene",
     "Sobol",
+    "SobolIndex",
     "Step",
+    "Sweep",
     "Worksheet",
+    "by_name",
     "check_claim",
     "check_step",
-    "compare",
     "comparisons",
     "elasticities",
     "lessons",

@@ -1,12 +1,12 @@
-"""One number about a model, chosen by name: what sweeps, levers and claims follow."""
+"""One number about a model, chosen by name: what sensitivities and claims follow."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from math import isfinite
 
 from epilag._errors import InputError, finite_number, suggestion
 from epilag.equations import Model
 from epilag.solver import simulate
-from epilag.stability import reproduction_number, scan
+from epilag.stability import scan
 from epilag.studies import _outcomes
 from epilag.studies._outcomes import ELIMINATION_LEVEL, Outcome
 
@@ -35,7 +35,7 @@ class Measure:
     delay: str | None = None
 
     def __post_init__(self) -> None:
-        if self.name not in MEASURES:
+        if not isinstance(self.name, str) or self.name not in MEASURES:
             raise InputError(
                 f"There is no measure '{self.name}'. {suggestion(str(self.name), MEASURES)}"
             )
@@ -46,7 +46,7 @@ class Measure:
     def __call__(self, model: Model) -> Outcome:
         of = _outcomes.watched(model, self.of)
         if self.name == "r0":
-            return r0(model)
+            return _outcomes.r0(model)
         if self.name == "endemic_level":
             return _outcomes.endemic_level(model, of, with_verdict=False)
         if self.name == "delay_margin":
@@ -60,21 +60,6 @@ class Measure:
             return _outcomes.period(run, of)
         height, day = _outcomes.peak(run, of)
         return height if self.name == "peak" else day
-
-
-def as_measure(measure: Measure | str) -> Measure:
-    return measure if isinstance(measure, Measure) else Measure(measure)
-
-
-def r0(model: Model) -> Outcome:
-    if not model.system.infected:
-        return Outcome(None, "The model names no infected states.")
-    if model.system.depends_on_time:
-        return Outcome(None, "The equations change with time, so they have no R₀.")
-    value = reproduction_number(model)
-    if value is None:
-        return Outcome(None, "There is no R₀: the population settles nowhere without the disease.")
-    return Outcome(value) if isfinite(value) else Outcome(None, "Some infection never ends.")
 
 
 def delay_margin(model: Model, delay: str | None = None) -> Outcome:
@@ -106,3 +91,11 @@ def delay_margin(model: Model, delay: str | None = None) -> Outcome:
     ):
         return Outcome(None, "The search for the loss of stability was inconclusive.")
     return Outcome(margin.above - value, f"It is stable up to {name} = {margin.above:.6g}.")
+
+
+Progress = Callable[[float], None]
+
+
+def checked_model(model: object) -> None:
+    if not isinstance(model, Model):
+        raise InputError("The first argument must be a model, from load() or parse().")

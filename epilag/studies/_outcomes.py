@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
+from math import isfinite
 
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
@@ -10,7 +11,16 @@ from epilag._errors import InputError, finite_number, suggestion
 from epilag._native import Floats
 from epilag.equations import Model
 from epilag.solver import Run, gauss_rule, simulate
-from epilag.stability import NOISE, chosen, equilibria, levels, spectrum, spectrum_at, waves
+from epilag.stability import (
+    NOISE,
+    chosen,
+    equilibria,
+    levels,
+    reproduction_number,
+    spectrum,
+    spectrum_at,
+    waves,
+)
 from epilag.studies._formulas import along
 
 ELIMINATION_LEVEL = 1e-4
@@ -21,15 +31,81 @@ _FOLLOW_UP_STEPS = 20_000
 
 @dataclass(frozen=True)
 class Outcome:
-    """A number, perhaps with a caveat in `note`; or None, with the reason in `note`."""
+    """One number about an epidemic, or the reason why there is none.
+
+    Attributes
+    ----------
+    value : float or None
+        The number, or None if the model or the run does not have it.
+    note : str
+        The reason if `value` is None. Otherwise a caveat, or empty.
+
+    Examples
+    --------
+    >>> import epilag
+    >>> sis = epilag.parse("I' = b*(1 - I)*I - g*I; b = 0.5, g = 0.2; infected: I")
+    >>> found = epilag.outcomes(epilag.simulate(sis, 100))
+    >>> round(found.r0.value, 6)
+    2.5
+    >>> found.period
+    <Outcome none: The run has fewer than four waves.>
+    """
 
     value: float | None
     note: str = ""
 
+    def __str__(self) -> str:
+        if self.value is None:
+            return f"none: {self.note}"
+        return f"{self.value:.6g}" + (f" ({self.note})" if self.note else "")
+
+    def __repr__(self) -> str:
+        return f"<Outcome {self}>"
+
 
 @dataclass(frozen=True)
 class Outcomes:
-    """All about the one state or output `of`. `status` and `message` are the run's."""
+    """The numbers that sum up one run, as `outcomes` returns them.
+
+    Attributes
+    ----------
+    of : str
+        The state or output that they are about.
+    level : float
+        Below this the disease counts as eliminated.
+    status : str
+        How the run ended, as in `Run`.
+    message : str
+        The same as a sentence.
+    peak : Outcome
+        The highest value. A curve that is at its highest when the run ends has none.
+    peak_day : Outcome
+        The time of the peak.
+    total_infections : Outcome
+        The integral of the new infections that enter `of`. Repeat infections count again.
+    endemic_level : Outcome
+        The value at the endemic equilibrium that runs from this start approach or circle.
+    elimination : Outcome
+        The time from which `of` stays below `level`. A trough between waves does not count.
+    period : Outcome
+        The time from one wave to the next, over the last three.
+    r0 : Outcome
+        The basic reproduction number.
+
+    Examples
+    --------
+    >>> import epilag
+    >>> sis = epilag.parse("I' = b*(1 - I)*I - g*I; b = 0.1, g = 0.2; I(0) = 0.1; infected: I")
+    >>> epilag.outcomes(epilag.simulate(sis, 100, rtol=1e-9))
+    Outcomes of I
+      peak              0.1 (I never rises above its starting value.)
+      peak_day          0 (I never rises above its starting value.)
+      total_infections  0.0906162 (Up to t = 100.)
+      endemic_level     none: No endemic equilibrium was found at these values.
+      elimination       68.1255 (Followed up to t = 200.)
+      period            none: The run has fewer than four waves.
+      r0                0.5
+    """
 
     of: str
     level: float
@@ -41,10 +117,56 @@ class Outcomes:
     endemic_level: Outcome
     elimination: Outcome
     period: Outcome
+    r0: Outcome
+
+    def __repr__(self) -> str:
+        rows = (f"  {name:<18}{each}" for name, each in by_name(self).items())
+        return "\n".join([f"Outcomes of {self.of}", *rows])
+
+
+def by_name(found: Outcomes) -> dict[str, Outcome]:
+    return {name: each for name, each in vars(found).items() if isinstance(each, Outcome)}
 
 
 def outcomes(run: Run, *, of: str | None = None, level: float = ELIMINATION_LEVEL) -> Outcomes:
-    """`of` is by default the first infected state. Elimination is staying below `level`."""
+    """Sum up a run: its peak, its size, where it settles, when it ends and how it recurs.
+
+    Parameters
+    ----------
+    run : Run
+        From `simulate`. If it stopped early, the outcomes that need it have no value.
+    of : str, optional
+        A state or an output. By default the first infected state, or else the first state.
+    level : float, default 1e-4
+        Elimination is staying below this. For a model counted in people, use 1 or so.
+
+    Returns
+    -------
+    Outcomes
+        Each outcome has a value, or the reason why it has none.
+
+    Notes
+    -----
+    The peak and the time to elimination are located on the run's dense output, by Brent's
+    methods [1]_. Total infections are integrated by Gauss's rule on each solver step. Elimination
+    is confirmed by a run twice as long, and by an equilibrium below `level` to settle at.
+
+    References
+    ----------
+    .. [1] R. P. Brent (1973). Algorithms for Minimization Without Derivatives. Prentice-Hall.
+
+    Examples
+    --------
+    >>> import epilag
+    >>> sir = epilag.parse(
+    ...     "S' = -b*S*I; I' = b*S*I - g*I; b = 0.5, g = 0.2; S(0) = 0.99; I(0) = 0.01; infected: I"
+    ... )
+    >>> found = epilag.outcomes(epilag.simulate(sir, 300))
+    >>> round(found.peak.value, 4), round(found.total_infections.value, 4)
+    (0.2375, 0.8841)
+    """
+    if not isinstance(run, Run):
+        raise InputError("outcomes() takes a run, such as outcomes(simulate(model)).")
     of, level = watched(run.model, of), checked_level(level)
     height, day = peak(run, of)
     return Outcomes(
@@ -58,6 +180,7 @@ def outcomes(run: Run, *, of: str | None = None, level: float = ELIMINATION_LEVE
         endemic_level(run.model, of),
         elimination(run, of, level),
         period(run, of),
+        r0(run.model),
     )
 
 
@@ -211,3 +334,14 @@ def _summit(run: Run, of: str, times: Floats, index: int) -> float:
         lambda t: -_value(run, of, t), bounds=(low, high), options={"xatol": 1e-6 * (high - low)}
     )
     return float(found.x if -found.fun > _value(run, of, times[index]) else times[index])
+
+
+def r0(model: Model) -> Outcome:
+    if not model.system.infected:
+        return Outcome(None, "The model names no infected states.")
+    if model.system.depends_on_time:
+        return Outcome(None, "The equations change with time, so they have no R₀.")
+    value = reproduction_number(model)
+    if value is None:
+        return Outcome(None, "There is no R₀: the population settles nowhere without the disease.")
+    return Outcome(value) if isfinite(value) else Outcome(None, "Some infection never ends.")

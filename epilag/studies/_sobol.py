@@ -2,10 +2,9 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from math import inf
 from time import monotonic
-from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -13,9 +12,9 @@ from epilag._errors import InputError, finite_number
 from epilag._native import Floats, Integers
 from epilag.equations import Model, is_logarithmic
 from epilag.stability import checked_axis
-from epilag.studies._measures import Measure, as_measure, r0
-from epilag.studies._outcomes import Outcome
-from epilag.studies._sweep import Progress
+from epilag.studies._measures import Measure, Progress, checked_model
+from epilag.studies._outcomes import ELIMINATION_LEVEL, Outcome, r0
+from epilag.studies._sobol_result import BootstrapEstimate, Range, Sobol, SobolIndex
 
 _MIN_SAMPLES, _MAX_SAMPLES = 16, 2**14
 _RESAMPLES = 400
@@ -23,76 +22,89 @@ _RESAMPLES_AT_ONCE = 50
 _VAGUE = 0.3  # the width of an interval from which the message warns
 
 
-class Range(NamedTuple):
-    name: str
-    low: float
-    high: float
-    is_log: bool = False
-
-    def value(self, fraction: float) -> float:
-        if self.is_log:
-            return float(self.low * (self.high / self.low) ** fraction)
-        return float(self.low + fraction * (self.high - self.low))
-
-
-class Estimate(NamedTuple):
-    """With a 95 % interval. Not clipped to 0..1: straying outside shows sampling error."""
-
-    value: float
-    low: float
-    high: float
-
-
-class Index(NamedTuple):
-    """The share of the variance due to a parameter alone, and with its interactions."""
-
-    name: str
-    first: Estimate
-    total: Estimate
-
-
-@dataclass(frozen=True)
-class Sobol:
-    """`indices` are of the outcome, largest total first, and are there only if `status` is "ok".
-
-    If it is "partly-undefined", `existence` has the indices of whether the outcome exists.
-    `undefined` is the share of evaluations with no outcome, and `reasons` counts the commonest.
-    """
-
-    status: Literal["ok", "partly-undefined", "undefined", "constant", "too-slow"]
-    message: str
-    ranges: tuple[Range, ...]
-    samples: int
-    seed: int
-    indices: tuple[Index, ...] = ()
-    existence: tuple[Index, ...] = ()
-    undefined: float = 0.0
-    reasons: tuple[tuple[str, int], ...] = ()
-
-
 def sobol(
     model: Model,
-    measure: Measure | str,
-    progress: Progress | None = None,
-    *,
+    outcome: str,
     ranges: Mapping[str, tuple[float, float]] | None = None,
-    seed: int = 0,
+    *,
+    of: str | None = None,
+    level: float = ELIMINATION_LEVEL,
+    t_end: float | None = None,
+    delay: str | None = None,
     samples: int = 1024,
-    seconds: float | None = 10.0,
+    seed: int = 0,
+    seconds: float | None = None,
+    progress: Progress | None = None,
 ) -> Sobol:
-    """Sobol indices over `ranges`, by default every parameter's slider.
+    """Vary parameters together, and find how much of an outcome's variance each one causes.
 
-    It uses fewer `samples` if they would take more than `seconds`. The result's own `seed` and
-    `samples`, with `seconds=None`, reproduce it. Below the threshold the endemic level counts as 0.
+    Parameters
+    ----------
+    model : Model
+        It gives the values that are not varied.
+    outcome : str
+        "delay_margin", or the name of one of the `Outcomes`, such as "r0" or "peak". Where R0 is 1
+        or less, the endemic level of an infected state counts as 0.
+    ranges : dict of str to (float, float), optional
+        The lowest and highest value of each parameter to vary. By default all are varied over
+        their sliders. A positive range is sampled on a logarithmic scale if it spans a factor of
+        100 or more.
+    of : str, optional
+        The state or output that the outcome is about, as in `outcomes`.
+    level : float, default 1e-4
+        The level of elimination, as in `outcomes`.
+    t_end : float, optional
+        The length of each run, if the outcome needs one. By default the model file's.
+    delay : str, optional
+        The parameter whose delay margin is meant. By default the first delay.
+    samples : int, default 1024
+        A power of 2 from 16 to 16,384. Each costs two evaluations, and one more for each range.
+    seed : int, default 0
+        The same seed and samples give the same result.
+    seconds : float, optional
+        Use fewer samples if they would take longer than this.
+    progress : callable, optional
+        Called with the fraction of the work that is done.
+
+    Returns
+    -------
+    Sobol
+        The first-order and total index of each parameter, with intervals.
+
+    See Also
+    --------
+    elasticities : Sensitivity near one set of values.
+
+    Notes
+    -----
+    The indices [1]_ are estimated on a scrambled Sobol sequence, with the design and estimators of
+    [2]_ as SciPy implements them. The intervals are from 400 bootstrap resamples.
+
+    References
+    ----------
+    .. [1] I. M. Sobol (2001). Global sensitivity indices for nonlinear mathematical models and
+       their Monte Carlo estimates. Mathematics and Computers in Simulation 55, 271-280.
+    .. [2] A. Saltelli, P. Annoni, I. Azzini, F. Campolongo, M. Ratto and S. Tarantola (2010).
+       Variance based sensitivity analysis of model output. Design and estimator for the total
+       sensitivity index. Computer Physics Communications 181, 259-270.
+
+    Examples
+    --------
+    >>> import epilag
+    >>> sis = epilag.parse("I' = b*(1 - I)*I - g*I; b = 0.5, g = 0.2; infected: I")
+    >>> found = epilag.sobol(sis, "r0", {"b": (0.3, 0.9), "g": (0.19, 0.21)}, samples=32)
+    >>> [(each.name, round(each.total.value, 1)) for each in found.indices]
+    [('b', 1.0), ('g', 0.0)]
     """
-    chosen = as_measure(measure)
+    checked_model(model)
+    chosen = Measure(outcome, of, level, t_end, delay)
     if ranges is None:
         ranges = {each.name: each.slider for each in model.description.parameters}
     if not isinstance(ranges, Mapping) or not all(isinstance(r, Sequence) for r in ranges.values()):
         raise InputError("Give the ranges as a dictionary, such as {'beta': (0.1, 0.5)}.")
     axes = [checked_axis(model, (name, *ends)) for name, ends in ranges.items()]
 
-    def outcome(values: dict[str, float]) -> Outcome:
+    def evaluate(values: dict[str, float]) -> Outcome:
         try:
             moved = model.with_values(values)
         except InputError:
@@ -106,7 +118,7 @@ def sobol(
         return found
 
     spans = [Range(*axis, is_logarithmic(axis.low, axis.high)) for axis in axes]
-    return sobol_of(outcome, spans, progress, seed=seed, samples=samples, seconds=seconds)
+    return sobol_of(evaluate, spans, progress, seed=seed, samples=samples, seconds=seconds)
 
 
 def sobol_of(
@@ -182,8 +194,8 @@ def _analysed(rows: list[list[Outcome]], blank: Sobol) -> Sobol:
         if not exists.any():
             return replace(blank, status="undefined", message="No sample has this outcome.")
         message = (
-            f"The outcome does not exist in {100 * missing:.3g} % of the samples, so it has no Sobol "
-            "indices over these ranges. Narrow them to where it exists."
+            f"The outcome does not exist in {100 * missing:.3g} % of the samples, so it has no "
+            "Sobol indices over these ranges. Narrow them to where it exists."
         )
         existence = _indices(exists.astype(float), blank) if np.ptp(exists[:2] * 1) else ()
         return replace(blank, status="partly-undefined", message=message, existence=existence)
@@ -196,7 +208,7 @@ def _analysed(rows: list[list[Outcome]], blank: Sobol) -> Sobol:
     return replace(blank, message=message, indices=indices)
 
 
-def _indices(table: Floats, about: Sobol) -> tuple[Index, ...]:
+def _indices(table: Floats, about: Sobol) -> tuple[SobolIndex, ...]:
     """`table` has shape (2 + parameters, samples)."""
     from scipy.stats import sobol_indices
 
@@ -221,7 +233,7 @@ def _indices(table: Floats, about: Sobol) -> tuple[Index, ...]:
     low, high = np.quantile(np.concatenate(resampled, axis=1), [0.025, 0.975], axis=1)
     triples = np.stack([values, low, high]).T.tolist()
     found = [
-        Index(each.name, Estimate(*first), Estimate(*total))
+        SobolIndex(each.name, BootstrapEstimate(*first), BootstrapEstimate(*total))
         for each, (first, total) in zip(about.ranges, triples, strict=True)
     ]
     return tuple(sorted(found, key=lambda each: -each.total.value))

@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import brentq
 
 import epilag
-from epilag.studies import Scenario, compare, outcomes, sweep
+from epilag import outcomes, sweep
 
 SIR = '''
 t_end = 300
@@ -79,34 +79,36 @@ def test_period_of_waves_with_two_peaks():
 
 def test_a_scenario_that_fails_keeps_its_row():
     found = sweep(epilag.load("sir-growth"), "tau", [0.1, 2], progress=(seen := []).append)
-    assert [row.outcomes.status for row in found.rows] == ["ok", "negative"]
-    assert found.column("peak")[1].value is None
-    assert "goes negative" in found.column("peak")[1].note
-    assert (found.differences, seen) == ({"tau": (0.1, 2)}, [0.5, 1])
-    assert pickle.loads(pickle.dumps(found)).column("peak") == found.column("peak")
+    table = found.to_frame()
+    assert list(table["status"]) == ["ok", "negative"]
+    assert list(table["peak"].isna()) == [False, True]
+    assert "goes negative" in found.outcomes[1].peak.note
+    assert (table.index.name, list(table.index), seen) == ("tau", [0.1, 2], [0.5, 1])
+    assert pickle.loads(pickle.dumps(found)).outcomes == found.outcomes
 
 
 def test_a_sweep_follows_equation_4_of_zuo_2015():
     beta, nu, d, mu0, q, lam0, m0, k, mu = 0.3, 0.2, 4e-5, 0.14, 0.15, 1e-3, 5e-6, 3e-4, 0.35
     values = [0.05, 0.2, 0.8]
-    found = sweep(epilag.load("awareness"), "lambda", values, t_end=10).column("endemic_level")
-    for lam, level in zip(values, found, strict=True):
+    found = sweep(epilag.load("awareness"), "lambda", values, t_end=10).to_frame()
+    for lam, level in zip(values, found["endemic_level"], strict=True):
         a1 = mu * k * beta * (lam0 + d + q * nu)
         a2 = mu * k * (lam0 + d) * (nu + d - beta) + lam * mu * (nu + d)
         a2 += beta * (lam0 + d + q * nu) * (mu0 + k * m0)
         a3 = lam * m0 * (nu + d) + (lam0 + d) * (nu + d - beta) * (mu0 + k * m0)
-        assert level.value == pytest.approx(np.roots([a1, a2, a3]).max(), rel=1e-8)
+        assert level == pytest.approx(np.roots([a1, a2, a3]).max(), rel=1e-8)
 
 
 def test_bad_input():
     model = epilag.parse(SIR)
     for call, message in [
-        (lambda: compare([]), "from 1 to"),
-        (lambda: compare([Scenario("a", model)], of="J"), "not a state"),
+        (lambda: sweep(model, "beta", []), "as a list"),
+        (lambda: sweep(model, "beta", [1], of="J"), "not a state"),
         (lambda: sweep(model, "beta", [1], level=0), "above 0"),
         (lambda: sweep(model, "beta", 1), "as a list"),
         (lambda: sweep(model, "beta", [-1]), "cannot be negative"),
-        (lambda: sweep(model, "beta", [1]).column("peek"), "no outcome"),
+        (lambda: sweep("sism", "beta", [1]), "must be a model"),
+        (lambda: outcomes(model), "takes a run"),
     ]:
         with pytest.raises(epilag.InputError, match=message):
             call()

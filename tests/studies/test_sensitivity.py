@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import epilag
-from epilag.studies import Measure, Outcome, Range, _sobol, elasticities, sobol
+from epilag.studies import Outcome, Range, _sobol, elasticities, sobol
 from epilag.studies._sobol import sobol_of
 
 SIS = """
@@ -109,7 +109,7 @@ def test_bad_input():
         (lambda: sobol(model, "r0", ranges={"beta": 1}), "dictionary"),
         (lambda: sobol(model, "r0", ranges={"I": (0, 1)}), "not a parameter"),
         (lambda: elasticities(model, "peak"), "Choose one"),
-        (lambda: elasticities(model, Measure("delay_margin", delay="beta")), "not a delay"),
+        (lambda: elasticities(model, "delay_margin", delay="beta"), "not a delay"),
     ]:
         with pytest.raises(epilag.InputError, match=message):
             call()

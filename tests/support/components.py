@@ -3,7 +3,7 @@
 from dash import dcc
 from dash.development.base_component import Component
 
-from callbacks.handlers import answer_live, answer_panel
+from callbacks.handlers import handle_live, handle_panel
 
 
 def components(tree):
@@ -32,12 +32,12 @@ def figures(tree):
 
 def opened(address):
     """The reply to an address that must have no fault."""
-    reply = answer_live({"address": address})
+    reply = handle_live({"address": address})
     assert text(reply["parts"]["problems"]["children"]) == ""
     return reply
 
 
 def paper_body(address):
     reply = opened(address)
-    parts = answer_panel("paper", {"model": reply["model"], "fields": reply["fields"]})["parts"]
+    parts = handle_panel("paper", {"model": reply["model"], "fields": reply["fields"]})["parts"]
     return parts["paper-body"]["children"]

@@ -4,9 +4,9 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from epilag.studies._sweep import Scenario
 from epilag.studies.teaching._claims import Finding, finding
 from epilag.studies.teaching._paper import Check
+from epilag.studies.teaching._scenario import Scenario
 
 BLANK = re.compile(r"\{(\w+)(:%)?\}")
 """A place for a number in an explanation: its name, and whether it shows as a percentage."""

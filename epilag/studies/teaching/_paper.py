@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from epilag.equations import Formula
 from epilag.studies._formulas import Definitions
-from epilag.studies._sweep import Scenario
+from epilag.studies.teaching._scenario import Scenario
 
 _WITHOUT_RUN = ("", "r0", "endemic_level", "delay_margin")
 

@@ -23,10 +23,10 @@ from epilag.stability import checked_axis
 from epilag.studies._formulas import Definitions, check_names
 from epilag.studies._measures import MEASURES
 from epilag.studies._outcomes import ELIMINATION_LEVEL, checked_level, series_names, watched
-from epilag.studies._sweep import Scenario
 from epilag.studies.teaching._checks import KINDS
 from epilag.studies.teaching._paper import Check, Claim, Figure, Flow, Paper
 from epilag.studies.teaching._printed import check_printed
+from epilag.studies.teaching._scenario import Scenario
 
 FORMAT = 1
 

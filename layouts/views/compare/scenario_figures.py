@@ -1,24 +1,19 @@
 """Several runs on one plot, and an outcome against the parameter that was swept."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from plotly.colors import sample_colorscale
 
-from layouts.common.formatting import number, plot_text, terms, time_units
+from layouts.common.formatting import plot_text, terms
 from layouts.common.palette import palette
 from layouts.common.view_state import ViewState
-from layouts.figures.axis_ranges import sampled, scale_for
-from layouts.figures.common import Figure, axis, figure, line, message_figure, note
-from layouts.figures.downsampling import peaks_and_troughs
+from layouts.figures.axis_ranges import scale_for
+from layouts.figures.common import Figure, axis, figure, line, message_figure
+from layouts.figures.scenarios import Pen, Track, scenarios_figure
 from layouts.views.compare.outcomes import OUTCOMES, ScenarioRun, unit_of
 
-Pen = tuple[str, str]
-"""A colour, and a kind of dashes."""
-
 LEGEND = {"x": 0, "y": 1, "yref": "container", "yanchor": "top", "font": {"size": 11}}
-_DECADES_BELOW_LEVEL = 3
 
 
 def ramp(count: int, dark: bool) -> list[Pen]:
@@ -30,58 +25,21 @@ def ramp(count: int, dark: bool) -> list[Pen]:
 def overlay_figure(
     view: ViewState, scenario_runs: Sequence[ScenarioRun], pens: Sequence[Pen], zoom: str
 ) -> Figure:
-    colours, term = palette(view.dark), terms(view.model)[view.settings["_watch"]]
-    start, end = view.settings[zoom].get("xaxis", (0.0, view.t_end))
-    drawn = []
-    for scenario, pen in zip(scenario_runs, pens, strict=True):
-        if scenario.run:
-            times, series = sampled(scenario.run, [term.name], start, end)
-            drawn.append((scenario, pen, times, series[term.name]))
-    if not drawn:
-        return message_figure(colours, "No scenario could be run.")
+    pairs = zip(scenario_runs, pens, strict=True)
+    tracks = [Track(each.label, each.run, pen) for each, pen in pairs if each.run]
+    if not tracks:
+        return message_figure(palette(view.dark), "No scenario could be run.")
     mode = view.settings["_scale"]
-    mode = "linear" if mode == "late" and view.settings[zoom] else mode
-    endemic = max(each.outcome("endemic_level").value or 0.0 for each in scenario_runs)
-    scale = scale_for(mode, [track[2:] for track in drawn], endemic or None)
-
-    level, shapes, notes = view.settings["_level"], [], []
-    if scale.is_log and scale.low < np.log10(level) < scale.high:
-        if not endemic:  # a curve that falls for ever would squeeze the others against the top
-            scale = scale._replace(low=max(scale.low, np.log10(level) - _DECADES_BELOW_LEVEL))
-        place = {"x0": 0, "x1": 1, "xref": "paper", "y0": level, "y1": level}
-        shapes.append({"type": "line", "line": {"color": colours.muted, "width": 1}} | place)
-        height = float(scale.fraction(np.array(level)))
-        corner: dict[str, Any] = {"xanchor": "left", "yanchor": "top"}
-        notes.append(note("eliminated below", 0, height, colours.muted, **corner))
-    if scale.cropped is not None:
-        remark = f"↑ early peak {number(scale.cropped)}"
-        notes.append(note(remark, 1, 1, colours.muted, xanchor="right", bgcolor=colours.card))
-
-    traces = []
-    for scenario, (colour, dash), times, values in drawn:
-        kept, label = peaks_and_troughs(times, values), plot_text(scenario.label)
-        heights = values[kept]
-        traces.append(
-            line(
-                times[kept],
-                np.where(heights > 0, heights, np.nan) if scale.is_log else heights,
-                colour,
-                dash=dash,
-                name=label + " (stopped early)" * bool(scenario.failure),
-                hovertemplate=f"{label}<br>%{{y:.4g}} at t = %{{x:.5~r}}<extra></extra>",
-            )
-        )
-    time_title = f"Time ({plot_text(time_units(view.model))})"
-    return figure(
-        colours,
-        traces,
-        xaxis=axis(colours, time_title, range=[start, end], minexponent=7),
-        yaxis=axis(colours, term.axis_title, fixedrange=True, automargin=True, **scale.axis),
-        shapes=shapes,
-        annotations=notes,
+    return scenarios_figure(
+        tracks,
+        view.settings["_watch"],
+        view.dark,
+        "linear" if mode == "late" and view.settings[zoom] else mode,
+        span=view.settings[zoom].get("xaxis", (0.0, view.t_end)),
+        endemic=max(each.outcome("endemic_level").value or 0.0 for each in scenario_runs) or None,
+        elimination=view.settings["_level"],
         showlegend=True,
         legend=LEGEND | {"orientation": "h"},
-        margin={"l": 58, "r": 24, "t": 8, "b": 40},
     )
 
 

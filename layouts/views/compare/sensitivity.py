@@ -17,7 +17,7 @@ def elasticity_words(model: Model, found: Elasticities, title: str) -> list[Any]
     term_of, base = terms(model), found.base
     if base.value is None:
         return [html.P(f"{title} has no value to change. {base.note}", className="finding")]
-    now = amount(model, term_of[str(found.measure.of)], found.measure.name, base.value)
+    now = amount(model, term_of[found.of], found.outcome, base.value)
     sentences = [f"{title} is {now}.", base.note]
     sizes = {name: each.value for name, each in found.ranked.items() if each.value}
     if sizes:

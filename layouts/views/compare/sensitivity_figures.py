@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from epilag.studies import Elasticities, Estimate, Sobol
+from epilag.studies import BootstrapEstimate, Elasticities, Sobol
 from layouts.common.formatting import number, terms
 from layouts.common.palette import palette
 from layouts.common.view_state import ViewState
@@ -57,7 +57,9 @@ def elasticities_figure(view: ViewState, found: Elasticities) -> Figure:
     return _bars(view, sizes, [trace], "% change for a 1 % rise", extent=extent, annotations=labels)
 
 
-def _estimates(name: str, estimates: Sequence[Estimate], colour: str, ink: str) -> list[Trace]:
+def _estimates(
+    name: str, estimates: Sequence[BootstrapEstimate], colour: str, ink: str
+) -> list[Trace]:
     """Bars, and their intervals apart: a bootstrap interval need not hold its estimate."""
     group = {"offsetgroup": name, "legendgroup": name}
     bars = {

@@ -5,6 +5,7 @@ import re
 import runpy
 import sys
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -15,9 +16,7 @@ from callbacks.export.handlers import qr_code
 from callbacks.export.script import script
 from callbacks.handlers import handle_live, handle_panel
 from callbacks.state.fields import read_fields
-from callbacks.state.settings import SETTINGS
 from callbacks.views import compare, sensitivity
-from layouts.common.view_state import ViewState
 from layouts.views.compare.outcomes import OUTCOMES
 
 LABEL = "'''\"); raise SystemExit(3) #\\"
@@ -25,7 +24,7 @@ LABEL = "'''\"); raise SystemExit(3) #\\"
 
 @pytest.fixture
 def run_script(tmp_path, capsys, monkeypatch):
-    """What the view's script prints."""
+    """The variables of the view's script, and what it has `printed`."""
 
     def run(view, *arguments):
         text = script(view, "http://localhost/'\n\"")
@@ -38,8 +37,8 @@ def run_script(tmp_path, capsys, monkeypatch):
         assert not re.search(r"from epilag|import epilag\.", text)
         (path := tmp_path / "view.py").write_text(text, encoding="utf-8")
         monkeypatch.setattr(sys, "argv", [str(path), *arguments])
-        runpy.run_path(str(path))
-        return capsys.readouterr().out
+        names = runpy.run_path(str(path))
+        return SimpleNamespace(**names, printed=capsys.readouterr().out)
 
     return run
 
@@ -55,18 +54,38 @@ def table(parts, name):
 
 def test_the_script_of_a_users_own_model_carries_its_text(run_script):
     view = read_fields("sism", {"tau": "110", "h": "240", "_t": "1000"}).view
-    printed = run_script(view)
+    printed = run_script(view).printed
     assert "Verdict: unstable" in printed
     assert numbers_after("R0", printed)[""] == pytest.approx(0.5 / 0.205)
     own = replace(view, name="mine")
     assert "epilag.load" not in script(own, "")
-    assert run_script(own) == printed
+    assert run_script(own).printed == printed
 
 
 def test_the_script_of_the_stability_view_finds_its_crossing_and_cycle(run_script):
-    printed = run_script(read_fields("awareness", {"_view": "stability", "tau": "60"}).view)
-    assert "Crossing at: 52.77095" in printed  # both from DDE-BIFTOOL
-    assert "Period of the cycle: 783.37" in printed
+    found = run_script(read_fields("awareness", {"_view": "stability", "tau": "60"}).view)
+    assert found.crossings[0].value == pytest.approx(52.77096, abs=1e-5)  # both from DDE-BIFTOOL
+    assert found.cycle.period == pytest.approx(783.37, abs=0.01)
+    assert found.diagram.cycles[0].values[0] == pytest.approx(52.77096, abs=0.01)
+    assert [each for each in ("52.77", "783.") if each not in found.printed] == []
+
+
+def assert_outcomes_agree(found, view):
+    """Between a script's results and the tables of the Compare view."""
+    pinned = table(compare.overlay_parts(view, lambda _: None), "scenarios")
+    for _, row in pinned.iterrows():
+        block = re.search(
+            rf"^{re.escape(row['scenario'])}\n(?:Outcomes .*\n)?((  .*\n)+)",
+            found.printed,
+            re.MULTILINE,
+        )[1]
+        printed = {k: float(v) for k, v in re.findall(r"^  (\w+) +(-?\d\S*)", block, re.MULTILINE)}
+        assert printed == pytest.approx(dict(row[list(OUTCOMES)].dropna()), rel=1e-5)
+    swept = table(compare.sweep_parts(view, lambda _: None), "sweep")[list(OUTCOMES)]
+    assert found.sweep.to_frame()[list(OUTCOMES)].to_numpy() == pytest.approx(
+        swept.to_numpy(), rel=1e-9, nan_ok=True
+    )
+    return pd.concat([pinned[list(OUTCOMES)], swept])
 
 
 def test_the_script_reproduces_a_comparison(run_script, monkeypatch):
@@ -78,32 +97,43 @@ def test_the_script_reproduces_a_comparison(run_script, monkeypatch):
         **{"_lever": "endemic_level", "_sobol_vary": "beta,mu0", "_sobol_samples": "128"},
     }
     view = read_fields("sism", fields).view
-    printed = run_script(view, "--sobol")
-    rows = pd.concat(
-        [
-            table(compare.overlay_parts(view, lambda _: None), "scenarios"),
-            table(compare.sweep_parts(view, lambda _: None), "sweep"),
-        ]
-    )
-    assert rows[list(OUTCOMES)].notna().any().all()
-    for _, row in rows.iterrows():
-        block = re.search(rf"^{re.escape(row['scenario'])}\n((  .*\n)+)", printed, re.MULTILINE)[1]
-        expected = dict(row[list(OUTCOMES)].dropna())
-        assert numbers_after("  ", block) == pytest.approx(expected, rel=1e-3), row["scenario"]
+    found = run_script(view, "--sobol")
+    assert assert_outcomes_agree(found, view).notna().any().all()
 
     local = table(sensitivity.elasticity_parts(view, lambda _: None), "elasticities")
     expected = dict(zip(local["parameter"], local["elasticity of endemic_level"], strict=True))
-    assert numbers_after("Elasticity for ", printed) == pytest.approx(expected, abs=2e-4)
+    assert {k: v.value for k, v in found.elasticities.ranked.items()} == pytest.approx(expected)
     overall = table(sensitivity.sobol_parts(view, lambda _: None), "indices")
     expected = dict(zip(overall["parameter"], overall["total"], strict=True))
-    assert numbers_after("Total Sobol index for ", printed) == pytest.approx(expected, abs=1e-4)
+    assert {each.name: each.total.value for each in found.sobol.indices} == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("text", "outcome", "exact"),
+    [
+        # S = N/R0, and the peak of Kermack and McKendrick.
+        ("S' = -b*S*I/N + g*I; I' = b*S*I/N - g*I", "endemic_level", 600),
+        (
+            "S' = -b*S*I/N; I' = b*S*I/N - g*I; R' = g*I; R(0) = 0",
+            "peak",
+            600 + 400 * math.log(400 / 990),
+        ),
+        ("S' = -b*(1 + cos(t))*S*I/N; I' = b*(1 + cos(t))*S*I/N - g*I", "r0", math.nan),
+    ],
+    ids=["closed SIS", "closed SIR", "seasonal"],
+)
+def test_the_script_agrees_with_the_page_on_a_typed_model(text, outcome, exact, run_script):
+    rest = "b = 0.5, g = 0.2, N = 1000; S(0) = 990; I(0) = 10; infected: I; t_end = 300"
+    view = read_fields(epilag.parse(f"{text}; {rest}"), {"_view": "compare", "_curves": "3"}).view
+    rows = assert_outcomes_agree(run_script(view), view)
+    assert rows[outcome].iloc[0] == pytest.approx(exact, rel=1e-6, nan_ok=True)
 
 
 def test_the_script_finds_the_elasticity_of_a_delay_margin(run_script):
     fields = {"_view": "compare", "_lever": "delay_margin.tau", "_t": "50", "_curves": "3"}
-    printed = run_script(read_fields("awareness", fields).view)
+    found = run_script(read_fields("awareness", fields).view).elasticities
     margin = 52.770959 - 40
-    assert numbers_after("Elasticity for ", printed)["tau"] == pytest.approx(-40 / margin, abs=2e-3)
+    assert found.ranked["tau"].value == pytest.approx(-40 / margin, abs=2e-3)
 
 
 def test_the_script_counts_infections_with_a_history_and_a_distributed_delay(run_script):
@@ -113,13 +143,8 @@ def test_the_script_counts_infections_with_a_history_and_a_distributed_delay(run
         parameters = { b = 0.5, c = 0.2, tau = 3 }
         infection = { I = "b*(1 - I)*gamma_delay(I, tau, 2)" }
     """)
-    settings = {"_view": "compare"}
-    for name, setting in SETTINGS.items():
-        settings.setdefault(name, setting.default(model, settings))
-    view = ViewState("mine", model, settings | {"_curves": "3"})
-    expected = table(compare.overlay_parts(view, lambda _: None), "scenarios")["total_infections"]
-    found = re.search(r"total_infections: (.*)", run_script(view))[1]
-    assert float(found) == pytest.approx(expected[0], rel=1e-5)
+    view = read_fields(model, {"_view": "compare", "_curves": "3"}).view
+    assert assert_outcomes_agree(run_script(view), view)["total_infections"].notna().all()
 
 
 def test_a_link_too_long_for_a_code_is_told_so():

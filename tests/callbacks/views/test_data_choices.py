@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 import pytest
 
 import epilag
-from callbacks.handlers import _reading, handle_export, handle_live
+from callbacks.handlers import _view_state, handle_export, handle_live
 from callbacks.views.data import fit_parts
 from tests.callbacks.views.test_data import COUNTS, curve, fitted, live, read, request, said, series
 
@@ -101,7 +101,7 @@ def test_the_script_repeats_the_fit(heading, time, has_file, tmp_path, monkeypat
     monkeypatch.chdir(tmp_path)
     with pytest.warns(UserWarning, match="missing"):
         result = runpy.run_path("fit.py")["result"]
-    csv = fit_parts(_reading(asked).view, lambda _: None)["table-estimates"]["csv"]
+    csv = fit_parts(_view_state(asked).view, lambda _: None)["table-estimates"]["csv"]
     page = pd.read_csv(io.StringIO(csv), index_col="name")["value"]
     assert len(result.table) == 9
     assert result.aic == pytest.approx(page["AIC"])

@@ -78,7 +78,7 @@ def test_a_copy_of_a_catalogue_model_has_the_same_trajectories_from_its_link(nam
     moved = {model.parameters[-1]: 0.9 * model.values[model.parameters[-1]]}
     editor.slide(**{key: repr(value) for key, value in moved.items()})
     reply = editor.type(editor.draft["text"] + "# my copy\n")
-    view, problems = read_address(reply["address"], code=reply["code"])
+    view, problems = read_address(reply["address"], encoded_model=reply["code"])
     assert (view.name, problems) == ("own", [])
     original, copy = (epilag.simulate(each, 30) for each in (model.with_values(moved), view.model))
     times = np.linspace(0, original.t_end, 20)
@@ -86,7 +86,7 @@ def test_a_copy_of_a_catalogue_model_has_the_same_trajectories_from_its_link(nam
 
 
 def test_a_stored_link_still_opens():
-    view, problems = read_address("own?_v=1&tau=2&_view=explore&_t=60&_end=1", code=STORED_CODE)
+    view, problems = read_address("own?_v=1&tau=2&_view=explore&_t=60&_end=1", encoded_model=STORED_CODE)
     assert problems == []
     assert dict(view.model.values) == {"r": 1, "K": 1, "tau": 2, "x": 0.5}
     assert epilag.crossings(view.model, "tau", 0, 3)[0].value == pytest.approx(np.pi / 2)
@@ -114,15 +114,15 @@ def test_a_damaged_link_says_so_and_shows_the_first_model(code, phrase):
 
 def test_a_link_cut_anywhere_says_so_and_a_full_stop_after_it_is_harmless():
     for length in range(2, len(STORED_CODE)):
-        assert "cut short" in read_address("own", code=STORED_CODE[:length])[1][0]
-    assert read_address("own", code=STORED_CODE + ").")[1] == []
+        assert "cut short" in read_address("own", encoded_model=STORED_CODE[:length])[1][0]
+    assert read_address("own", encoded_model=STORED_CODE + ").")[1] == []
 
 
 def test_a_changed_letter_never_gives_another_model():
-    choose, text = random.Random(1), read_address("own", code=STORED_CODE)[0].model.text
+    choose, text = random.Random(1), read_address("own", encoded_model=STORED_CODE)[0].model.text
     for place in range(len(STORED_CODE)):
         code = STORED_CODE[:place] + choose.choice("aZ5_%") + STORED_CODE[place + 1 :]
-        view, problems = read_address("own", code=code)
+        view, problems = read_address("own", encoded_model=code)
         assert problems or view.model.text == text
 
 
@@ -199,7 +199,7 @@ def test_every_view_works_or_says_why_not(case):
     code, parts = code_of(typed), []
     for shown in TABS:
         reply = handle_live({"address": f"own?_view={shown}", "code": code})
-        assert read_address(reply["address"], code=code)[1] == []
+        assert read_address(reply["address"], encoded_model=code)[1] == []
         page = {key: reply[key] for key in ("model", "code", "fields")}
         assert handle_live(page)["problems"] == {}
         parts.append(reply["parts"])
@@ -252,7 +252,7 @@ def test_results_do_not_keep_old_models_alive():
     def opened(k):
         code = code_of(f"x' = {k}.25 - x")
         handle_live({"address": "own", "code": code})
-        return weakref.ref(read_address("own", code=code)[0].model.system)
+        return weakref.ref(read_address("own", encoded_model=code)[0].model.system)
 
     first = opened(0)
     for k in range(max(cache.VISITORS_MODELS_KEPT, _model._COMPILED_MODELS_KEPT)):

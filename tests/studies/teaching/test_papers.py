@@ -9,7 +9,7 @@ import pytest
 import epilag
 from epilag.equations import catalogue
 from epilag.equations.syntax._parser import parse_formula
-from epilag.studies import check_claim, compare, comparisons, load_paper, papers
+from epilag.studies import check_claim, comparisons, load_paper, papers
 from epilag.studies._formulas import at_rest
 from epilag.studies.teaching._printed import agrees
 
@@ -158,10 +158,12 @@ def test_every_figure_runs_and_marks_what_we_assumed():
 def test_the_h1n1_comparison():
     assert len(comparisons()) == 5
     figure = comparisons()["H1N1 scenarios, 2020 paper"]
-    found = compare(figure.scenarios, of=figure.show[0], level=figure.level)
-    days = [round(each.value, 1) for each in found.column("elimination")]
-    assert days == [91.3, 91.5, 36.3, 35.6, 33.7]
-    assert set(found.differences) == {"tau", "h", "xi", "mu"}
+    runs = [epilag.simulate(each.model, each.t_end) for each in figure.scenarios]
+    found = [epilag.outcomes(run, of=figure.show[0], level=figure.level) for run in runs]
+    assert [round(each.elimination.value, 1) for each in found] == [91.3, 91.5, 36.3, 35.6, 33.7]
+    first = runs[0].model.values
+    varied = {name for run in runs for name, x in run.model.values.items() if x != first[name]}
+    assert varied == {"tau", "h", "xi", "mu"}
 
 
 @pytest.mark.parametrize(
