@@ -14,8 +14,8 @@ class InputError(ValueError):
     """
 
     def __init__(self, problem: str, line: int | None = None, column: int | None = None) -> None:
-        place = f"Line {line}, column {column}: " if column else f"Line {line}: "
-        super().__init__(place + problem if line else problem)
+        location = f"Line {line}, column {column}: " if column else f"Line {line}: "
+        super().__init__(location + problem if line else problem)
         self.problem, self.line, self.column = problem, line, column if line else None
 
 

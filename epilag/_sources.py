@@ -8,13 +8,13 @@ from epilag._errors import InputError, suggestion
 
 
 def read_source(
-    source: str | PathLike[str], known: Mapping[str, Path], kind: str, most_bytes: int = -1
+    source: str | PathLike[str], known: Mapping[str, Path], kind: str, max_bytes: int = -1
 ) -> tuple[Path, bytes]:
     """The file's path, and its content or as much of it as is asked for."""
     path = known[source] if isinstance(source, str) and source in known else Path(source)
     try:
         with path.open("rb") as file:
-            return path, file.read(most_bytes)
+            return path, file.read(max_bytes)
     except FileNotFoundError:
         raise InputError(
             f"There is no {kind} or file named '{source}'. {suggestion(str(source), known)}"

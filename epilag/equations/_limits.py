@@ -3,7 +3,7 @@
 from epilag._errors import InputError
 
 MAX_BYTES = 64 * 1024
-MAX_STATES = 50  # the stages of distributed delays included
+MAX_STATES = 50  # with the chain states of distributed delays
 MAX_PARAMETERS = 200
 MAX_DELAYS = 128
 MAX_LAGGED = 512  # pairs of a state and a delay
@@ -13,7 +13,7 @@ MAX_WORD = 100  # characters in a name or a number
 MAX_NESTING = 100
 # In names, numbers and operations, with every named expression written out.
 MAX_SIZE = 5000
-MAX_SLOPES_SIZE = 60_000
+MAX_DERIVATIVES_SIZE = 60_000
 
 
 def check_count(count: int, most: int, what: str) -> None:

@@ -8,21 +8,18 @@ from epilag._errors import InputError
 from epilag._folder import with_teachers
 from epilag._paths import dashboard_folder
 from epilag._sources import read_source
-from epilag.equations._model import (
-    Model,
-    parse_file,
-)
-from epilag.equations.modelfile._encoding import MOST_FILE_BYTES, decoded
-from epilag.equations.modelfile._writer import Written
+from epilag.equations._model import Model, parse_file
+from epilag.equations.modelfile._encoding import MAX_FILE_BYTES, decoded
+from epilag.equations.modelfile._writer import GeneratedFile
 from epilag.equations.xppaut._import import from_ode
 
 
-def parse_written(written: Written) -> Model:
-    """The model in a file that epilag wrote, with errors placed in the text that it came from."""
+def parse_generated(generated: GeneratedFile) -> Model:
+    """The model in a file that epilag wrote, with errors located in the text that it came from."""
     try:
-        return parse_file(written.text)
+        return parse_file(generated.text)
     except InputError as error:
-        line, keeps_columns = written.origins.get(error.line or 0, (None, False))
+        line, keeps_columns = generated.source_map.get(error.line or 0, (None, False))
         raise InputError(error.problem, line, error.column if keeps_columns else None) from None
 
 
@@ -48,12 +45,12 @@ def load(source: str | PathLike[str]) -> Model:
     """The model with this catalogue name, or in the model file or XPPAUT file at this path."""
     if not isinstance(source, str | PathLike):
         raise InputError("load() takes a catalogue name or the path of a model file.")
-    path, content = read_source(source, named_models(), "model", MOST_FILE_BYTES + 1)
+    path, content = read_source(source, named_models(), "model", MAX_FILE_BYTES + 1)
     text = decoded(content, path.name)
     if path.suffix.lower() != ".ode":
         return parse_file(text)
-    written, notes = from_ode(text, path.stem)
-    model = parse_written(written)
+    generated, notes = from_ode(text, path.stem)
+    model = parse_generated(generated)
     for note in notes:
         warnings.warn(f"{path.name}, line {note.line}: {note.message}", stacklevel=2)
     return model

@@ -54,7 +54,7 @@ class Model:
         """A copy with some values changed. A state's name sets its initial value.
 
         A start that is a formula follows the other values, until it is given a new one itself.
-        The stages of a distributed delay always start where the other values put them.
+        The chain states of a distributed delay always start where the other values put them.
         """
         if not isinstance(values, Mapping):
             raise InputError("Give the values as a dictionary, such as {'tau': 10}.")
@@ -119,7 +119,7 @@ class Model:
                 expression = self.system.delay_expressions[index]
                 names = " and ".join(self.system.parameters_in([expression]))
                 # A value that is changed later is no fault of the text.
-                formula, column = self.system.delay_places[index]
+                formula, column = self.system.delay_locations[index]
                 raise InputError(
                     f"A delay{f' set by {names}' if names else ''} comes to {delay:g}. "
                     "A delay cannot be negative or infinite: use 0 or more.",
@@ -131,19 +131,19 @@ class Model:
     def _started(self, before: "Model | None" = None) -> "Model":
         """With the starts that follow from other values, as far as they did so `before`."""
         model, system = self, self.system
-        for place, state in enumerate(system.followers):
+        for index, state in enumerate(system.followers):
             name, numbers = self.states[state], list(model.numbers)
             if before is None or (
                 name in before.following and before.values[name] == self.values[name]
             ):
-                start = float(system.starts(model._first_arguments)[place])
+                start = float(system.starts(model._first_arguments)[index])
                 numbers[len(self.parameters) + state] = self.description.quantities[name].checked(
                     start
                 )
                 model = self._moved(numbers)
         if not (count := len(system.hidden_states)):
             return model
-        starts = system.stage_starts(model.initial_vector[:-count], model.parameter_vector)
+        starts = system.chain_starts(model.initial_vector[:-count], model.parameter_vector)
         return self._moved((*model.numbers[:-count], *starts.tolist()))
 
     def __repr__(self) -> str:
@@ -170,11 +170,11 @@ def parse_file(text: str) -> Model:
         )
     model = Model(text, numbers + (0.0,) * len(system.hidden_states), description, system)
     model = model._with_valid_delays(in_text=True)._started()
-    stages = tuple(_stage(name, model.values[name]) for name in system.hidden_states)
+    hidden = tuple(_chain_state(name, model.values[name]) for name in system.hidden_states)
     states = tuple(
         _with_start(x, model.values[x.name]) if x.start else x for x in description.states
     )
-    return replace(model, description=replace(description, states=states + stages))
+    return replace(model, description=replace(description, states=states + hidden))
 
 
 def _with_start(state: Quantity, start: float) -> Quantity:
@@ -182,7 +182,7 @@ def _with_start(state: Quantity, start: float) -> Quantity:
     return replace(state, default=start, slider=(min(low, 3 * start), max(high, 3 * start)))
 
 
-def _stage(name: str, start: float) -> Quantity:
+def _chain_state(name: str, start: float) -> Quantity:
     reach = 3 * abs(start) or 1.0
     return Quantity(
         name=name,

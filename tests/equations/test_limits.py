@@ -70,7 +70,7 @@ def test_a_delay_is_not_multiplied_out():
 
 
 @pytest.mark.parametrize("rate", ["(-2)^x", "0^x", "(x - x - x/x)^x"])
-def test_a_slope_that_is_not_real_is_nan(rate):
+def test_a_derivative_that_is_not_real_is_nan(rate):
     model = build(f"x' = {rate}", {"x": 2})
     assert np.isnan(model.system.jacobian(model.arguments())).all()
 

@@ -33,7 +33,7 @@ def renamed(typed: str, statements: Sequence[Statement], name: str, new: str) ->
 
 
 def check_readings(
-    typed: str, statements: Sequence[Statement], new: Collection[str], is_bare: bool
+    typed: str, statements: Sequence[Statement], new: Collection[str], is_shorthand: bool
 ) -> None:
     """Raise a `Question` about the first of the `new` parameters that is probably no parameter."""
     states = {each.name for each in statements if each.is_rate}
@@ -54,7 +54,7 @@ def check_readings(
             elif not (reading := as_product(name, {*states, name[0]}) or ""):
                 continue
             fixes = renamed(typed, statements, name, reading)
-            if is_bare:
+            if is_shorthand:
                 fixes += (Fix(f"Keep {name} as a parameter", f"{typed.rstrip()}\n{name} = 0.1\n"),)
             raise Question(
                 f"did you mean {reading}? If {name} is a parameter, give it a value.",
@@ -81,10 +81,10 @@ def _stands_for(node: Name, state: str, term: Node, written: Collection[str]) ->
     factors = _multiplied(term)
     if any(isinstance(x, Name | Call) and x.name == state for x in walk(term)):
         return False
-    mended = re.sub(rf"\b{node.name}\b", state, formula_text(term)).removeprefix("-")
+    fixed = re.sub(rf"\b{node.name}\b", state, formula_text(term)).removeprefix("-")
     is_last = factors[-1] is node and len(factors) > 1
     starts_with_rate = not (isinstance(factors[0], Name) and factors[0].name[0].isupper())
-    return (is_last and starts_with_rate) or not {mended, f"-{mended}"}.isdisjoint(written)
+    return (is_last and starts_with_rate) or not {fixed, f"-{fixed}"}.isdisjoint(written)
 
 
 def _refuse_noise(

@@ -8,11 +8,11 @@ from typing import Any, Literal
 
 from epilag._errors import InputError
 from epilag.equations import _limits
-from epilag.equations._loading import parse_written
+from epilag.equations._loading import parse_generated
 from epilag.equations._model import Model, parse_file
 from epilag.equations._writing import content_of
 from epilag.equations.editor._ambiguous_names import check_readings
-from epilag.equations.editor._shorthand import read_bare
+from epilag.equations.editor._shorthand import read_shorthand
 from epilag.equations.editor._undeclared_names import (
     free_names,
     hints_on_names,
@@ -22,7 +22,7 @@ from epilag.equations.editor._undeclared_names import (
 from epilag.equations.modelfile._positions import Source
 from epilag.equations.modelfile._reader import check_statements, read_content
 from epilag.equations.modelfile._toml_table import Table
-from epilag.equations.modelfile._writer import written
+from epilag.equations.modelfile._writer import generate_file
 from epilag.equations.symbolic._transmission import likely_infected
 from epilag.equations.syntax._ast import Call, Name, Statement, walk
 from epilag.equations.syntax._infection_terms import infection_table
@@ -53,7 +53,7 @@ class Draft:
 
 
 def draft(typed: str, previous: Model | None = None, filename: str = "") -> Draft:
-    """Read bare equations, a model file or an XPPAUT file.
+    """Read the shorthand, a model file or an XPPAUT file.
 
     Names that the text does not declare become parameters and states. They take their labels,
     ranges and present values from `previous`, where it has them. Lines and columns, in hints and
@@ -66,7 +66,7 @@ def draft(typed: str, previous: Model | None = None, filename: str = "") -> Draf
         found = _from_file(typed, previous)
     elif _ODE_MARK.search(typed) or filename.lower().endswith(".ode"):
         file, notes = from_ode(typed, filename.rpartition(".")[0])
-        model = parse_written(file)
+        model = parse_generated(file)
         found = Draft(model, tuple(notes), "ode", tuple(model.values))
     else:
         found = _from_equations(typed, previous)
@@ -77,7 +77,7 @@ def draft(typed: str, previous: Model | None = None, filename: str = "") -> Draf
 
 
 def parse(text: str) -> Model:
-    """The model in the text of a model file, or in bare equations as the editor takes them.
+    """The model in the text of a model file, or in shorthand equations as the editor takes them.
 
     What the editor would ask is an `InputError`, and what it would doubt is a warning.
     """
@@ -133,49 +133,53 @@ def _from_file(typed: str, previous: Model | None) -> Draft:
     declared = {name for table in tables.values() for name in table}
     new = _new_entries(statements, declared, content_of(previous) if previous else {})
     known = {*declared, *(previous.parameters if previous else ())}
-    check_readings(typed, statements, new["parameters"].keys() - known, is_bare=False)
+    check_readings(typed, statements, new["parameters"].keys() - known, is_shorthand=False)
     hints = hints_on_names(typed, statements, new["parameters"], declared)
     if not any(new.values()):
         return Draft(parse_file(typed), hints, "file", tuple(sorted(declared)))
     first, column = source.position("equations", equations)
-    origins = [
+    source_map = [
         (first and first + i, i > 0 or column == 1) for i in range(equations.count("\n") + 1)
     ]
     lines = {(key, x): source.entry_line(key, x) for key, table in tables.items() for x in table}
     content |= {key: table | new[key] for key, table in tables.items()}
-    model = parse_written(written(content, origins, lines))
+    model = parse_generated(generate_file(content, source_map, lines))
     return Draft(model, hints, "file", tuple(sorted(declared)))
 
 
 def _from_equations(typed: str, previous: Model | None) -> Draft:
-    bare, before = read_bare(typed), content_of(previous) if previous else {}
-    statements = bare.statements
-    others = [Statement("", False, (), each) for each in bare.formulas]
-    tables = _new_entries([*statements, *others], set(), before, list(bare.parameters))
-    known = {name for key in _VALUE_KEYS for name in before.get(key, {})} | set(bare.parameters)
-    guessed = [name for name in tables["parameters"] if name not in bare.parameters]
-    check_readings(typed, statements, {*guessed} - known, is_bare=True)
-    hints = hints_on_names(typed, [*statements, *others], guessed, known) + tuple(bare.hints)
-    for key, values in (("states", bare.starts), ("parameters", bare.parameters)):
+    shorthand, before = read_shorthand(typed), content_of(previous) if previous else {}
+    statements = shorthand.statements
+    others = [Statement("", False, (), each) for each in shorthand.formulas]
+    tables = _new_entries([*statements, *others], set(), before, list(shorthand.parameters))
+    known = {name for key in _VALUE_KEYS for name in before.get(key, {})} | set(
+        shorthand.parameters
+    )
+    guessed = [name for name in tables["parameters"] if name not in shorthand.parameters]
+    check_readings(typed, statements, {*guessed} - known, is_shorthand=True)
+    hints = hints_on_names(typed, [*statements, *others], guessed, known) + tuple(shorthand.hints)
+    for key, values in (("states", shorthand.starts), ("parameters", shorthand.parameters)):
         for name, value in values.items():
             tables[key][name] = _with_value(tables[key][name], _VALUE_KEYS[key], value, before)
     is_same = previous is not None and _has_same_equations(previous, statements, tables)
     for name, entry in tables["states"].items():
-        if previous and name not in bare.starts and isinstance(entry["initial"], str):
+        if previous and name not in shorthand.starts and isinstance(entry["initial"], str):
             entry["initial"] = previous.values[name]
         # Limits on states change the answers, and the text does not show them.
         for key in ("history", *(() if is_same else ("nonnegative", "at_most"))):
             entry.pop(key, None)
-        entry |= {"history": bare.histories[name]} if name in bare.histories else {}
+        entry |= {"history": shorthand.histories[name]} if name in shorthand.histories else {}
     if before.get("nonnegative") and not is_same:
         for name in tables["parameters"].keys() & before.get("parameters", {}).keys():
             tables["parameters"][name].setdefault("nonnegative", True)
     content = _carried(before, previous, statements, tables, is_same) | tables
-    content |= {"equations": "".join(f"{text}\n" for text, _ in bare.lines)}
-    content |= {"t_end": bare.t_end} if bare.t_end else {}
-    content |= {"infection": bare.infection} if bare.infection else {}
-    file = written(content, [origin for _, origin in bare.lines], bare.entry_lines)
-    return Draft(parse_written(file), hints, "equations", (*bare.parameters, *bare.starts))
+    content |= {"equations": "".join(f"{text}\n" for text, _ in shorthand.lines)}
+    content |= {"t_end": shorthand.t_end} if shorthand.t_end else {}
+    content |= {"infection": shorthand.infection} if shorthand.infection else {}
+    file = generate_file(content, [entry for _, entry in shorthand.lines], shorthand.entry_lines)
+    return Draft(
+        parse_generated(file), hints, "equations", (*shorthand.parameters, *shorthand.starts)
+    )
 
 
 def _new_entries(
@@ -247,8 +251,8 @@ def _carried(
     )
     kept["warnings"] = [
         entry
-        for entry, caution in zip(before.get("warnings", []), description.warnings, strict=True)
-        if {x.name for x in walk(caution.when.tree) if isinstance(x, Name | Call)}
+        for entry, warning in zip(before.get("warnings", []), description.warnings, strict=True)
+        if {x.name for x in walk(warning.when.tree) if isinstance(x, Name | Call)}
         <= {"t", *names, *expressions}
     ]
     return {key: value for key, value in kept.items() if value}

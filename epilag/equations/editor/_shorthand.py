@@ -1,4 +1,4 @@
-"""Equations with no tables, and the few other lines that may stand among them."""
+"""The shorthand: equations with no tables, and the directives that may stand among them."""
 
 import math
 import re
@@ -10,7 +10,7 @@ from epilag._errors import InputError, suggestion
 from epilag.equations._limits import MAX_STATEMENTS, check_count
 from epilag.equations._model import Model
 from epilag.equations.modelfile._reader import check_statements, read_content
-from epilag.equations.modelfile._writer import Origin
+from epilag.equations.modelfile._writer import SourceMapEntry
 from epilag.equations.symbolic._initial_values import without_zero_times
 from epilag.equations.symbolic._translator import FUNCTIONS, GAMMA_DELAY, Translator
 from epilag.equations.syntax._ast import Call, Formula, Name, Number, Statement, walk
@@ -26,17 +26,17 @@ from epilag.equations.syntax._suggestions import Hint
 from epilag.equations.syntax._unparse import formula_text
 
 _START = re.compile(r"\s*+([^\s(=]++)\s*+\(\s*+0\s*+\)\s*+=")
-_REMARK = re.compile(r"\s*+(infected|history)\b([^:=]*+):", re.I)
+_DIRECTIVE = re.compile(r"\s*+(infected|history)\b([^:=]*+):", re.I)
 # Brackets, semicolons, and commas that come before another "name =".
 _SEPARATOR = re.compile(r"[()\[\]{};]|,(?=\s*+[^\W\d][^,;=<>]{0,110}+=)")
-_MOST_PIECES = 100
+_MAX_CLAUSES_PER_LINE = 100
 _OTHER_LINE_ENDS = re.compile("[\x0b\x0c\x85\u2028\u2029]")
 
 
 @dataclass
-class Bare:
+class Shorthand:
     statements: tuple[Statement, ...] = ()
-    lines: list[tuple[str, Origin]] = field(default_factory=list)  # of the statements, as typed
+    lines: list[tuple[str, SourceMapEntry]] = field(default_factory=list)  # statements as typed
     parameters: dict[str, float] = field(default_factory=dict)
     starts: dict[str, float | str] = field(default_factory=dict)
     t_end: float | None = None
@@ -48,7 +48,7 @@ class Bare:
 
 
 def editable_text(model: Model) -> str:
-    """Bare equations that give this model again, when `draft` has it as the previous one."""
+    """The shorthand that gives this model again, when `draft` has it as the previous one."""
     description = model.description
     content = read_content(model.text)
     lines = [content["equations"].strip("\n"), ""]
@@ -69,43 +69,43 @@ def editable_text(model: Model) -> str:
     return "\n".join(lines).rstrip() + "\n"
 
 
-def read_bare(text: str) -> Bare:
-    bare = Bare()
+def read_shorthand(text: str) -> Shorthand:
+    shorthand = Shorthand()
     lines = enumerate(_OTHER_LINE_ENDS.sub("\n", text).split("\n"), start=1)
-    pieces = [(number, piece) for number, line in lines for piece in _pieces(line)]
-    check_count(sum(bool(without_comment(x)) for _, x in pieces), MAX_STATEMENTS, "lines")
-    remarks, parsed = {}, dict[int, Statement]()
-    for index, (number, piece) in enumerate(pieces):
-        code = without_comment(piece)
-        if found := _REMARK.match(code) or _START.match(code):
-            remarks[index] = found
-        elif code and (one := parse_statements(piece, number)):
+    clauses = [(number, clause) for number, line in lines for clause in _clauses(line)]
+    check_count(sum(bool(without_comment(x)) for _, x in clauses), MAX_STATEMENTS, "lines")
+    directives, parsed = {}, dict[int, Statement]()
+    for index, (number, clause) in enumerate(clauses):
+        code = without_comment(clause)
+        if found := _DIRECTIVE.match(code) or _START.match(code):
+            directives[index] = found
+        elif code and (one := parse_statements(clause, number)):
             parsed[index] = one[0]
     statements = tuple(parsed.values())
     refuse_rates_on_the_right(statements)
     check_statements(statements)
     if not any(each.is_rate for each in statements):
         raise InputError("The model has no equation for a rate. Add one, such as x' = -r*x.")
-    taken = _take_values(bare, parsed)
-    bare.statements = tuple(each for index, each in parsed.items() if index not in taken)
+    taken = _take_values(shorthand, parsed)
+    shorthand.statements = tuple(each for index, each in parsed.items() if index not in taken)
     # Comments are kept, but not what would need an escape in the file.
-    bare.lines = [
-        (re.sub(r'[\x00-\x08\x0b-\x1f\x7f\\"]', " ", text), (number, text == piece))
-        for index, (number, piece) in enumerate(pieces)
-        for text in [piece.lstrip() if index and pieces[index - 1][0] == number else piece]
-        if index not in remarks and index not in taken and piece.strip()
+    shorthand.lines = [
+        (re.sub(r'[\x00-\x08\x0b-\x1f\x7f\\"]', " ", text), (number, text == clause))
+        for index, (number, clause) in enumerate(clauses)
+        for text in [clause.lstrip() if index and clauses[index - 1][0] == number else clause]
+        if index not in directives and index not in taken and clause.strip()
     ]
-    for index, found in remarks.items():
-        _read_remark(bare, found, pieces[index][0])
-    return bare
+    for index, found in directives.items():
+        _read_directive(shorthand, found, clauses[index][0])
+    return shorthand
 
 
-def _pieces(line: str) -> list[str]:
+def _clauses(line: str) -> list[str]:
     """The statements of a line such as `A = 1, b = 2`. Each keeps its columns."""
     code, depth, cuts = without_comment(line), 0, [-1]
     for found in _SEPARATOR.finditer(code):
         depth += (found[0] in "([{") - (found[0] in ")]}")
-        if not depth and found[0] in ",;" and len(cuts) <= _MOST_PIECES:
+        if not depth and found[0] in ",;" and len(cuts) <= _MAX_CLAUSES_PER_LINE:
             cuts.append(found.start())
     return [" " * (a + 1) + line[a + 1 : b] for a, b in pairwise([*cuts, len(line)])]
 
@@ -123,7 +123,7 @@ def _number(formula: Formula, defined: Collection[str] = ()) -> float | None:
     return short if abs(short - value) <= 4 * math.ulp(value) else value
 
 
-def _take_values(bare: Bare, statements: Mapping[int, Statement]) -> set[int]:
+def _take_values(shorthand: Shorthand, statements: Mapping[int, Statement]) -> set[int]:
     """`beta = 0.3` makes a slider, unless it is a shape or is delayed. Returns those taken."""
     calls = [
         x for each in statements.values() for x in walk(each.formula.tree) if isinstance(x, Call)
@@ -138,67 +138,69 @@ def _take_values(bare: Bare, statements: Mapping[int, Statement]) -> set[int]:
         if (value := _number(each.formula, defined)) is None:
             continue
         if each.name != "t_end":
-            bare.parameters[each.name] = value
-            bare.entry_lines["parameters", each.name] = each.formula.line
+            shorthand.parameters[each.name] = value
+            shorthand.entry_lines["parameters", each.name] = each.formula.line
         elif 0 < value < float("inf"):
-            bare.t_end = value
+            shorthand.t_end = value
         else:
             raise each.formula.error("t_end must be above 0.")
         taken.add(index)
     return taken
 
 
-def _state(bare: Bare, typed: str, line: int) -> str:
+def _state(shorthand: Shorthand, typed: str, line: int) -> str:
     name = plain_code(typed, "", line).text.strip()
-    states = [each.name for each in bare.statements if each.is_rate]
+    states = [each.name for each in shorthand.statements if each.is_rate]
     if name not in states:
         raise InputError(f"'{name}' has no equation for its rate. {suggestion(name, states)}", line)
     return name
 
 
-def _read_remark(bare: Bare, found: re.Match[str], line: int) -> None:
+def _read_directive(shorthand: Shorthand, found: re.Match[str], line: int) -> None:
     rest = found.string[found.end() :]
     kind = "start" if found.re is _START else found[1].lower()
     if kind == "infected" and not found[2].strip():
-        _infer_infection(bare, [_state(bare, each, line) for each in rest.split(",")], line)
+        _infer_infection(
+            shorthand, [_state(shorthand, each, line) for each in rest.split(",")], line
+        )
         return
-    name = _state(bare, found[1 if kind == "start" else 2], line)
-    texts = bare.histories if kind == "history" else bare.infection
-    if name in (bare.starts if kind == "start" else texts):
+    name = _state(shorthand, found[1 if kind == "start" else 2], line)
+    texts = shorthand.histories if kind == "history" else shorthand.infection
+    if name in (shorthand.starts if kind == "start" else texts):
         raise InputError(f"this is given twice for {name}. Remove one.", line)
-    states = [each.name for each in bare.statements if each.is_rate]
+    states = [each.name for each in shorthand.statements if each.is_rate]
     plain = without_zero_times(rest, states) if kind == "start" else rest
     formula = parse_formula(plain, "", line, found.end() + 1)
-    bare.entry_lines["infection" if kind == "infected" else "states", name] = line
-    defined = {*bare.parameters, *(each.name for each in bare.statements)}
+    shorthand.entry_lines["infection" if kind == "infected" else "states", name] = line
+    defined = {*shorthand.parameters, *(each.name for each in shorthand.statements)}
     value = _number(formula, defined)
-    bare.formulas += [formula] if value is None else []
+    shorthand.formulas += [formula] if value is None else []
     if kind == "start":
-        spelled = plain_code(rest, "", line).text.strip()
-        bare.starts[name] = spelled if value is None else value
+        normalised = plain_code(rest, "", line).text.strip()
+        shorthand.starts[name] = normalised if value is None else value
         return
     texts[name] = formula_text(formula.tree)
     if kind == "infected" and value != 0:
-        rate = next(each.formula.tree for each in bare.statements if each.name == name)
-        is_likely = formula.tree == likely_terms(bare.statements, [name])[name]
+        rate = next(each.formula.tree for each in shorthand.statements if each.name == name)
+        is_likely = formula.tree == likely_terms(shorthand.statements, [name])[name]
         if not (is_likely or {*gains(formula.tree)} <= {*gains(rate)}):
             message = (
                 f"These new infections are not a term of `{name}'`; check them, or R0 is wrong."
             )
-            bare.hints.append(Hint(message, line))
+            shorthand.hints.append(Hint(message, line))
 
 
-def _infer_infection(bare: Bare, names: list[str], line: int) -> None:
-    if bare.infection:
+def _infer_infection(shorthand: Shorthand, names: list[str], line: int) -> None:
+    if shorthand.infection:
         raise InputError("list all the infected states on one line, as in infected: E, I.", line)
-    bare.infection = infection_table(bare.statements, dict.fromkeys(names))
-    if not bare.infection:
+    shorthand.infection = infection_table(shorthand.statements, dict.fromkeys(names))
+    if not shorthand.infection:
         raise InputError(
             "no term here looks like new infections. Give each infected state a line with its "
             f"term, as in infected {names[0]}: beta*S*I, or with 0 if it has none.",
             line,
         )
-    for name, term in bare.infection.items():
+    for name, term in shorthand.infection.items():
         if term != "0":
             message = f"R0 counts `{term}` as the new infections in `{name}`."
-            bare.hints.append(Hint(message, line, is_doubt=False))
+            shorthand.hints.append(Hint(message, line, is_doubt=False))

@@ -11,7 +11,7 @@ from epilag.equations.syntax._infection_terms import gains
 from epilag.equations.syntax._suggestions import Hint, as_misspelling, as_product
 from epilag.equations.syntax._unicode import GREEK
 
-_MOST_HINTS = 8
+_MAX_HINTS = 8
 _DELAY = {"value": 1, "min": 0, "max": 20, "group": "Delay"}
 
 
@@ -48,7 +48,7 @@ def free_names(statements: Sequence[Statement], declared: Collection[str]) -> li
 
 
 def starting_states(names: Sequence[str]) -> dict[str, dict[str, Any]]:
-    """Shares of a population, most of it in the first state."""
+    """Fractions of a population, most of it in the first state."""
     if len(names) == 1:
         return {names[0]: {"initial": 0.5}}
     rest = float(f"{0.1 / max(len(names) - 1, 1):.2g}")
@@ -86,27 +86,27 @@ def hints_on_names(
     """For `new` parameters that may be slips. `declared` names are known to be meant."""
     uses = list(_uses(statements))
     counts = Counter(node.name for node, _ in uses)
-    places = {node.name: (each.formula.line, node.column) for node, each in reversed(uses)}
+    locations = {node.name: (each.formula.line, node.column) for node, each in reversed(uses)}
     defined = [each.name for each in statements if each.name]
     states = {each.name for each in statements if each.is_rate}
     known = list(dict.fromkeys([*defined, *sorted(declared), *counts]))
-    settled = [x for x in known if x not in new or x in declared or counts[x] > 1 or x in GREEK]
+    trusted = [x for x in known if x not in new or x in declared or counts[x] > 1 or x in GREEK]
     hints: list[Hint] = []
     for name in (each for each in new if each not in declared and each in counts):
         # Of two names that are each used once, the Greek or else the earlier is taken as right.
-        rivals = [] if name in GREEK else [*settled, *known[: known.index(name)]]
+        candidates = [] if name in GREEK else [*trusted, *known[: known.index(name)]]
         # A rate run into a state, as in betaSI, may be the rate's only appearance.
         product = as_product(name, known) or as_product(name, {*known, *GREEK})
         if product and name not in GREEK and (states & {*product.split("*")} or len(name) > 2):
             message = f"`{name}` is read as one new parameter; did you mean `{product}`?"
             reading = product
-        elif counts[name] == 1 and (other := as_misspelling(name, rivals)):
+        elif counts[name] == 1 and (other := as_misspelling(name, candidates)):
             message = f"`{name}` is used once; did you mean `{other}`?"
             reading = other
         else:
             continue
-        hints.append(Hint(message, *places[name], renamed(typed, statements, name, reading)))
-        if len(hints) == _MOST_HINTS:
+        hints.append(Hint(message, *locations[name], renamed(typed, statements, name, reading)))
+        if len(hints) == _MAX_HINTS:
             break
     if ("e" in declared or "e" in defined) and (powers := _powers_of_e(statements)):
         message = "`e` is defined in this model, so `e^` is not the exponential; write `exp(...)`."

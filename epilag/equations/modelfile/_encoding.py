@@ -5,7 +5,7 @@ import codecs
 from epilag._errors import InputError
 from epilag.equations._limits import MAX_BYTES, too_long
 
-MOST_FILE_BYTES = 4 * MAX_BYTES + 4  # in UTF-32, with its mark
+MAX_FILE_BYTES = 4 * MAX_BYTES + 4  # in UTF-32, with its mark
 
 _MARKS = {
     "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),  # first: it starts like UTF-16's
@@ -14,7 +14,7 @@ _MARKS = {
 
 
 def decoded(content: bytes, filename: str = "") -> str:
-    if len(content) > MOST_FILE_BYTES:
+    if len(content) > MAX_FILE_BYTES:
         raise too_long()
     encoding = next((name for name, mark in _MARKS.items() if content.startswith(mark)), "utf-8")
     # XPPAUT's statements are ASCII, so an old code page can only spoil a comment.

@@ -24,8 +24,8 @@ class Source:
     def statements(self, equations: str) -> tuple[Statement, ...]:
         return parse_statements(equations, *self.position("equations", equations))
 
-    def formula(self, text: str, place: str, key: str) -> Formula:
-        return parse_formula(text, place, *self.position(key, text))
+    def formula(self, text: str, location: str, key: str) -> Formula:
+        return parse_formula(text, location, *self.position(key, text))
 
     def entry_line(self, table: str, name: str) -> int | None:
         start = max(self.text.find(f"[{table}]"), 0)

@@ -70,7 +70,7 @@ def read_description(text: str) -> Description:
             for each in file.entries("thresholds", ("label", "formula", "note"))
         ),
         warnings=tuple(
-            _caution(each, source) for each in file.entries("warnings", ("when", "message"))
+            _run_warning(each, source) for each in file.entries("warnings", ("when", "message"))
         ),
         presets=tuple(_preset(each, quantities) for each in file.entries("presets", _PRESET_KEYS)),
         chart=file.names("chart", [each.name for each in parameters]),
@@ -82,8 +82,8 @@ def read_description(text: str) -> Description:
 def _toml_error(text: str, error: Exception) -> InputError:
     reason, line, column = str(error), None, None
     advice = "Write numbers like 0.5 (not .5 or 0,5), and put text in quotes."
-    if place := re.search(r" \(at line (\d+), column (\d+)\)$", reason):
-        reason, line, column = reason[: place.start()], int(place[1]), int(place[2])
+    if location := re.search(r" \(at line (\d+), column (\d+)\)$", reason):
+        reason, line, column = reason[: location.start()], int(location[1]), int(location[2])
         typed = text.split("\n")[line - 1]
         if typed.startswith("```"):
             advice = "Remove the lines of backticks around the file."
@@ -216,7 +216,7 @@ def _threshold(table: Table, source: Source) -> Threshold:
     return Threshold(table.get("label", ""), table.get("note", ""), formula)
 
 
-def _caution(table: Table, source: Source) -> RunWarning:
+def _run_warning(table: Table, source: Source) -> RunWarning:
     table.require("when", "message")
     when = source.formula(table.get("when", ""), table.place, "when")
     return RunWarning(when, table.get("message", ""))

@@ -1,4 +1,4 @@
-"""Typed access to one TOML table, with errors that name the place."""
+"""Typed access to one TOML table, with errors that name their location."""
 
 from collections.abc import Iterable
 from typing import Any, TypeVar
@@ -10,14 +10,14 @@ _KINDS = {str: "text in quotes", bool: "true or false", dict: "a table", list: "
 
 
 class Table:
-    def __init__(self, content: object, place: str, keys: Iterable[str]) -> None:
+    def __init__(self, content: object, location: str, keys: Iterable[str]) -> None:
         if not isinstance(content, dict):
-            raise InputError(f'{place} must be a table, such as {{ label = "..." }}.')
+            raise InputError(f'{location} must be a table, such as {{ label = "..." }}.')
         for key in content:
             if key not in keys:
-                raise InputError(f"{place} has an unknown key '{key}'. {suggestion(key, keys)}")
+                raise InputError(f"{location} has an unknown key '{key}'. {suggestion(key, keys)}")
         self.content: dict[str, Any] = content
-        self.place = place
+        self.place = location
 
     def require(self, *keys: str) -> None:
         for key in keys:

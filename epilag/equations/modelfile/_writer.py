@@ -9,31 +9,31 @@ from typing import Any
 from epilag.equations.modelfile._positions import Source
 from epilag.equations.syntax._unparse import number_text
 
-Origin = tuple[int | None, bool]
+SourceMapEntry = tuple[int | None, bool]
 """The line that some text came from, and whether its columns are still the same."""
 
 
 @dataclass(frozen=True)
-class Written:
+class GeneratedFile:
     """A model file made from other text."""
 
     text: str
-    origins: Mapping[int, Origin]  # by line of `text`
+    source_map: Mapping[int, SourceMapEntry]  # by line of `text`
 
 
-def written(
+def generate_file(
     content: Mapping[str, Any],
-    equation_origins: Sequence[Origin] = (),
+    equations_map: Sequence[SourceMapEntry] = (),
     entry_lines: Mapping[tuple[str, str], int | None] | None = None,
-) -> Written:
-    """`equation_origins` go with the lines of the equations, `entry_lines` with (table, name)."""
+) -> GeneratedFile:
+    """`equations_map` goes with the lines of the equations, `entry_lines` with (table, name)."""
     source = Source(file_text(content))
     first = source.position("equations", content["equations"])[0]
-    origins = dict(enumerate(equation_origins, first)) if first else {}
+    source_map = dict(enumerate(equations_map, first)) if first else {}
     for (table, name), line in (entry_lines or {}).items():
         if here := source.entry_line(table, name):
-            origins[here] = line, False
-    return Written(source.text, origins)
+            source_map[here] = line, False
+    return GeneratedFile(source.text, source_map)
 
 
 def file_text(content: Mapping[str, Any]) -> str:

@@ -1,4 +1,4 @@
-"""Slopes, switches and rounding errors of SymEngine expressions."""
+"""Derivatives, switches and rounding errors of SymEngine expressions."""
 
 from collections.abc import Sequence
 
@@ -8,14 +8,14 @@ from epilag.equations.symbolic._memo import Expression, Memo
 from epilag.equations.symbolic._translator import TIME
 
 # Newton's method nears a repeated root slowly, so a power keeps some size where its base is 0.
-_LEAST_BASE_SHARE = 1e-3
+_MIN_BASE_FRACTION = 1e-3
 # Keeps the rounding error at a pole below the value itself, so that a pole is never "zero".
-_MOST_CANCELLATION = 1e-10
+_MAX_CANCELLATION = 1e-10
 _BELL_SHAPED = (se.tanh, se.atan, se.cosh)  # in their differences or inverses
 
 
 def derivative(expression: Expression, x: Expression) -> Expression:
-    """Like `diff`, which writes the slope of (x/K)^n as n*(x/K)^n/x: 0/0 at x = 0."""
+    """Like `diff`, which writes the derivative of (x/K)^n as n*(x/K)^n/x: 0/0 at x = 0."""
     if x not in expression.free_symbols:
         return se.S.Zero
     if all(each.args[1].is_Number or each.args[0] == se.E for each in expression.atoms(se.Pow)):
@@ -24,16 +24,16 @@ def derivative(expression: Expression, x: Expression) -> Expression:
     if expression.is_Add:
         return se.Add(*(derivative(each, x) for each in parts))
     if isinstance(expression, se.Piecewise):
-        slopes = [derivative(each, x) for each in parts[::2]]
-        return se.Piecewise(*zip(slopes, parts[1::2], strict=True))
-    slopes = [derivative(each, x) for each in parts]
+        derivatives = [derivative(each, x) for each in parts[::2]]
+        return se.Piecewise(*zip(derivatives, parts[1::2], strict=True))
+    derivatives = [derivative(each, x) for each in parts]
     return se.Add(
-        *(_by_part(expression, i) * slope for i, slope in enumerate(slopes) if not slope.is_zero)
+        *(_by_part(expression, i) * each for i, each in enumerate(derivatives) if not each.is_zero)
     )
 
 
 def _by_part(expression: Expression, index: int) -> Expression:
-    """The slope of a product, power or function by one of its parts."""
+    """The derivative of a product, power or function by one of its parts."""
     parts = expression.args
     if expression.is_Mul:
         return se.Mul(*parts[:index], *parts[index + 1 :])
@@ -46,8 +46,8 @@ def _by_part(expression: Expression, index: int) -> Expression:
 
 def conditions(expressions: Sequence[Expression]) -> list[Expression]:
     """Every comparison that an if, max, min or abs in `expressions` switches on."""
-    pieces = set().union(*(each.atoms(se.Piecewise) for each in expressions))
-    return sorted({test for each in pieces for test in each.args[1::2] if test.args}, key=str)
+    piecewise = set().union(*(each.atoms(se.Piecewise) for each in expressions))
+    return sorted({test for each in piecewise for test in each.args[1::2] if test.args}, key=str)
 
 
 def switch_indicators(condition: Expression) -> list[Expression]:
@@ -61,7 +61,7 @@ def switch_indicators(condition: Expression) -> list[Expression]:
 
 
 def pulse_indicators(expressions: Sequence[Expression], known: set[Expression]) -> list[Expression]:
-    """0 or 1 for the sign and the slope of what smooth functions of time alone are applied to.
+    """0 or 1 for the sign of each argument in time alone, and of that argument's derivative.
 
     A narrow pulse such as exp(-(t - 200)^2) is centred where one of these changes.
     """
@@ -101,6 +101,6 @@ def _power_size(
     base: Expression, exponent: Expression, size: Expression, exponent_size: Expression
 ) -> Expression:
     if exponent.is_Integer and exponent > 0:
-        return exponent * size * (se.Abs(base) + _LEAST_BASE_SHARE * size) ** (exponent - 1)
-    cancellation = size / (se.Abs(base) + _MOST_CANCELLATION * size + 1e-300) if base.args else 1
+        return exponent * size * (se.Abs(base) + _MIN_BASE_FRACTION * size) ** (exponent - 1)
+    cancellation = size / (se.Abs(base) + _MAX_CANCELLATION * size + 1e-300) if base.args else 1
     return se.Abs(base**exponent) * (1 + exponent_size * cancellation)

@@ -13,7 +13,7 @@ from epilag.equations.symbolic._memo import Expression, Memo
 from epilag.equations.symbolic._size import is_real_number
 
 # LLVM's optimiser takes quadratic time over a long function.
-_MOST_OPTIMISED_PARTS = 1000
+_MAX_OPTIMISED_PARTS = 1000
 
 
 class CompiledFunction:
@@ -22,8 +22,8 @@ class CompiledFunction:
     def __init__(self, symbols: Sequence[Expression], expressions: Sequence[Expression]) -> None:
         self._size = len(expressions)
         is_real = Memo(_is_real)
-        # SymEngine ends the process on a number that LLVM has no type for. The slope of (-2)^x
-        # holds one.
+        # SymEngine ends the process on a number that LLVM has no type for. The derivative of
+        # (-2)^x holds one.
         values = [
             each if is_real(each) else se.RealDouble(math.nan)
             for each in (se.Add(x) for x in expressions)  # plain numbers become SymEngine's
@@ -35,7 +35,7 @@ class CompiledFunction:
             values or [0],
             backend="llvm",
             cse=True,
-            opt_level=int(len(is_real) <= _MOST_OPTIMISED_PARTS),
+            opt_level=int(len(is_real) <= _MAX_OPTIMISED_PARTS),
         )
         function, context = self._code.as_ctypes()
         address = ctypes.cast(function, ctypes.c_void_p).value or 0

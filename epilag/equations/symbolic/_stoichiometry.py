@@ -21,8 +21,8 @@ from epilag.equations.symbolic._memo import Expression
 if TYPE_CHECKING:
     from epilag.equations.symbolic._system import System
 
-_MOST_PARTS = 64  # a product that would expand into more stays whole
-_MOST_TERMS = 4000
+_MAX_PARTS = 64  # a product that would expand into more stays whole
+_MAX_TERMS = 4000
 _LAG_DIGITS = 9
 
 
@@ -60,7 +60,7 @@ class Flows:
             )
         }
         self._flows: dict[str, int] = {}
-        self._allowance = _MOST_TERMS
+        self._terms_left = _MAX_TERMS
         self.terms = [
             term for i, rate in enumerate(system.rate_expressions) for term in self.split(i, rate)
         ]
@@ -81,8 +81,8 @@ class Flows:
         columns = self._by_lag if by_lag else self._by_flow
         values = self.coefficients(arguments)
         n, width = len(self._system.states), int(columns.max(initial=0)) + 1
-        places = ((values < 0) * n + self._states) * width + columns
-        both = np.bincount(places, np.abs(values), 2 * n * width).astype(float)
+        indices = ((values < 0) * n + self._states) * width + columns
+        both = np.bincount(indices, np.abs(values), 2 * n * width).astype(float)
         return Stoichiometry(*both.reshape(2, n, width))
 
     @cached_property
@@ -122,13 +122,13 @@ class Flows:
         if expression.is_Mul:
             options = [self._parts(each) for each in arguments]
             count = math.prod(map(len, options))
-            if count > 1 and count > min(_MOST_PARTS, self._allowance):
+            if count > 1 and count > min(_MAX_PARTS, self._terms_left):
                 options = [
                     parts if len(parts) == 1 else [(se.S.One, each)]
                     for parts, each in zip(options, arguments, strict=True)
                 ]
             elif count > 1:
-                self._allowance -= count
+                self._terms_left -= count
             return [
                 (se.Mul(*(c for c, _ in choice)), se.Mul(*(x for _, x in choice)))
                 for choice in product(*options)

@@ -27,7 +27,7 @@ from epilag.equations.symbolic._translator import TIME, TOO_LARGE, Translator, s
 from epilag.equations.symbolic._transmission import transmission_terms
 from epilag.equations.syntax._ast import Formula, Statement
 
-_MOST_HIGHER_SLOPES = 4 * _limits.MAX_SLOPES_SIZE
+_MAX_HIGHER_DERIVATIVES_SIZE = 4 * _limits.MAX_DERIVATIVES_SIZE
 
 
 class System:
@@ -85,7 +85,7 @@ class System:
         self.delay_expressions = list(dict.fromkeys(delay for _, delay in translator.lagged))
         _limits.check_count(len(self.delay_expressions), _limits.MAX_DELAYS, "different delays")
         _limits.check_count(len(translator.lagged), _limits.MAX_LAGGED, "delayed values")
-        self.delay_places = [translator.delay_formulas[each] for each in self.delay_expressions]
+        self.delay_locations = [translator.delay_formulas[each] for each in self.delay_expressions]
         lags = sorted(translator.lagged, key=lambda lag: self.delay_expressions.index(lag[1]))
         self.lag_state = np.array([self.states.index(name) for name, _ in lags], np.int64)
         self.lag_delay = np.array([self.delay_expressions.index(d) for _, d in lags], np.int64)
@@ -98,10 +98,10 @@ class System:
         )
         self.size = self._checked_size(translator)
         """The names, numbers and operations in all formulas, which the time of a step follows."""
-        self._infect_stages()
+        self._infect_chains()
 
     def translator(self, statements: Sequence[Statement]) -> Translator:
-        """For further formulas, in which a distributed delay means this system's stages."""
+        """For further formulas, in which a distributed delay means this system's chain states."""
         translator = Translator(self.visible_states, self.parameters, statements)
         if self.chains:
             translator.lagged, translator.chains = dict(self._lagged), dict(self._chains)
@@ -121,9 +121,10 @@ class System:
         size: int = sum(translator.size(x).nodes for x in (*differentiated, *others))
         if size + sum(translator.size(x).nodes for x in self.delay_expressions) > _limits.MAX_SIZE:
             raise InputError(TOO_LARGE)
-        if sum(translator.size(x).slopes for x in differentiated) > _limits.MAX_SLOPES_SIZE:
+        derivative_nodes = sum(translator.size(x).derivative_nodes for x in differentiated)
+        if derivative_nodes > (limit := _limits.MAX_DERIVATIVES_SIZE):
             raise InputError(
-                f"The model's derivatives would have over {_limits.MAX_SLOPES_SIZE} names, numbers "
+                f"The model's derivatives would have over {limit} names, numbers "
                 "and operations. Use shorter products and fewer functions of functions."
             )
         return size
@@ -132,9 +133,11 @@ class System:
         """Would the derivatives by all variables be brief to write out and compile?"""
         used = set().union(*(each.free_symbols for each in expressions))
         size = Memo(partial(measure, used - {TIME, *self.variable_symbols}))
-        return bool(sum(size(x).slopes for x in expressions) <= _MOST_HIGHER_SLOPES)
+        return bool(
+            sum(size(x).derivative_nodes for x in expressions) <= _MAX_HIGHER_DERIVATIVES_SIZE
+        )
 
-    def _infect_stages(self) -> None:
+    def _infect_chains(self) -> None:
         """A chain that is empty without infection carries it, and R0 must follow it through."""
         for chain in self.chains if self.infected else ():
             if self._vanishes(chain.source, self.infected):
@@ -151,12 +154,12 @@ class System:
         except (RuntimeError, TypeError):  # a comparison became 0/0
             return False
 
-    def stage_starts(self, initial: Floats, parameters: Floats) -> Floats:
-        """The stages at t = 0, as the history leaves them. `initial` holds the file's states."""
+    def chain_starts(self, initial: Floats, parameters: Floats) -> Floats:
+        """The chain states at t = 0, as the history leaves them. `initial` holds the others."""
         state = np.append(initial, np.zeros(len(self.hidden_states)))
         timed = np.array([TIME in each.free_symbols for each in self.history_expressions])
         varying = {TIME, *np.array(self.variable_symbols, object)[timed[self.variable_state]]}
-        unknown: set[Expression] = set()  # stages whose own past is not constant
+        unknown: set[Expression] = set()  # chain states whose own past is not constant
         for index, chain in enumerate(self.chains):
             arguments, shape = self.arguments(state, parameters), len(chain.names)
             mean = float(self._chain_terms[index](arguments)[1])
@@ -168,7 +171,7 @@ class System:
                 )
             past = partial(self._source_past, index, arguments)
             if chain.source.free_symbols & varying:
-                unknown.update(chain.stages)
+                unknown.update(chain.states)
                 starts = weighted_past(past, mean, shape)
             else:
                 starts = np.repeat(past(np.zeros(1)), shape)
@@ -211,13 +214,13 @@ class System:
         return tuple(name for name in self.parameters if symbol(name) in used)
 
     def _derivatives(self, expressions: Sequence[Expression]) -> list[Expression]:
-        slopes = []
+        derivatives = []
         for each in expressions:
             used = each.free_symbols
-            slopes += [
+            derivatives += [
                 derivative(each, x) if x in used else se.S.Zero for x in self.variable_symbols
             ]
-        return slopes
+        return derivatives
 
     def _timed_switches(self, expressions: Sequence[Expression]) -> CompiledFunction | None:
         known = {TIME, *self.parameter_symbols}
@@ -294,18 +297,18 @@ class System:
         return self.compile(term_sizes(self.rate_expressions))
 
     @cached_property
-    def _slopes(self) -> list[Expression]:
+    def _jacobian_expressions(self) -> list[Expression]:
         return self._derivatives(self.rate_expressions)
 
     @cached_property
     def jacobian(self) -> CompiledFunction:
         """Each rate by each variable, flattened from (states, variables)."""
-        return self.compile(self._slopes)
+        return self.compile(self._jacobian_expressions)
 
     @cached_property
     def jacobian_sizes(self) -> CompiledFunction:
         """The scale of the rounding error in each entry of `jacobian`."""
-        return self.compile(term_sizes(self._slopes))
+        return self.compile(term_sizes(self._jacobian_expressions))
 
     @cached_property
     def new_infections(self) -> CompiledFunction:
@@ -331,7 +334,7 @@ class System:
 
     @cached_property
     def history(self) -> CompiledFunction:
-        """The states at t <= 0, given their initial values in the states' places."""
+        """The states at t <= 0, given their initial values as the present states."""
         return self.compile(self.history_expressions)
 
     @cached_property

@@ -9,7 +9,7 @@ import symengine as se
 
 from epilag._errors import InputError
 from epilag.equations._limits import MAX_NESTING, MAX_SIZE, MAX_STATES
-from epilag.equations.symbolic._linear_chain import Chain
+from epilag.equations.symbolic._linear_chain import LinearChain
 from epilag.equations.symbolic._memo import Expression, Memo
 from epilag.equations.symbolic._size import measure
 from epilag.equations.syntax._ast import (
@@ -28,9 +28,9 @@ from epilag.equations.syntax._ast import (
 from epilag.equations.syntax._suggestions import undefined_function, undefined_name
 
 TIME = se.Symbol("t")
-_LARGEST_EXACT_EXPONENT = 16
+_MAX_EXACT_EXPONENT = 16
 # Parts that cancel leave a small expression, but still take time to write out.
-_MOST_VISITS = 4 * MAX_SIZE
+_MAX_VISITS = 4 * MAX_SIZE
 _NOT_REAL = (
     "this has no real value. "
     "Look for a division by zero, or the root or logarithm of a negative number."
@@ -117,7 +117,7 @@ class Translator:
         self.size = Memo(partial(measure, self._constants))
         self.lagged: dict[tuple[str, Expression], Expression] = {}
         self.delay_formulas: dict[Expression, tuple[Formula, int]] = {}
-        self.chains: dict[tuple[Expression, Expression, int], Chain] = {}
+        self.chains: dict[tuple[Expression, Expression, int], LinearChain] = {}
 
     def value(self, formula: Formula) -> Expression:
         return self._checked(formula, self._translate)
@@ -153,7 +153,7 @@ class Translator:
         expression = self._build(node, scope)
         size = self.size(expression)
         self._visits += 1 + (0 if isinstance(node, Number) else len(expression.args) // 4)
-        if size.nodes > MAX_SIZE or self._visits > _MOST_VISITS:
+        if size.nodes > MAX_SIZE or self._visits > _MAX_VISITS:
             raise scope.error(node, TOO_LARGE)
         if size.depth > 2 * MAX_NESTING:
             raise scope.error(node, _TOO_DEEP)
@@ -264,7 +264,7 @@ class Translator:
             return self._choice(node.arguments[0], yes, no, scope)
         return function(*[self._translate(each, scope) for each in node.arguments])
 
-    def _chain(self, node: Call, scope: _Scope) -> Chain:
+    def _chain(self, node: Call, scope: _Scope) -> LinearChain:
         """Delays commute, so under a fixed delay it is the chain's source that lags."""
         _check_count(node, 3, len(node.arguments), scope)
         self._lag(scope)
@@ -293,7 +293,9 @@ class Translator:
             while any(f"{stem}{j + 1}" in taken for j in range(key[2])):
                 stem += "_"
             names = tuple(f"{stem}{j + 1}" for j in range(key[2]))
-            self.chains[key] = Chain(source, mean, names, tuple(map(symbol, names)), scope.formula)
+            self.chains[key] = LinearChain(
+                source, mean, names, tuple(map(symbol, names)), scope.formula
+            )
         return self.chains[key]
 
     def _key(self, name: str, *inputs: Expression) -> tuple[object, ...]:
@@ -327,7 +329,7 @@ def _exact(exponent: Expression) -> Expression:
     if not exponent.is_Number:
         return exponent
     value = float(exponent)
-    is_small_and_whole = value.is_integer() and abs(value) <= _LARGEST_EXACT_EXPONENT
+    is_small_and_whole = value.is_integer() and abs(value) <= _MAX_EXACT_EXPONENT
     return se.Integer(int(value)) if is_small_and_whole else se.RealDouble(value)
 
 

@@ -27,16 +27,16 @@ def transmission_terms(system: "System", declared: Sequence[Expression]) -> list
     flows = system.flows
     if not (flows.has_delayed_copies or system.chains):
         return list(declared)
-    last_stages = {chain.value: chain.stages[-1] for chain in system.chains}
+    last_states = {chain.value: chain.states[-1] for chain in system.chains}
     named = [
         term
         for state, each in zip(system.infected, declared, strict=True)
-        for term in flows.split(state, each.xreplace(last_stages))
+        for term in flows.split(state, each.xreplace(last_states))
     ]
     copies = [x for x in flows.terms if x.state in system.infected and _is_copy(flows, x, named)]
-    first_stage = len(system.visible_states)
+    first_chain_state = len(system.visible_states)
     shifts = {each.flow: each.shift for each in named}
-    delayed = {x.flow for x in copies if x.shift != shifts[x.flow] or x.state >= first_stage}
+    delayed = {x.flow for x in copies if x.shift != shifts[x.flow] or x.state >= first_chain_state}
     if not delayed:
         return list(declared)
     counted = [x for x in copies if x.flow in delayed] + [x for x in named if x.flow not in delayed]

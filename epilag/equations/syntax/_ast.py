@@ -56,7 +56,7 @@ Node = Number | Name | Call | Sum | Product | Power | Comparison
 
 @dataclass(frozen=True)
 class Formula:
-    """An expression, and the place to name in an error about it."""
+    """An expression, and the location to name in an error about it."""
 
     tree: Node
     place: str = field(compare=False)
@@ -66,10 +66,12 @@ class Formula:
         return located_error(problem, self.place, self.line, column)
 
 
-def located_error(problem: str, place: str, line: int | None, column: int | None) -> InputError:
+def located_error(problem: str, location: str, line: int | None, column: int | None) -> InputError:
     if line:
         return InputError(problem, line, column)
-    return InputError(f"{place}, column {column}: {problem}" if column else f"{place}: {problem}")
+    return InputError(
+        f"{location}, column {column}: {problem}" if column else f"{location}: {problem}"
+    )
 
 
 @dataclass(frozen=True)

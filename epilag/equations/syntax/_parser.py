@@ -23,7 +23,7 @@ from epilag.equations.syntax._ast import (
     parts,
     walk,
 )
-from epilag.equations.syntax._unicode import AmbiguousError, Spelled, respelled
+from epilag.equations.syntax._unicode import AmbiguousError, NormalisedText, normalise
 
 NAME_PATTERN = r"[A-Za-z][A-Za-z0-9_]*"
 
@@ -147,8 +147,10 @@ def _advice(text: str, error: UnexpectedInput, start: str) -> str:
     return f"'{token}' is not expected here. Remove it, or put a name or a number before it."
 
 
-def parse_spelled(parser: Lark, start: str, code: Spelled, place: str, line: int | None) -> Any:
-    """What `parser` builds from one line, with columns as they were before respelling."""
+def parse_normalised(
+    parser: Lark, start: str, code: NormalisedText, location: str, line: int | None
+) -> Any:
+    """What `parser` builds from one line, with columns as they were before it was normalised."""
     depth, token = 0, None
     reader = parser.parse_interactive(code.text, start=start)
     try:
@@ -157,33 +159,33 @@ def parse_spelled(parser: Lark, start: str, code: Spelled, place: str, line: int
             depth += (token in ("(", "[", "{")) - (token in (")", "]", "}"))
             if depth > MAX_NESTING:
                 problem = f"brackets nest over {MAX_NESTING} deep. Name a part."
-                raise located_error(problem, place, line, token.column)
+                raise located_error(problem, location, line, token.column)
             if len(token) > MAX_WORD:
                 problem = f"a name or number has over {MAX_WORD} characters. Shorten it."
-                raise located_error(problem, place, line, token.column)
+                raise located_error(problem, location, line, token.column)
         result = reader.feed_eof(token)  # type: ignore[no-untyped-call]
     except UnexpectedInput as error:
         column = code.columns[error.pos_in_stream or 0] if code.columns else 1
-        raise located_error(_advice(code.text, error, start), place, line, column) from None
+        raise located_error(_advice(code.text, error, start), location, line, column) from None
     level = [result[-1] if isinstance(result, tuple) else result]
     for _ in range(MAX_NESTING + 1):
         level = [part for node in level for part in parts(node)]
     if level:
-        raise located_error("this nests too deeply. Name a part.", place, line, code.columns[0])
+        raise located_error("this nests too deeply. Name a part.", location, line, code.columns[0])
     return result
 
 
-def plain_code(text: str, place: str, line: int | None, column: int = 1) -> Spelled:
+def plain_code(text: str, location: str, line: int | None, column: int = 1) -> NormalisedText:
     try:
-        return respelled(text, column)
+        return normalise(text, column)
     except AmbiguousError as error:
-        raise located_error(error.args[0], place, line, error.args[1]) from None
+        raise located_error(error.args[0], location, line, error.args[1]) from None
 
 
-def parse_formula(text: str, place: str, line: int | None = None, column: int = 1) -> Formula:
+def parse_formula(text: str, location: str, line: int | None = None, column: int = 1) -> Formula:
     """`line` and `column` say where `text` starts."""
-    code = plain_code(text, place, line, column)
-    return Formula(parse_spelled(_parser(), "expression", code, place, line), place, line)
+    code = plain_code(text, location, line, column)
+    return Formula(parse_normalised(_parser(), "expression", code, location, line), location, line)
 
 
 def without_comment(line: str) -> str:
@@ -202,13 +204,13 @@ def parse_statements(
     check_count(len(lines), MAX_STATEMENTS, "equations and named expressions")
     found = []
     for index, typed in lines:
-        place, line = f"Equations, line {index + 1}", first_line and first_line + index
-        code = plain_code(typed, place, line, 1 if index else first_column)
+        location, line = f"Equations, line {index + 1}", first_line and first_line + index
+        code = plain_code(typed, location, line, 1 if index else first_column)
         if code.text.strip():
-            name, is_rate, arguments, tree = parse_spelled(
-                _parser(), "statement", code, place, line
+            name, is_rate, arguments, tree = parse_normalised(
+                _parser(), "statement", code, location, line
             )
-            found.append(Statement(name, is_rate, arguments, Formula(tree, place, line)))
+            found.append(Statement(name, is_rate, arguments, Formula(tree, location, line)))
     refuse_rates_on_the_right(found)
     return tuple(found)
 

@@ -1,4 +1,4 @@
-"""Likely mends for names that are misspelt or run together."""
+"""Suggested fixes for names that are misspelt or run together."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -30,7 +30,7 @@ class Question(InputError):
 
 @dataclass(frozen=True)
 class Hint:
-    """A remark on text that is legal, but may not mean what its author thinks."""
+    """A note on text that is legal, but may not mean what its author thinks."""
 
     message: str
     line: int | None = None
@@ -69,15 +69,15 @@ def _stem(name: str) -> str:
 
 def undefined_name(name: str, known: Collection[str]) -> str:
     product = as_product(name, {*known, "t"})
-    mend = f"Did you mean {product}?" if product else suggestion(name, known)
-    return f"'{name}' is not defined. Add it to [parameters]. {mend}"
+    advice = f"Did you mean {product}?" if product else suggestion(name, known)
+    return f"'{name}' is not defined. Add it to [parameters]. {advice}"
 
 
 def undefined_function(name: str, known: Collection[str]) -> str:
     if name == "delay":
-        mend = "Write a delay as x(t - tau)."
+        advice = "Write a delay as x(t - tau)."
     elif product := as_product(name, known):
-        mend = f"Did you mean {product}(...)?"
-    elif not (mend := suggestion(name, known)).startswith("Did"):
-        mend = f"Write {name}*(...) to multiply, or define it with a line {name}(u) = ..."
-    return f"there is no function '{name}'. {mend}"
+        advice = f"Did you mean {product}(...)?"
+    elif not (advice := suggestion(name, known)).startswith("Did"):
+        advice = f"Write {name}*(...) to multiply, or define it with a line {name}(u) = ..."
+    return f"there is no function '{name}'. {advice}"

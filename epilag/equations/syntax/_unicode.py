@@ -1,4 +1,4 @@
-"""Equations as people type or paste them, respelled in the plain characters of the grammar."""
+"""Equations as people type or paste them, normalised to the plain characters of the grammar."""
 
 import re
 import unicodedata
@@ -49,13 +49,13 @@ class AmbiguousError(Exception):
     """Text with two readings. The arguments are the advice and the column."""
 
 
-class Spelled(NamedTuple):
+class NormalisedText(NamedTuple):
     text: str
     columns: list[int]  # where each character was in the original
 
     def replaced(
         self, pattern: str | re.Pattern[str], new: Callable[[re.Match[str]], str]
-    ) -> "Spelled":
+    ) -> "NormalisedText":
         parts, columns, done = [], [], 0
         for match in re.finditer(pattern, self.text):
             start, text = match.start(), new(match)
@@ -63,11 +63,11 @@ class Spelled(NamedTuple):
                 parts += [self.text[done:start], text]
                 columns += self.columns[done:start] + [self.columns[start]] * len(text)
                 done = match.end()
-        return Spelled("".join(parts) + self.text[done:], columns + self.columns[done:])
+        return NormalisedText("".join(parts) + self.text[done:], columns + self.columns[done:])
 
 
-def respelled(text: str, first_column: int = 1) -> Spelled:
-    line = Spelled(text, list(range(first_column, first_column + len(text))))
+def normalise(text: str, first_column: int = 1) -> NormalisedText:
+    line = NormalisedText(text, list(range(first_column, first_column + len(text))))
     if not text.isascii():
         line = line.replaced(r"[^\x00-\x7f]", lambda match: _plain(match[0]))
         line = line.replaced(rf"{_DOT_ABOVE}(\w*)", lambda match: f"{match[1]}'")

@@ -10,10 +10,10 @@ from epilag.equations.symbolic._memo import Expression
 from epilag.equations.symbolic._translator import TIME, symbol
 from epilag.equations.syntax._unparse import number_text
 
-_LONGEST_NAME = 9
-_LONGEST_PART = 300  # so that no line reaches XPPAUT's 1024 characters
-_LONGEST_STEP = 0.05
-_MOST_ROWS = 20_000
+_MAX_NAME_LENGTH = 9
+_MAX_PART_LENGTH = 300  # so that no line reaches XPPAUT's 1024 characters
+_MAX_STEP = 0.05
+_MAX_ROWS = 20_000
 _BUILT_IN = (
     "t pi sin cos tan asin acos atan atan2 sinh cosh tanh exp ln log log10 sqrt abs heav sign "
     "max min mod flr ceil ran normal poisson delay shift ishift del_shft if then else not sum of "
@@ -42,10 +42,10 @@ class _Exporter:
             self._symbols[variable] = f"delay({state},{delay})"
 
     def _fresh(self, wanted: str) -> str:
-        name, count = wanted[:_LONGEST_NAME], 1
+        name, count = wanted[:_MAX_NAME_LENGTH], 1
         while name.lower() in self._taken:
             count += 1
-            name = f"{wanted[: _LONGEST_NAME - len(str(count)) - 1]}_{count}"
+            name = f"{wanted[: _MAX_NAME_LENGTH - len(str(count)) - 1]}_{count}"
         self._taken.add(name.lower())
         return name
 
@@ -81,12 +81,12 @@ class _Exporter:
     def _options(self) -> str:
         t_end = self._model.description.t_end
         # With a delay, XPPAUT's error falls only in proportion to the step.
-        steps = max(1e6 if self._model.delays.size else 1e3, min(t_end / _LONGEST_STEP, 1e9))
-        step, stride = t_end / steps, math.ceil(steps / _MOST_ROWS)
+        steps = max(1e6 if self._model.delays.size else 1e3, min(t_end / _MAX_STEP, 1e9))
+        step, stride = t_end / steps, math.ceil(steps / _MAX_ROWS)
         options = f"total={number_text(t_end)}, dt={step:g}, nout={stride}"
         if self._model.delays.size:
             options += f", delay={2 * float(self._model.delays.max()) + 1:g}"
-        return f"@ {options}, maxstor={_MOST_ROWS + 10}, bound=1e30"
+        return f"@ {options}, maxstor={_MAX_ROWS + 10}, bound=1e30"
 
     def _formula(self, expression: Expression) -> str:
         """XPPAUT takes a minus sign only at the start of a formula or a bracket."""
@@ -124,11 +124,11 @@ class _Exporter:
                 above.append(f"*{self._operand(factor)}")
         return sign + self._joined([*(above or ["*1"]), *below], "*")
 
-    def _joined(self, pieces: list[str], plain: str) -> str:
-        """Each piece starts with its operator."""
-        text = pieces[0].removeprefix(plain)
-        for piece in pieces[1:]:
-            text = self._short(text) + piece
+    def _joined(self, operands: list[str], plain: str) -> str:
+        """Each operand starts with its operator."""
+        text = operands[0].removeprefix(plain)
+        for operand in operands[1:]:
+            text = self._short(text) + operand
         return self._short(text)
 
     def _operand(self, expression: Expression) -> str:
@@ -138,7 +138,7 @@ class _Exporter:
         return text if is_tight and not text.startswith(("-", "if(")) else f"({text})"
 
     def _short(self, text: str) -> str:
-        if len(text) <= _LONGEST_PART or not self._may_name_parts:
+        if len(text) <= _MAX_PART_LENGTH or not self._may_name_parts:
             return text
         if text not in self._parts:
             self._parts[text] = self._fresh(f"part{len(self._parts) + 1}")

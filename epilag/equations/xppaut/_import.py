@@ -6,7 +6,7 @@ from typing import Any
 
 from epilag._errors import InputError, suggestion
 from epilag.equations import _limits
-from epilag.equations.modelfile._writer import Written, written
+from epilag.equations.modelfile._writer import GeneratedFile, generate_file
 from epilag.equations.symbolic._translator import FUNCTIONS
 from epilag.equations.syntax._ast import Call, Comparison, Name, Node, Number, Power, Product, Sum
 from epilag.equations.syntax._infection_terms import infection_table
@@ -39,7 +39,7 @@ _TIGHT_COMPARISON = (
 )
 
 
-def from_ode(text: str, title: str = "") -> tuple[Written, list[Hint]]:
+def from_ode(text: str, title: str = "") -> tuple[GeneratedFile, list[Hint]]:
     """The model file, and notes on where XPPAUT's meaning may come as a surprise."""
     return _Importer(list(read_entries(text))).convert(title, _INFECTED.findall(text))
 
@@ -67,7 +67,7 @@ class _Importer:
     def _of(self, *kinds: str) -> list[Entry]:
         return [each for each in self._entries if each.kind in kinds]
 
-    def convert(self, title: str, comments: list[str]) -> tuple[Written, list[Hint]]:
+    def convert(self, title: str, comments: list[str]) -> tuple[GeneratedFile, list[Hint]]:
         if not self._of("rate"):
             raise InputError(
                 "The XPPAUT file has no differential equation. Add one, such as x'=-x."
@@ -85,7 +85,9 @@ class _Importer:
                 outputs[left] = {}
             lines.append((f"{left} = {right}\n", entry.line))
         states = {each.name: self._start(each) for each in self._of("rate")}
-        places = {("states", self._state(each)): each.line for each in self._of("init", "history")}
+        entry_lines = {
+            ("states", self._state(each)): each.line for each in self._of("init", "history")
+        }
         content = {
             "title": title.encode(errors="replace").decode(),
             "summary": " ".join(each.message for each in self._notes),
@@ -98,7 +100,9 @@ class _Importer:
             "infection": self._infection("".join(text for text, _ in lines), comments),
         }
         content = {key: value for key, value in content.items() if value}
-        return written(content, [(line, False) for _, line in lines], places), self._notes
+        return generate_file(
+            content, [(line, False) for _, line in lines], entry_lines
+        ), self._notes
 
     def _infection(self, equations: str, comments: list[str]) -> dict[str, str]:
         """XPPAUT has no such notion, so it stands in a comment. Other comments are left alone."""
@@ -170,8 +174,8 @@ class _Importer:
         if name in ("t", "pi"):
             return name
         if not (found := self._declared.get(name)):
-            mend = suggestion(name, [each.name for each in self._declared.values()])
-            problem = f"'{node.name}' is not defined. Declare it with par {node.name}=1. {mend}"
+            advice = suggestion(name, [each.name for each in self._declared.values()])
+            problem = f"'{node.name}' is not defined. Declare it with par {node.name}=1. {advice}"
             raise InputError(problem, entry.line, node.column)
         if entry.kind == found.kind == "fixed" and found.line > entry.line:
             self._note(entry, _OUT_OF_ORDER)
@@ -187,9 +191,9 @@ class _Importer:
             raise refusal(f"{_REFUSED_FUNCTIONS[name]} ({name})", entry.line, node.column)
         if name == "delay":
             raise InputError(_ONLY_STATES, entry.line, node.column)
-        mend = f"Write {node.name}*(...) to multiply, or delay({node.name},tau) for a delay."
-        mend = mend if found else suggestion(name, FUNCTIONS)
-        raise InputError(f"there is no function '{node.name}'. {mend}", entry.line, node.column)
+        advice = f"Write {node.name}*(...) to multiply, or delay({node.name},tau) for a delay."
+        advice = advice if found else suggestion(name, FUNCTIONS)
+        raise InputError(f"there is no function '{node.name}'. {advice}", entry.line, node.column)
 
     def _state(self, entry: Entry) -> str:
         found = self._declared.get(entry.name.lower())

@@ -10,8 +10,8 @@ from typing import Any
 from lark import Lark, Token, v_args
 
 from epilag.equations.syntax._ast import Call, Comparison, Node, Number, Power, Product, Sum
-from epilag.equations.syntax._parser import NAME_PATTERN, Builder, parse_spelled
-from epilag.equations.syntax._unicode import Spelled
+from epilag.equations.syntax._parser import NAME_PATTERN, Builder, parse_normalised
+from epilag.equations.syntax._unicode import NormalisedText
 
 _GRAMMAR = rf"""
 expression: sum
@@ -88,6 +88,6 @@ def _parser() -> Lark:
 
 
 def parse_ode_formula(text: str, line: int, column: int) -> Node:
-    code = Spelled(text, list(range(column, column + len(text))))
-    tree: Node = parse_spelled(_parser(), "expression", code, "", line)
+    code = NormalisedText(text, list(range(column, column + len(text))))
+    tree: Node = parse_normalised(_parser(), "expression", code, "", line)
     return tree

@@ -13,7 +13,7 @@ INFECTED = "\nI' = beta*S*I - gamma*I"
 
 
 @pytest.mark.parametrize(
-    ("line", "column", "words", "mended"),
+    ("line", "column", "words", "fixed"),
     [
         ("S' = A - dS - beta*S*I", 10, "did you mean d*S?", "S' = A - d*S - beta*S*I"),
         ("dS/dt = A − β*S*I − dS", 21, "did you mean d*S?", "dS/dt = A − β*S*I − d*S"),
@@ -25,13 +25,13 @@ INFECTED = "\nI' = beta*S*I - gamma*I"
         ("S' = -beta*S*I + s*dB1", 20, "noise", "S' = -beta*S*I"),
     ],
 )
-def test_a_likely_slip_is_asked_about(line, column, words, mended):
+def test_a_likely_slip_is_asked_about(line, column, words, fixed):
     for read in (draft, epilag.parse):
         with pytest.raises(Question, match=re.escape(words)) as caught:
             read(line + INFECTED)
     assert (caught.value.line, caught.value.column) == (1, column)
     first, *others = pickle.loads(pickle.dumps(caught.value)).fixes
-    assert first.text == mended + INFECTED
+    assert first.text == fixed + INFECTED
     assert all(draft(each.text).model.states == ("S", "I") for each in (first, *others))
     assert bool(others) == (words != "noise")
 
@@ -79,7 +79,7 @@ def test_values_become_parameters(lines, values):
         ("y' = a*dt", 8, "step in time"),
     ],
 )
-def test_errors_keep_their_places(line, column, words):
+def test_errors_keep_their_locations(line, column, words):
     with pytest.raises(epilag.InputError, match=words) as caught:
         epilag.parse(f"x' = a - b*x\n{line}")
     assert (caught.value.line, caught.value.column) == (2, column)

@@ -72,7 +72,7 @@ def test_values(rate, value):
         (model_text("x' = -x", {"x": 1}, {"β": 1}), 8, 1, "write β as beta"),
     ],
 )
-def test_errors_are_placed_in_the_typed_text(typed, line, column, words):
+def test_errors_are_located_in_the_typed_text(typed, line, column, words):
     with pytest.raises(epilag.InputError, match=re.escape(words)) as caught:
         draft(typed)
     assert (caught.value.line, caught.value.column) == (line, column)

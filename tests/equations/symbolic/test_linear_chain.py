@@ -34,12 +34,12 @@ def test_an_exponential_solution_carries_on_from_its_history(shape):
     assert_allclose(run(TIMES)[:, 0], np.exp(rate * TIMES), rtol=1e-9)
 
 
-def test_the_stages_start_from_a_history_that_jumps():
+def test_the_chain_states_start_from_a_history_that_jumps():
     model = build("x' = gamma_delay(x, 3, 3)", {"x": with_history(5, "if(t > -1.7, 1, 0)")})
     assert_allclose(model.initial_vector[1:], gammainc([1, 2, 3], 1.7), rtol=1e-9)
 
 
-def test_the_stages_follow_the_start_and_cannot_be_set():
+def test_the_chain_states_follow_the_start_and_cannot_be_set():
     model = build("x' = -gamma_delay(gamma_delay(x^2, 1, 1) + 1, 1, 2)", {"x": 1})
     assert_array_equal(
         model.with_values({"x": 3, "delay_stage1": 0}).initial_vector, [3, 9, 10, 10]
@@ -47,7 +47,7 @@ def test_the_stages_follow_the_start_and_cannot_be_set():
     assert [each.is_hidden for each in model.description.states] == [False, True, True, True]
 
 
-def test_a_formula_from_outside_the_file_reads_the_same_stages():
+def test_a_formula_from_outside_the_file_reads_the_same_chain_states():
     model = build("a = gamma_delay(u(t - 1), 4, 3); u' = -0*u(t - 2)", {"u": with_history(1, 0)})
     run = epilag.simulate(model, 11, rtol=1e-10)
     found = along(model, parse_formula("a", ""), run, TIMES + 1)
@@ -72,7 +72,7 @@ def test_the_logistic_equation_with_shape_two_turns_unstable_at_a_mean_of_four()
 @pytest.mark.parametrize(
     "new", ["b*(1 - I)*gamma_delay(I, 5, 3)", "gamma_delay(b*(1 - I)*I, 5, 3)"]
 )
-def test_r0_follows_infection_through_the_stages(new):
+def test_r0_follows_infection_through_the_chain_states(new):
     model = build(f"I' = {new} - I/4", {"I": 0.1}, {"b": 0.5}, tail=f'[infection]\nI = "{new}"')
     assert epilag.reproduction_number(model) == pytest.approx(2)
     assert [each.state["I"] for each in epilag.equilibria(model)] == pytest.approx([0, 0.5])

@@ -11,7 +11,7 @@ import epilag
 from tests.support.engine import build, model_text
 
 
-def rate_and_slope(expression, x):
+def rate_and_derivative(expression, x):
     model = build(f"x' = {expression}", {"x": 1}, {"n": 2.5}).with_values({"x": x})
     return model.system.rates(model.arguments())[0], model.system.jacobian(model.arguments()).sum()
 
@@ -27,7 +27,7 @@ def rate_and_slope(expression, x):
     ],
 )  # fmt: skip
 def test_values(expression, value):
-    assert rate_and_slope(expression, 2)[0] == pytest.approx(value, rel=1e-15)
+    assert rate_and_derivative(expression, 2)[0] == pytest.approx(value, rel=1e-15)
 
 
 @pytest.mark.parametrize(
@@ -48,15 +48,15 @@ def test_values(expression, value):
         ("x^n + n^x", lambda x: x**2.5 + 2.5**x),
     ],
 )
-def test_functions_and_their_slopes(expression, function):
+def test_functions_and_their_derivatives(expression, function):
     for x in (0.5, 1.3):
-        slope = (function(x + 1e-6) - function(x - 1e-6)) / 2e-6
-        assert_allclose(rate_and_slope(expression, x), [function(x), slope], rtol=1e-8)
+        derivative = (function(x + 1e-6) - function(x - 1e-6)) / 2e-6
+        assert_allclose(rate_and_derivative(expression, x), [function(x), derivative], rtol=1e-8)
 
 
 @pytest.mark.parametrize("expression", ["x^n", "(x/3)^n", "(x/n)^n", "(n*x)^n/(1 + (n*x)^n)"])
 def test_a_hill_term_is_flat_at_zero(expression):
-    assert rate_and_slope(expression, 0) == (0, 0)
+    assert rate_and_derivative(expression, 0) == (0, 0)
 
 
 def test_names_that_other_tools_reserve_are_ordinary():

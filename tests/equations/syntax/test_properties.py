@@ -13,7 +13,7 @@ from epilag.equations.syntax._unparse import formula_text
 from tests.support.engine import build, random_values
 from tests.support.random_text import damaged, random_tree
 
-BARE = """\
+SHORTHAND = """\
 N(t) = S + I   # everyone
 dS/dt = μ − β*S*I(t−τ)/N − μ*S
 I′ = β*S*gamma_delay(I, τ, 2)/N*if(1 < t < 3, 1, e^(-μ)) − γ₁*I
@@ -42,12 +42,12 @@ FILE = templates()["sirs-campaign"].read_text(encoding="utf-8")
 @pytest.mark.parametrize(
     ("text", "read"),
     [
-        (BARE, lambda text: draft(text).model),
+        (SHORTHAND, lambda text: draft(text).model),
         (ODE, lambda text: draft(text, filename="a.ode").model),
         (FILE, lambda text: draft(text).model),
         (FILE, epilag.parse),
     ],
-    ids=["bare", "ode", "file in the editor", "file"],
+    ids=["shorthand", "ode", "file in the editor", "file"],
 )
 def test_damaged_text_gives_a_model_or_an_error_with_a_real_place(text, read):
     random, accepted, count = Random(1), 0, 300

@@ -95,7 +95,7 @@ def test_a_round_trip_keeps_the_trajectories(path, tmp_path):
     assert_round_trip(epilag.load(path), tmp_path)
 
 
-def test_export_mends_what_xppaut_would_misread(tmp_path):
+def test_export_rewrites_what_xppaut_would_misread(tmp_path):
     terms = " + ".join(f"sin({k}*x)/{k}e3" for k in range(1, 90))
     model = build(
         f"a = x*X; x' = -a(t - T)*2^T^-2 + {terms}; X' = if(t < T + 1, -X, a_very_long_name)",
