@@ -16,7 +16,7 @@ from epilag.data._encoding import decoded
 from epilag.data._numbers import Stored, is_number
 from epilag.data._options import Options
 from epilag.data._preview import Preview
-from epilag.data._spellings import spelling
+from epilag.data._time_formats import spelling
 
 LARGEST_FILE = 20 * 2**20
 _LARGEST_UNPACKED = 60 * 2**20

@@ -7,8 +7,8 @@ from epilag.data._cells import Row
 from epilag.data._numbers import is_number
 from epilag.data._options import Options, folded
 from epilag.data._preview import ask
-from epilag.data._spellings import spelling, time_word
 from epilag.data._table import Table
+from epilag.data._time_formats import spelling, time_word
 
 
 @dataclass(frozen=True)

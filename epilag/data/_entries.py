@@ -11,8 +11,8 @@ from epilag.data._columns import time_column, value_column
 from epilag.data._numbers import is_missing, is_number
 from epilag.data._options import Options, folded
 from epilag.data._preview import OpenQuestions, Preview, listed, question, quoted
-from epilag.data._spellings import spelling
 from epilag.data._table import Table, sample
+from epilag.data._time_formats import spelling
 from epilag.data._times import Times, read_times
 
 _TOTAL = re.compile(

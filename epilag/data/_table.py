@@ -12,7 +12,7 @@ from epilag.data._cells import Row, is_figure
 from epilag.data._numbers import is_missing, is_number
 from epilag.data._options import Options, folded
 from epilag.data._preview import ask, quoted
-from epilag.data._spellings import spelling, time_word
+from epilag.data._time_formats import spelling, time_word
 
 _SAMPLE_ROWS = 200
 _LONGEST_PREAMBLE = 200

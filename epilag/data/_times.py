@@ -11,7 +11,7 @@ from epilag._errors import InputError
 from epilag.data._numbers import decimal_mark, is_number, number
 from epilag.data._options import Options
 from epilag.data._preview import Preview, ask, quoted
-from epilag.data._spellings import Spelling, spelling, time_word
+from epilag.data._time_formats import Spelling, spelling, time_word
 
 _SERIAL_ORIGIN = date(1899, 12, 30)
 _LIKELY_SERIALS = (20_000, 60_000)  # 1954 to 2064

@@ -3,7 +3,7 @@
 from epilag.studies.fitting._counts import MOST_ROWS
 from epilag.studies.fitting._fit import fit
 from epilag.studies.fitting._likelihood import LIKELIHOODS
-from epilag.studies.fitting._observer import observables
+from epilag.studies.fitting._observation_model import observables
 from epilag.studies.fitting._overlay import Overlay, overlay
 from epilag.studies.fitting._result import Comparison, Estimate, Fit
 

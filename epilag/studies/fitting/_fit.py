@@ -11,17 +11,22 @@ from epilag._errors import InputError
 from epilag._native import Floats
 from epilag.data import Kind
 from epilag.equations import Model
-from epilag.studies.fitting._comparison import checked_groups, rival_of
 from epilag.studies.fitting._counts import counts_of
-from epilag.studies.fitting._curvature import curvature_at
-from epilag.studies.fitting._doubts import Ends
+from epilag.studies.fitting._diagnostics import Ends
+from epilag.studies.fitting._fisher_information import curvature_at
 from epilag.studies.fitting._likelihood import Likelihood, LikelihoodName
+from epilag.studies.fitting._multistart import search
+from epilag.studies.fitting._nested_models import checked_groups, rival_of
 from epilag.studies.fitting._objective import Objective, Point
-from epilag.studies.fitting._observer import Observer
-from epilag.studies.fitting._profile import CLEARLY_BETTER, BetterFitError, End, interval_end
+from epilag.studies.fitting._observation_model import Observer
+from epilag.studies.fitting._profile_likelihood import (
+    CLEARLY_BETTER,
+    BetterFitError,
+    End,
+    interval_end,
+)
 from epilag.studies.fitting._report import failure, report
 from epilag.studies.fitting._result import Fit
-from epilag.studies.fitting._search import search
 from epilag.studies.fitting._unknowns import SCALE, Bounds, unknowns_of
 from epilag.studies.fitting._work import OutOfWorkError, Work
 

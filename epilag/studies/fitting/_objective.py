@@ -9,7 +9,7 @@ from scipy.optimize import least_squares
 from epilag._errors import InputError
 from epilag._native import Floats
 from epilag.studies.fitting._likelihood import Likelihood
-from epilag.studies.fitting._observer import Observer
+from epilag.studies.fitting._observation_model import Observer
 from epilag.studies.fitting._unknowns import SCALE, Unknown
 from epilag.studies.fitting._work import Work
 

@@ -7,7 +7,7 @@ from epilag._errors import finite_number
 from epilag._native import Floats
 from epilag.equations import Model
 from epilag.studies.fitting._counts import counts_of
-from epilag.studies.fitting._observer import Observer
+from epilag.studies.fitting._observation_model import Observer
 
 if TYPE_CHECKING:
     import pandas as pd

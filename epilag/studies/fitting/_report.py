@@ -7,10 +7,10 @@ import numpy as np
 
 from epilag._native import Floats
 from epilag.equations import Model
-from epilag.studies.fitting import _doubts
-from epilag.studies.fitting._comparison import Rival, aic, comparison
+from epilag.studies.fitting import _diagnostics
 from epilag.studies.fitting._counts import Counts
-from epilag.studies.fitting._curvature import Curvature, band, curvature_at
+from epilag.studies.fitting._fisher_information import Curvature, band, curvature_at
+from epilag.studies.fitting._nested_models import Rival, aic, comparison
 from epilag.studies.fitting._objective import Objective, Point
 from epilag.studies.fitting._result import Estimate, Fit, Status
 from epilag.studies.fitting._unknowns import SCALE
@@ -23,7 +23,7 @@ def report(
     model: Model,
     objective: Objective,
     best: Point,
-    ends: Sequence[_doubts.Ends],
+    ends: Sequence[_diagnostics.Ends],
     rivals: Sequence[Rival],
 ) -> Fit:
     counts, likelihood = objective.observer.counts, objective.likelihood
@@ -45,8 +45,8 @@ def report(
         aic=aic(objective, best),
         warnings=(
             *counts.warnings,
-            *_doubts.about_unknowns(objective.unknowns, best, local, ends),
-            *_doubts.about_residuals(objective, best, mean),
+            *_diagnostics.about_unknowns(objective.unknowns, best, local, ends),
+            *_diagnostics.about_residuals(objective, best, mean),
             *objective.observer.run(objective.observer.model.with_values(values)).warnings,
         ),
         comparisons=tuple(comparison(model, objective, best, each) for each in rivals),
@@ -73,7 +73,7 @@ def failure(model: Model, objective: Objective) -> Fit:
     )
 
 
-def _outcome(objective: Objective, ends: Sequence[_doubts.Ends]) -> tuple[Status, str]:
+def _outcome(objective: Objective, ends: Sequence[_diagnostics.Ends]) -> tuple[Status, str]:
     if objective.work.ran_out:
         reason = "it reached its limit of work"
     elif any(end.set_by == "unfinished" for pair in ends for end in pair):
@@ -86,9 +86,9 @@ def _outcome(objective: Objective, ends: Sequence[_doubts.Ends]) -> tuple[Status
 
 
 def _estimates(
-    objective: Objective, best: Point, local: Curvature, ends: Sequence[_doubts.Ends]
+    objective: Objective, best: Point, local: Curvature, ends: Sequence[_diagnostics.Ends]
 ) -> dict[str, Estimate]:
-    on_bound, lost = _doubts.on_bound(best, ends), _doubts.undetermined(local, ends)
+    on_bound, lost = _diagnostics.on_bound(best, ends), _diagnostics.undetermined(local, ends)
     found = {}
     for n, unknown in enumerate(objective.unknowns):
         low, high = (

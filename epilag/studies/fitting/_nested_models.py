@@ -8,9 +8,9 @@ import numpy as np
 from epilag._errors import InputError
 from epilag._native import Floats
 from epilag.equations import Model
+from epilag.studies.fitting._multistart import search
 from epilag.studies.fitting._objective import Objective, Point
 from epilag.studies.fitting._result import Comparison
-from epilag.studies.fitting._search import search
 from epilag.studies.fitting._unknowns import SCALE, checked_name
 
 _MOST_COMPARISONS = 8

@@ -7,9 +7,9 @@ from scipy.sparse.csgraph import connected_components
 from scipy.special import chdtrc
 
 from epilag._native import Floats
-from epilag.studies.fitting._curvature import Curvature
+from epilag.studies.fitting._fisher_information import Curvature
 from epilag.studies.fitting._objective import Objective, Point
-from epilag.studies.fitting._profile import End
+from epilag.studies.fitting._profile_likelihood import End
 from epilag.studies.fitting._unknowns import Unknown
 
 Ends = tuple[End, End]
