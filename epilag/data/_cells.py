@@ -16,12 +16,12 @@ from epilag.data._encoding import decoded
 from epilag.data._numbers import Stored, is_number
 from epilag.data._options import Options
 from epilag.data._preview import Preview
-from epilag.data._time_formats import spelling
+from epilag.data._time_formats import parse_time
 
 LARGEST_FILE = 20 * 2**20
-_LARGEST_UNPACKED = 60 * 2**20
-_MOST_WORKBOOK_CELLS = 3_000_000
-_MOST_ROWS = 1_500_000
+_MAX_UNPACKED_BYTES = 60 * 2**20
+_MAX_WORKBOOK_CELLS = 3_000_000
+_MAX_ROWS = 1_500_000
 _SEPARATORS = "\t;|, "  # those least likely to stand inside a cell come first
 _SAMPLE_LINES = 300
 _INVISIBLE = dict.fromkeys(map(ord, "\0\ufeff\u200b\u200e\u200f\u2060"))
@@ -43,7 +43,7 @@ class Row(NamedTuple):
 
 
 def is_figure(cell: str) -> bool:
-    return is_number(cell) or spelling(cell) is not None
+    return is_number(cell) or parse_time(cell) is not None
 
 
 def sheets_of(content: bytes | str, options: Options, seen: Preview) -> dict[str, list[Row]]:
@@ -85,8 +85,8 @@ def _separator(lines: list[str]) -> str:
 
 
 def _rows(lines: list[str], separator: str) -> Iterator[Row]:
-    if len(lines) > _MOST_ROWS:
-        raise InputError(f"The file has over {_MOST_ROWS:,} rows. Keep only those you need.")
+    if len(lines) > _MAX_ROWS:
+        raise InputError(f"The file has over {_MAX_ROWS:,} rows. Keep only those you need.")
     source = map(str.strip, lines) if separator == " " else lines
     reader = csv.reader(source, delimiter=separator, skipinitialspace=True)
     cleaned = _Cleaned()
@@ -128,7 +128,7 @@ def _workbook(content: bytes) -> dict[str, list[Row]]:
 
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            if sum(each.file_size for each in archive.infolist()) > _LARGEST_UNPACKED:
+            if sum(each.file_size for each in archive.infolist()) > _MAX_UNPACKED_BYTES:
                 raise InputError(
                     "The workbook unpacks to more than 60 MB. Save the sheet you need as CSV."
                 )
@@ -155,9 +155,9 @@ def _sheet_rows(values: Iterable[tuple[object, ...]], cells: int) -> tuple[list[
     rows = []
     for number, row in enumerate(values, 1):
         cells += len(row) or 1
-        if cells > _MOST_WORKBOOK_CELLS:
+        if cells > _MAX_WORKBOOK_CELLS:
             raise InputError(
-                f"The workbook has over {_MOST_WORKBOOK_CELLS:,} cells. "
+                f"The workbook has over {_MAX_WORKBOOK_CELLS:,} cells. "
                 "Save the sheet you need as CSV."
             )
         if any(texts := tuple(map(_cell_text, row))):

@@ -8,7 +8,7 @@ from epilag.data._numbers import is_number
 from epilag.data._options import Options, folded
 from epilag.data._preview import ask
 from epilag.data._table import Table
-from epilag.data._time_formats import spelling, time_word
+from epilag.data._time_formats import parse_time, time_word
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class TimeColumn:
         if len(self.columns) == 1:
             return row.at(self.columns[0])
         parts = [row.at(n).removesuffix(".0") for n in self.columns]
-        if week := spelling(parts[1]):
+        if week := parse_time(parts[1]):
             parts[1] = str(week.first)
         if len(parts) == 2 and parts[1].isalpha():
             parts.reverse()  # May-2024
@@ -35,9 +35,9 @@ def time_candidates(table: Table) -> list[TimeColumn]:
     by_unit: dict[str, list[int]] = {}
     for n, (name, cells) in enumerate(zip(table.names, table.samples, strict=True)):
         unit = time_word(name)
-        spelled = [each for each in map(spelling, cells) if each]
-        if cells and 2 * len(spelled) >= len(cells) and "season" not in folded(name):
-            is_calendar = spelled[0].shape not in ("day", "week-number")
+        parsed = [each for each in map(parse_time, cells) if each]
+        if cells and 2 * len(parsed) >= len(cells) and "season" not in folded(name):
+            is_calendar = parsed[0].shape not in ("day", "week-number")
         elif unit and table.holds_numbers(n):
             is_calendar = unit != "year" and sum(len(c) >= 5 for c in cells) > len(cells) / 2
         elif unit == "month" and cells:

@@ -12,7 +12,7 @@ from epilag.data._numbers import is_missing, is_number
 from epilag.data._options import Options, folded
 from epilag.data._preview import OpenQuestions, Preview, listed, question, quoted
 from epilag.data._table import Table, sample
-from epilag.data._time_formats import spelling
+from epilag.data._time_formats import parse_time
 from epilag.data._times import Times, read_times
 
 _TOTAL = re.compile(
@@ -64,7 +64,7 @@ def _down_a_column(table: Table, options: Options, seen: Preview) -> Entries:
         if table.header and row.cells == table.header.cells:
             seen.skip(row.number, "repeats the header", row.cells)
         elif not is_number(count):
-            if inside and not (is_missing(cell) or is_missing(count) or spelling(cell)):
+            if inside and not (is_missing(cell) or is_missing(count) or parse_time(cell)):
                 raise InputError(
                     f"Row {row.number} seems to head a second table. Keep one table in the file, "
                     f"or pass header_row={row.number} to read the lower one."

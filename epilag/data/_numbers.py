@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from epilag._errors import InputError
 from epilag.data._preview import ask, quoted
 
-_LONGEST_NUMBER = 40
+_MAX_NUMBER_LENGTH = 40
 _MISSING_MARKS = frozenset(
     {"", "-", "--", "–", "—", ".", "..", "...", ":", "?", "*", "x", "na", "n/a", "n.a.", "nan"}
     | {"nd", "n.d.", "nr", "k.a.", "null", "none", "missing", "unknown", "<na>", "#n/a", "#nv"}
@@ -37,7 +37,7 @@ _TO_PYTHON = {
 def number(cell: str, decimal: str) -> float | None:
     if isinstance(cell, Stored):
         value = float(cell)
-    elif len(cell) <= _LONGEST_NUMBER and _PATTERNS[decimal].fullmatch(cell):
+    elif len(cell) <= _MAX_NUMBER_LENGTH and _PATTERNS[decimal].fullmatch(cell):
         value = float(cell.translate(_TO_PYTHON[decimal]))
     else:
         return None
@@ -54,27 +54,27 @@ def is_missing(cell: str) -> bool:
 
 def decimal_mark(cells: Sequence[str], elsewhere: Iterable[str]) -> str:
     """The mark that a column's `cells` use. Other columns' cells settle a case like 2.021."""
-    proof, doubtful = _evidence(cells)
+    proof, ambiguous = _evidence(cells)
     if len(proof) == 2:
         raise InputError(
             f"One column has both {quoted(proof['.'])} and {quoted(proof[','])}, which cannot "
             "share a decimal mark. Write all its numbers one way."
         )
-    if doubtful is None:
+    if ambiguous is None:
         return next(iter(proof), ".")
     others = _evidence(elsewhere)[0]
     if not proof:
         proof = others
         # Counts like 998 beside 1.021 are hardly decimals, whatever other columns use.
-        if any(mark in doubtful for mark in proof) and any(map(str.isdecimal, cells)):
+        if any(mark in ambiguous for mark in proof) and any(map(str.isdecimal, cells)):
             proof = {}
-    elif any(mark in doubtful for mark in proof):
+    elif any(mark in ambiguous for mark in proof):
         proof |= others  # one stray 12.5 must not turn a column of thousands into decimals
     if len(proof) != 1:
         raise ask(
             "decimal",
-            f"{quoted(doubtful)} is {number(doubtful, '.'):.12g} if the decimal mark is a point, "
-            f"and {number(doubtful, ','):.12g} if it is a comma. Which is it?",
+            f"{quoted(ambiguous)} is {number(ambiguous, '.'):.12g} if the decimal mark is a point, "
+            f"and {number(ambiguous, ','):.12g} if it is a comma. Which is it?",
             ".,",
         )
     return next(iter(proof))
@@ -83,12 +83,12 @@ def decimal_mark(cells: Sequence[str], elsewhere: Iterable[str]) -> str:
 def _evidence(cells: Iterable[str]) -> tuple[dict[str, str], str | None]:
     """For each mark, a cell that can be read only with it; and one that can be read both ways."""
     proof: dict[str, str] = {}
-    doubtful = None
+    ambiguous = None
     for cell in dict.fromkeys(each for each in cells if not isinstance(each, Stored)):
         if "." in cell or "," in cell:
             marks = [mark for mark in ".," if number(cell, mark) is not None]
             if len(marks) == 2:
-                doubtful = doubtful or cell
+                ambiguous = ambiguous or cell
             elif marks:
                 proof.setdefault(marks[0], cell)
-    return proof, doubtful
+    return proof, ambiguous

@@ -6,9 +6,9 @@ from itertools import islice
 
 from epilag._errors import InputError
 
-_MOST_CHOICES = 5000
-_MOST_SKIPPED_LISTED = 200
-_LONGEST_QUOTE = 60
+_MAX_CHOICES = 5000
+_MAX_SKIPPED_LISTED = 200
+_MAX_QUOTE_LENGTH = 60
 
 
 @dataclass(frozen=True)
@@ -55,9 +55,9 @@ class Preview:
 
     def skip(self, row: int, reason: str, cells: Iterable[str]) -> None:
         self.skipped_count += 1
-        if len(self.skipped) < _MOST_SKIPPED_LISTED:
+        if len(self.skipped) < _MAX_SKIPPED_LISTED:
             text = " | ".join(islice(filter(None, cells), 8))
-            self.skipped.append(Skipped(row, reason, text[: 2 * _LONGEST_QUOTE]))
+            self.skipped.append(Skipped(row, reason, text[: 2 * _MAX_QUOTE_LENGTH]))
 
 
 class OpenQuestions(InputError):
@@ -69,7 +69,7 @@ class OpenQuestions(InputError):
 
 
 def question(option: str, text: str, choices: Iterable[str], column: str | None = None) -> Question:
-    return Question(option, text, list(islice(choices, _MOST_CHOICES)), column)
+    return Question(option, text, list(islice(choices, _MAX_CHOICES)), column)
 
 
 def ask(option: str, text: str, choices: Iterable[str]) -> OpenQuestions:
@@ -78,7 +78,7 @@ def ask(option: str, text: str, choices: Iterable[str]) -> OpenQuestions:
 
 
 def quoted(text: str) -> str:
-    return repr(text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "…")
+    return repr(text if len(text) <= _MAX_QUOTE_LENGTH else text[:_MAX_QUOTE_LENGTH] + "…")
 
 
 def listed(texts: list[str], most: int = 5) -> str:

@@ -20,8 +20,8 @@ if TYPE_CHECKING:
 
 _ROWS_SHOWN = 8
 _COLUMNS_SHOWN = 50
-_MOST_COLUMNS = 20_000
-_MOST_NUMBERED_WEEKS = 10_000
+_MAX_COLUMNS = 20_000
+_MAX_NUMBERED_WEEKS = 10_000
 
 
 def read_cases(
@@ -104,8 +104,8 @@ def as_series(seen: Preview) -> "pd.Series":
 
 def _read(content: bytes | str, options: Options, seen: Preview) -> None:
     sheets = sheets_of(content, options, seen)
-    if any(len(row.cells) > _MOST_COLUMNS for rows in sheets.values() for row in rows):
-        raise InputError(f"A row has over {_MOST_COLUMNS:,} cells. Keep only those you need.")
+    if any(len(row.cells) > _MAX_COLUMNS for rows in sheets.values() for row in rows):
+        raise InputError(f"A row has over {_MAX_COLUMNS:,} cells. Keep only those you need.")
     seen.sheets = [name for name in sheets if name]
     name = _sheet(sheets, options) if seen.sheets else ""
     if name:
@@ -123,7 +123,7 @@ def _read(content: bytes | str, options: Options, seen: Preview) -> None:
     entries = entries_of(table, options, seen)
     seen.understood["column"] = entries.name
     times = entries.times
-    if times.axis == "weeks" and max(map(abs, times.by_cell.values())) > _MOST_NUMBERED_WEEKS:
+    if times.axis == "weeks" and max(map(abs, times.by_cell.values())) > _MAX_NUMBERED_WEEKS:
         raise InputError("The weeks cannot be read. Write them like 2024-W05, or count from 1.")
     fill_series(table, entries, options, seen)
 

@@ -11,7 +11,7 @@ from epilag.data._options import Options
 from epilag.data._preview import OpenQuestions, Preview, ask, listed, question, quoted
 from epilag.data._table import Table
 
-_MOST_LABELS_OFFERED = 6
+_MAX_LABELS_OFFERED = 6
 
 
 def fill_series(table: Table, entries: Entries, options: Options, seen: Preview) -> None:
@@ -29,8 +29,8 @@ def fill_series(table: Table, entries: Entries, options: Options, seen: Preview)
     if not any(map(math.isfinite, values)):
         raise InputError(f"{quoted(entries.name)} holds no counts. Pass another column= or where=.")
     labels = [entries.times.label(time) for time in times]
-    _remark_on_values(labels, values, options, seen)
-    _remark_on_gaps(labels, times, seen)
+    _warn_of_values(labels, values, options, seen)
+    _note_gaps(labels, times, seen)
     seen.axis = entries.times.axis
     seen.times = labels if seen.axis == "dates" else times
     seen.values = [value if math.isfinite(value) else None for value in values]
@@ -43,7 +43,7 @@ def _refuse_repeats(table: Table, entries: Entries) -> None:
     clashing = [entry.row for entry in entries.items if entry.time == time]
     differing = [n for n in entries.label_columns if len({row.at(n) for row in clashing}) > 1]
     labels = ([n for n in differing if not table.holds_numbers(n)] or differing)[
-        :_MOST_LABELS_OFFERED
+        :_MAX_LABELS_OFFERED
     ]
     text = (
         f"{count} rows share the time {entries.times.label(time)}, "
@@ -121,7 +121,7 @@ def _warn_of_totals(groups: list[list[float]], seen: Preview) -> None:
         )
 
 
-def _remark_on_values(
+def _warn_of_values(
     labels: list[str], values: list[float], options: Options, seen: Preview
 ) -> None:
     pairs = list(zip(labels, values, strict=True))
@@ -144,7 +144,7 @@ def _remark_on_values(
         seen.notes.append(f"If these are cumulative totals, note the falls at {listed(falls)}.")
 
 
-def _remark_on_gaps(labels: list[str], times: list[float], seen: Preview) -> None:
+def _note_gaps(labels: list[str], times: list[float], seen: Preview) -> None:
     steps = [later - earlier for earlier, later in pairwise(times)]
     shortest = min(steps, default=0)
     if gaps := [label for label, step in zip(labels, steps, strict=False) if step > 1.5 * shortest]:

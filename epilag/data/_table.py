@@ -12,11 +12,11 @@ from epilag.data._cells import Row, is_figure
 from epilag.data._numbers import is_missing, is_number
 from epilag.data._options import Options, folded
 from epilag.data._preview import ask, quoted
-from epilag.data._time_formats import spelling, time_word
+from epilag.data._time_formats import parse_time, time_word
 
 _SAMPLE_ROWS = 200
-_LONGEST_PREAMBLE = 200
-_LEAST_DATE_COLUMNS = 3
+_MAX_PREAMBLE_ROWS = 200
+_MIN_DATE_COLUMNS = 3
 
 _T = TypeVar("_T")
 
@@ -99,7 +99,7 @@ def find_table(rows: list[Row], options: Options) -> Table:
         if at is None:
             raise InputError(f"Row {options.header_row} is empty. Pass another header_row=.")
         return Table(rows[:at], rows[at], rows[at + 1 :], _date_columns(rows, at))
-    for at in range(min(len(rows), _LONGEST_PREAMBLE)):
+    for at in range(min(len(rows), _MAX_PREAMBLE_ROWS)):
         if dates := _date_columns(rows, at):
             return Table(rows[:at], rows[at], rows[at + 1 :], dates)
     return _table_with_time_downwards(rows, options)
@@ -108,30 +108,30 @@ def find_table(rows: list[Row], options: Options) -> Table:
 def _date_columns(rows: list[Row], at: int) -> list[int]:
     """The columns that row `at` heads with times, with numbers and no times beneath."""
     cells, below = rows[at].cells, rows[at + 1 : at + 6]
-    if len(cells) < _LEAST_DATE_COLUMNS or not below:
+    if len(cells) < _MIN_DATE_COLUMNS or not below:
         return []
-    columns = [n for n, cell in enumerate(cells) if spelling(cell)]
+    columns = [n for n, cell in enumerate(cells) if parse_time(cell)]
     if (
         time_word(cells[0])
         and all(is_number(cell) for cell in cells[1:] if cell)
         and not any(is_figure(row.at(0)) for row in below)
     ):
         columns = [n for n, cell in enumerate(cells) if n and cell]
-    if len(columns) < _LEAST_DATE_COLUMNS:
+    if len(columns) < _MIN_DATE_COLUMNS:
         return []
     beneath = [row.at(n) for row in below for n in sample(columns)]
-    if any(map(spelling, beneath)) or not any(map(is_number, beneath)):
+    if any(map(parse_time, beneath)) or not any(map(is_number, beneath)):
         return []
     # A mistyped date must not pass for a column of labels.
     between = range(columns[0], len(cells))
-    return [n for n in between if re.match(r"\d", cells[n]) or spelling(cells[n])]
+    return [n for n in between if re.match(r"\d", cells[n]) or parse_time(cells[n])]
 
 
 def _table_with_time_downwards(rows: list[Row], options: Options) -> Table:
     dates: Counter[int] = Counter()
     figures: Counter[int] = Counter()
     for row in sample(rows):
-        dates.update(n for n, cell in enumerate(row.cells) if spelling(cell))
+        dates.update(n for n, cell in enumerate(row.cells) if parse_time(cell))
         figures.update(n for n, cell in enumerate(row.cells) if is_figure(cell))
     most = max(figures.values(), default=0)
     full = [n for n in sorted(figures) if 2 * figures[n] >= most]
@@ -163,7 +163,7 @@ def _table_with_time_downwards(rows: list[Row], options: Options) -> Table:
 
     candidates = [
         at
-        for at in range(max(first - _LONGEST_PREAMBLE, 0), first)
+        for at in range(max(first - _MAX_PREAMBLE_ROWS, 0), first)
         if any(rows[at].cells[1:]) and not is_figure(rows[at].at(key))
     ]
     if candidates:

@@ -1,4 +1,4 @@
-"""How one cell, or one column's name, can speak of time."""
+"""The formats of a time in one cell, and the words for time in a column's name."""
 
 import re
 import unicodedata
@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 Shape = Literal["date", "either-order", "week", "month", "year-and-number", "day", "week-number"]
 
-_LONGEST_TIME = 50
+_MAX_TIME_LENGTH = 50
 # English, German, French, Spanish, Portuguese, Italian, Dutch and Swedish, without accents.
 _MONTH_NAMES = (
     "january januar janvier enero janeiro gennaio januari",
@@ -61,7 +61,7 @@ _PATTERNS: tuple[tuple[Shape, str], ...] = (
 _COMPILED = [(shape, re.compile(pattern)) for shape, pattern in _PATTERNS]
 
 
-class Spelling(NamedTuple):
+class ParsedTime(NamedTuple):
     """A date has its month `first` and its day `second`. Other shapes have them as written."""
 
     shape: Shape
@@ -70,8 +70,8 @@ class Spelling(NamedTuple):
     second: int = 0
 
 
-def spelling(cell: str) -> Spelling | None:
-    if not 1 < len(cell) <= _LONGEST_TIME or cell.isdecimal() or cell.isalpha():
+def parse_time(cell: str) -> ParsedTime | None:
+    if not 1 < len(cell) <= _MAX_TIME_LENGTH or cell.isdecimal() or cell.isalpha():
         return None
     text = cell.lower()
     if not text.isascii():
@@ -83,7 +83,7 @@ def spelling(cell: str) -> Spelling | None:
             parts = match.groupdict()
             first = _MONTHS.get(parts["name"]) if "name" in parts else int(parts["a"])
             if first is not None:
-                return Spelling(shape, int(parts.get("y", 0)), first, int(parts.get("b", 0)))
+                return ParsedTime(shape, int(parts.get("y", 0)), first, int(parts.get("b", 0)))
     return None
 
 

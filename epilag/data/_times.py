@@ -11,7 +11,7 @@ from epilag._errors import InputError
 from epilag.data._numbers import decimal_mark, is_number, number
 from epilag.data._options import Options
 from epilag.data._preview import Preview, ask, quoted
-from epilag.data._time_formats import Spelling, spelling, time_word
+from epilag.data._time_formats import ParsedTime, parse_time, time_word
 
 _SERIAL_ORIGIN = date(1899, 12, 30)
 _LIKELY_SERIALS = (20_000, 60_000)  # 1954 to 2064
@@ -20,7 +20,7 @@ _YEARS = (1500, 2200)
 _WEEK_FORMATS = ("iso-weeks", "cdc-weeks")
 _ORDERS = ("dmy", "mdy", "ymd")
 
-Spellings = Mapping[str, Spelling]
+ParsedTimes = Mapping[str, ParsedTime]
 Dates = dict[str, date]
 
 
@@ -39,35 +39,35 @@ def read_times(
     """`name` is the column's name, and `context` the text above the table with the header."""
     distinct = list(dict.fromkeys(cells))
     unit, chosen = time_word(name), options.time_format
-    spelled = {cell: found for cell in distinct if (found := spelling(cell))}
-    plain = [cell for cell in distinct if cell not in spelled and is_number(cell)]
-    if len(plain) > len(spelled):
+    parsed = {cell: found for cell in distinct if (found := parse_time(cell))}
+    plain = [cell for cell in distinct if cell not in parsed and is_number(cell)]
+    if len(plain) > len(parsed):
         decimal = options.decimal or decimal_mark(plain, ())
         numbers = {cell: x for cell in plain if (x := number(cell, decimal)) is not None}
-        spelled = _packed_dates(numbers, unit, chosen, seen)
-        if not spelled:
+        parsed = _packed_dates(numbers, unit, chosen, seen)
+        if not parsed:
             return _numbered(numbers, unit, seen)
-    if not spelled:
+    if not parsed:
         example = next(filter(None, distinct), "")
         raise InputError(
             f"Column {quoted(name)} holds no times that can be read, but cells like "
             f"{quoted(example)}. Write dates like 2024-01-31, or pass another time=."
         )
 
-    shapes = Counter(each.shape for each in spelled.values())
+    shapes = Counter(each.shape for each in parsed.values())
     shape = shapes.most_common(1)[0][0]
     kin = ("date", "either-order") if shape in ("date", "either-order") else (shape,)
-    spelled = {cell: each for cell, each in spelled.items() if each.shape in kin}
+    parsed = {cell: each for cell, each in parsed.items() if each.shape in kin}
     if shape in ("day", "week-number"):
-        numbers = {cell: float(each.first) for cell, each in spelled.items()}
+        numbers = {cell: float(each.first) for cell, each in parsed.items()}
         return _numbered(numbers, "day" if shape == "day" else "week", seen)
     if shape in ("date", "either-order"):
-        chosen, dates = _calendar_dates(spelled, chosen, seen)
-    elif shape == "month" or (shape != "week" and _are_months(spelled, unit, chosen)):
-        chosen, dates = "months", _valid(spelled, lambda each: date(each.year, each.first, 1))
+        chosen, dates = _calendar_dates(parsed, chosen, seen)
+    elif shape == "month" or (shape != "week" and _are_months(parsed, unit, chosen)):
+        chosen, dates = "months", _valid(parsed, lambda each: date(each.year, each.first, 1))
         seen.notes.append("Each month is dated by its first day.")
     else:
-        chosen, dates = _weeks(spelled, context, chosen)
+        chosen, dates = _weeks(parsed, context, chosen)
         day = "Monday" if chosen == "iso-weeks" else "Sunday"
         seen.notes.append(f"Each week is dated by its first day, a {day}.")
     seen.understood.setdefault("time_format", chosen)
@@ -83,14 +83,16 @@ def _numbered(numbers: Mapping[str, float], unit: str | None, seen: Preview) -> 
 
 def _packed_dates(
     numbers: Mapping[str, float], unit: str | None, chosen: str | None, seen: Preview
-) -> dict[str, Spelling]:
+) -> dict[str, ParsedTime]:
     """What numbers like 20240131, 202405, 2024 or 45322 spell, if they are not just a count."""
     if chosen == "numbers" or not numbers:
         return {}
     low, high = sorted(numbers.values())[len(numbers) // 10], max(numbers.values())
     whole = {cell: int(value) for cell, value in numbers.items()}
     if low >= _YEARS[0] * 10_000 and high < _YEARS[1] * 10_000:
-        return {c: Spelling("date", n // 10_000, n // 100 % 100, n % 100) for c, n in whole.items()}
+        return {
+            c: ParsedTime("date", n // 10_000, n // 100 % 100, n % 100) for c, n in whole.items()
+        }
     if low >= _YEARS[0] * 100 and high < _YEARS[1] * 100:
         if chosen is None and unit not in ("week", "month"):
             raise ask(
@@ -101,11 +103,12 @@ def _packed_dates(
             )
         if chosen == "ymd":
             return {
-                c: Spelling("date", n // 10_000, n // 100 % 100, n % 100) for c, n in whole.items()
+                c: ParsedTime("date", n // 10_000, n // 100 % 100, n % 100)
+                for c, n in whole.items()
             }
-        return {c: Spelling("year-and-number", n // 100, n % 100) for c, n in whole.items()}
+        return {c: ParsedTime("year-and-number", n // 100, n % 100) for c, n in whole.items()}
     if unit == "year" and _YEARS[0] <= low <= high < _YEARS[1] and whole == numbers:
-        return {cell: Spelling("date", year, 1, 1) for cell, year in whole.items()}
+        return {cell: ParsedTime("date", year, 1, 1) for cell, year in whole.items()}
     if chosen == "serial" or _LIKELY_SERIALS[0] <= low <= high <= _LIKELY_SERIALS[1]:
         if chosen != "serial" and unit != "date":
             text = f"Is the time {low:g} a spreadsheet's serial date, or a plain number?"
@@ -113,7 +116,9 @@ def _packed_dates(
         seen.understood["time_format"] = "serial"
         seen.notes.append("The times were read as a spreadsheet's serial dates, from 1900.")
         days = {c: _SERIAL_ORIGIN + timedelta(n) for c, n in whole.items() if 60 < n < 100_000}
-        return {cell: Spelling("date", day.year, day.month, day.day) for cell, day in days.items()}
+        return {
+            cell: ParsedTime("date", day.year, day.month, day.day) for cell, day in days.items()
+        }
     if not chosen and whole != numbers and _may_be_day_and_month(numbers, unit):
         text = "The times look like dates with no year. Add the year. Or are they plain numbers?"
         raise ask("time_format", text, ["numbers"])
@@ -129,9 +134,9 @@ def _may_be_day_and_month(cells: Mapping[str, float], unit: str | None) -> bool:
     return unit == "date" or all(re.fullmatch(r"[0-3]?\d\.(?:0[1-9]|1[0-2])", c) for c in cells)
 
 
-def _valid(spelled: Spellings, convert: Callable[[Spelling], date]) -> Dates:
+def _valid(parsed: ParsedTimes, convert: Callable[[ParsedTime], date]) -> Dates:
     dates = {}
-    for cell, each in spelled.items():
+    for cell, each in parsed.items():
         try:
             dates[cell] = convert(each)
         except ValueError:
@@ -139,7 +144,7 @@ def _valid(spelled: Spellings, convert: Callable[[Spelling], date]) -> Dates:
     return dates
 
 
-def _date(each: Spelling, order: str) -> date:
+def _date(each: ParsedTime, order: str) -> date:
     year, month, day = each.year, each.first, each.second
     if each.shape == "either-order" and order == "dmy":
         month, day = day, month
@@ -150,16 +155,16 @@ def _date(each: Spelling, order: str) -> date:
     return date(year, month, day)
 
 
-def _calendar_dates(spelled: Spellings, chosen: str | None, seen: Preview) -> tuple[str, Dates]:
+def _calendar_dates(parsed: ParsedTimes, chosen: str | None, seen: Preview) -> tuple[str, Dates]:
     def read(order: str) -> Dates:
-        return _valid(spelled, lambda each: _date(each, order))
+        return _valid(parsed, lambda each: _date(each, order))
 
-    if any(each.year < 100 for each in spelled.values()):
+    if any(each.year < 100 for each in parsed.values()):
         seen.notes.append("Years of two digits were taken to lie from 1969 to 2068.")
-    unordered = [cell for cell, each in spelled.items() if each.shape == "either-order"]
+    unordered = [cell for cell, each in parsed.items() if each.shape == "either-order"]
     if not unordered:
         return "ymd", read("ymd")
-    if len(unordered) < len(spelled):
+    if len(unordered) < len(parsed):
         seen.warnings.append(
             "The dates are written in more than one way. A spreadsheet does this when it swaps "
             "day and month in those that it converts: check them."
@@ -184,31 +189,31 @@ def _calendar_dates(spelled: Spellings, chosen: str | None, seen: Preview) -> tu
     return order, dates
 
 
-def _are_months(spelled: Spellings, unit: str | None, chosen: str | None) -> bool:
+def _are_months(parsed: ParsedTimes, unit: str | None, chosen: str | None) -> bool:
     if chosen in (*_WEEK_FORMATS, "months"):
         return chosen == "months"
     if unit in ("week", "month"):
         return unit == "month"
-    if any(each.first > 12 for each in spelled.values()):
+    if any(each.first > 12 for each in parsed.values()):
         return False
-    if len({each.year for each in spelled.values()}) > 1:
+    if len({each.year for each in parsed.values()}) > 1:
         return True
-    text = f"Is {quoted(next(iter(spelled)))} a month or a week?"
+    text = f"Is {quoted(next(iter(parsed)))} a month or a week?"
     raise ask("time_format", text, ("months", *_WEEK_FORMATS))
 
 
-def _weeks(spelled: Spellings, context: str, chosen: str | None) -> tuple[str, Dates]:
+def _weeks(parsed: ParsedTimes, context: str, chosen: str | None) -> tuple[str, Dates]:
     from epiweeks import Week
 
     def read(calendar: str) -> Dates:
         system = calendar.removesuffix("-weeks")
-        return _valid(spelled, lambda each: Week(each.year, each.first, system).startdate())
+        return _valid(parsed, lambda each: Week(each.year, each.first, system).startdate())
 
     def flaws(dates: Dates) -> tuple[int, int]:
         """Weeks that the calendar lacks, and weeks 53 that it has but the file passes over."""
-        days = sorted((day, spelled[cell].first) for cell, day in dates.items())
+        days = sorted((day, parsed[cell].first) for cell, day in dates.items())
         passed = sum((b - a).days == 14 and (m, n) == (52, 1) for (a, m), (b, n) in pairwise(days))
-        return len(spelled) - len(dates), passed
+        return len(parsed) - len(dates), passed
 
     if chosen in _WEEK_FORMATS:
         return chosen, read(chosen)
@@ -222,7 +227,7 @@ def _weeks(spelled: Spellings, context: str, chosen: str | None) -> tuple[str, D
     elif re.search(r"mmwr|\bcdc ?week|region type|ilitotal", context):  # the last two: FluView
         chosen = "cdc-weeks"
     elif re.search(r"woche\b|\bkw\b|semaine|vecka", context) or all(
-        re.fullmatch(r"\d{4}-?W\d\d", cell) for cell in spelled
+        re.fullmatch(r"\d{4}-?W\d\d", cell) for cell in parsed
     ):
         chosen = "iso-weeks"
     elif iso != cdc:

@@ -5,14 +5,14 @@ from epilag.studies.fitting._fit import fit
 from epilag.studies.fitting._likelihood import LIKELIHOODS
 from epilag.studies.fitting._observation_model import observables
 from epilag.studies.fitting._overlay import Overlay, overlay
-from epilag.studies.fitting._result import Comparison, Estimate, Fit
+from epilag.studies.fitting._result import Estimate, Fit, NestedComparison
 
 __all__ = [
     "LIKELIHOODS",
     "MOST_ROWS",
-    "Comparison",
     "Estimate",
     "Fit",
+    "NestedComparison",
     "Overlay",
     "fit",
     "observables",

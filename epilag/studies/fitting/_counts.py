@@ -21,7 +21,7 @@ _SAME_STEP = 1e-3
 
 @dataclass(frozen=True)
 class Counts:
-    """A model gives one `piece` for each row: a level at `ends`, or a sum from `begins` to `ends`.
+    """A model gives `row_values`: levels at `ends`, or integrals from `begins` to `ends`.
 
     The likelihood sees `observed`, which belongs to `rows`. For totals it is their rises, since
     errors in totals are not independent.
@@ -37,18 +37,18 @@ class Counts:
     baseline_row: int  # of totals: the first, which holds an unknown past and is taken as given
     warnings: tuple[str, ...]
 
-    def predicted(self, pieces: Floats) -> Floats:
+    def predicted(self, row_values: Floats) -> Floats:
         """The model's counterpart of `observed`."""
         if self.kind != "cumulative":
-            return pieces[self.rows]
+            return row_values[self.rows]
         firsts = np.append(self.baseline_row, self.rows[:-1]) + 1
-        return np.add.reduceat(pieces[: self.rows[-1] + 1], firsts)
+        return np.add.reduceat(row_values[: self.rows[-1] + 1], firsts)
 
-    def curve(self, pieces: Floats) -> Floats:
+    def curve(self, row_values: Floats) -> Floats:
         """The model's counterpart of `values`."""
         if self.kind != "cumulative":
-            return pieces
-        totals = np.cumsum(pieces)
+            return row_values
+        totals = np.cumsum(row_values)
         return np.asarray(totals - totals[self.baseline_row] + self.values[self.baseline_row])
 
 

@@ -1,4 +1,4 @@
-"""Reasons to doubt a fit, in plain words."""
+"""Diagnostics of a fit: identifiability, bounds, overdispersion and runs of residuals."""
 
 from collections.abc import Sequence
 
@@ -9,10 +9,10 @@ from scipy.special import chdtrc
 from epilag._native import Floats
 from epilag.studies.fitting._fisher_information import Curvature
 from epilag.studies.fitting._objective import Objective, Point
-from epilag.studies.fitting._profile_likelihood import End
+from epilag.studies.fitting._profile_likelihood import IntervalEnd
 from epilag.studies.fitting._unknowns import Unknown
 
-Ends = tuple[End, End]
+Interval = tuple[IntervalEnd, IntervalEnd]
 
 _NEAR_BOUND = 1e-2
 _AS_GOOD = 2e-3
@@ -27,7 +27,7 @@ def _bounded(position: Floats, within: float) -> np.ndarray:
     return np.asarray(np.minimum(position, 1 - position) < within)
 
 
-def on_bound(best: Point, ends: Sequence[Ends]) -> list[bool]:
+def on_bound(best: Point, ends: Sequence[Interval]) -> list[bool]:
     """The optimiser stops just short of a bound, so the test is that the bound fits as well."""
     nearer = [pair[int(x > 0.5)] for x, pair in zip(best.position, ends, strict=True)]
     return [
@@ -36,7 +36,7 @@ def on_bound(best: Point, ends: Sequence[Ends]) -> list[bool]:
     ]
 
 
-def undetermined(local: Curvature, ends: Sequence[Ends]) -> list[bool]:
+def undetermined(local: Curvature, ends: Sequence[Interval]) -> list[bool]:
     """Whether each interval owes its ends to bounds: its own, or those of a partner.
 
     With only a product a*b known, the profile of a is flat until b meets its bound. It then rises
@@ -55,7 +55,7 @@ def undetermined(local: Curvature, ends: Sequence[Ends]) -> list[bool]:
 
 
 def about_unknowns(
-    unknowns: Sequence[Unknown], best: Point, local: Curvature, ends: Sequence[Ends]
+    unknowns: Sequence[Unknown], best: Point, local: Curvature, ends: Sequence[Interval]
 ) -> list[str]:
     lost, found = np.array(undetermined(local, ends)), []
     covariance = local.covariance()

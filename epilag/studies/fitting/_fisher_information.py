@@ -1,4 +1,4 @@
-"""The fit near its best, taken as linear: the unknowns' covariance, and a band on the curve."""
+"""The Fisher information at the best fit, and a band on the curve by the delta method."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -9,14 +9,14 @@ from epilag._native import Floats
 from epilag.studies.fitting._objective import Objective, Point
 
 _DIFFERENCE = 1e-4
-_LEAST_MEAN = 1e-2  # or a row that expects no cases would seem infinitely informative
+_MIN_MEAN = 1e-2  # or a row that expects no cases would seem infinitely informative
 _FLAT = 1e-2  # the information that stands in for none: a deviation of ten times the range
 
 
 @dataclass(frozen=True)
 class Curvature:
-    pieces: Floats
-    slopes: Floats  # (unknowns, rows): each row's piece by each unknown
+    row_values: Floats
+    jacobian: Floats  # (unknowns, rows): each row's value by each unknown
     information: Floats
 
     def covariance(self, least_information: float = _FLAT) -> Floats:
@@ -25,21 +25,21 @@ class Curvature:
 
 
 def curvature_at(objective: Objective, best: Point) -> Curvature:
-    counts, pieces = objective.observer.counts, objective.pieces(best.position)
-    assert pieces is not None
-    slopes = np.zeros((best.position.size, pieces.size))
+    counts, row_values = objective.observation.counts, objective.row_values(best.position)
+    assert row_values is not None
+    jacobian = np.zeros((best.position.size, row_values.size))
     for n, step in enumerate(_DIFFERENCE * np.eye(best.position.size)):
         sides = []
         for moved in np.clip([best.position - step, best.position + step], 0, 1):
-            there = objective.pieces(moved)
-            sides.append((best.position[n], pieces) if there is None else (moved[n], there))
+            there = objective.row_values(moved)
+            sides.append((best.position[n], row_values) if there is None else (moved[n], there))
         (left, below), (right, above) = sides
         if right > left:
-            slopes[n] = (above - below) / (right - left)
-    mean = np.maximum(counts.predicted(pieces), _LEAST_MEAN)
+            jacobian[n] = (above - below) / (right - left)
+    mean = np.maximum(counts.predicted(row_values), _MIN_MEAN)
     deviation = np.sqrt(objective.likelihood.variance(mean, best.spread))
-    weighted = np.array([counts.predicted(each) / deviation for each in slopes])
-    return Curvature(pieces, slopes, weighted @ weighted.T)
+    weighted = np.array([counts.predicted(each) / deviation for each in jacobian])
+    return Curvature(row_values, jacobian, weighted @ weighted.T)
 
 
 def band(objective: Objective, local: Curvature, ends: Iterable[Point]) -> tuple[Floats, Floats]:
@@ -48,18 +48,18 @@ def band(objective: Objective, local: Curvature, ends: Iterable[Point]) -> tuple
     They come from the delta method, widened to hold the curves at the intervals' ends, which
     know of the bends that a linear model misses.
     """
-    counts, likelihood = objective.observer.counts, objective.likelihood
-    curve, zero = counts.curve(local.pieces), counts.curve(np.zeros_like(local.pieces))
-    slopes = np.array([counts.curve(each) - zero for each in local.slopes])
-    variance = np.sum(slopes * (local.covariance(1.0) @ slopes), axis=0)
-    reach = np.sqrt(likelihood.squared_reach(len(slopes)) * np.maximum(variance, 0))
-    low, high = curve - reach, curve + reach
+    counts, likelihood = objective.observation.counts, objective.likelihood
+    curve, zero = counts.curve(local.row_values), counts.curve(np.zeros_like(local.row_values))
+    jacobian = np.array([counts.curve(each) - zero for each in local.jacobian])
+    variance = np.sum(jacobian * (local.covariance(1.0) @ jacobian), axis=0)
+    half_width = np.sqrt(likelihood.squared_half_width(len(jacobian)) * np.maximum(variance, 0))
+    low, high = curve - half_width, curve + half_width
     if likelihood.is_of_counts and counts.kind != "cumulative":
         # Errors of counts are even on the scale of their root, except next to zero.
-        skew = reach**2 / (4 * np.maximum(curve, np.maximum(reach / 2, 1e-300)))
+        skew = half_width**2 / (4 * np.maximum(curve, np.maximum(half_width / 2, 1e-300)))
         low, high = np.maximum(low + skew, 0), high + skew
     for end in ends:
-        if (pieces := objective.pieces(end.position)) is not None:
-            other = counts.curve(pieces)
+        if (row_values := objective.row_values(end.position)) is not None:
+            other = counts.curve(row_values)
             low, high = np.minimum(low, other), np.maximum(high, other)
     return low, high

@@ -12,17 +12,17 @@ from epilag._native import Floats
 from epilag.data import Kind
 from epilag.equations import Model
 from epilag.studies.fitting._counts import counts_of
-from epilag.studies.fitting._diagnostics import Ends
+from epilag.studies.fitting._diagnostics import Interval
 from epilag.studies.fitting._fisher_information import curvature_at
 from epilag.studies.fitting._likelihood import Likelihood, LikelihoodName
 from epilag.studies.fitting._multistart import search
-from epilag.studies.fitting._nested_models import checked_groups, rival_of
+from epilag.studies.fitting._nested_models import checked_groups, fit_nested
 from epilag.studies.fitting._objective import Objective, Point
-from epilag.studies.fitting._observation_model import Observer
+from epilag.studies.fitting._observation_model import ObservationModel
 from epilag.studies.fitting._profile_likelihood import (
     CLEARLY_BETTER,
     BetterFitError,
-    End,
+    IntervalEnd,
     interval_end,
 )
 from epilag.studies.fitting._report import failure, report
@@ -33,8 +33,8 @@ from epilag.studies.fitting._work import OutOfWorkError, Work
 if TYPE_CHECKING:
     import pandas as pd
 
-_MOST_STARTS = 200
-_MOST_RESTARTS = 8
+_MAX_STARTS = 200
+_MAX_RESTARTS = 8
 
 
 def fit(
@@ -59,13 +59,13 @@ def fit(
     model is multiplied by `scale`, which is fitted too if it is (low, high). Its t = 0 is the
     first row's time, or `start`. Each entry of `compare` is held at zero in a second fit.
 
-    `progress` is called often with a share from 0 to 1; to cancel, raise from it.
+    `progress` is called often with a fraction from 0 to 1; to cancel, raise from it.
     docs/using/data.md describes the methods.
     """
     if not isinstance(model, Model):
         raise InputError("fit() takes a model first. Make one with load() or parse().")
-    if not isinstance(starts, Integral) or not 1 <= starts <= _MOST_STARTS:
-        raise InputError(f"starts must be a whole number from 1 to {_MOST_STARTS}.")
+    if not isinstance(starts, Integral) or not 1 <= starts <= _MAX_STARTS:
+        raise InputError(f"starts must be a whole number from 1 to {_MAX_STARTS}.")
     if not isinstance(seed, Integral) or seed < 0:
         raise InputError("seed must be a whole number, 0 or more.")
     if progress is not None and not callable(progress):
@@ -79,7 +79,7 @@ def fit(
             "Fit fewer values, or use more data."
         )
     fixed = {} if isinstance(scale, tuple | list) else {SCALE: float(scale)}
-    objective = Objective(Observer(model, counts, observe), noise, unknowns, fixed, work)
+    objective = Objective(ObservationModel(model, counts, observe), noise, unknowns, fixed, work)
 
     present = objective.position({**model.values, SCALE: 1.0})
     result = _staged(model, objective, present, groups, int(starts), int(seed))
@@ -104,28 +104,28 @@ def _staged(
     work.begin(share=0.6 if groups else 1.0, bar=bar)
     ends = _intervals(objective, optima)
 
-    rivals = []
+    nested_models = []
     for n, zero in enumerate(groups):
         work.begin(share=0.5 / (len(groups) - n), bar=bar)
-        rivals.append(rival_of(objective, optima[0], zero, starts, seed))
-    # A rival is often a special case, which the full fit must not lose to.
+        nested_models.append(fit_nested(objective, optima[0], zero, starts, seed))
+    # A nested model is often a special case, which the full fit must not lose to.
     work.begin(share=1.0, bar=0.0)
-    leads = [at for each in rivals if (at := each.position_in(objective)) is not None]
+    leads = [at for each in nested_models if (at := each.position_in(objective)) is not None]
     found = search(objective, leads, len(leads), seed) if leads else []
     if found and found[0].cost < optima[0].cost - CLEARLY_BETTER:
         optima[:0] = found[:1]
         ends = _intervals(objective, optima)
-        rivals = [each.retried_from(objective, optima[0]) for each in rivals]
+        nested_models = [each.retried_from(objective, optima[0]) for each in nested_models]
     work.lift_limit()
-    return report(model, objective, optima[0], ends, rivals)
+    return report(model, objective, optima[0], ends, nested_models)
 
 
-def _intervals(objective: Objective, optima: list[Point]) -> list[Ends]:
+def _intervals(objective: Objective, optima: list[Point]) -> list[Interval]:
     """Both ends for each unknown. A better fit found on the way goes to the front of `optima`."""
     size = len(objective.unknowns)
-    ends: list[End] = []
+    ends: list[IntervalEnd] = []
     try:
-        for _ in range(_MOST_RESTARTS):
+        for _ in range(_MAX_RESTARTS):
             covariance = curvature_at(objective, optima[0]).covariance(1.0)
             try:
                 for index, side in np.ndindex(size, 2):
@@ -138,5 +138,5 @@ def _intervals(objective: Objective, optima: list[Point]) -> list[Ends]:
                 optima[0] = objective.descend(better.point.position)
     except OutOfWorkError:
         pass  # the ends found so far stand
-    ends += [End(optima[0], "unfinished")] * (2 * size - len(ends))
+    ends += [IntervalEnd(optima[0], "unfinished")] * (2 * size - len(ends))
     return list(zip(ends[::2], ends[1::2], strict=True))

@@ -18,9 +18,9 @@ LikelihoodName = Literal["negative-binomial", "poisson", "least-squares"]
 LIKELIHOODS: tuple[str, ...] = get_args(LikelihoodName)
 
 LEVEL = 0.95
-_LEAST_MEAN = 1e-100  # keeps a case where the model expects none very unlikely, not impossible
+_MIN_MEAN = 1e-100  # keeps a case where the model expects none very unlikely, not impossible
 _SIZE_RANGE = (1e-2, 1e8)
-_EXACT_FIT = 1e-7  # residuals below this share of the data are the solver's error
+_EXACT_FIT = 1e-7  # residuals below this fraction of the data are the solver's error
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class Likelihood:
     def spread_count(self) -> int:
         return int(self.name != "poisson")
 
-    def squared_reach(self, unknowns: int) -> float:
+    def squared_half_width(self, unknowns: int) -> float:
         """An interval's half-width in standard errors, squared. Wider for an estimated spread."""
         if not self.spread_count:
             return float(chdtri(1, 1 - LEVEL))
@@ -61,14 +61,14 @@ class Likelihood:
 
     def threshold(self, unknowns: int) -> float:
         """The rise in the cost at an interval's ends: for linear least squares, the t interval."""
-        n, reach = self.observed.size, self.squared_reach(unknowns)
-        return float(n * np.log1p(reach / n)) if self.spread_count else reach
+        n, half_width = self.observed.size, self.squared_half_width(unknowns)
+        return float(n * np.log1p(half_width / n)) if self.spread_count else half_width
 
     def residuals(self, mean: Floats, spread: float) -> Floats:
         y = self.observed
         if not self.is_of_counts:
             return (y - mean) / spread
-        mean = np.maximum(mean, _LEAST_MEAN)
+        mean = np.maximum(mean, _MIN_MEAN)
         half = xlogy(y, y / mean)
         if self.name == "poisson":
             half -= y - mean
@@ -107,5 +107,5 @@ class Likelihood:
     def variance(self, mean: Floats, spread: float) -> Floats:
         if not self.is_of_counts:
             return np.full(mean.size, spread**2)
-        mean = np.maximum(mean, _LEAST_MEAN)
+        mean = np.maximum(mean, _MIN_MEAN)
         return mean + mean**2 / spread

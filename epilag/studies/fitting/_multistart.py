@@ -21,7 +21,9 @@ def search(objective: Objective, given: Sequence[Floats], starts: int, seed: int
             if n < len(given):
                 points = [objective.point(given[n]), _with_matched_scale(objective, given[n])]
             else:
-                points = [_with_matched_scale(objective, each) for each in _spread_out(rng, size)]
+                points = [
+                    _with_matched_scale(objective, each) for each in _latin_hypercube(rng, size)
+                ]
             points.sort(key=lambda each: each.cost)
             # The best trials tend to share one broad valley, so every third start is a lesser one.
             working = sum(each.cost < np.inf for each in points)
@@ -33,7 +35,7 @@ def search(objective: Objective, given: Sequence[Floats], starts: int, seed: int
     return sorted((each for each in found if np.isfinite(each.cost)), key=lambda each: each.cost)
 
 
-def _spread_out(rng: np.random.Generator, size: int) -> list[Floats]:
+def _latin_hypercube(rng: np.random.Generator, size: int) -> list[Floats]:
     """A Latin hypercube."""
     cells = rng.permuted(np.tile(np.arange(_TRIALS_PER_START), (size, 1)), axis=1).T
     return list((cells + rng.random(cells.shape)) / _TRIALS_PER_START)

@@ -1,4 +1,4 @@
-"""Does the data need the delay, or the media? The same fit with chosen values held at zero."""
+"""Nested models, with chosen values held at zero, and their comparison by AIC."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -10,16 +10,16 @@ from epilag._native import Floats
 from epilag.equations import Model
 from epilag.studies.fitting._multistart import search
 from epilag.studies.fitting._objective import Objective, Point
-from epilag.studies.fitting._result import Comparison
+from epilag.studies.fitting._result import NestedComparison
 from epilag.studies.fitting._unknowns import SCALE, checked_name
 
-_MOST_COMPARISONS = 8
+_MAX_COMPARISONS = 8
 _NO_EFFECT = 1e-6
 _WORTH_MENTIONING = 2.0  # the usual least difference in AIC
 
 
 @dataclass(frozen=True)
-class Rival:
+class NestedModel:
     zero: tuple[str, ...]
     objective: Objective
     best: Point | None
@@ -30,8 +30,8 @@ class Rival:
             return None
         return full.position(_all_values(self.objective, self.best))
 
-    def retried_from(self, full: Objective, best: Point) -> "Rival":
-        other = rival_of(full, best, self.zero, starts=1, seed=0)
+    def retried_from(self, full: Objective, best: Point) -> "NestedModel":
+        other = fit_nested(full, best, self.zero, starts=1, seed=0)
         return (
             other if other.best and not (self.best and self.best.cost < other.best.cost) else self
         )
@@ -48,8 +48,8 @@ def checked_groups(model: Model, compare: object) -> list[tuple[str, ...]]:
         else (checked_name(model, each),)
         for each in compare
     ]
-    if len(groups) > _MOST_COMPARISONS:
-        raise InputError(f"Ask for at most {_MOST_COMPARISONS} comparisons.")
+    if len(groups) > _MAX_COMPARISONS:
+        raise InputError(f"Ask for at most {_MAX_COMPARISONS} comparisons.")
     return groups
 
 
@@ -58,29 +58,33 @@ def _all_values(objective: Objective, point: Point) -> dict[str, float]:
     return {**values, SCALE: scale}
 
 
-def rival_of(full: Objective, best: Point, zero: tuple[str, ...], starts: int, seed: int) -> Rival:
+def fit_nested(
+    full: Objective, best: Point, zero: tuple[str, ...], starts: int, seed: int
+) -> NestedModel:
     objective = full.holding_at_zero(zero)
     optima = search(objective, [objective.position(_all_values(full, best))], starts, seed)
-    return Rival(zero, objective, optima[0] if optima else None, not full.work.is_used_up)
+    return NestedModel(zero, objective, optima[0] if optima else None, not full.work.is_used_up)
 
 
 def aic(objective: Objective, best: Point) -> float:
     return best.cost + 2 * (len(objective.unknowns) + objective.likelihood.spread_count)
 
 
-def comparison(model: Model, full: Objective, best: Point, rival: Rival) -> Comparison:
+def comparison(model: Model, full: Objective, best: Point, nested: NestedModel) -> NestedComparison:
     import pandas as pd
 
-    objective, counts = rival.objective, full.observer.counts
-    held = f"With {' and '.join(rival.zero)} at zero,"
-    if rival.best is None:
+    objective, counts = nested.objective, full.observation.counts
+    held = f"With {' and '.join(nested.zero)} at zero,"
+    if nested.best is None:
         message = f"{held} no fit was found. {objective.failure}".strip()
         nothing = pd.Series(np.nan, counts.index)
-        return Comparison(rival.zero, "failed", message, np.nan, np.nan, model, np.nan, nothing)
+        return NestedComparison(
+            nested.zero, "failed", message, np.nan, np.nan, model, np.nan, nothing
+        )
 
     # With no media effect the media lag does nothing, and must not be charged to this fit.
-    idle = sorted(_idle(objective, rival.best) - _idle(full, best))
-    score = aic(objective, rival.best) - 2 * len(idle)
+    idle = sorted(_idle(objective, nested.best) - _idle(full, best))
+    score = aic(objective, nested.best) - 2 * len(idle)
     delta = score - aic(full, best)
     if delta > _WORTH_MENTIONING:
         message = f"{held} the fit is worse: AIC rises by {delta:.1f}."
@@ -90,32 +94,32 @@ def comparison(model: Model, full: Objective, best: Point, rival: Rival) -> Comp
         message = f"{held} the fit is about as good: AIC changes by {delta:+.1f}."
     if idle:
         message += f" Not counted, for having no effect then: {', '.join(idle)}."
-    if not rival.finished:
+    if not nested.finished:
         message += " Its search was cut short, so a better fit may exist."
-    values, scale = objective.values(rival.best.position)
-    pieces = objective.pieces(rival.best.position)
-    assert pieces is not None
-    return Comparison(
-        rival.zero,
-        "ok" if rival.finished else "unfinished",
+    values, scale = objective.values(nested.best.position)
+    row_values = objective.row_values(nested.best.position)
+    assert row_values is not None
+    return NestedComparison(
+        nested.zero,
+        "ok" if nested.finished else "unfinished",
         message,
         score,
         delta,
         model.with_values(values),
         scale,
-        pd.Series(counts.curve(pieces), counts.index),
+        pd.Series(counts.curve(row_values), counts.index),
     )
 
 
 def _idle(objective: Objective, point: Point) -> set[str]:
     """The unknowns that leave the curve as it is."""
-    here = objective.pieces(point.position)
+    here = objective.row_values(point.position)
     assert here is not None
 
     def is_same(index: int, position: float) -> bool:
         moved = point.position.copy()
         moved[index] = position
-        there = objective.pieces(moved)
+        there = objective.row_values(moved)
         return there is not None and np.abs(there - here).max() <= _NO_EFFECT * np.abs(here).max()
 
     return {

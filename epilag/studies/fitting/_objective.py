@@ -9,16 +9,16 @@ from scipy.optimize import least_squares
 from epilag._errors import InputError
 from epilag._native import Floats
 from epilag.studies.fitting._likelihood import Likelihood
-from epilag.studies.fitting._observation_model import Observer
+from epilag.studies.fitting._observation_model import ObservationModel
 from epilag.studies.fitting._unknowns import SCALE, Unknown
 from epilag.studies.fitting._work import Work
 
 _DIFFERENCE = 1e-6
-_MOST_ITERATIONS = 40
-_MOST_ROUNDS = 6
-_SETTLED = 2e-3  # in the cost, where an interval spans about 4
+_MAX_ITERATIONS = 40
+_MAX_ROUNDS = 6
+_COST_TOLERANCE = 2e-3  # in the cost, where an interval spans about 4
 _NEGATIVE_NOISE = 1e-6
-_LARGEST_PREDICTION = 1e60
+_MAX_PREDICTION = 1e60
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +34,7 @@ class _DeadEndError(Exception):
 
 @dataclass(eq=False)
 class Objective:
-    observer: Observer
+    observation: ObservationModel
     likelihood: Likelihood
     unknowns: list[Unknown]
     fixed: Mapping[str, float]  # the scale, and values that differ from the model's
@@ -56,7 +56,7 @@ class Objective:
     def position(self, values: Mapping[str, float]) -> Floats:
         return np.array([each.position(values[each.name]) for each in self.unknowns])
 
-    def pieces(self, position: Floats) -> Floats | None:
+    def row_values(self, position: Floats) -> Floats | None:
         """The scaled prediction for every row, or None for a failed trial."""
         values, scale = self.values(position)
         if values != self._last[0]:  # a change of scale alone needs no new run
@@ -66,29 +66,29 @@ class Objective:
     def _simulated(self, values: Mapping[str, float]) -> Floats | None:
         self.work.check()
         try:
-            model = self.observer.model.with_values(values)
+            model = self.observation.model.with_values(values)
         except InputError as error:  # a delay made of several parameters can turn negative
             self.work.spend(0)
             self.failure = str(error)
             return None
-        run = self.observer.run(model)
-        self.work.spend(run.mesh.size + self.observer.counts.ends.size)
+        run = self.observation.run(model)
+        self.work.spend(run.mesh.size + self.observation.counts.ends.size)
         if run.status != "ok":
             self.failure = run.message
             return None
-        pieces = self.observer.pieces(run)
-        largest = np.abs(pieces).max()
-        if not largest < _LARGEST_PREDICTION:
-            self.failure = f"{self.observer.name} is undefined or grows without bound."
-        elif self.likelihood.is_of_counts and pieces.min() < -_NEGATIVE_NOISE * largest:
+        row_values = self.observation.row_values(run)
+        largest = np.abs(row_values).max()
+        if not largest < _MAX_PREDICTION:
+            self.failure = f"{self.observation.name} is undefined or grows without bound."
+        elif self.likelihood.is_of_counts and row_values.min() < -_NEGATIVE_NOISE * largest:
             self.failure = "The model expects a negative number of cases."
         else:
-            return pieces
+            return row_values
         return None
 
     def mean(self, position: Floats) -> Floats | None:
-        pieces = self.pieces(position)
-        return None if pieces is None else self.observer.counts.predicted(pieces)
+        row_values = self.row_values(position)
+        return None if row_values is None else self.observation.counts.predicted(row_values)
 
     def point(self, position: Floats) -> Point:
         if (mean := self.mean(position)) is None:
@@ -105,7 +105,7 @@ class Objective:
         best = self.point(position)
         if not moving.size or not np.isfinite(best.cost):
             return best
-        for _ in range(_MOST_ROUNDS):
+        for _ in range(_MAX_ROUNDS):
             try:
                 reached, converged = self._round(best, moving)
             except _DeadEndError:
@@ -113,7 +113,7 @@ class Objective:
             after = self.point(reached)
             gain, same_spread = best.cost - after.cost, self._same_spread(best, after)
             best = after if gain > 0 else best
-            if gain < _SETTLED or (converged and same_spread):
+            if gain < _COST_TOLERANCE or (converged and same_spread):
                 return best
         return best
 
@@ -127,14 +127,14 @@ class Objective:
         began = False
 
         # SciPy sizes its first step by the distance from 0, so the cube is moved to 1..2.
-        def placed(shifted: Floats) -> Floats:
+        def full_position(shifted: Floats) -> Floats:
             position = start.position.copy()
             position[moving] = np.clip(shifted - 1, 0, 1)
             return position
 
         def residuals(shifted: Floats) -> Floats:
             nonlocal began
-            mean = self.mean(placed(shifted))
+            mean = self.mean(full_position(shifted))
             if mean is None and not began:
                 raise _DeadEndError
             began = True
@@ -160,6 +160,6 @@ class Objective:
                 ftol=1e-4 / failed.size,
                 xtol=1e-9,
                 gtol=1e-6,
-                max_nfev=_MOST_ITERATIONS,
+                max_nfev=_MAX_ITERATIONS,
             )
-        return placed(result.x), result.status > 0
+        return full_position(result.x), result.status > 0

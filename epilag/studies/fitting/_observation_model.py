@@ -12,9 +12,9 @@ from epilag.solver import Run, simulate
 from epilag.studies.fitting._counts import Counts
 
 _RTOL = 1e-8  # far below the optimiser's differences
-_MOST_STEPS = 20_000
+_MAX_STEPS = 20_000
 _OBSERVED = "(observed)"  # no model can have this name
-# Gauss's rule with three nodes is exact for the solver's quartic pieces.
+# Gauss's rule with three nodes is exact for the solver's quartic dense output.
 _NODES = 0.5 + np.sqrt(0.15) * np.array([-1.0, 0.0, 1.0])
 _WEIGHTS = np.array([5.0, 8.0, 5.0]) / 18
 
@@ -67,7 +67,7 @@ def _checked_name(model: Model, name: object, kind: str) -> str:
     raise InputError(f"{problem} {suggestion('' if name is None else str(name), known)}{hint}")
 
 
-class Observer:
+class ObservationModel:
     def __init__(self, model: Model, counts: Counts, observe: str | None) -> None:
         self.counts = counts
         self.name = _checked_name(model, observe, counts.kind)
@@ -79,9 +79,9 @@ class Observer:
 
     def run(self, model: Model) -> Run:
         """`model` is `self.model`, with any values."""
-        return simulate(model, self.counts.ends[-1], rtol=_RTOL, max_steps=_MOST_STEPS)
+        return simulate(model, self.counts.ends[-1], rtol=_RTOL, max_steps=_MAX_STEPS)
 
-    def pieces(self, run: Run) -> Floats:
+    def row_values(self, run: Run) -> Floats:
         """One value for each row. It is NaN where the run did not get to."""
         counts = self.counts
         found = np.full(counts.ends.size, np.nan)

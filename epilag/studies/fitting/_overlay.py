@@ -7,7 +7,7 @@ from epilag._errors import finite_number
 from epilag._native import Floats
 from epilag.equations import Model
 from epilag.studies.fitting._counts import counts_of
-from epilag.studies.fitting._observation_model import Observer
+from epilag.studies.fitting._observation_model import ObservationModel
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,7 +36,7 @@ def overlay(
     """The curve that `fit` would compare with `cases`, from one run."""
     factor = finite_number(scale, "scale")
     counts = counts_of(cases, kind, start, model.description.time_unit)
-    observer = Observer(model, counts, observe)
-    run = observer.run(observer.model)
-    expected = counts.curve(factor * observer.pieces(run))
+    observation = ObservationModel(model, counts, observe)
+    run = observation.run(observation.model)
+    expected = counts.curve(factor * observation.row_values(run))
     return Overlay(run.status, run.message, counts.ends, expected, counts.warnings + run.warnings)

@@ -13,16 +13,16 @@ import numpy as np
 from epilag._native import Floats
 from epilag.studies.fitting._objective import Objective, Point
 
-_MOST_STEPS = 60
-_SHORTEST_FIRST_STEP = 1e-6
-_LONGEST_STEP = 0.15
+_MAX_STEPS = 60
+_MIN_FIRST_STEP = 1e-6
+_MAX_STEP = 0.15
 _CLOSE_ENOUGH = 0.01  # in the root of the rise, which is about 2 at an end
 CLEARLY_BETTER = 0.02
 _CLIFF = 1e-3  # a bracket this narrow, for its distance from the best, holds a jump
 
 
 @dataclass(frozen=True)
-class End:
+class IntervalEnd:
     point: Point
     set_by: Literal["data", "bound", "failure", "unfinished"]
 
@@ -36,7 +36,7 @@ class BetterFitError(Exception):
 
 def interval_end(
     objective: Objective, optima: Sequence[Point], covariance: Floats, index: int, side: int
-) -> End:
+) -> IntervalEnd:
     """The lower (`side` -1) or upper (+1) end for unknown number `index`."""
     best, bound = optima[0], float(side > 0)
     goal = np.sqrt(objective.likelihood.threshold(len(objective.unknowns)))
@@ -53,25 +53,25 @@ def interval_end(
     inner = max((each for each in optima if height(each) < goal), key=lambda p: side * at(p))
     outer: Point | None = None
     trend = covariance[index] / covariance[index, index]
-    step = max(float(goal * np.sqrt(covariance[index, index])), _SHORTEST_FIRST_STEP)
+    step = max(float(goal * np.sqrt(covariance[index, index])), _MIN_FIRST_STEP)
     retried = False
-    for _ in range(_MOST_STEPS):
+    for _ in range(_MAX_STEPS):
         if outer is None:
             if at(inner) == bound:
-                return End(inner, "bound")
-            target = float(np.clip(at(inner) + side * min(step, _LONGEST_STEP), 0, 1))
+                return IntervalEnd(inner, "bound")
+            target = float(np.clip(at(inner) + side * min(step, _MAX_STEP), 0, 1))
         elif abs(at(outer) - at(inner)) > _CLIFF * abs(at(outer) - at(best)) + 1e-12:
-            share = (goal - height(inner)) / (height(outer) - height(inner))
-            share = float(np.clip(share, 0.1, 0.9)) if np.isfinite(outer.cost) else 0.5
-            target = at(inner) + share * (at(outer) - at(inner))
+            fraction = (goal - height(inner)) / (height(outer) - height(inner))
+            fraction = float(np.clip(fraction, 0.1, 0.9)) if np.isfinite(outer.cost) else 0.5
+            target = at(inner) + fraction * (at(outer) - at(inner))
         elif retried:
-            return End(inner, "data" if np.isfinite(outer.cost) else "failure")
+            return IntervalEnd(inner, "data" if np.isfinite(outer.cost) else "failure")
         else:  # the outer point may only have been stuck: come at it again from close by
             target, outer, retried = at(outer), None, True
 
         point = _profiled(objective, inner, trend, index, target)
         if abs(height(point) - goal) < _CLOSE_ENOUGH:
-            return End(point, "data")
+            return IntervalEnd(point, "data")
         if height(point) > goal:
             outer = point
             continue
@@ -83,7 +83,7 @@ def interval_end(
             if slope > 0:
                 step = min(step, 1.02 * (goal - height(point)) / slope)
         inner, retried = point, retried and outer is not None
-    return End(inner, "unfinished")
+    return IntervalEnd(inner, "unfinished")
 
 
 def _profiled(objective: Objective, near: Point, trend: Floats, index: int, target: float) -> Point:

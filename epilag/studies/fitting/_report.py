@@ -10,7 +10,7 @@ from epilag.equations import Model
 from epilag.studies.fitting import _diagnostics
 from epilag.studies.fitting._counts import Counts
 from epilag.studies.fitting._fisher_information import Curvature, band, curvature_at
-from epilag.studies.fitting._nested_models import Rival, aic, comparison
+from epilag.studies.fitting._nested_models import NestedModel, aic, comparison
 from epilag.studies.fitting._objective import Objective, Point
 from epilag.studies.fitting._result import Estimate, Fit, Status
 from epilag.studies.fitting._unknowns import SCALE
@@ -23,14 +23,14 @@ def report(
     model: Model,
     objective: Objective,
     best: Point,
-    ends: Sequence[_diagnostics.Ends],
-    rivals: Sequence[Rival],
+    ends: Sequence[_diagnostics.Interval],
+    nested_models: Sequence[NestedModel],
 ) -> Fit:
-    counts, likelihood = objective.observer.counts, objective.likelihood
+    counts, likelihood = objective.observation.counts, objective.likelihood
     values, scale = objective.values(best.position)
     local = curvature_at(objective, best)
     estimates = _estimates(objective, best, local, ends)
-    mean, residuals = counts.predicted(local.pieces), np.full(counts.values.size, np.nan)
+    mean, residuals = counts.predicted(local.row_values), np.full(counts.values.size, np.nan)
     residuals[counts.rows] = likelihood.residuals(mean, best.spread)
     limits = band(objective, local, (end.point for pair in ends for end in pair))
     status, message = _outcome(objective, ends)
@@ -47,16 +47,19 @@ def report(
             *counts.warnings,
             *_diagnostics.about_unknowns(objective.unknowns, best, local, ends),
             *_diagnostics.about_residuals(objective, best, mean),
-            *objective.observer.run(objective.observer.model.with_values(values)).warnings,
+            *objective.observation.run(objective.observation.model.with_values(values)).warnings,
         ),
-        comparisons=tuple(comparison(model, objective, best, each) for each in rivals),
+        comparisons=tuple(comparison(model, objective, best, each) for each in nested_models),
         model=model.with_values(values),
-        table=_table(counts, counts.curve(local.pieces), *limits, residuals),
+        table=_table(counts, counts.curve(local.row_values), *limits, residuals),
     )
 
 
 def failure(model: Model, objective: Objective) -> Fit:
-    counts, unknown = objective.observer.counts, Estimate(np.nan, np.nan, np.nan, determined=False)
+    counts, unknown = (
+        objective.observation.counts,
+        Estimate(np.nan, np.nan, np.nan, determined=False),
+    )
     return Fit(
         status="failed",
         message="No trial got to the end of the data. Narrow the bounds, or start from values "
@@ -73,7 +76,7 @@ def failure(model: Model, objective: Objective) -> Fit:
     )
 
 
-def _outcome(objective: Objective, ends: Sequence[_diagnostics.Ends]) -> tuple[Status, str]:
+def _outcome(objective: Objective, ends: Sequence[_diagnostics.Interval]) -> tuple[Status, str]:
     if objective.work.ran_out:
         reason = "it reached its limit of work"
     elif any(end.set_by == "unfinished" for pair in ends for end in pair):
@@ -86,7 +89,7 @@ def _outcome(objective: Objective, ends: Sequence[_diagnostics.Ends]) -> tuple[S
 
 
 def _estimates(
-    objective: Objective, best: Point, local: Curvature, ends: Sequence[_diagnostics.Ends]
+    objective: Objective, best: Point, local: Curvature, ends: Sequence[_diagnostics.Interval]
 ) -> dict[str, Estimate]:
     on_bound, lost = _diagnostics.on_bound(best, ends), _diagnostics.undetermined(local, ends)
     found = {}

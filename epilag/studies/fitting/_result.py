@@ -24,7 +24,7 @@ class Estimate:
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
+class NestedComparison:
     """The best fit with the values named in `zero` held at zero.
 
     `delta_aic` is its AIC minus the full fit's: above 0, the data favour the full model.
@@ -56,6 +56,6 @@ class Fit:
     log_likelihood: float
     aic: float
     warnings: tuple[str, ...]
-    comparisons: tuple[Comparison, ...]
+    comparisons: tuple[NestedComparison, ...]
     model: Model = field(repr=False)
     table: "pd.DataFrame" = field(repr=False)

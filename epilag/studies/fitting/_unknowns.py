@@ -10,8 +10,8 @@ from epilag.equations import Model
 SCALE = "the scale"  # no model can have this name
 Bounds = tuple[float, float]
 
-_MOST_UNKNOWNS = 20
-_SMALLEST_SEED = 1e-4  # outbreaks start from a tiny share of a state's range
+_MAX_UNKNOWNS = 20
+_MIN_START_FRACTION = 1e-4  # outbreaks start from a tiny fraction of a state's range
 
 
 @dataclass(frozen=True)
@@ -24,17 +24,17 @@ class Unknown:
     knee: float
 
     @property
-    def _stretch(self) -> float:
+    def _log_span(self) -> float:
         return math.log1p((self.high - self.low) / self.knee)
 
     def value(self, position: float) -> float:
         if position >= 1:
             return self.high
-        return min(self.low + self.knee * math.expm1(position * self._stretch), self.high)
+        return min(self.low + self.knee * math.expm1(position * self._log_span), self.high)
 
     def position(self, value: float) -> float:
         inside = min(max(value, self.low), self.high)
-        return math.log1p((inside - self.low) / self.knee) / self._stretch
+        return math.log1p((inside - self.low) / self.knee) / self._log_span
 
 
 def unknowns_of(model: Model, free: object, scale: object) -> list[Unknown]:
@@ -52,8 +52,8 @@ def unknowns_of(model: Model, free: object, scale: object) -> list[Unknown]:
         unknowns.append(Unknown(SCALE, low, high, max(low, 1e-12 * high)))
     elif finite_number(scale, "scale") <= 0:
         raise InputError("scale= must be above 0, or bounds (low, high) to fit it within.")
-    if not 1 <= len(unknowns) <= _MOST_UNKNOWNS:
-        raise InputError(f"Choose from 1 to {_MOST_UNKNOWNS} values to fit, in free= and scale=.")
+    if not 1 <= len(unknowns) <= _MAX_UNKNOWNS:
+        raise InputError(f"Choose from 1 to {_MAX_UNKNOWNS} values to fit, in free= and scale=.")
     return unknowns
 
 
@@ -77,7 +77,7 @@ def _unknown(model: Model, name: str, bounds: object) -> Unknown:
     span = high - low
     knee = now - low if low < now < high else span
     if name in model.states and low >= 0:
-        knee = low or min(knee, _SMALLEST_SEED * span)
+        knee = low or min(knee, _MIN_START_FRACTION * span)
     return Unknown(name, low, high, max(knee, low, 1e-12 * span))
 
 

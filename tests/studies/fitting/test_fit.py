@@ -31,7 +31,7 @@ def test_the_example_is_what_its_script_makes_and_says_so():
 
 
 def test_the_examples_delay_is_recovered_and_needed():
-    shares = []
+    fractions = []
     result = epilag.fit(
         OUTBREAK.with_values({"beta": 2, "tau": 9, "gamma": 0.6}),
         epilag.read_cases(EXAMPLE, kind="new"),
@@ -39,7 +39,7 @@ def test_the_examples_delay_is_recovered_and_needed():
         scale=(0.01, 1),
         compare=["tau"],
         starts=4,
-        progress=shares.append,
+        progress=fractions.append,
     )
     assert (result.status, result.warnings) == ("ok", ())
     for name, each in result.estimates.items():
@@ -48,8 +48,8 @@ def test_the_examples_delay_is_recovered_and_needed():
     assert result.scale.low < simulated_outbreak.REPORTED < result.scale.high
     assert result.comparisons[0].delta_aic > 50
     assert result.comparisons[0].model.values["tau"] == 0
-    assert shares == sorted(shares)
-    assert (shares[0], shares[-1]) == (0, 1)
+    assert fractions == sorted(fractions)
+    assert (fractions[0], fractions[-1]) == (0, 1)
 
 
 def test_a_delay_is_recovered_from_totals_made_by_eulers_method():
@@ -80,8 +80,8 @@ def test_least_squares_agrees_with_linear_regression():
     errors = RISING - line.intercept - line.slope * RISING.index
     deviation = np.sqrt(np.mean(errors**2))
     assert result.aic == pytest.approx(6 - 2 * stats.norm.logpdf(errors, 0, deviation).sum())
-    reach = t * line.stderr * np.sqrt(8.25 + (np.arange(10) - 4.5) ** 2)
-    assert list(result.table.high - result.table.expected) == pytest.approx(reach, rel=0.01)
+    half_width = t * line.stderr * np.sqrt(8.25 + (np.arange(10) - 4.5) ** 2)
+    assert list(result.table.high - result.table.expected) == pytest.approx(half_width, rel=0.01)
 
 
 def test_a_poisson_mean_has_its_likelihood_ratio_interval():
@@ -146,8 +146,8 @@ def test_work_is_bounded(monkeypatch):
 
 
 def test_raising_from_progress_cancels():
-    def cancel(share):
-        if share > 0:
+    def cancel(fraction):
+        if fraction > 0:
             raise TimeoutError
 
     with pytest.raises(TimeoutError):
