@@ -1,9 +1,51 @@
-"""The one exception that epilag raises on purpose."""
+"""The one exception that epilag raises on purpose, and what its messages are made of."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
 from math import isfinite
 from numbers import Real
+from typing import Literal, NamedTuple, Self
+
+
+class Advice(NamedTuple):
+    """The part of a message that says what to do with a keyword argument.
+
+    `text` says it to someone who calls Python. The page has controls in place of arguments, and
+    finds its own words by `option` and `action`. `value` is the one to set, if it is known.
+    """
+
+    option: str
+    action: Literal["set", "change", "pick", "clear", "check", "fill", "name"]
+    text: str
+    value: int | None = None
+
+
+class ValueName(NamedTuple):
+    """The part of a message that names a parameter or a state, which the page shows by label."""
+
+    text: str
+
+
+Part = str | Advice | ValueName
+
+
+class Message(str):
+    """Text that keeps its `parts`, so that the page can reword some without searching the rest.
+
+    Formatting or adding strings drops the parts. To extend a message, pass it to a new one.
+    """
+
+    parts: tuple[Part, ...]
+
+    def __new__(cls, *parts: Part) -> Self:
+        flat = [x for each in parts for x in (each.parts if isinstance(each, Message) else [each])]
+        message = super().__new__(cls, "".join(x if isinstance(x, str) else x.text for x in flat))
+        message.parts = tuple(flat)
+        return message
+
+
+def value_names(names: Iterable[str], separator: str) -> Message:
+    return Message(*[part for name in names for part in (separator, ValueName(name))][1:])
 
 
 class InputError(ValueError):
@@ -19,13 +61,19 @@ class InputError(ValueError):
         self.problem, self.line, self.column = problem, line, column if line else None
 
 
+def nearest_name(name: str, known: Iterable[str]) -> str | None:
+    by_lower_case = {option.lower(): option for option in known}
+    close = get_close_matches(name[:200].lower(), by_lower_case, n=1, cutoff=0.7)
+    return by_lower_case[close[0]] if close else None
+
+
 def suggestion(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known name, or else lists them all."""
     by_lower_case = {option.lower(): option for option in known}
     if not by_lower_case:
         return "There are none to choose from."
-    if close := get_close_matches(name[:200].lower(), by_lower_case, n=1, cutoff=0.7):
-        return f"Did you mean '{by_lower_case[close[0]]}'?"
+    if (nearest := nearest_name(name, by_lower_case.values())) is not None:
+        return f"Did you mean '{nearest}'?"
     return f"Choose from: {', '.join(by_lower_case.values())}."
 
 

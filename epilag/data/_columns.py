@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from epilag._errors import InputError
+from epilag._errors import Advice, InputError, Message
 from epilag.data._cells import Row
 from epilag.data._numbers import is_number
 from epilag.data._options import Options, folded
@@ -104,7 +104,8 @@ def value_column(table: Table, time: TimeColumn, options: Options) -> int:
     if options.column is not None:
         n = table.index(options.column, "column")
         if n in time.columns:
-            raise InputError(f"{table.names[n]!r} holds the time. Pass another column=.")
+            advice = Advice("column", "change", "Pass another column=")
+            raise InputError(Message(f"{table.names[n]!r} holds the time. ", advice, "."))
         return n
     taken = {*time.columns, *(table.index(name, "where") for name in options.where)}
     others = [n for n in range(len(table.names)) if n not in taken]
@@ -112,7 +113,10 @@ def value_column(table: Table, time: TimeColumn, options: Options) -> int:
     found = [n for n in others if any(map(is_number, table.samples[n]))]
     found = [n for n in found if not time_word(table.names[n])] or found
     if not found:
-        raise InputError("No column holds counts beside the times. Add one, or pass column=.")
+        advice = Advice("column", "set", "pass column=")
+        raise InputError(
+            Message("No column holds counts beside the times. Add one, or ", advice, ".")
+        )
     if len(found) > 1:
         text = "Several columns hold numbers. Which has the counts?"
         raise ask("column", text, (table.names[n] for n in found))

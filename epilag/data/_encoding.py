@@ -4,7 +4,7 @@ import codecs
 import re
 from collections.abc import Sequence
 
-from epilag._errors import InputError
+from epilag._errors import Advice, InputError, Message
 from epilag.data._options import Options, folded
 from epilag.data._preview import Preview
 
@@ -27,13 +27,19 @@ def decoded(content: bytes, options: Options, seen: Preview) -> str:
     except (LookupError, ValueError) as error:
         if encoding:
             raise InputError(
-                f"The file cannot be read as {encoding!r} ({error}). "
-                "Pass another encoding=, such as 'utf-8' or 'cp1252'."
+                Message(
+                    f"The file cannot be read as {encoding!r} ({error}). ",
+                    Advice("encoding", "change", "Pass another encoding="),
+                    ", such as 'utf-8' or 'cp1252'.",
+                )
             ) from None
         encoding, text = _guessed(content, [*options.names, *options.where.values()])
         seen.notes.append(
-            f"The file is not plain UTF-8, and was read as {encoding}. "
-            "If names look wrong, pass encoding=."
+            Message(
+                f"The file is not plain UTF-8, and was read as {encoding}. If names look wrong, ",
+                Advice("encoding", "set", "pass encoding="),
+                ".",
+            )
         )
     seen.understood["encoding"] = encoding or "utf-8"
     return text

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import NamedTuple
 
-from epilag._errors import InputError
+from epilag._errors import Advice, InputError, Message
 from epilag.data._cells import Row, is_figure
 from epilag.data._columns import time_column, value_column
 from epilag.data._numbers import is_missing, is_number
@@ -65,10 +65,7 @@ def _down_a_column(table: Table, options: Options, seen: Preview) -> Entries:
             seen.skip(row.number, "repeats the header", row.cells)
         elif not is_number(count):
             if inside and not (is_missing(cell) or is_missing(count) or parse_time(cell)):
-                raise InputError(
-                    f"Row {row.number} seems to head a second table. Keep one table in the file, "
-                    f"or pass header_row={row.number} to read the lower one."
-                )
+                raise _second_table(row.number)
             seen.skip(row.number, "has no time and no count", row.cells)
         elif _TOTAL.match(cell) or (not cell and any(map(_TOTAL.match, row.cells))):
             seen.skip(row.number, "is a total", row.cells)
@@ -123,8 +120,13 @@ def _along_the_header(table: Table, options: Options, seen: Preview) -> Entries:
         named = [row for row in chosen if any(folded(row.at(n)) == wanted for n in labels)]
         if not named:
             raise InputError(
-                f"The dates are this file's columns, and no row is named {quoted(options.column)}. "
-                "Leave column= out, and choose a row with where=."
+                Message(
+                    "The dates are this file's columns, and no row is named ",
+                    quoted(options.column),
+                    ". ",
+                    Advice("column", "clear", "Leave column= out, and choose a row with where="),
+                    ".",
+                )
             )
         chosen = named
     _check_widths(table, chosen, seen)
@@ -143,11 +145,25 @@ def _along_the_header(table: Table, options: Options, seen: Preview) -> Entries:
     )
 
 
+def _second_table(row: int) -> InputError:
+    return InputError(
+        Message(
+            f"Row {row} seems to head a second table. Keep one table in the file, or ",
+            Advice("header_row", "set", f"pass header_row={row}", row),
+            " to read the lower one.",
+        )
+    )
+
+
 def _bad_time(row: int, cell: str, seen: Preview) -> InputError:
     how = seen.understood.get("time_format")
     return InputError(
-        f"Row {row}: {quoted(cell)} is not a time like the others, which were read as {how!r}. "
-        "Correct it, or pass another time_format=."
+        Message(
+            f"Row {row}: {quoted(cell)} is not a time like the others, which were read as {how!r}. "
+            "Correct it, or ",
+            Advice("time_format", "change", "pass another time_format="),
+            ".",
+        )
     )
 
 
@@ -177,8 +193,9 @@ def _chosen_rows(table: Table, rows: list[Row], options: Options, seen: Preview)
         chosen = [row for row in chosen if matcher.has(row, column)]
         if not chosen:
             text = f"No row has {quoted(value)} under {quoted(name)}."
+            advice = Advice("where", "pick", "In where=, use one of")
             raise OpenQuestions(
-                f"{text} In where=, use one of {listed(present, 20)}.",
+                Message(f"{text} ", advice, f" {listed(present, 20)}."),
                 [question("where", text, present, name)],
             )
     if not chosen:
@@ -224,9 +241,13 @@ def _check_widths(table: Table, rows: list[Row], seen: Preview) -> None:
         extra = row.cells[named:]
         if any(map(is_number, extra)) or (len(row.cells) > widest and _may_be_split(row)):
             raise InputError(
-                f"Row {row.number} has more cells than the header has names, so its columns may "
-                "have shifted. Put quotes round cells that hold the separator, name every "
-                "column, or pass another separator=."
+                Message(
+                    f"Row {row.number} has more cells than the header has names, so its columns "
+                    "may have shifted. Put quotes round cells that hold the separator, name every "
+                    "column, or ",
+                    Advice("separator", "change", "pass another separator="),
+                    ".",
+                )
             )
     if short := [row.number for row in rows if len(row.cells) < min(named, table.usual_width)]:
         seen.warnings.append(

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import islice
 
-from epilag._errors import InputError
+from epilag._errors import Advice, InputError, Message
 
 _MAX_CHOICES = 5000
 _MAX_SKIPPED_LISTED = 200
@@ -67,6 +67,9 @@ class OpenQuestions(InputError):
         super().__init__(message)
         self.questions = questions
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return OpenQuestions, (self.problem, self.questions)
+
 
 def question(option: str, text: str, choices: Iterable[str], column: str | None = None) -> Question:
     return Question(option, text, list(islice(choices, _MAX_CHOICES)), column)
@@ -74,7 +77,8 @@ def question(option: str, text: str, choices: Iterable[str], column: str | None 
 
 def ask(option: str, text: str, choices: Iterable[str]) -> OpenQuestions:
     asked = question(option, text, choices)
-    return OpenQuestions(f"{text} Pass {option}= one of {listed(asked.choices, 20)}.", [asked])
+    advice = Advice(option, "pick", f"Pass {option}= one of")
+    return OpenQuestions(Message(f"{text} ", advice, f" {listed(asked.choices, 20)}."), [asked])
 
 
 def quoted(text: str) -> str:

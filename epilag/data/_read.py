@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from epilag._errors import InputError
+from epilag._errors import Advice, InputError, Message
 from epilag.data._cells import LARGEST_FILE, Row, sheets_of
 from epilag.data._columns import time_candidates
 from epilag.data._entries import entries_of
@@ -70,7 +70,7 @@ def read_cases(
     )
     series = as_series(seen)
     for message in seen.warnings:
-        warnings.warn(message, stacklevel=2)
+        warnings.warn(str(message), stacklevel=2)
     return series
 
 
@@ -80,7 +80,7 @@ def preview(content: bytes | str, /, **options: object) -> Preview:
     try:
         _read(content, checked_options(options), seen)
     except InputError as error:
-        seen.error = str(error)
+        seen.error = error.problem
         seen.questions = error.questions if isinstance(error, OpenQuestions) else []
     return seen
 
@@ -88,7 +88,7 @@ def preview(content: bytes | str, /, **options: object) -> Preview:
 def as_series(seen: Preview) -> "pd.Series":
     """The preview's series, or its error."""
     if seen.times is None or seen.values is None:
-        raise InputError(str(seen.error))
+        raise InputError(seen.error or "")
     import pandas as pd  # slow to import
 
     if seen.axis == "dates":
@@ -98,7 +98,9 @@ def as_series(seen: Preview) -> "pd.Series":
     else:
         index = pd.Index(seen.times, dtype=float, name="time")
     series = pd.Series(seen.values, index=index, dtype=float, name=seen.understood["column"])
-    series.attrs = {"kind": seen.understood.get("kind"), "notes": (*seen.warnings, *seen.notes)}
+    # Plain strings, since pandas copies them at every operation and saves them with the series.
+    notes = tuple(map(str, [*seen.warnings, *seen.notes]))
+    series.attrs = {"kind": seen.understood.get("kind"), "notes": notes}
     return series
 
 
@@ -119,7 +121,8 @@ def _read(content: bytes | str, options: Options, seen: Preview) -> None:
     for row in table.above:
         seen.skip(row.number, "is above the table", row.cells)
     if not table.body:
-        raise InputError("There are no rows below the header. Pass another header_row=.")
+        advice = Advice("header_row", "change", "Pass another header_row=")
+        raise InputError(Message("There are no rows below the header. ", advice, "."))
     entries = entries_of(table, options, seen)
     seen.understood["column"] = entries.name
     times = entries.times

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from itertools import pairwise
 
-from epilag._errors import InputError
+from epilag._errors import Advice, InputError, Message
 from epilag.data._entries import Entries
 from epilag.data._numbers import decimal_mark, is_missing, number
 from epilag.data._options import Options
@@ -27,7 +27,15 @@ def fill_series(table: Table, entries: Entries, options: Options, seen: Preview)
     else:
         values = [groups[time][-1 if options.repeats == "last" else 0] for time in times]
     if not any(map(math.isfinite, values)):
-        raise InputError(f"{quoted(entries.name)} holds no counts. Pass another column= or where=.")
+        raise InputError(
+            Message(
+                f"{quoted(entries.name)} holds no counts. ",
+                Advice("column", "change", "Pass another column="),
+                " or ",
+                Advice("where", "change", "where="),
+                ".",
+            )
+        )
     labels = [entries.times.label(time) for time in times]
     _warn_of_values(labels, values, options, seen)
     _note_gaps(labels, times, seen)
@@ -60,13 +68,12 @@ def _refuse_repeats(table: Table, entries: Entries) -> None:
     ]
     example = {each.column: next(filter(None, each.choices)) for each in questions}
     choose = f"Choose rows with where=, by one or more of {example}. Or pass" if labels else "Pass"
+    combine = "repeats='sum' (if none is a total of others), 'first' or 'last'"
+    advice = Advice("repeats", "set", f"{choose} {combine}")
     questions.append(
         question("repeats", f"{text} How should they be combined?", ("sum", "first", "last"))
     )
-    raise OpenQuestions(
-        f"{text} {choose} repeats='sum' (if none is a total of others), 'first' or 'last'.",
-        questions,
-    )
+    raise OpenQuestions(Message(f"{text} ", advice, "."), questions)
 
 
 def _values(entries: Entries, options: Options, seen: Preview) -> list[float]:
@@ -85,8 +92,9 @@ def _values(entries: Entries, options: Options, seen: Preview) -> list[float]:
     if unreadable:
         cell, row = next(iter(unreadable.items()))
         text = f"Row {row}: {quoted(cell)} is not a number with the decimal mark {decimal!r}."
+        advice = Advice("missing", "set", f"pass missing=[{listed(list(unreadable))}]")
         raise OpenQuestions(
-            f"{text} Correct it, or pass missing=[{listed(list(unreadable))}] to leave it out.",
+            Message(f"{text} Correct it, or ", advice, " to leave it out."),
             [question("missing", f"{text} Should it count as missing?", unreadable)],
         )
     if any(cell.endswith("%") for cell in cells):
@@ -116,8 +124,12 @@ def _warn_of_totals(groups: list[list[float]], seen: Preview) -> None:
     ratios = [sum(each) / max(each) for each in telling]
     if 2 * sum(min(abs(ratio - 2), abs(ratio - 4)) < 0.01 for ratio in ratios) > len(ratios):
         seen.warnings.append(
-            "One row of each time seems to be the total of the others, so the sum counts cases "
-            "more than once. Choose that row with where=."
+            Message(
+                "One row of each time seems to be the total of the others, so the sum counts cases "
+                "more than once. ",
+                Advice("where", "set", "Choose that row with where="),
+                ".",
+            )
         )
 
 
@@ -129,7 +141,11 @@ def _warn_of_values(
         seen.warnings.append(f"There is no value at {listed(absent)}: missing, not zero.")
     if negative := [label for label, value in pairs if value < 0]:
         seen.warnings.append(
-            f"The value is negative at {listed(negative)}. If that is a code, pass it in missing=."
+            Message(
+                f"The value is negative at {listed(negative)}. If that is a code, ",
+                Advice("missing", "set", "pass it in missing="),
+                ".",
+            )
         )
     known = [pair for pair in pairs if math.isfinite(pair[1])]
     falls = [

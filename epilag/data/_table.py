@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeVar
 
-from epilag._errors import InputError
+from epilag._errors import Advice, InputError, Message
 from epilag.data._cells import Row, is_figure
 from epilag.data._numbers import is_missing, is_number
 from epilag.data._options import Options, folded
@@ -85,7 +85,8 @@ class Table:
         names = [each for n, each in enumerate(self.names) if n not in dates]
         text = f"There is no one column named {quoted(name)}."
         if option == "where":
-            raise InputError(f"{text} In where=, use one of: {', '.join(names[:30])}.")
+            advice = Advice("where", "pick", "In where=, use one of")
+            raise InputError(Message(f"{text} ", advice, f": {', '.join(names[:30])}."))
         raise ask(option, text, names)
 
 
@@ -97,7 +98,8 @@ def find_table(rows: list[Row], options: Options) -> Table:
     if options.header_row is not None:
         at = next((n for n, row in enumerate(rows) if row.number == options.header_row), None)
         if at is None:
-            raise InputError(f"Row {options.header_row} is empty. Pass another header_row=.")
+            advice = Advice("header_row", "change", "Pass another header_row=")
+            raise InputError(Message(f"Row {options.header_row} is empty. ", advice, "."))
         return Table(rows[:at], rows[at], rows[at + 1 :], _date_columns(rows, at))
     for at in range(min(len(rows), _MAX_PREAMBLE_ROWS)):
         if dates := _date_columns(rows, at):
@@ -143,8 +145,12 @@ def _table_with_time_downwards(rows: list[Row], options: Options) -> Table:
     first = next((n for n, row in enumerate(rows) if holds_data(row)), None)
     if first is None:
         raise InputError(
-            "No row holds both a time and a count. The table needs a column of each, with dates "
-            "like 2024-01-31 or day numbers. If it has them, pass separator=."
+            Message(
+                "No row holds both a time and a count. The table needs a column of each, with "
+                "dates like 2024-01-31 or day numbers. If it has them, ",
+                Advice("separator", "set", "pass separator="),
+                ".",
+            )
         )
     wanted = set(map(folded, options.names))
 

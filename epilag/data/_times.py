@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import pairwise
 
-from epilag._errors import InputError
+from epilag._errors import Advice, InputError, Message
 from epilag.data._numbers import decimal_mark, is_number, number
 from epilag.data._options import Options
 from epilag.data._preview import Preview, ask, quoted
@@ -50,8 +50,12 @@ def read_times(
     if not parsed:
         example = next(filter(None, distinct), "")
         raise InputError(
-            f"Column {quoted(name)} holds no times that can be read, but cells like "
-            f"{quoted(example)}. Write dates like 2024-01-31, or pass another time=."
+            Message(
+                f"Column {quoted(name)} holds no times that can be read, but cells like "
+                f"{quoted(example)}. Write dates like 2024-01-31, or ",
+                Advice("time", "change", "pass another time="),
+                ".",
+            )
         )
 
     shapes = Counter(each.shape for each in parsed.values())
@@ -124,8 +128,13 @@ def _packed_dates(
         raise ask("time_format", text, ["numbers"])
     if chosen:
         raise InputError(
-            f"Times like {low:g} cannot be read with time_format={chosen!r}. "
-            "Leave that option out, or add the year to the file."
+            Message(
+                f"Times like {low:g} cannot be read with ",
+                Advice("time_format", "name", f"time_format={chosen!r}"),
+                ". ",
+                Advice("time_format", "clear", "Leave that option out"),
+                ", or add the year to the file.",
+            )
         )
     return {}
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from epilag._errors import InputError, finite_number
+from epilag._errors import InputError, Message, ValueName, finite_number
 from epilag.equations.syntax._ast import Formula, Statement
 
 _WIDE_RANGE = 100
@@ -39,12 +39,13 @@ class Quantity:
     def checked(self, value: object) -> float:
         number = finite_number(value, self.title)
         if self.nonnegative and number < 0:
-            raise InputError(f"{self.title} cannot be negative. Use 0 or more, not {number:g}.")
+            raise self._error(f" cannot be negative. Use 0 or more, not {number:g}.")
         if number > self.at_most:
-            raise InputError(
-                f"{self.title} is too large. Use {self.at_most:g} or less, not {number:g}."
-            )
+            raise self._error(f" is too large. Use {self.at_most:g} or less, not {number:g}.")
         return number + 0.0  # never -0.0
+
+    def _error(self, predicate: str) -> InputError:
+        return InputError(Message(self.title if self.label else ValueName(self.name), predicate))
 
 
 @dataclass(frozen=True)

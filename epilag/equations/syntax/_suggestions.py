@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from difflib import get_close_matches
 
-from epilag._errors import InputError, suggestion
+from epilag._errors import InputError, nearest_name, suggestion
 
 
 @dataclass(frozen=True)
@@ -78,6 +78,8 @@ def undefined_function(name: str, known: Collection[str]) -> str:
         advice = "Write a delay as x(t - tau)."
     elif product := as_product(name, known):
         advice = f"Did you mean {product}(...)?"
-    elif not (advice := suggestion(name, known)).startswith("Did"):
+    elif nearest_name(name, known):
+        advice = suggestion(name, known)
+    else:
         advice = f"Write {name}*(...) to multiply, or define it with a line {name}(u) = ..."
     return f"there is no function '{name}'. {advice}"

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from epilag._errors import InputError, finite_number
+from epilag._errors import Advice, InputError, Message, finite_number
 from epilag._native import Floats, Integers
 from epilag.data import KINDS
 
@@ -87,7 +87,10 @@ def counts_of(cases: "pd.Series", kind: str | None, start: object, time_unit: st
         begins = np.append(times[0], ends[:-1])
         kept = known[_never_falling(values[known])]
         if kept.size < 2 or 2 * kept.size < known.size:
-            raise InputError("These values fall too often to be running totals. Check kind=.")
+            advice = Advice("kind", "check", "Check kind=")
+            raise InputError(
+                Message("These values fall too often to be running totals. ", advice, ".")
+            )
         if (left_out := np.setdiff1d(known, kept)).size:
             warnings.append(
                 f"The total falls, so {left_out.size} value(s) were left out, the first at "
@@ -115,8 +118,12 @@ def _clock(index: Any, start: Any, time_unit: str) -> tuple[Floats, float, Any]:
         raise InputError("The series must be indexed by dates or numbers, as read_cases does.")
     if (unit := _DAYS_IN.get(time_unit.lower().removesuffix("s"))) is None:
         raise InputError(
-            f"Dates cannot be matched to the model's time_unit, {time_unit!r}. "
-            f"Use one of {', '.join(_DAYS_IN)}, or index the series by numbers."
+            Message(
+                f"Dates cannot be matched to the model's time_unit, {time_unit!r}. "
+                f"Use one of {', '.join(_DAYS_IN)}, or ",
+                Advice("cases", "change", "index the series by numbers"),
+                ".",
+            )
         )
     dates = None
     if isinstance(index, pd.DatetimeIndex):
@@ -154,9 +161,16 @@ def _periods(times: Floats, dates: Any, kind: str, warnings: list[str]) -> Float
     if kind == "new" and gaps.any():
         if 2 * gaps.sum() > steps.size:
             raise InputError(
-                "The rows are unevenly spaced, so the period of each count is unknown. Add the "
-                "absent rows as 0 or NaN. If each count runs from the row before, fit "
-                "cases.cumsum() with kind='cumulative'."
+                Message(
+                    "The rows are unevenly spaced, so the period of each count is unknown. ",
+                    Advice(
+                        "cases",
+                        "fill",
+                        "Add the absent rows as 0 or NaN. If each count runs from the row before, "
+                        "fit cases.cumsum() with kind='cumulative'",
+                    ),
+                    ".",
+                )
             )
         warnings.append(
             f"The series has {gaps.sum()} gap(s), taken as unknown. If the absent rows mean "

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 from scipy.special import chdtrc
 
+from epilag._errors import Message, ValueName, value_names
 from epilag._native import Floats
 from epilag.studies.fitting._fisher_information import Curvature
 from epilag.studies.fitting._objective import Objective, Point
@@ -57,37 +58,39 @@ def undetermined(local: Curvature, ends: Sequence[Interval]) -> list[bool]:
 def about_unknowns(
     unknowns: Sequence[Unknown], best: Point, local: Curvature, ends: Sequence[Interval]
 ) -> list[str]:
-    lost, found = np.array(undetermined(local, ends)), []
+    lost, found = np.array(undetermined(local, ends)), list[str]()
     covariance = local.covariance()
     deviations = np.sqrt(np.diag(covariance))
     linked = np.abs(covariance) > _CORRELATED * np.outer(deviations, deviations)
     _, groups = connected_components(linked & np.outer(lost, lost))
     for group in np.unique(groups[lost]):
         *others, last = (unknowns[n].name for n in np.flatnonzero(groups == group).tolist())
-        found.append(
-            f"The data cannot determine {', '.join(others)} and {last} separately: a change in one "
-            "is made up for by the rest. Fix one of them from other knowledge."
+        partners = [value_names(others, ", "), " and "] if others else []
+        reason = (
+            " separately: a change in one is made up for by the rest. "
+            "Fix one of them from other knowledge."
             if others
-            else f"The data cannot determine {last}: its interval is set by the bounds."
+            else ": its interval is set by the bounds."
         )
+        found.append(Message("The data cannot determine ", *partners, ValueName(last), reason))
     for n, (unknown, sits) in enumerate(zip(unknowns, on_bound(best, ends), strict=True)):
-        name = unknown.name
         for end, word, upper in zip(ends[n], ("lower", "upper"), (False, True), strict=True):
             value = unknown.value(end.point.position[n])
             if sits and upper == (best.position[n] > 0.5):
-                found.append(
-                    f"The estimate of {name} sits on its {word} bound, "
-                    f"{unknown.high if upper else unknown.low:g}. Widen it if that makes sense."
-                )
+                bound = unknown.high if upper else unknown.low
+                before = "The estimate of "
+                after = f" sits on its {word} bound, {bound:g}. Widen it if that makes sense."
             elif end.set_by == "bound" and not lost[n]:
-                found.append(f"The data set no {word} limit on {name} within its bound, {value:g}.")
+                before = f"The data set no {word} limit on "
+                after = f" within its bound, {value:g}."
             elif end.set_by == "failure":
-                found.append(
-                    f"The {word} limit of {name}, {value:.4g}, is where the model stops working. "
-                    "The data do not set it."
-                )
+                before = f"The {word} limit of "
+                after = f", {value:.4g}, is where the model stops working. The data do not set it."
             elif end.set_by == "unfinished":
-                found.append(f"The {word} limit of {name} was not found.")
+                before, after = f"The {word} limit of ", " was not found."
+            else:
+                continue
+            found.append(Message(before, ValueName(unknown.name), after))
     return found
 
 

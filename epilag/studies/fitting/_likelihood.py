@@ -11,7 +11,7 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 from scipy.special import betaln, chdtri, gammaln, stdtrit, xlogy
 
-from epilag._errors import InputError
+from epilag._errors import Advice, InputError, Message
 from epilag._native import Floats
 
 LikelihoodName = Literal["negative-binomial", "poisson", "least-squares"]
@@ -36,8 +36,12 @@ class Likelihood:
         y = self.observed
         if self.is_of_counts and ((y < 0) | (np.abs(y - np.round(y)) > 1e-6)).any():
             raise InputError(
-                f"The {self.name} likelihood needs whole counts of 0 or more. "
-                "For rates and averages, pass likelihood='least-squares'."
+                Message(
+                    f"The {self.name} likelihood needs whole counts of 0 or more. "
+                    "For rates and averages, ",
+                    Advice("likelihood", "change", "pass likelihood='least-squares'"),
+                    ".",
+                )
             )
         if not y.any():
             raise InputError("The series holds no cases, so there is nothing to fit.")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from epilag._errors import InputError
+from epilag._errors import InputError, Message, value_names
 from epilag._native import Floats
 from epilag.equations import Model
 from epilag.studies.fitting._multistart import search
@@ -74,9 +74,9 @@ def comparison(model: Model, full: Objective, best: Point, nested: NestedModel) 
     import pandas as pd
 
     objective, counts = nested.objective, full.observation.counts
-    held = f"With {' and '.join(nested.zero)} at zero,"
+    held = Message("With ", value_names(nested.zero, " and "), " at zero, ")
     if nested.best is None:
-        message = f"{held} no fit was found. {objective.failure}".strip()
+        message = Message(held, f"no fit was found. {objective.failure}".strip())
         nothing = pd.Series(np.nan, counts.index)
         return NestedComparison(
             nested.zero, "failed", message, np.nan, np.nan, model, np.nan, nothing
@@ -87,15 +87,17 @@ def comparison(model: Model, full: Objective, best: Point, nested: NestedModel) 
     score = aic(objective, nested.best) - 2 * len(idle)
     delta = score - aic(full, best)
     if delta > _WORTH_MENTIONING:
-        message = f"{held} the fit is worse: AIC rises by {delta:.1f}."
+        verdict = f"the fit is worse: AIC rises by {delta:.1f}."
     elif delta < -_WORTH_MENTIONING - 0.05:
-        message = f"{held} the model does better: AIC falls by {-delta:.1f}."
+        verdict = f"the model does better: AIC falls by {-delta:.1f}."
     else:
-        message = f"{held} the fit is about as good: AIC changes by {delta:+.1f}."
+        verdict = f"the fit is about as good: AIC changes by {delta:+.1f}."
+    message = Message(held, verdict)
     if idle:
-        message += f" Not counted, for having no effect then: {', '.join(idle)}."
+        names = value_names(idle, ", ")
+        message = Message(message, " Not counted, for having no effect then: ", names, ".")
     if not nested.finished:
-        message += " Its search was cut short, so a better fit may exist."
+        message = Message(message, " Its search was cut short, so a better fit may exist.")
     values, scale = objective.values(nested.best.position)
     row_values = objective.row_values(nested.best.position)
     assert row_values is not None

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from epilag._errors import InputError, finite_number, suggestion
+from epilag._errors import Advice, InputError, Message, ValueName, finite_number, suggestion
 from epilag.equations import Model
 
 SCALE = "the scale"  # no model can have this name
@@ -53,7 +53,8 @@ def unknowns_of(model: Model, free: object, scale: object) -> list[Unknown]:
     elif finite_number(scale, "scale") <= 0:
         raise InputError("scale= must be above 0, or bounds (low, high) to fit it within.")
     if not 1 <= len(unknowns) <= _MAX_UNKNOWNS:
-        raise InputError(f"Choose from 1 to {_MAX_UNKNOWNS} values to fit, in free= and scale=.")
+        advice = Advice("free", "name", "values to fit, in free= and scale=")
+        raise InputError(Message(f"Choose from 1 to {_MAX_UNKNOWNS} ", advice, "."))
     return unknowns
 
 
@@ -73,7 +74,9 @@ def _unknown(model: Model, name: str, bounds: object) -> Unknown:
         bounds = min(low, now), max(min(high, quantity.at_most), now)
     low, high = map(quantity.checked, _checked_bounds(bounds, name))
     if low < 0 and name in model.system.pure_delays:
-        raise InputError(f"The delay {name} cannot be negative. Use 0 as its lower bound.")
+        raise InputError(
+            Message("The delay ", ValueName(name), " cannot be negative. Use 0 as its lower bound.")
+        )
     span = high - low
     knee = now - low if low < now < high else span
     if name in model.states and low >= 0:
@@ -86,5 +89,7 @@ def _checked_bounds(bounds: object, name: str) -> Bounds:
         raise InputError(f"Give the bounds of {name} as (low, high), not {bounds!r}.")
     low, high = (finite_number(each, f"A bound of {name}") for each in bounds)
     if not 1e-200 < high - low < 1e200:
-        raise InputError(f"The lower bound of {name} must be below its upper bound.")
+        raise InputError(
+            Message("The lower bound of ", ValueName(name), " must be below its upper bound.")
+        )
     return low, high
