@@ -8,6 +8,7 @@ from epilag.equations._model import Model, parse_file
 from epilag.equations._writing import model_text
 from epilag.equations.editor._draft import Draft, draft, parse
 from epilag.equations.editor._shorthand import editable_text
+from epilag.equations.editor._to_text import to_text
 from epilag.equations.modelfile._encoding import decoded
 from epilag.equations.modelfile._reader import read_content
 from epilag.equations.modelfile._toml_table import Table
@@ -59,6 +60,7 @@ __all__ = [
     "symbol",
     "symbol_parts",
     "templates",
+    "to_text",
     "typeset",
     "typeset_formula",
 ]

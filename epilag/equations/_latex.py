@@ -3,6 +3,7 @@
 import re
 from functools import lru_cache
 
+from epilag.equations._model import Model
 from epilag.equations.symbolic._translator import FUNCTIONS
 from epilag.equations.syntax._ast import (
     Call,
@@ -17,8 +18,10 @@ from epilag.equations.syntax._ast import (
 )
 from epilag.equations.syntax._parser import parse_formula
 from epilag.equations.syntax._unicode import GREEK
+from epilag.equations.syntax._unparse import number_text
 
 _OPERATORS = {"<=": r"\le", ">=": r"\ge"}
+_ROW_BREAK = r"\\[4pt]"
 
 
 def _split(name: str) -> tuple[str, str]:
@@ -137,14 +140,34 @@ def typeset_formula(text: str) -> str:
     return _latex(parse_formula(text, "The formula").tree)
 
 
+def _row(statement: Statement) -> str:
+    left = _name(statement.name)
+    if statement.is_rate:
+        left = rf"\frac{{d{left}}}{{dt}}"
+    elif statement.arguments:
+        left += f"({', '.join(map(_name, statement.arguments))})"
+    return f"{left} &= {_latex(statement.formula.tree)}"
+
+
 def typeset(statements: tuple[Statement, ...]) -> str:
     """All statements as one aligned LaTeX block. Only parsed names and numbers get into it."""
-    rows = []
-    for statement in statements:
-        left = _name(statement.name)
-        if statement.is_rate:
-            left = rf"\frac{{d{left}}}{{dt}}"
-        elif statement.arguments:
-            left += f"({', '.join(map(_name, statement.arguments))})"
-        rows.append(f"{left} &= {_latex(statement.formula.tree)}")
-    return r"\begin{aligned}" + r" \\[4pt] ".join(rows) + r"\end{aligned}"
+    return r"\begin{aligned}" + f" {_ROW_BREAK} ".join(map(_row, statements)) + r"\end{aligned}"
+
+
+def latex_text(model: Model) -> str:
+    """For a paper: the equations as one display, and the present values in the text below it."""
+
+    def equal(left: str, name: str) -> str:
+        return f"${left} = {_number(number_text(model.values[name]))}$"
+
+    description = model.description
+    rows = f" {_ROW_BREAK}\n".join(f"  {_row(each)}" for each in description.statements)
+    facts = [equal(_name(name).rstrip(), name) for name in model.parameters]
+    facts += [equal(f"{_name(name).rstrip()}(0)", name) for name in model.visible_states]
+    facts += [
+        f"${_name(state.name).rstrip()}(t) = {_latex(state.history.tree)}$ for $t < 0$"
+        for state in description.states
+        if state.history
+    ]
+    display = [r"\begin{equation}", r"\begin{aligned}", rows, r"\end{aligned}", r"\end{equation}"]
+    return "\n".join([*display, "with " + ",\n".join(facts) + ".", ""])

@@ -1,1 +1,1 @@
-"""What someone types, completed to a whole model file."""
+"""What someone types, completed to a whole model file, and a model as text to take away."""
