@@ -51,8 +51,33 @@ def value_names(names: Iterable[str], separator: str) -> Message:
 class InputError(ValueError):
     """The input cannot be used. The message names the cause and what to do.
 
-    `line` and `column` count from 1 in the text that was given, and are None where no one place
-    is at fault. `problem` is the message without them.
+    This is a `ValueError`, and the only exception that epilag raises on purpose. A numerical
+    failure is no error: it is a ``status`` on the result.
+
+    Parameters
+    ----------
+    problem : str
+        What is wrong, and what to do.
+    line : int, optional
+        The line at fault, from 1. The message then starts with it.
+    column : int, optional
+        The column at fault, from 1. It is ignored without a `line`.
+
+    Attributes
+    ----------
+    problem : str
+        The message without the line and column.
+    line, column : int or None
+        Where the fault is in the text that was given, from 1. None if no one place is at fault.
+
+    Examples
+    --------
+    >>> import epilag
+    >>> try:
+    ...     epilag.parse("x' = 2 x")
+    ... except epilag.InputError as error:
+    ...     print(error.line, error.column, error.problem)
+    1 8 an operator is missing before 'x'. Write * to multiply.
     """
 
     def __init__(self, problem: str, line: int | None = None, column: int | None = None) -> None:

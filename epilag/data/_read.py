@@ -40,11 +40,96 @@ def read_cases(
     separator: str | None = None,
     encoding: str | None = None,
 ) -> "pd.Series":
-    """The counts in a CSV, TSV or xlsx file: oldest first, as in the file, NaN where missing.
+    """Read a series of case counts from a CSV, TSV or xlsx file.
 
-    `column` names the counts and `where` picks rows, as in {"Region": "North"}. The other
-    options, described in docs/using/data.md, are needed only when an InputError asks for one.
-    Whatever casts doubt on the series is issued as a warning, and kept in `attrs["notes"]`.
+    Time may run down a column or along the header. The layout is detected. Where a file can be
+    read in two ways, an `InputError` names the option that settles it, so give an option only when
+    asked for it.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The file.
+    column : str, optional
+        The column of counts. With dates as columns, the label of a row.
+    where : mapping of str to str or float, optional
+        The rows to keep, as in ``{"Region": "North"}``. Case and spacing are ignored.
+    kind : {"new", "cumulative", "prevalence"}, optional
+        What the values are: cases in each period, running totals, or people ill at the time. It
+        changes no value, and is kept for `fit`.
+    time : str, optional
+        The column of times.
+    time_format : str, optional
+        How the times are written: "dmy", "mdy" or "ymd" for the order in dates, "iso-weeks" (from
+        Monday), "cdc-weeks" (from Sunday), "months", "serial" (a spreadsheet's date numbers) or
+        "numbers".
+    decimal : {".", ","}, optional
+        The decimal mark. The other is then the thousands mark.
+    missing : sequence of str or float, optional
+        More marks for a missing value, such as ``["<5", -999]``. An empty cell, ``NA``, ``X``,
+        ``.``, ``-``, ``#N/A`` and the like are known.
+    repeats : {"sum", "first", "last"}, optional
+        What to do with several rows at one time.
+    sheet : str, optional
+        The name of the workbook's sheet.
+    header_row : int, optional
+        The header's row number, from 1, or 0 for no header.
+    separator : str, optional
+        The character between cells.
+    encoding : str, optional
+        The text's encoding, such as "cp1252".
+
+    Returns
+    -------
+    pandas.Series
+        The values as in the file, oldest first, with NaN where one is marked missing. Dates give a
+        DatetimeIndex, with a week or a month dated by its first day. Day numbers stay numbers, and
+        week numbers with no year give a TimedeltaIndex. ``attrs["kind"]`` holds `kind`, and
+        ``attrs["notes"]`` the warnings and notes on how the file was read.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, is too large, or can be read in two ways.
+
+    Warns
+    -----
+    UserWarning
+        For whatever casts doubt on the series, such as missing values, counts with no date and
+        falls in a total.
+
+    See Also
+    --------
+    fit : Fit a model to the series.
+
+    Notes
+    -----
+    ISO and CDC weeks are told apart by a week 53, the spelling ``2024-W05`` or words in the
+    header. A number like ``2.021`` is settled by the column's other cells, then by the other
+    columns, and else by asking. A code page is guessed, with a note: a wrong guess garbles names,
+    not digits.
+
+    A file may have 20 MB and 1.5 million rows, and a workbook 60 MB unpacked and 3 million cells.
+    A sheet holds one table, with one row for each count, so line lists are not read. Dates need a
+    year, and times of day are dropped. ``.xls`` and ``.ods`` files are not read.
+
+    Examples
+    --------
+    >>> import epilag
+    >>> import pathlib, tempfile
+    >>> text = '''Date;Region;Cases
+    ... 30.01.2024;North;12
+    ... 30.01.2024;South;3
+    ... 31.01.2024;North;17
+    ... 31.01.2024;South;5'''
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "cases.csv")
+    ...     _ = path.write_text(text)
+    ...     cases = epilag.read_cases(path, where={"Region": "North"}, kind="new")
+    >>> cases.tolist()
+    [12.0, 17.0]
+    >>> print(cases.index[0].date())
+    2024-01-30
     """
     if not isinstance(path, str | PathLike):
         raise InputError("read_cases() takes the path of a CSV, TSV or xlsx file.")

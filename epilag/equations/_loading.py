@@ -42,7 +42,45 @@ def templates() -> dict[str, Path]:
 
 
 def load(source: str | PathLike[str]) -> Model:
-    """The model with this catalogue name, or in the model file or XPPAUT file at this path."""
+    """Load a model from the catalogue, a model file or an XPPAUT file.
+
+    Parameters
+    ----------
+    source : str or path-like
+        A name in the catalogue, such as "sism", or else the path of a file. A path that ends in
+        ``.ode`` is read as an XPPAUT file, and any other as a TOML model file. The catalogue
+        includes the model files in the folder that ``EPILAG_MODELS`` names.
+
+    Returns
+    -------
+    Model
+        The model, with the file's values.
+
+    Raises
+    ------
+    InputError
+        If there is no such model or file, or the file is not a valid model. The error gives the
+        line and column where it can.
+
+    Warns
+    -----
+    UserWarning
+        Where an XPPAUT file may not mean what it seems to, as with a history of zero.
+
+    See Also
+    --------
+    parse : Read a model from text.
+    to_text : Write a model.
+
+    Examples
+    --------
+    >>> import epilag
+    >>> model = epilag.load("sism")
+    >>> model.states
+    ('I', 'S2', 'M')
+    >>> model.values["tau"]
+    50.0
+    """
     if not isinstance(source, str | PathLike):
         raise InputError("load() takes a catalogue name or the path of a model file.")
     path, content = read_source(source, named_models(), "model", MAX_FILE_BYTES + 1)

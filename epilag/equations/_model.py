@@ -1,5 +1,6 @@
 """A model: equations together with one set of values."""
 
+import textwrap
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
@@ -12,18 +13,64 @@ from epilag._native import Floats
 from epilag.equations._description import Description, Quantity
 from epilag.equations.modelfile._reader import read_description
 from epilag.equations.symbolic._system import System
+from epilag.equations.syntax._unparse import number_text
 
 _COMPILED_MODELS_KEPT = 32
 
 
 @dataclass(frozen=True)
 class Model:
-    """An immutable model, made by `load` or `parse`. Equal text and values make equal models."""
+    """A set of equations with one value for each parameter and each start.
 
-    text: str = field(repr=False)
+    Get one from `load` or `parse`, and a changed copy from `with_values`.
+
+    Attributes
+    ----------
+    states : tuple of str
+        The names of the states, in file order. The stages of any ``gamma_delay`` come last.
+    parameters : tuple of str
+        The names of the parameters, delays included, in file order.
+    values : mapping of str to float
+        Every parameter's value and every state's initial value, by name. It is read-only.
+
+    Methods
+    -------
+    with_values(values)
+        A copy with some values changed.
+
+    See Also
+    --------
+    to_text : Write a model as a model file, an XPPAUT file or LaTeX.
+
+    Notes
+    -----
+    A model is immutable and hashable, and can be pickled. Two are equal if their texts and values
+    are. The constructor and all other members are internal, and may change.
+
+    A ``gamma_delay`` becomes a chain of states, by the linear chain trick [1]_.
+
+    References
+    ----------
+    .. [1] P. J. Hurtado and A. S. Kirosingh (2019). Generalizations of the 'Linear Chain Trick':
+       incorporating more flexible dwell time distributions into mean field ODE models. Journal of
+       Mathematical Biology 79, 1831-1883. doi:10.1007/s00285-019-01412-w
+
+    Examples
+    --------
+    >>> import epilag
+    >>> model = epilag.parse("x' = r*x*(1 - x(t - tau)); r = 1.5; tau = 1; x(0) = 0.5")
+    >>> model.states, model.parameters
+    (('x',), ('r', 'tau'))
+    >>> model
+    <Model 'Your model'
+      parameters: r=1.5, tau=1
+      initial values: x=0.5>
+    """
+
+    text: str
     numbers: tuple[float, ...]  # the parameters, then the initial values, in file order
-    description: Description = field(compare=False, repr=False)
-    system: System = field(compare=False, repr=False)
+    description: Description = field(compare=False)
+    system: System = field(compare=False)
 
     @property
     def states(self) -> tuple[str, ...]:
@@ -51,10 +98,36 @@ class Model:
         return MappingProxyType({name: self.values[name] for name in self.system.settable})
 
     def with_values(self, values: Mapping[str, float]) -> "Model":
-        """A copy with some values changed. A state's name sets its initial value.
+        """Make a copy with some values changed. Nothing is compiled again.
 
+        Parameters
+        ----------
+        values : mapping of str to float
+            New values by name. A state's name sets its initial value.
+
+        Returns
+        -------
+        Model
+            The copy. This model stays as it is.
+
+        Raises
+        ------
+        InputError
+            If a name is unknown, a value is not finite or breaks a limit that the model sets on
+            it, or a delay comes out negative. A slider's range is no limit.
+
+        Notes
+        -----
         A start that is a formula follows the other values, until it is given a new one itself.
-        The chain states of a distributed delay always start where the other values put them.
+        The stages of a ``gamma_delay`` always start where the other values put them.
+
+        Examples
+        --------
+        >>> import epilag
+        >>> model = epilag.load("sism")
+        >>> waves = model.with_values({"tau": 110, "h": 240})
+        >>> model.values["tau"], waves.values["tau"]
+        (50.0, 110.0)
         """
         if not isinstance(values, Mapping):
             raise InputError("Give the values as a dictionary, such as {'tau': 10}.")
@@ -147,7 +220,14 @@ class Model:
         return self._moved((*model.numbers[:-count], *starts.tolist()))
 
     def __repr__(self) -> str:
-        return f"<Model {self.description.title!r} {dict(self.values)}>"
+        # Every value in full, since stored results are found by the repr of their key.
+        lines = [f"<Model {self.description.title!r}"]
+        for heading, names in (("parameters", self.parameters), ("initial values", self.states)):
+            if pairs := ", ".join(f"{name}={number_text(self.values[name])}" for name in names):
+                lines += textwrap.wrap(
+                    f"  {heading}: {pairs}", 80, subsequent_indent="    ", break_long_words=False
+                )
+        return "\n".join(lines) + ">"
 
     def __reduce__(self) -> tuple[object, ...]:
         return _restore, (self.text, dict(self.values))

@@ -77,9 +77,58 @@ def draft(typed: str, previous: Model | None = None, filename: str = "") -> Draf
 
 
 def parse(text: str) -> Model:
-    """The model in the text of a model file, or in shorthand equations as the editor takes them.
+    """Read a model from text: equations alone, a model file or an XPPAUT file.
 
-    What the editor would ask is an `InputError`, and what it would doubt is a warning.
+    The text is read by a grammar, and is never executed.
+
+    Parameters
+    ----------
+    text : str
+        The text of a file, or equations as the page's editor takes them, with one statement a line
+        or with semicolons between them:
+
+        - ``x' = ...`` or ``dx/dt = ...`` is the rate of a state, and ``x(t - tau)`` its past.
+        - ``b = 0.5`` gives a parameter its value, and ``new = b*S*I`` names an expression.
+        - ``x(0) = 1`` sets a start, and ``history x: exp(t)`` the past before it, which is
+          otherwise constant.
+        - ``infected: E, I`` names the infected states, which R0 needs.
+        - ``t_end = 200`` sets the time span.
+
+        Any other name becomes a parameter. A value that is not given is guessed.
+
+    Returns
+    -------
+    Model
+        The model, with the text's values.
+
+    Raises
+    ------
+    InputError
+        If the text is not a valid model, or has a likelier reading than its literal one, about
+        which the editor would ask. The error gives the line and column where it can.
+
+    Warns
+    -----
+    UserWarning
+        For text that is valid but may be a slip, such as a name that looks misspelt.
+
+    See Also
+    --------
+    load : Read a model from the catalogue or a file.
+    to_text : Write a model.
+
+    Examples
+    --------
+    >>> import epilag
+    >>> epilag.parse('''
+    ... I' = b*(1 - I)*I(t - tau) - g*I
+    ... b = 0.5, g = 1/4, tau = 2
+    ... I(0) = 0.01
+    ... infected: I
+    ... ''')
+    <Model 'Your model'
+      parameters: b=0.5, g=0.25, tau=2
+      initial values: I=0.01>
     """
     if not isinstance(text, str):
         raise InputError("parse() takes the text of a model. Use load() for a path.")

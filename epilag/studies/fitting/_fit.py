@@ -52,15 +52,109 @@ def fit(
     seed: int = 0,
     progress: Callable[[float], None] | None = None,
 ) -> Fit:
-    """Estimate the parameters and initial values in `free` by maximum likelihood.
+    """Estimate a model's parameters, delays and initial values from case counts.
 
-    `free` lists names, fitted within their sliders' ranges, or maps them to (low, high). `kind`
-    says what the cases are, unless `read_cases` was told, and `observe` what they count. The
-    model is multiplied by `scale`, which is fitted too if it is (low, high). Its t = 0 is the
-    first row's time, or `start`. Each entry of `compare` is held at zero in a second fit.
+    The estimates are those of maximum likelihood, with 95 % profile-likelihood intervals.
 
-    `progress` is called often with a fraction from 0 to 1; to cancel, raise from it.
-    docs/using/data.md describes the methods.
+    Parameters
+    ----------
+    model : Model
+        The model. Its values are the first guess for those in `free`, and the rest are held.
+    cases : pandas.Series
+        The counts, as `read_cases` gives them: indexed by dates or numbers, oldest first, with NaN
+        where one is missing. Numbers are in the model's unit of time. At most 20,000 rows.
+    free : sequence of str, or mapping of str to (low, high), optional
+        The parameters, delays and initial values to fit, at most 20 with the scale. A name with no
+        bounds, or with None, is bounded by its slider's range.
+    kind : {"new", "cumulative", "prevalence"}, optional
+        What the values are: cases in each period, running totals, or people ill at the time.
+        Required, unless `read_cases` was given it.
+    observe : str, optional
+        What was counted; by default the only infected state. For prevalence, a state or a named
+        expression. For new cases and totals, an infected state (its new infections), a state whose
+        rate does not depend on itself, or a named rate.
+    scale : float or (low, high), optional
+        The counts for one unit of the model: the population times the fraction reported. Give
+        bounds to fit it. The default is 1.
+    likelihood : {"negative-binomial", "poisson", "least-squares"}, optional
+        How the counts scatter about the curve. The default is the negative binomial. Only least
+        squares takes values that are negative or not whole.
+    compare : sequence of str or of tuples of str, optional
+        Names to hold at zero, each in a fit of its own that is compared with the full one. A tuple
+        holds several at once. At most 8.
+    start : str, date, timedelta or float, optional
+        The time at which the model's t is 0: a date such as "2024-01-31", a number, or a pandas
+        Timedelta for numbered weeks. By default the first row's, and never later.
+    starts : int, optional
+        The number of starts of the search, from 1 to 200. The default is 8.
+    seed : int, optional
+        The seed of the random starts. The default is 0.
+    progress : callable, optional
+        Called often with the fraction done, from 0 to 1. Raise from it to cancel.
+
+    Returns
+    -------
+    Fit
+        The estimates, the fitted model and curve, and any warnings. Check its ``status``.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used, or there are too few counts for the values to fit.
+
+    See Also
+    --------
+    read_cases : Read the counts from a file.
+
+    Notes
+    -----
+    A row's time opens its period, which is as long as the shortest spacing, or a calendar month.
+    New cases are the rate's integral over it. Absent rows are unknown, not zero. Totals are fitted
+    by their rises, with the first taken as given. Where they fall, the fewest values are left out
+    that leave a rising series.
+
+    A bounded trust-region method [1]_ minimises the deviance residuals, from the model's values
+    and from screened Latin hypercube samples. A run that stops early is a failed trial, and the
+    search goes on. The intervals come from the profile likelihood [2]_, and the comparisons use
+    AIC [3]_. A trial may take 20,000 solver steps, and a fit about 80,000 short trials. It then
+    returns as "unfinished".
+
+    The search is local. With six or more values, or a model that oscillates, try more `starts`
+    and another `seed`: a missed optimum makes the intervals too narrow. So do errors that are not
+    independent, as with prevalence, smoothed counts and small outbreaks.
+
+    References
+    ----------
+    .. [1] M. A. Branch, T. F. Coleman and Y. Li (1999). A subspace, interior, and conjugate
+       gradient method for large-scale bound-constrained minimization problems. SIAM Journal on
+       Scientific Computing 21(1), 1-23.
+    .. [2] A. Raue, C. Kreutz, T. Maiwald, J. Bachmann, M. Schilling, U. Klingmüller and J. Timmer
+       (2009). Structural and practical identifiability analysis of partially observed dynamical
+       models by exploiting the profile likelihood. Bioinformatics 25(15), 1923-1929.
+       doi:10.1093/bioinformatics/btp358
+    .. [3] H. Akaike (1974). A new look at the statistical model identification. IEEE Transactions
+       on Automatic Control 19(6), 716-723. doi:10.1109/TAC.1974.1100705
+
+    Examples
+    --------
+    Made-up counts of new cases, for three days each. Do they show a latent period?
+
+    >>> import epilag
+    >>> import pandas as pd
+    >>> model = epilag.parse('''
+    ... S' = -b*S*I/1000
+    ... I' = b*S(t - tau)*I(t - tau)/1000 - I/4
+    ... b = 1, tau = 2, S(0) = 995, I(0) = 5
+    ... infected: I
+    ... ''')
+    >>> counts = [15, 44, 78, 158, 220, 237, 140, 55, 22, 9, 4, 1]
+    >>> cases = pd.Series(counts, index=range(0, 36, 3))
+    >>> epilag.fit(model, cases, ["b", "tau"], kind="new", likelihood="poisson", compare=["tau"])
+    <Fit ok, AIC 72.0
+           estimate  95 % interval
+      b           1  0.854 to 1.2
+      tau      2.12  1.44 to 2.96
+      With tau at zero, the fit is worse: AIC rises by 68.1.>
     """
     if not isinstance(model, Model):
         raise InputError("fit() takes a model first. Make one with load() or parse().")

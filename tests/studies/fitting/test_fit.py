@@ -7,7 +7,7 @@ from scipy import optimize, stats
 
 import epilag
 from benchmarks import simulated_outbreak
-from epilag.studies.fitting import _work
+from epilag.studies.fitting import Estimate, _work
 
 OUTBREAK = epilag.load(simulated_outbreak.EXAMPLES / "outbreak.toml")
 EXAMPLE = simulated_outbreak.EXAMPLES / "counts" / "simulated-outbreak.csv"
@@ -46,6 +46,7 @@ def test_the_examples_delay_is_recovered_and_needed():
         assert each.low < OUTBREAK.values[name] < each.high < 2 * each.low
         assert result.model.values[name] == each.value
     assert result.scale.low < simulated_outbreak.REPORTED < result.scale.high
+    assert "(scale)" in repr(result)
     assert result.comparisons[0].delta_aic > 50
     assert result.comparisons[0].model.values["tau"] == 0
     assert fractions == sorted(fractions)
@@ -136,6 +137,7 @@ def test_failed_trials_do_not_end_the_fit():
     hopeless = epilag.fit(model, cases, {"r": (0.5, 1)}, **options)
     assert hopeless.status == "failed"
     assert "blows up" in hopeless.message
+    assert hopeless.message in repr(hopeless)
 
 
 def test_work_is_bounded(monkeypatch):
@@ -143,6 +145,18 @@ def test_work_is_bounded(monkeypatch):
     result = epilag.fit(LINE, RISING, ["a", "x"], compare=["a"], **LEVELS)
     assert result.status == "unfinished"
     assert "limit of work" in result.message
+    assert result.message in repr(result)
+
+
+@pytest.mark.parametrize(
+    ("estimate", "shown"),
+    [
+        (Estimate(50012.3, 50001.2, 50023.4), "50010, 95 % interval 50000 to 50020"),
+        (Estimate(1 / 3, np.nan, np.nan, determined=False), "0.333, 95 % interval nan to nan, not"),
+    ],
+)
+def test_an_estimate_prints_as_many_digits_as_its_interval_needs(estimate, shown):
+    assert shown in repr(estimate)
 
 
 def test_raising_from_progress_cancels():
