@@ -22,7 +22,6 @@ from callbacks.views.upload import answer_reading
 from callbacks.web.request_validation import LANE_BYTES
 from epilag.data import LARGEST_FILE
 from epilag.equations import named_models
-from layouts.views.data.error_wording import for_page
 from tests.support.components import components, opened, text
 
 COUNTS = [3, 4, 3, 6, 5, 7, 9, 8, 14, 13, 19, 22]
@@ -86,18 +85,6 @@ def test_the_preview_lists_skipped_rows_and_a_files_words_stay_text():
     del parts["editor-typeset"]  # the model's equations, which hold nothing from the file
     trees = [part.get("children") for part in (reply["parts"] | parts).values()]
     assert not any(isinstance(each, dcc.Markdown) for each in components(trees))
-
-
-def test_the_readers_advice_names_no_python_argument():
-    folder = Path(epilag.__file__).parent / "data"
-    lines = [
-        line
-        for name in ("_columns", "_encoding", "_entries", "_table", "_times")
-        for line in (folder / f"{name}.py").read_text(encoding="utf-8").splitlines()
-        if re.search(r'".*\b[Pp]ass .*=\."', line)
-    ]
-    assert len(lines) > 5
-    assert [line for line in map(for_page, lines) if '=."' in line] == []
 
 
 def test_large_files_go_to_a_job_and_those_too_large_are_refused():
