@@ -1,22 +1,95 @@
-"""The one exception that epilag raises on purpose."""
+"""The one exception that epilag raises on purpose, and what its messages are made of."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
 from math import isfinite
 from numbers import Real
+from typing import Literal, NamedTuple, Self
+
+
+class Advice(NamedTuple):
+    """The part of a message that says what to do with a keyword argument.
+
+    `text` says it to someone who calls Python. The page has controls in place of arguments, and
+    finds its own words by `option` and `action`. `value` is the one to set, if it is known.
+    """
+
+    option: str
+    action: Literal["set", "change", "pick", "clear", "check", "fill", "name"]
+    text: str
+    value: int | None = None
+
+
+class ValueName(NamedTuple):
+    """The part of a message that names a parameter or a state, which the page shows by label."""
+
+    text: str
+
+
+Part = str | Advice | ValueName
+
+
+class Message(str):
+    """Text that keeps its `parts`, so that the page can reword some without searching the rest.
+
+    Formatting or adding strings drops the parts. To extend a message, pass it to a new one.
+    """
+
+    parts: tuple[Part, ...]
+
+    def __new__(cls, *parts: Part) -> Self:
+        flat = [x for each in parts for x in (each.parts if isinstance(each, Message) else [each])]
+        message = super().__new__(cls, "".join(x if isinstance(x, str) else x.text for x in flat))
+        message.parts = tuple(flat)
+        return message
+
+
+def value_names(names: Iterable[str], separator: str) -> Message:
+    return Message(*[part for name in names for part in (separator, ValueName(name))][1:])
 
 
 class InputError(ValueError):
     """The input cannot be used. The message names the cause and what to do.
 
-    `line` and `column` count from 1 in the text that was given, and are None where no one place
-    is at fault. `problem` is the message without them.
+    This is a `ValueError`, and the only exception that epilag raises on purpose. A numerical
+    failure is no error: it is a ``status`` on the result.
+
+    Parameters
+    ----------
+    problem : str
+        What is wrong, and what to do.
+    line : int, optional
+        The line at fault, from 1. The message then starts with it.
+    column : int, optional
+        The column at fault, from 1. It is ignored without a `line`.
+
+    Attributes
+    ----------
+    problem : str
+        The message without the line and column.
+    line, column : int or None
+        Where the fault is in the text that was given, from 1. None if no one place is at fault.
+
+    Examples
+    --------
+    >>> import epilag
+    >>> try:
+    ...     epilag.parse("x' = 2 x")
+    ... except epilag.InputError as error:
+    ...     print(error.line, error.column, error.problem)
+    1 8 an operator is missing before 'x'. Write * to multiply.
     """
 
     def __init__(self, problem: str, line: int | None = None, column: int | None = None) -> None:
-        place = f"Line {line}, column {column}: " if column else f"Line {line}: "
-        super().__init__(place + problem if line else problem)
+        location = f"Line {line}, column {column}: " if column else f"Line {line}: "
+        super().__init__(location + problem if line else problem)
         self.problem, self.line, self.column = problem, line, column if line else None
+
+
+def nearest_name(name: str, known: Iterable[str]) -> str | None:
+    by_lower_case = {option.lower(): option for option in known}
+    close = get_close_matches(name[:200].lower(), by_lower_case, n=1, cutoff=0.7)
+    return by_lower_case[close[0]] if close else None
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:
@@ -24,8 +97,8 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     by_lower_case = {option.lower(): option for option in known}
     if not by_lower_case:
         return "There are none to choose from."
-    if close := get_close_matches(name[:200].lower(), by_lower_case, n=1, cutoff=0.7):
-        return f"Did you mean '{by_lower_case[close[0]]}'?"
+    if (nearest := nearest_name(name, by_lower_case.values())) is not None:
+        return f"Did you mean '{nearest}'?"
     return f"Choose from: {', '.join(by_lower_case.values())}."
 
 

@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
-from epilag._errors import InputError
+from epilag._errors import Advice, InputError, Message
 from epilag.data._cells import Row
 from epilag.data._numbers import is_number
 from epilag.data._options import Options, folded
 from epilag.data._preview import ask
-from epilag.data._spellings import spelling, time_word
 from epilag.data._table import Table
+from epilag.data._time_formats import parse_time, time_word
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class TimeColumn:
         if len(self.columns) == 1:
             return row.at(self.columns[0])
         parts = [row.at(n).removesuffix(".0") for n in self.columns]
-        if week := spelling(parts[1]):
+        if week := parse_time(parts[1]):
             parts[1] = str(week.first)
         if len(parts) == 2 and parts[1].isalpha():
             parts.reverse()  # May-2024
@@ -35,9 +35,9 @@ def time_candidates(table: Table) -> list[TimeColumn]:
     by_unit: dict[str, list[int]] = {}
     for n, (name, cells) in enumerate(zip(table.names, table.samples, strict=True)):
         unit = time_word(name)
-        spelled = [each for each in map(spelling, cells) if each]
-        if cells and 2 * len(spelled) >= len(cells) and "season" not in folded(name):
-            is_calendar = spelled[0].shape not in ("day", "week-number")
+        parsed = [each for each in map(parse_time, cells) if each]
+        if cells and 2 * len(parsed) >= len(cells) and "season" not in folded(name):
+            is_calendar = parsed[0].shape not in ("day", "week-number")
         elif unit and table.holds_numbers(n):
             is_calendar = unit != "year" and sum(len(c) >= 5 for c in cells) > len(cells) / 2
         elif unit == "month" and cells:
@@ -104,7 +104,8 @@ def value_column(table: Table, time: TimeColumn, options: Options) -> int:
     if options.column is not None:
         n = table.index(options.column, "column")
         if n in time.columns:
-            raise InputError(f"{table.names[n]!r} holds the time. Pass another column=.")
+            advice = Advice("column", "change", "Pass another column=")
+            raise InputError(Message(f"{table.names[n]!r} holds the time. ", advice, "."))
         return n
     taken = {*time.columns, *(table.index(name, "where") for name in options.where)}
     others = [n for n in range(len(table.names)) if n not in taken]
@@ -112,7 +113,10 @@ def value_column(table: Table, time: TimeColumn, options: Options) -> int:
     found = [n for n in others if any(map(is_number, table.samples[n]))]
     found = [n for n in found if not time_word(table.names[n])] or found
     if not found:
-        raise InputError("No column holds counts beside the times. Add one, or pass column=.")
+        advice = Advice("column", "set", "pass column=")
+        raise InputError(
+            Message("No column holds counts beside the times. Add one, or ", advice, ".")
+        )
     if len(found) > 1:
         text = "Several columns hold numbers. Which has the counts?"
         raise ask("column", text, (table.names[n] for n in found))

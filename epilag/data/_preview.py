@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import islice
 
-from epilag._errors import InputError
+from epilag._errors import Advice, InputError, Message
 
-_MOST_CHOICES = 5000
-_MOST_SKIPPED_LISTED = 200
-_LONGEST_QUOTE = 60
+_MAX_CHOICES = 5000
+_MAX_SKIPPED_LISTED = 200
+_MAX_QUOTE_LENGTH = 60
 
 
 @dataclass(frozen=True)
@@ -55,9 +55,9 @@ class Preview:
 
     def skip(self, row: int, reason: str, cells: Iterable[str]) -> None:
         self.skipped_count += 1
-        if len(self.skipped) < _MOST_SKIPPED_LISTED:
+        if len(self.skipped) < _MAX_SKIPPED_LISTED:
             text = " | ".join(islice(filter(None, cells), 8))
-            self.skipped.append(Skipped(row, reason, text[: 2 * _LONGEST_QUOTE]))
+            self.skipped.append(Skipped(row, reason, text[: 2 * _MAX_QUOTE_LENGTH]))
 
 
 class OpenQuestions(InputError):
@@ -67,18 +67,22 @@ class OpenQuestions(InputError):
         super().__init__(message)
         self.questions = questions
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return OpenQuestions, (self.problem, self.questions)
+
 
 def question(option: str, text: str, choices: Iterable[str], column: str | None = None) -> Question:
-    return Question(option, text, list(islice(choices, _MOST_CHOICES)), column)
+    return Question(option, text, list(islice(choices, _MAX_CHOICES)), column)
 
 
 def ask(option: str, text: str, choices: Iterable[str]) -> OpenQuestions:
     asked = question(option, text, choices)
-    return OpenQuestions(f"{text} Pass {option}= one of {listed(asked.choices, 20)}.", [asked])
+    advice = Advice(option, "pick", f"Pass {option}= one of")
+    return OpenQuestions(Message(f"{text} ", advice, f" {listed(asked.choices, 20)}."), [asked])
 
 
 def quoted(text: str) -> str:
-    return repr(text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "…")
+    return repr(text if len(text) <= _MAX_QUOTE_LENGTH else text[:_MAX_QUOTE_LENGTH] + "…")
 
 
 def listed(texts: list[str], most: int = 5) -> str:

@@ -4,14 +4,14 @@ import math
 from collections import Counter
 from itertools import pairwise
 
-from epilag._errors import InputError
+from epilag._errors import Advice, InputError, Message
 from epilag.data._entries import Entries
 from epilag.data._numbers import decimal_mark, is_missing, number
 from epilag.data._options import Options
 from epilag.data._preview import OpenQuestions, Preview, ask, listed, question, quoted
 from epilag.data._table import Table
 
-_MOST_LABELS_OFFERED = 6
+_MAX_LABELS_OFFERED = 6
 
 
 def fill_series(table: Table, entries: Entries, options: Options, seen: Preview) -> None:
@@ -27,10 +27,18 @@ def fill_series(table: Table, entries: Entries, options: Options, seen: Preview)
     else:
         values = [groups[time][-1 if options.repeats == "last" else 0] for time in times]
     if not any(map(math.isfinite, values)):
-        raise InputError(f"{quoted(entries.name)} holds no counts. Pass another column= or where=.")
+        raise InputError(
+            Message(
+                f"{quoted(entries.name)} holds no counts. ",
+                Advice("column", "change", "Pass another column="),
+                " or ",
+                Advice("where", "change", "where="),
+                ".",
+            )
+        )
     labels = [entries.times.label(time) for time in times]
-    _remark_on_values(labels, values, options, seen)
-    _remark_on_gaps(labels, times, seen)
+    _warn_of_values(labels, values, options, seen)
+    _note_gaps(labels, times, seen)
     seen.axis = entries.times.axis
     seen.times = labels if seen.axis == "dates" else times
     seen.values = [value if math.isfinite(value) else None for value in values]
@@ -43,7 +51,7 @@ def _refuse_repeats(table: Table, entries: Entries) -> None:
     clashing = [entry.row for entry in entries.items if entry.time == time]
     differing = [n for n in entries.label_columns if len({row.at(n) for row in clashing}) > 1]
     labels = ([n for n in differing if not table.holds_numbers(n)] or differing)[
-        :_MOST_LABELS_OFFERED
+        :_MAX_LABELS_OFFERED
     ]
     text = (
         f"{count} rows share the time {entries.times.label(time)}, "
@@ -60,13 +68,12 @@ def _refuse_repeats(table: Table, entries: Entries) -> None:
     ]
     example = {each.column: next(filter(None, each.choices)) for each in questions}
     choose = f"Choose rows with where=, by one or more of {example}. Or pass" if labels else "Pass"
+    combine = "repeats='sum' (if none is a total of others), 'first' or 'last'"
+    advice = Advice("repeats", "set", f"{choose} {combine}")
     questions.append(
         question("repeats", f"{text} How should they be combined?", ("sum", "first", "last"))
     )
-    raise OpenQuestions(
-        f"{text} {choose} repeats='sum' (if none is a total of others), 'first' or 'last'.",
-        questions,
-    )
+    raise OpenQuestions(Message(f"{text} ", advice, "."), questions)
 
 
 def _values(entries: Entries, options: Options, seen: Preview) -> list[float]:
@@ -85,8 +92,9 @@ def _values(entries: Entries, options: Options, seen: Preview) -> list[float]:
     if unreadable:
         cell, row = next(iter(unreadable.items()))
         text = f"Row {row}: {quoted(cell)} is not a number with the decimal mark {decimal!r}."
+        advice = Advice("missing", "set", f"pass missing=[{listed(list(unreadable))}]")
         raise OpenQuestions(
-            f"{text} Correct it, or pass missing=[{listed(list(unreadable))}] to leave it out.",
+            Message(f"{text} Correct it, or ", advice, " to leave it out."),
             [question("missing", f"{text} Should it count as missing?", unreadable)],
         )
     if any(cell.endswith("%") for cell in cells):
@@ -116,12 +124,16 @@ def _warn_of_totals(groups: list[list[float]], seen: Preview) -> None:
     ratios = [sum(each) / max(each) for each in telling]
     if 2 * sum(min(abs(ratio - 2), abs(ratio - 4)) < 0.01 for ratio in ratios) > len(ratios):
         seen.warnings.append(
-            "One row of each time seems to be the total of the others, so the sum counts cases "
-            "more than once. Choose that row with where=."
+            Message(
+                "One row of each time seems to be the total of the others, so the sum counts cases "
+                "more than once. ",
+                Advice("where", "set", "Choose that row with where="),
+                ".",
+            )
         )
 
 
-def _remark_on_values(
+def _warn_of_values(
     labels: list[str], values: list[float], options: Options, seen: Preview
 ) -> None:
     pairs = list(zip(labels, values, strict=True))
@@ -129,7 +141,11 @@ def _remark_on_values(
         seen.warnings.append(f"There is no value at {listed(absent)}: missing, not zero.")
     if negative := [label for label, value in pairs if value < 0]:
         seen.warnings.append(
-            f"The value is negative at {listed(negative)}. If that is a code, pass it in missing=."
+            Message(
+                f"The value is negative at {listed(negative)}. If that is a code, ",
+                Advice("missing", "set", "pass it in missing="),
+                ".",
+            )
         )
     known = [pair for pair in pairs if math.isfinite(pair[1])]
     falls = [
@@ -144,7 +160,7 @@ def _remark_on_values(
         seen.notes.append(f"If these are cumulative totals, note the falls at {listed(falls)}.")
 
 
-def _remark_on_gaps(labels: list[str], times: list[float], seen: Preview) -> None:
+def _note_gaps(labels: list[str], times: list[float], seen: Preview) -> None:
     steps = [later - earlier for earlier, later in pairwise(times)]
     shortest = min(steps, default=0)
     if gaps := [label for label, step in zip(labels, steps, strict=False) if step > 1.5 * shortest]:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from epilag._errors import InputError, finite_number
+from epilag._errors import Advice, InputError, Message, finite_number
 from epilag._native import Floats, Integers
 from epilag.data import KINDS
 
@@ -21,7 +21,7 @@ _SAME_STEP = 1e-3
 
 @dataclass(frozen=True)
 class Counts:
-    """A model gives one `piece` for each row: a level at `ends`, or a sum from `begins` to `ends`.
+    """A model gives `row_values`: levels at `ends`, or integrals from `begins` to `ends`.
 
     The likelihood sees `observed`, which belongs to `rows`. For totals it is their rises, since
     errors in totals are not independent.
@@ -37,18 +37,18 @@ class Counts:
     baseline_row: int  # of totals: the first, which holds an unknown past and is taken as given
     warnings: tuple[str, ...]
 
-    def predicted(self, pieces: Floats) -> Floats:
+    def predicted(self, row_values: Floats) -> Floats:
         """The model's counterpart of `observed`."""
         if self.kind != "cumulative":
-            return pieces[self.rows]
+            return row_values[self.rows]
         firsts = np.append(self.baseline_row, self.rows[:-1]) + 1
-        return np.add.reduceat(pieces[: self.rows[-1] + 1], firsts)
+        return np.add.reduceat(row_values[: self.rows[-1] + 1], firsts)
 
-    def curve(self, pieces: Floats) -> Floats:
+    def curve(self, row_values: Floats) -> Floats:
         """The model's counterpart of `values`."""
         if self.kind != "cumulative":
-            return pieces
-        totals = np.cumsum(pieces)
+            return row_values
+        totals = np.cumsum(row_values)
         return np.asarray(totals - totals[self.baseline_row] + self.values[self.baseline_row])
 
 
@@ -87,7 +87,10 @@ def counts_of(cases: "pd.Series", kind: str | None, start: object, time_unit: st
         begins = np.append(times[0], ends[:-1])
         kept = known[_never_falling(values[known])]
         if kept.size < 2 or 2 * kept.size < known.size:
-            raise InputError("These values fall too often to be running totals. Check kind=.")
+            advice = Advice("kind", "check", "Check kind=")
+            raise InputError(
+                Message("These values fall too often to be running totals. ", advice, ".")
+            )
         if (left_out := np.setdiff1d(known, kept)).size:
             warnings.append(
                 f"The total falls, so {left_out.size} value(s) were left out, the first at "
@@ -115,8 +118,12 @@ def _clock(index: Any, start: Any, time_unit: str) -> tuple[Floats, float, Any]:
         raise InputError("The series must be indexed by dates or numbers, as read_cases does.")
     if (unit := _DAYS_IN.get(time_unit.lower().removesuffix("s"))) is None:
         raise InputError(
-            f"Dates cannot be matched to the model's time_unit, {time_unit!r}. "
-            f"Use one of {', '.join(_DAYS_IN)}, or index the series by numbers."
+            Message(
+                f"Dates cannot be matched to the model's time_unit, {time_unit!r}. "
+                f"Use one of {', '.join(_DAYS_IN)}, or ",
+                Advice("cases", "change", "index the series by numbers"),
+                ".",
+            )
         )
     dates = None
     if isinstance(index, pd.DatetimeIndex):
@@ -154,9 +161,16 @@ def _periods(times: Floats, dates: Any, kind: str, warnings: list[str]) -> Float
     if kind == "new" and gaps.any():
         if 2 * gaps.sum() > steps.size:
             raise InputError(
-                "The rows are unevenly spaced, so the period of each count is unknown. Add the "
-                "absent rows as 0 or NaN. If each count runs from the row before, fit "
-                "cases.cumsum() with kind='cumulative'."
+                Message(
+                    "The rows are unevenly spaced, so the period of each count is unknown. ",
+                    Advice(
+                        "cases",
+                        "fill",
+                        "Add the absent rows as 0 or NaN. If each count runs from the row before, "
+                        "fit cases.cumsum() with kind='cumulative'",
+                    ),
+                    ".",
+                )
             )
         warnings.append(
             f"The series has {gaps.sum()} gap(s), taken as unknown. If the absent rows mean "

@@ -4,14 +4,14 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from epilag._errors import InputError, finite_number, suggestion
+from epilag._errors import Advice, InputError, Message, ValueName, finite_number, suggestion
 from epilag.equations import Model
 
 SCALE = "the scale"  # no model can have this name
 Bounds = tuple[float, float]
 
-_MOST_UNKNOWNS = 20
-_SMALLEST_SEED = 1e-4  # outbreaks start from a tiny share of a state's range
+_MAX_UNKNOWNS = 20
+_MIN_START_FRACTION = 1e-4  # outbreaks start from a tiny fraction of a state's range
 
 
 @dataclass(frozen=True)
@@ -24,17 +24,17 @@ class Unknown:
     knee: float
 
     @property
-    def _stretch(self) -> float:
+    def _log_span(self) -> float:
         return math.log1p((self.high - self.low) / self.knee)
 
     def value(self, position: float) -> float:
         if position >= 1:
             return self.high
-        return min(self.low + self.knee * math.expm1(position * self._stretch), self.high)
+        return min(self.low + self.knee * math.expm1(position * self._log_span), self.high)
 
     def position(self, value: float) -> float:
         inside = min(max(value, self.low), self.high)
-        return math.log1p((inside - self.low) / self.knee) / self._stretch
+        return math.log1p((inside - self.low) / self.knee) / self._log_span
 
 
 def unknowns_of(model: Model, free: object, scale: object) -> list[Unknown]:
@@ -52,8 +52,9 @@ def unknowns_of(model: Model, free: object, scale: object) -> list[Unknown]:
         unknowns.append(Unknown(SCALE, low, high, max(low, 1e-12 * high)))
     elif finite_number(scale, "scale") <= 0:
         raise InputError("scale= must be above 0, or bounds (low, high) to fit it within.")
-    if not 1 <= len(unknowns) <= _MOST_UNKNOWNS:
-        raise InputError(f"Choose from 1 to {_MOST_UNKNOWNS} values to fit, in free= and scale=.")
+    if not 1 <= len(unknowns) <= _MAX_UNKNOWNS:
+        advice = Advice("free", "name", "values to fit, in free= and scale=")
+        raise InputError(Message(f"Choose from 1 to {_MAX_UNKNOWNS} ", advice, "."))
     return unknowns
 
 
@@ -73,11 +74,13 @@ def _unknown(model: Model, name: str, bounds: object) -> Unknown:
         bounds = min(low, now), max(min(high, quantity.at_most), now)
     low, high = map(quantity.checked, _checked_bounds(bounds, name))
     if low < 0 and name in model.system.pure_delays:
-        raise InputError(f"The delay {name} cannot be negative. Use 0 as its lower bound.")
+        raise InputError(
+            Message("The delay ", ValueName(name), " cannot be negative. Use 0 as its lower bound.")
+        )
     span = high - low
     knee = now - low if low < now < high else span
     if name in model.states and low >= 0:
-        knee = low or min(knee, _SMALLEST_SEED * span)
+        knee = low or min(knee, _MIN_START_FRACTION * span)
     return Unknown(name, low, high, max(knee, low, 1e-12 * span))
 
 
@@ -86,5 +89,7 @@ def _checked_bounds(bounds: object, name: str) -> Bounds:
         raise InputError(f"Give the bounds of {name} as (low, high), not {bounds!r}.")
     low, high = (finite_number(each, f"A bound of {name}") for each in bounds)
     if not 1e-200 < high - low < 1e200:
-        raise InputError(f"The lower bound of {name} must be below its upper bound.")
+        raise InputError(
+            Message("The lower bound of ", ValueName(name), " must be below its upper bound.")
+        )
     return low, high
