@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from epilag._errors import InputError
     from epilag.data import read_cases
-    from epilag.equations import load, parse
+    from epilag.equations import Model, load, parse, to_text
     from epilag.solver import simulate
     from epilag.stability import (
         bifurcation_diagram,
@@ -40,13 +40,17 @@ if TYPE_CHECKING:
         sobol,
         sweep,
     )
-    from epilag.studies.fitting import fit
+    from epilag.studies.fitting import Estimate, Fit, NestedComparison, fit
 
 __version__ = "0.1.0"
 
 __all__ = [
     "Elasticities",
+    "Estimate",
+    "Fit",
     "InputError",
+    "Model",
+    "NestedComparison",
     "Outcome",
     "Outcomes",
     "Sobol",
@@ -68,6 +72,7 @@ __all__ = [
     "sobol",
     "spectrum",
     "sweep",
+    "to_text",
 ]
 
 # The first of these that has a public name is its home.

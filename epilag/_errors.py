@@ -26,7 +26,18 @@ class ValueName(NamedTuple):
     text: str
 
 
-Part = str | Advice | ValueName
+class Number(NamedTuple):
+    """A number in a message, which the page writes in its own way."""
+
+    value: float
+    digits: int = 6
+
+    @property
+    def text(self) -> str:
+        return f"{self.value:.{self.digits}g}"
+
+
+Part = str | Advice | ValueName | Number
 
 
 class Message(str):
@@ -44,8 +55,16 @@ class Message(str):
         return message
 
 
+def joined(parts: Iterable[Part], separator: str) -> Message:
+    return Message(*[each for part in parts for each in (separator, part)][1:])
+
+
 def value_names(names: Iterable[str], separator: str) -> Message:
-    return Message(*[part for name in names for part in (separator, ValueName(name))][1:])
+    return joined(map(ValueName, names), separator)
+
+
+def parts_of(text: str) -> tuple[Part, ...]:
+    return text.parts if isinstance(text, Message) else (text,)
 
 
 class InputError(ValueError):

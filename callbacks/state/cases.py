@@ -9,7 +9,7 @@ from typing import Any
 from epilag import InputError
 from epilag._paths import dashboard_folder
 from epilag.data import KINDS, Preview, as_series, preview
-from epilag.studies.fitting import MOST_ROWS
+from epilag.studies.fitting import MAX_ROWS
 from layouts.common.view_state import ViewState
 from layouts.views.data.cases import Cases, Example
 
@@ -65,7 +65,7 @@ def _checked(given: Any) -> Cases:
         is_sound = (
             kind in (None, *KINDS)
             and type(times) is type(values) is list
-            and 0 < len(times) == len(values) <= MOST_ROWS
+            and 0 < len(times) == len(values) <= MAX_ROWS
             and all(
                 _DATE.fullmatch(time) if axis == "dates" else _is_number(time, _LARGEST[axis])
                 for time in times

@@ -6,11 +6,11 @@ from callbacks.jobs.runner import Progress, job_slot
 from callbacks.messages import UploadReply, UploadRequest
 from callbacks.state.cases import portable
 from epilag import InputError
-from epilag.data import LARGEST_FILE, Preview, preview
-from epilag.studies.fitting import MOST_ROWS
+from epilag.data import MAX_FILE_BYTES, Preview, preview
+from epilag.studies.fitting import MAX_ROWS
 from layouts.views.data.upload import reading_parts
 
-_MAX_CONTENT_LENGTH = 4 * (LARGEST_FILE // 3 + 1)  # as base64
+_MAX_CONTENT_LENGTH = 4 * (MAX_FILE_BYTES // 3 + 1)  # as base64
 _QUICK_BYTES = 300_000  # assets/js/data/upload.js sends anything larger straight to a job
 _WORKBOOK = b"PK"  # however small, it may unpack to something slow
 
@@ -28,9 +28,9 @@ def _content(request: UploadRequest) -> bytes:
 def _read(content: bytes, request: UploadRequest) -> UploadReply:
     options, name = request.get("options", {}), request.get("name", "")
     seen: Preview = preview(content, **options)
-    if seen.times and len(seen.times) > MOST_ROWS:
+    if seen.times and len(seen.times) > MAX_ROWS:
         seen.error = (
-            f"The series has {len(seen.times):,} rows, and at most {MOST_ROWS:,} can be used. "
+            f"The series has {len(seen.times):,} rows, and at most {MAX_ROWS:,} can be used. "
             "Keep only the period you need."
         )
     series = None if seen.error else portable(seen, name)

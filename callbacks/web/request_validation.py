@@ -13,7 +13,7 @@ from callbacks.jobs import runner
 from callbacks.jobs.store import Unreachable
 from callbacks.messages import DAMAGED, Reply
 from callbacks.web import dash_protocol
-from epilag.data import LARGEST_FILE
+from epilag.data import MAX_FILE_BYTES
 
 _CHUNK_BYTES = 65_536
 
@@ -99,5 +99,5 @@ DEFAULT_BYTES = 300_000  # a user's model of 64 kB, with its fields
 LANE_BYTES = {
     **dict.fromkeys(["live", "counts", "fit_job"], 1_200_000),  # with 20,000 rows of case counts
     "reading": 500_000,  # a small file, in base64
-    "reading_job": 4 * LARGEST_FILE // 3 + 1_000_000,
+    "reading_job": 4 * MAX_FILE_BYTES // 3 + 1_000_000,
 }

@@ -1,13 +1,13 @@
 """Reading case counts. Private: use `epilag` itself."""
 
-from epilag.data._cells import LARGEST_FILE
+from epilag.data._cells import MAX_FILE_BYTES
 from epilag.data._options import KINDS, Kind
 from epilag.data._preview import Preview, Question, Skipped
 from epilag.data._read import as_series, preview, read_cases
 
 __all__ = [
     "KINDS",
-    "LARGEST_FILE",
+    "MAX_FILE_BYTES",
     "Kind",
     "Preview",
     "Question",

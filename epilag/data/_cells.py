@@ -18,7 +18,7 @@ from epilag.data._options import Options
 from epilag.data._preview import Preview
 from epilag.data._time_formats import parse_time
 
-LARGEST_FILE = 20 * 2**20
+MAX_FILE_BYTES = 20 * 2**20
 _MAX_UNPACKED_BYTES = 60 * 2**20
 _MAX_WORKBOOK_CELLS = 3_000_000
 _MAX_ROWS = 1_500_000
@@ -48,7 +48,7 @@ def is_figure(cell: str) -> bool:
 
 def sheets_of(content: bytes | str, options: Options, seen: Preview) -> dict[str, list[Row]]:
     """The rows that are not empty, by sheet. Text is one sheet with no name."""
-    if len(content) > LARGEST_FILE:
+    if len(content) > MAX_FILE_BYTES:
         raise InputError("The file is larger than 20 MB. Keep only the rows and columns you need.")
     if isinstance(content, bytes):
         if content.startswith(b"PK\x03\x04"):

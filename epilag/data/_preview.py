@@ -22,6 +22,7 @@ class Question:
     text: str
     choices: list[str]
     column: str | None = None
+    problem: str = ""  # what several questions are ways out of
 
 
 @dataclass(frozen=True)
@@ -71,8 +72,10 @@ class OpenQuestions(InputError):
         return OpenQuestions, (self.problem, self.questions)
 
 
-def question(option: str, text: str, choices: Iterable[str], column: str | None = None) -> Question:
-    return Question(option, text, list(islice(choices, _MAX_CHOICES)), column)
+def question(
+    option: str, text: str, choices: Iterable[str], column: str | None = None, problem: str = ""
+) -> Question:
+    return Question(option, text, list(islice(choices, _MAX_CHOICES)), column, problem)
 
 
 def ask(option: str, text: str, choices: Iterable[str]) -> OpenQuestions:

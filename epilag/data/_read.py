@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from epilag._errors import Advice, InputError, Message
-from epilag.data._cells import LARGEST_FILE, Row, sheets_of
+from epilag.data._cells import MAX_FILE_BYTES, Row, sheets_of
 from epilag.data._columns import time_candidates
 from epilag.data._entries import entries_of
 from epilag.data._options import Kind, Options, checked_options, folded
@@ -135,7 +135,7 @@ def read_cases(
         raise InputError("read_cases() takes the path of a CSV, TSV or xlsx file.")
     try:
         with Path(path).open("rb") as file:
-            content = file.read(LARGEST_FILE + 1)
+            content = file.read(MAX_FILE_BYTES + 1)
     except (OSError, ValueError) as error:
         raise InputError(f"The file cannot be read: {error}. Check its path.") from None
     seen = preview(

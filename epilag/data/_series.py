@@ -60,9 +60,10 @@ def _refuse_repeats(table: Table, entries: Entries) -> None:
     questions = [
         question(
             "where",
-            f"{text} Which {table.names[n]} is wanted?",
+            f"Which {table.names[n]} is wanted?",
             dict.fromkeys(entry.row.at(n) for entry in entries.items),
             table.names[n],
+            text,
         )
         for n in labels
     ]
@@ -71,7 +72,7 @@ def _refuse_repeats(table: Table, entries: Entries) -> None:
     combine = "repeats='sum' (if none is a total of others), 'first' or 'last'"
     advice = Advice("repeats", "set", f"{choose} {combine}")
     questions.append(
-        question("repeats", f"{text} How should they be combined?", ("sum", "first", "last"))
+        question("repeats", "How should they be combined?", ("sum", "first", "last"), problem=text)
     )
     raise OpenQuestions(Message(f"{text} ", advice, "."), questions)
 

@@ -21,15 +21,15 @@ def check_count(count: int, most: int, what: str) -> None:
         raise InputError(f"The model has {count} {what}, and the limit is {most}. Use fewer.")
 
 
-def too_long() -> InputError:
-    return InputError(f"The model's text is longer than {MAX_BYTES // 1024} kB. Shorten it.")
+def too_long(kind: str = "model") -> InputError:
+    return InputError(f"The {kind}'s text is longer than {MAX_BYTES // 1024} kB. Shorten it.")
 
 
-def checked_text(text: str) -> str:
+def checked_text(text: str, kind: str = "model") -> str:
     """`text` with plain line ends and no byte-order mark, if it is not too long."""
     try:
         if len(text) > MAX_BYTES or len(text.encode()) > MAX_BYTES:
-            raise too_long()
+            raise too_long(kind)
     except UnicodeEncodeError as error:
         line = text.count("\n", 0, error.start) + 1
         raise InputError("a character here is damaged. Retype it.", line) from None

@@ -7,7 +7,7 @@ from math import isfinite
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
-from epilag._errors import InputError, finite_number, suggestion
+from epilag._errors import InputError, Message, ValueName, finite_number, suggestion
 from epilag._native import Floats
 from epilag.equations import Model
 from epilag.solver import Run, gauss_rule, simulate
@@ -211,10 +211,13 @@ def peak(run: Run, of: str) -> tuple[Outcome, Outcome]:
     times, values = _sampled(run, of)
     best = int(values.argmax())
     if best and values[best] - values[-1] <= NOISE * abs(values[best]):
-        none = Outcome(None, f"{of} is at its highest when the run ends, so it has not peaked.")
+        none = Outcome(
+            None,
+            Message(ValueName(of), " is at its highest when the run ends, so it has not peaked."),
+        )
         return none, none
     day = _summit(run, of, times, best)
-    note = "" if day else f"{of} never rises above its starting value."
+    note = "" if day else Message(ValueName(of), " never rises above its starting value.")
     return Outcome(_value(run, of, day), note), Outcome(day, note)
 
 
@@ -249,7 +252,7 @@ def endemic_level(model: Model, of: str, *, with_verdict: bool = True) -> Outcom
         return Outcome(None, "The endemic equilibria form a continuum, with no one level.")
     value = levels(model, found)[of]
     if not np.isfinite(value):
-        return Outcome(None, f"{of} has no value at the endemic equilibrium.")
+        return Outcome(None, Message(ValueName(of), " has no value at the endemic equilibrium."))
     is_unstable = with_verdict and spectrum_at(steady.structure, found).verdict == "unstable"
     return Outcome(value, "It is unstable, so runs do not settle there." if is_unstable else "")
 
@@ -263,14 +266,22 @@ def elimination(run: Run, of: str, level: float) -> Outcome:
         return problem
     times, values = _sampled(run, of)
     if values[-1] >= level:
-        return Outcome(None, f"{of} is not below {level:g} when the run ends.")
+        return Outcome(None, Message(ValueName(of), f" is not below {level:g} when the run ends."))
     if values.any() and not _can_rest_below(model, of, level):
-        return Outcome(None, f"{of} ends below {level:g}, but cannot settle there: it will return.")
+        return Outcome(
+            None,
+            Message(
+                ValueName(of), f" ends below {level:g}, but cannot settle there: it will return."
+            ),
+        )
     span = 2 * run.t_end + 2 * float(model.delays.max(initial=0))
     longer = simulate(model, span, max_steps=_FOLLOW_UP_STEPS + 4 * run.mesh.size)
     later, following = _sampled(longer, of)
     if (following[later > run.t_end] >= level).any():
-        return Outcome(None, f"{of} ends below {level:g}, but a longer run shows it returning.")
+        return Outcome(
+            None,
+            Message(ValueName(of), f" ends below {level:g}, but a longer run shows it returning."),
+        )
     note = f"Followed up to t = {max(longer.t_end, run.t_end):g}."
     above = np.flatnonzero(values >= level)
     if not above.size:
@@ -309,7 +320,7 @@ def _unusable(run: Run, of: str) -> Outcome | None:
     if run.status != "ok":
         return Outcome(None, run.message)
     if of not in run.model.states and not np.isfinite(_sampled(run, of)[1]).all():
-        return Outcome(None, f"{of} has no value in part of the run.")
+        return Outcome(None, Message(ValueName(of), " has no value in part of the run."))
     return None
 
 

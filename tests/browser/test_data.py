@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from epilag._paths import dashboard_folder
-from epilag.data import LARGEST_FILE
+from epilag.data import MAX_FILE_BYTES
 
 EXAMPLE = dashboard_folder() / "models" / "examples" / "counts" / "simulated-outbreak.csv"
 MARKUP = "<img src=x>"
@@ -68,7 +68,7 @@ def test_pasted_counts_stay_in_the_browser_and_enter_a_link_only_when_asked(visi
     app.page.fill("#pasted", "date\tcases\n01/02/2024\t5\n01/03/2024\t7\n01/04/2024\t9\n")
     app.click("Read these cells").click("Month, day, year")
     app.page.get_by_role("button", name="New cases").click()
-    (tmp_path / "large.csv").write_bytes(bytes(LARGEST_FILE + 1))
+    (tmp_path / "large.csv").write_bytes(bytes(MAX_FILE_BYTES + 1))
     upload(app, tmp_path / "large.csv")
     app.page.get_by_text("“large.csv” is larger than 20 MB").wait_for()
 

@@ -13,9 +13,9 @@ _MARKS = {
 }
 
 
-def decoded(content: bytes, filename: str = "") -> str:
+def decoded(content: bytes, filename: str = "", kind: str = "model") -> str:
     if len(content) > MAX_FILE_BYTES:
-        raise too_long()
+        raise too_long(kind)
     encoding = next((name for name, mark in _MARKS.items() if content.startswith(mark)), "utf-8")
     # XPPAUT's statements are ASCII, so an old code page can only spoil a comment.
     errors = "replace" if filename.lower().endswith(".ode") else "strict"
@@ -23,7 +23,7 @@ def decoded(content: bytes, filename: str = "") -> str:
         text = content.decode(encoding, errors)
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
-        raise InputError("the model file is not UTF-8. Save it as UTF-8.", line) from None
+        raise InputError(f"the {kind} file is not UTF-8. Save it as UTF-8.", line) from None
     if "\0" in text:
-        raise InputError("The model file is not UTF-8 text. Save it as UTF-8.")
+        raise InputError(f"The {kind} file is not UTF-8 text. Save it as UTF-8.")
     return text

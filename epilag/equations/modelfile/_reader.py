@@ -79,7 +79,7 @@ def read_description(text: str) -> Description:
     return description
 
 
-def _toml_error(text: str, error: Exception) -> InputError:
+def _toml_error(text: str, error: Exception, kind: str) -> InputError:
     reason, line, column = str(error), None, None
     advice = "Write numbers like 0.5 (not .5 or 0,5), and put text in quotes."
     if location := re.search(r" \(at line (\d+), column (\d+)\)$", reason):
@@ -88,24 +88,25 @@ def _toml_error(text: str, error: Exception) -> InputError:
         if typed.startswith("```"):
             advice = "Remove the lines of backticks around the file."
         elif (character := typed[column - 1 : column]) in LETTER_NAMES:
-            advice = f"Outside the equations, write {character} as {LETTER_NAMES[character]}."
+            outside = "the equations" if kind == "model" else "quotes"
+            advice = f"Outside {outside}, write {character} as {LETTER_NAMES[character]}."
         # Pasting from a document brings curly quotes and spaces that only look ordinary.
         elif not character.isascii():
             name = unicodedata.name(character, ascii(character)).lower()
             advice = f"The character there ({name}) is not plain text. Remove or retype it."
-    return InputError(f"The model file is not valid TOML: {reason}. {advice}", line, column)
+    return InputError(f"The {kind} file is not valid TOML: {reason}. {advice}", line, column)
 
 
-def read_content(text: str) -> dict[str, Any]:
-    """The keys and tables of a model file, unchecked."""
-    text = _limits.checked_text(text)
+def read_content(text: str, kind: str = "model") -> dict[str, Any]:
+    """The keys and tables of a model file or another `kind` of file, unchecked."""
+    text = _limits.checked_text(text, kind)
     if deep := _DEEP_KEY.search(text):
         line = text.count("\n", 0, deep.start()) + 1
         raise InputError("a key here has too many dots. Remove it.", line)
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise _toml_error(text, error) from None
+        raise _toml_error(text, error, kind) from None
 
 
 def _file_table(content: dict[str, Any]) -> Table:
@@ -137,7 +138,7 @@ def _time_span(table: Table) -> float | None:
         return None
     t_end = table.number("t_end", 0)
     if t_end <= 0:
-        raise InputError(f"{table.place}: 't_end' must be above 0.")
+        raise InputError(f"{table.location}: 't_end' must be above 0.")
     return t_end
 
 
@@ -170,7 +171,7 @@ def _quantity(
     low = table.number("min", 0.0 if value >= 0 else -reach)
     high = table.number("max", min(max(reach, 2 * low), at_most))
     if low >= high:
-        raise InputError(f"{table.place}: 'min' must be below 'max'.")
+        raise InputError(f"{table.location}: 'min' must be below 'max'.")
     history = content.get("history")
     if history is not None and not isinstance(history, str):
         history = repr(table.number("history", 0))
@@ -206,19 +207,19 @@ def _quantity(
 def _output(name: str, entry: object) -> Output:
     table = Table(entry, f"Output {name}", ("label", "unit"))
     return Output(
-        name, table.get("label", ""), table.get("unit", ""), parse_formula(name, table.place)
+        name, table.get("label", ""), table.get("unit", ""), parse_formula(name, table.location)
     )
 
 
 def _threshold(table: Table, source: Source) -> Threshold:
     table.require("label", "formula")
-    formula = source.formula(table.get("formula", ""), table.place, "formula")
+    formula = source.formula(table.get("formula", ""), table.location, "formula")
     return Threshold(table.get("label", ""), table.get("note", ""), formula)
 
 
 def _run_warning(table: Table, source: Source) -> RunWarning:
     table.require("when", "message")
-    when = source.formula(table.get("when", ""), table.place, "when")
+    when = source.formula(table.get("when", ""), table.location, "when")
     return RunWarning(when, table.get("message", ""))
 
 
@@ -229,7 +230,7 @@ def _preset(table: Table, quantities: Mapping[str, Quantity]) -> Preset:
     try:
         values = {name: quantities[name].checked(given[name]) for name in names}
     except InputError as error:
-        raise InputError(f"{table.place}: {error}") from None
+        raise InputError(f"{table.location}: {error}") from None
     return Preset(
         label=table.get("label", ""),
         group=table.get("group", ""),

@@ -17,35 +17,35 @@ class Table:
             if key not in keys:
                 raise InputError(f"{location} has an unknown key '{key}'. {suggestion(key, keys)}")
         self.content: dict[str, Any] = content
-        self.place = location
+        self.location = location
 
     def require(self, *keys: str) -> None:
         for key in keys:
             if key not in self.content:
-                raise InputError(f"{self.place} needs '{key}'. Add it.")
+                raise InputError(f"{self.location} needs '{key}'. Add it.")
 
     def get(self, key: str, default: _T) -> _T:
         """The value at `key`, which must be of the same type as `default`."""
         value = self.content.get(key, default)
         if not isinstance(value, type(default)):
-            raise InputError(f"{self.place}: '{key}' must be {_KINDS[type(default)]}.")
+            raise InputError(f"{self.location}: '{key}' must be {_KINDS[type(default)]}.")
         return value
 
     def number(self, key: str, default: float) -> float:
         if key not in self.content:
             return default
-        return finite_number(self.content[key], f"{self.place}: '{key}'")
+        return finite_number(self.content[key], f"{self.location}: '{key}'")
 
     def names(self, key: str, known: Iterable[str]) -> tuple[str, ...]:
         """A list of names, or the keys of a table, each of which must be `known`."""
         given = self.content.get(key, [])
         if not isinstance(given, list | dict):
-            raise InputError(f"{self.place}: '{key}' must be a list of names.")
+            raise InputError(f"{self.location}: '{key}' must be a list of names.")
         names = tuple(map(str, given))
         for name in names:
             if name not in known:
                 raise InputError(
-                    f"{self.place}: '{key}' cannot name '{name}'. {suggestion(name, known)}"
+                    f"{self.location}: '{key}' cannot name '{name}'. {suggestion(name, known)}"
                 )
         return names
 

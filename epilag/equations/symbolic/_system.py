@@ -110,7 +110,7 @@ class System:
     def _without_states(self, translator: Translator, formula: Formula) -> Expression:
         expression = translator.value(formula)
         if not expression.free_symbols <= {TIME, *self.parameter_symbols}:
-            problem = f"{formula.place} cannot use a state. Use parameters and numbers."
+            problem = f"{formula.location} cannot use a state. Use parameters and numbers."
             raise InputError(problem, formula.line)
         return expression
 

@@ -59,11 +59,11 @@ class Formula:
     """An expression, and the location to name in an error about it."""
 
     tree: Node
-    place: str = field(compare=False)
+    location: str = field(compare=False)
     line: int | None = field(default=None, compare=False)  # in the whole text, if it is known
 
     def error(self, problem: str, column: int | None = None) -> InputError:
-        return located_error(problem, self.place, self.line, column)
+        return located_error(problem, self.location, self.line, column)
 
 
 def located_error(problem: str, location: str, line: int | None, column: int | None) -> InputError:

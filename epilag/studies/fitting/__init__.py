@@ -1,6 +1,6 @@
 """Fitting a model to case counts. Private: use `epilag` itself."""
 
-from epilag.studies.fitting._counts import MOST_ROWS
+from epilag.studies.fitting._counts import MAX_ROWS
 from epilag.studies.fitting._fit import fit
 from epilag.studies.fitting._likelihood import LIKELIHOODS
 from epilag.studies.fitting._observation_model import observables
@@ -9,7 +9,7 @@ from epilag.studies.fitting._result import Estimate, Fit, NestedComparison
 
 __all__ = [
     "LIKELIHOODS",
-    "MOST_ROWS",
+    "MAX_ROWS",
     "Estimate",
     "Fit",
     "NestedComparison",

@@ -14,7 +14,7 @@ from epilag.data import KINDS
 if TYPE_CHECKING:
     import pandas as pd
 
-MOST_ROWS = 20_000
+MAX_ROWS = 20_000
 _DAYS_IN = {"hour": 1 / 24, "day": 1.0, "week": 7.0, "month": 365.25 / 12, "year": 365.25}
 _SAME_STEP = 1e-3
 
@@ -63,8 +63,8 @@ def counts_of(cases: "pd.Series", kind: str | None, start: object, time_unit: st
             "Say what the values are: kind='new' (cases in each period), 'cumulative' (running "
             "totals) or 'prevalence' (people ill at the time)."
         )
-    if not 2 <= len(cases) <= MOST_ROWS:
-        raise InputError(f"The series needs from 2 to {MOST_ROWS:,} rows, and has {len(cases):,}.")
+    if not 2 <= len(cases) <= MAX_ROWS:
+        raise InputError(f"The series needs from 2 to {MAX_ROWS:,} rows, and has {len(cases):,}.")
     try:
         values = cases.to_numpy(dtype=float, na_value=np.nan)
     except (TypeError, ValueError):

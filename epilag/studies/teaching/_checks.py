@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from epilag._errors import Message, Number, ValueName, joined
 from epilag._native import Floats
 from epilag.equations import Comparison, Formula
 from epilag.solver import simulate
@@ -80,7 +81,13 @@ def _condition(check: Check) -> Computed:
         return Computed(None, left.detail or right.detail)
     return Computed(
         "holds" if compared(left.value, test.operator, right.value) else "fails",
-        f"The left side is {left.value:.5g} and the right side is {right.value:.5g}.",
+        Message(
+            "The left side is ",
+            Number(left.value, 5),
+            " and the right side is ",
+            Number(right.value, 5),
+            ".",
+        ),
     )
 
 
@@ -93,24 +100,29 @@ def _measure(check: Check) -> Computed:
     return Computed(found.value, found.note)
 
 
+def _equals(check: Check, value: float) -> Message:
+    return Message(ValueName(check.parameter), " = ", Number(value))
+
+
 def _trend(check: Check) -> Computed:
     model, measure = check.scenario.model, _measure_of(check)
-    places = np.linspace(*check.range, check.points).tolist()
-    found = [measure(model.with_values({check.parameter: each})) for each in places]
-    for place, each in zip(places, found, strict=True):
+    points = np.linspace(*check.range, check.points).tolist()
+    found = [measure(model.with_values({check.parameter: each})) for each in points]
+    for point, each in zip(points, found, strict=True):
         if each.value is None:
-            return Computed(None, f"At {check.parameter} = {place:g}: {each.note}")
+            return Computed(None, Message("At ", _equals(check, point), ": ", each.note))
     values = np.array([each.value for each in found], float)
     flat = _FLAT if check.measure in ("r0", "endemic_level") else _FLAT_IN_RUNS
     steps = np.diff(values)
     signs = set(np.sign(steps[np.abs(steps) > flat * np.abs(values[1:])]).tolist())
+    first = Message(Number(values[0], 5), " at ", _equals(check, points[0]))
+    last = Message(Number(values[-1], 5), " at ", Number(points[-1]))
     word = (
         "mixed" if len(signs) > 1 else "rises" if 1 in signs else "falls" if signs else "constant"
     )
     return Computed(
         word,
-        f"{values[0]:.5g} at {check.parameter} = {places[0]:g} and {values[-1]:.5g} at "
-        f"{places[-1]:g}, from {check.points} values.",
+        Message(first, " and ", last, f", from {check.points} values."),
     )
 
 
@@ -119,8 +131,10 @@ def _verdict(check: Check) -> Computed:
     if found.verdict == "undetermined" or not found.roots.size:
         return Computed(None if found.verdict == "undetermined" else found.verdict, found.message)
     root = found.roots[0]
-    waves = f" ± {abs(root.imag):.4g}i" if root.imag else ""
-    return Computed(found.verdict, f"The rightmost root is {root.real:.3g}{waves}.")
+    waves = Message(" ± ", Number(abs(root.imag), 4), "i") if root.imag else ""
+    return Computed(
+        found.verdict, Message("The rightmost root is ", Number(root.real, 3), waves, ".")
+    )
 
 
 def _halving_time(check: Check) -> Computed:
@@ -134,13 +148,15 @@ def _scan(check: Check) -> Scan:
     return scan(check.scenario.model, check.parameter, *check.range)
 
 
-def _stable_stretches(found: Scan) -> str:
-    axis = found.axis
-    stretches = [f"from {w.low:.6g} to {w.high:.6g}" for w in found.windows if w.unstable == 0]
-    return (
-        f"For {axis.name} from {axis.low:g} to {axis.high:g}, it is stable "
-        f"{' and '.join(stretches) or 'nowhere'}."
-    )
+def _from_to(low: float, high: float) -> Message:
+    return Message("from ", Number(low), " to ", Number(high))
+
+
+def _stable_stretches(found: Scan) -> Message:
+    name, low, high = found.axis
+    stable = joined((_from_to(w.low, w.high) for w in found.windows if w.unstable == 0), " and ")
+    searched = Message("For ", ValueName(name), " ", _from_to(low, high))
+    return Message(searched, ", it is stable ", stable or "nowhere", ".")
 
 
 def _verdict_over(check: Check) -> Computed:
@@ -159,9 +175,10 @@ def _crossing(check: Check) -> Computed:
     for each in found.crossings:
         wanted = {"first": True, "loss": each.before == 0, "gain": each.after == 0}[check.which]
         if each.kind == "hopf" and wanted:
-            detail = (
-                f"At {check.parameter} = {each.value:.6g}, with ω = {each.omega:.6g}, the unstable "
-                f"roots go from {each.before} to {each.after}. {_stable_stretches(found)}"
+            detail = Message(
+                Message("At ", _equals(check, each.value), ", with ω = ", Number(each.omega)),
+                f", the unstable roots go from {each.before} to {each.after}. ",
+                _stable_stretches(found),
             )
             return Computed(each.value if check.kind == "crossing" else each.omega, detail)
     return Computed("none", _stable_stretches(found))
@@ -178,10 +195,13 @@ def _frequency_set(check: Check) -> Computed:
     sheet = worksheet(check.scenario.model)
     if sheet.frequency_set is None:
         return Computed(None, "The method for two delays does not fit this model.")
-    listed = " and ".join(f"({low:.6g}, {high:.6g})" for low, high in sheet.frequency_set)
+    listed = joined(
+        (Message("(", Number(low), ", ", Number(high), ")") for low, high in sheet.frequency_set),
+        " and ",
+    )
     if not listed:
         return Computed("none", "No frequency can cross.")
-    return Computed(sheet.frequency_set[-1][1], f"The set is {listed}.")
+    return Computed(sheet.frequency_set[-1][1], Message("The set is ", listed, "."))
 
 
 def _g_marks_stability(check: Check) -> Computed:
@@ -215,7 +235,15 @@ def _limit(check: Check) -> Computed:
     series = run.series(np.linspace(0, run.t_end, 2000))[of]
     quarters = np.abs(series).reshape(4, -1)
     highs, lows = quarters.max(axis=1), quarters.min(axis=1)
-    detail = f"{of} goes from {series[0]:.4g} to {series[-1]:.5g} at t = {run.t_end:g}."
+    detail = Message(
+        f"{of} goes from ",
+        Number(series[0], 4),
+        " to ",
+        Number(series[-1], 5),
+        " at t = ",
+        Number(run.t_end),
+        ".",
+    )
     if highs[3] <= _VANISHED * highs.max() and highs[3] <= highs[2]:
         # A deep trough between waves looks the same, but has no stable state to end in.
         is_infected = of in model.description.infection and not model.system.depends_on_time
@@ -226,7 +254,7 @@ def _limit(check: Check) -> Computed:
         return Computed("finite", detail)
     elif 0 < lows[2] - lows[1] < lows[3] - lows[2] and series[-1] > _GROWN * highs[0]:
         return Computed("infinity", detail)
-    return Computed(None, f"{detail} That shows no limit yet: try a longer run.")
+    return Computed(None, Message(detail, " That shows no limit yet: try a longer run."))
 
 
 _ALONG = ("parameter", "range")

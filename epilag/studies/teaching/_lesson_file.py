@@ -40,12 +40,7 @@ def load_lesson(source: str | PathLike[str]) -> Lesson:
 
 
 def _file_table(content: bytes) -> Table:
-    try:
-        table = read_content(decoded(content))
-    except InputError as error:  # the two kinds of file share their reader, and so its advice
-        problem = error.problem.replace("Outside the equations", "Outside quotes")
-        problem = re.sub(r"model(?= file|'s text)", "lesson", problem)
-        raise InputError(problem, error.line, error.column) from None
+    table = read_content(decoded(content, kind="lesson"), "lesson")
     version = table.get("format")
     if type(version) is not int or version < 1:
         raise InputError(f"Start the lesson file with the line: format = {FORMAT}")
@@ -70,7 +65,7 @@ def _lesson(file: Table) -> Lesson:
 def _words(table: Table, key: str) -> str:
     table.require(key)
     if not (text := " ".join(table.get(key, "").split())):
-        raise InputError(f"{table.place}: '{key}' is empty. Write its text.")
+        raise InputError(f"{table.location}: '{key}' is empty. Write its text.")
     return text
 
 
@@ -80,7 +75,9 @@ def _scene(table: Table, earlier: Scene | None) -> Scene:
         table.require("model")
     name = _choice(table, "model", named_models(), earlier.scenario.source if earlier else "")
     earlier = None if "model" in table.content else earlier
-    scenario = _scenario(Table(_continued(table, earlier), table.place, _SCENE_KEYS), _models(name))
+    scenario = _scenario(
+        Table(_continued(table, earlier), table.location, _SCENE_KEYS), _models(name)
+    )
     return Scene(scenario, {**(earlier.settings if earlier else {}), **_settings(table)})
 
 
@@ -100,15 +97,18 @@ def _settings(table: Table) -> dict[str, str]:
     settings = {}
     for name, given in table.get("settings", dict[str, object]()).items():
         if name == "_t":
-            raise InputError(f"{table.place}: set the time span with 't_end', outside 'settings'.")
+            raise InputError(
+                f"{table.location}: set the time span with 't_end', outside 'settings'."
+            )
         if not name.startswith("_"):
             raise InputError(
-                f"{table.place}: '{name}' is not a setting. A setting starts with _, as in _view. "
+                f"{table.location}: '{name}' is not a setting. "
+                "A setting starts with _, as in _view. "
                 "A slider goes under 'values'."
             )
         items = given if isinstance(given, list) else [given]
         if any(type(each) not in (str, int, float) for each in items):
-            raise InputError(f"{table.place}: give '{name}' text in quotes, a number or a list.")
+            raise InputError(f"{table.location}: give '{name}' text in quotes, a number or a list.")
         settings[name] = ",".join(map(str, items))
     return settings
 
@@ -119,22 +119,23 @@ def _step(table: Table, earlier: Scene) -> Step:
     choices = tuple(" ".join(each.split()) for each in given if isinstance(each, str))
     if not 2 <= len(set(choices) - {""}) == len(given) <= _MAX_CHOICES:
         raise InputError(
-            f"{table.place}: give 'choices' 2 to {_MAX_CHOICES} different texts, "
+            f"{table.location}: give 'choices' 2 to {_MAX_CHOICES} different texts, "
             'as in choices = ["It rises", "It falls"].'
         )
     if answer not in choices:
         raise InputError(
-            f"{table.place}: 'answer' must repeat one of the choices. {suggestion(answer, choices)}"
+            f"{table.location}: 'answer' must repeat one of the choices. "
+            + suggestion(answer, choices)
         )
-    place = f"{table.place}, 'before'"
-    before = _scene(Table(table.content.get("before", {}), place, _SCENE_KEYS), earlier)
+    location = f"{table.location}, 'before'"
+    before = _scene(Table(table.content.get("before", {}), location, _SCENE_KEYS), earlier)
     scene = {key: value for key, value in table.content.items() if key in _SCENE_KEYS}
-    after = _scene(Table(scene, table.place, _SCENE_KEYS), before)
+    after = _scene(Table(scene, table.location, _SCENE_KEYS), before)
     numbers = {
-        name: _number(name, Table(entry, f"{table.place}, number '{name}'", _NUMBER_KEYS), after)
+        name: _number(name, Table(entry, f"{table.location}, number '{name}'", _NUMBER_KEYS), after)
         for name, entry in table.get("numbers", dict[str, object]()).items()
     }
-    with _inside(table.place):
+    with _inside(table.location):
         _check_blanks(ask, explain, numbers, after)
     return Step(ask, choices, choices.index(answer), explain, before, after, numbers)
 
@@ -142,14 +143,14 @@ def _step(table: Table, earlier: Scene) -> Step:
 def _number(name: str, table: Table, scene: Scene) -> Check:
     """A paper's check, with `expect` where a paper has `printed`."""
     content = _continued(table, scene) | {"label": name}
-    if "expect" in content:
-        content["printed"] = content.pop("expect")
     try:
-        return _check(Table(content, table.place, content), _models(scene.scenario.source), ())
+        return _check(
+            Table(content, table.location, content), _models(scene.scenario.source), (), "expect"
+        )
     except InputError as error:
-        message = re.sub(r"\bprinted\b", "expect", str(error))
+        message = str(error)
         raise InputError(
-            message if message.startswith(table.place) else f"{table.place}: {message}"
+            message if message.startswith(table.location) else f"{table.location}: {message}"
         ) from None
 
 

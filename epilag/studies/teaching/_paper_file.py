@@ -103,18 +103,18 @@ def _paper(file: Table, folder: Path) -> Paper:
 
 
 @contextmanager
-def _inside(place: str) -> Iterator[None]:
+def _inside(location: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        raise InputError(f"{location}: {error}") from None
 
 
 def _choice(table: Table, key: str, options: Iterable[str], default: str = "") -> str:
     value = table.get(key, default)
     if key in table.content and value not in options:
         raise InputError(
-            f"{table.place}: '{key}' cannot be '{value}'. {suggestion(value, options)}"
+            f"{table.location}: '{key}' cannot be '{value}'. {suggestion(value, options)}"
         )
     return value
 
@@ -123,9 +123,9 @@ def _flow(table: Table, model: Model, compartments: Mapping[str, str]) -> Flow:
     table.require("label", "rate")
     source, target = (_choice(table, key, compartments) for key in ("from", "to"))
     if source == target:
-        raise InputError(f"{table.place}: give 'from', 'to', or a different name for each.")
+        raise InputError(f"{table.location}: give 'from', 'to', or a different name for each.")
     rate = table.get("rate", "")
-    check_names(model, parse_formula(rate, table.place))
+    check_names(model, parse_formula(rate, table.location))
     return Flow(source, target, table.get("label", ""), rate, table.names("by", compartments))
 
 
@@ -135,11 +135,11 @@ def _scenario(table: Table, models: Mapping[str, Model]) -> Scenario:
     presets = {each.label: each for each in about.presets}
     preset = presets.get(_choice(table, "preset", presets))
     values = {**(preset.values if preset else {}), **table.get("values", dict[str, float]())}
-    with _inside(table.place):
+    with _inside(table.location):
         model = model.with_values(values)
     t_end = table.number("t_end", (preset and preset.t_end) or about.t_end)
     if t_end <= 0:
-        raise InputError(f"{table.place}: 't_end' must be above 0.")
+        raise InputError(f"{table.location}: 't_end' must be above 0.")
     assumed = {*table.names("assumed", model.values), *(preset.assumed if preset else ())}
     assumed |= {name for name, q in about.quantities.items() if q.assumed and name not in values}
     return Scenario(
@@ -183,29 +183,33 @@ def _claim(table: Table, models: Mapping[str, Model], definitions: Definitions) 
     return Claim(name, where, statement, note, checks)
 
 
-def _check(table: Table, models: Mapping[str, Model], definitions: Definitions) -> Check:
+def _check(
+    table: Table, models: Mapping[str, Model], definitions: Definitions, key: str = "printed"
+) -> Check:
+    """`key` holds the value to check against."""
     table.require("label", "kind")
     name = _choice(table, "kind", KINDS)
     kind = KINDS[name]
-    table = Table(table.content, table.place, (*_CHECK_KEYS, *kind.needs, *kind.takes))
+    keys = (key if each == "printed" else each for each in _CHECK_KEYS)
+    table = Table(table.content, table.location, (*keys, *kind.needs, *kind.takes))
     table.require(*kind.needs)
     scenario, given = _scenario(table, models), table.content
     model = scenario.model
-    if "printed" in given:
-        check_printed(table.get("printed", ""), kind.words, table.place)
-    if "printed_formula" in given and (kind.words or "printed" in given):
-        raise InputError(f"{table.place}: 'printed_formula' stands in for a number. Remove it.")
+    if key in given:
+        check_printed(table.get(key, ""), kind.words, table.location, key)
+    if "printed_formula" in given and (kind.words or key in given):
+        raise InputError(f"{table.location}: 'printed_formula' stands in for a number. Remove it.")
     parameter, ends = table.get("parameter", ""), (0.0, 0.0)
     if "parameter" in given:
         ends = checked_axis(model, (parameter, *table.get("range", list[object]())))[1:]
     points, omega = table.number("points", 2 if name == "trend" else 6), table.number("omega", 1)
     if points not in range(2, _MAX_POINTS + 1) or omega <= 0:
-        raise InputError(f"{table.place}: use 2 to {_MAX_POINTS} 'points', and 'omega' above 0.")
+        raise InputError(f"{table.location}: use 2 to {_MAX_POINTS} 'points', and 'omega' above 0.")
     return Check(
         label=table.get("label", ""),
         kind=name,
         scenario=scenario,
-        printed=table.get("printed", ""),
+        printed=table.get(key, ""),
         printed_formula=_formula(table, "printed_formula", model, definitions, False),
         formula=_formula(table, "formula", model, definitions, name == "condition"),
         definitions=definitions,
@@ -226,12 +230,12 @@ def _formula(
 ) -> Formula | None:
     if key not in table.content:
         return None
-    formula = parse_formula(table.get(key, ""), f"{table.place}, '{key}'")
+    formula = parse_formula(table.get(key, ""), f"{table.location}, '{key}'")
     tree = formula.tree
     if isinstance(tree, Comparison) != is_test:
-        raise InputError(f"{formula.place}: use a comparison in a condition, and nowhere else.")
+        raise InputError(f"{formula.location}: use a comparison in a condition, and nowhere else.")
     for side in (tree.left, tree.right) if isinstance(tree, Comparison) else (tree,):
-        check_names(model, Formula(side, formula.place), definitions)
+        check_names(model, Formula(side, formula.location), definitions)
     return formula
 
 
@@ -240,5 +244,9 @@ def _state(table: Table, model: Model) -> str | dict[str, float]:
     if not isinstance(given, dict):
         return _choice(table, "at", ("start", "endemic", "disease-free", "steady"), "start")
     if set(given) != set(model.states):
-        raise InputError(f"{table.place}: give 'at' a value for each of {', '.join(model.states)}.")
-    return {name: finite_number(value, f"{table.place}: {name}") for name, value in given.items()}
+        raise InputError(
+            f"{table.location}: give 'at' a value for each of {', '.join(model.states)}."
+        )
+    return {
+        name: finite_number(value, f"{table.location}: {name}") for name, value in given.items()
+    }

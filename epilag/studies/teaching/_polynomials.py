@@ -78,14 +78,19 @@ def _determinant(entry: Callable[[int, int], _Sum], n: int, constant: Powers) ->
         if not columns:
             return {constant: (1.0, 1.0)}
         found: dict[Powers, tuple[float, float]] = {}
-        for place, column in enumerate(columns):
+        for position, column in enumerate(columns):
             for own, factor in entry(n - len(columns), column).items():
                 if not factor:
                     continue
-                for rest, (value, size) in minor(columns[:place] + columns[place + 1 :]).items():
+                for rest, (value, size) in minor(
+                    columns[:position] + columns[position + 1 :]
+                ).items():
                     key = tuple(x + y for x, y in zip(own, rest, strict=True))
                     total, bound = found.get(key, (0.0, 0.0))
-                    found[key] = total + (-1) ** place * factor * value, bound + abs(factor) * size
+                    found[key] = (
+                        total + (-1) ** position * factor * value,
+                        bound + abs(factor) * size,
+                    )
         return found
 
     whole = minor(tuple(range(n)))

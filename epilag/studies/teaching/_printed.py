@@ -11,12 +11,12 @@ _NUMBER = re.compile(r"(<=|>=|<|>)?\s*(-?[0-9]+(?:\.[0-9]+)?(?:e[+-]?[0-9]{1,2})
 _BOUNDS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 
 
-def check_printed(text: str, words: Sequence[str], place: str) -> None:
+def check_printed(text: str, words: Sequence[str], location: str, key: str) -> None:
     """Raise unless `text` is one of `words` or, if there are none, a number or a bound."""
     if words and text not in words:
-        raise InputError(f"{place}: 'printed' cannot be '{text}'. {suggestion(text, words)}")
+        raise InputError(f"{location}: '{key}' cannot be '{text}'. {suggestion(text, words)}")
     if not words and not _NUMBER.fullmatch(text):
-        raise InputError(f'{place}: write \'printed\' like "0.130" or "< 1", not "{text}".')
+        raise InputError(f'{location}: write \'{key}\' like "0.130" or "< 1", not "{text}".')
 
 
 def tolerance_of(text: str) -> float | None:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from dash import html
 
+from epilag._errors import Message, ValueName, parts_of
 from epilag.equations import Model
 from epilag.solver import Run
 from epilag.studies import Outcome
@@ -86,8 +87,8 @@ def amount(model: Model, watched: Term, measure: str, value: float) -> str:
 
 def reason(watched: Term, outcome: Outcome) -> str:
     """The note, with the state's meaning: "I never rises" would read as a person speaking."""
-    rest = outcome.note.removeprefix(f"{watched.name} ")
-    return outcome.note if rest == outcome.note else f"{watched.in_sentence} {rest}"
+    named = (watched.in_sentence if isinstance(x, ValueName) else x for x in parts_of(outcome.note))
+    return Message(*named)
 
 
 def _remark(watched: Term, name: str, outcome: Outcome) -> str:

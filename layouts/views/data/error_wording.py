@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from epilag._errors import Advice, Message, Part, ValueName
+from epilag._errors import Advice, Part, ValueName, parts_of
 from epilag.equations import Model
 from layouts.common.formatting import Term
 from layouts.views.data.cases import fittable
@@ -40,10 +40,8 @@ _ADVICE = {
 
 def for_page(message: str, model: Model | None = None) -> str:
     """With a `model`, its values are also named in words. For an error, pass its `problem`."""
-    if not isinstance(message, Message):
-        return message
     terms = fittable(model) if model else {}
-    return "".join(_worded(part, terms) for part in message.parts)
+    return "".join(_worded(part, terms) for part in parts_of(message))
 
 
 def _worded(part: Part, terms: Mapping[str, Term]) -> str:
@@ -56,4 +54,4 @@ def _worded(part: Part, terms: Mapping[str, Term]) -> str:
                 words = f"choose {value} as the {_CONTROLS[option]}"
             return words[0].upper() + words[1:] if text[0].isupper() else words
         case _:
-            return part
+            return part if isinstance(part, str) else part.text

@@ -93,12 +93,13 @@ def _question(asked: Question, text: str, options: Mapping[str, Any]) -> html.Fi
 def _questions(seen: Preview, options: Mapping[str, Any]) -> list[Any]:
     if not seen.questions:
         return [html.P(for_page(seen.error), className="notice refusal")] if seen.error else []
-    texts, lead = [each.text for each in seen.questions], []
-    if len(texts) > 1:  # they are ways out of one problem, which each of them states
-        problem = texts[-1].rpartition(". ")[0] + ". "
-        texts = [text.removeprefix(problem) for text in texts]
-        lead = [html.P(f"{problem}Answer one of these.")]
-    return [*lead, *(_question(q, t, options) for q, t in zip(seen.questions, texts, strict=True))]
+    problem = seen.questions[0].problem
+    if len(seen.questions) == 1:
+        return [
+            _question(each, f"{problem} {each.text}".lstrip(), options) for each in seen.questions
+        ]
+    lead = html.P(f"{problem} Answer one of these.")
+    return [lead, *(_question(each, each.text, options) for each in seen.questions)]
 
 
 def _corrections(seen: Preview, options: Mapping[str, Any]) -> list[Any]:

@@ -1,12 +1,12 @@
 """What a paper prints, beside what the engine computes now."""
 
-import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Any
 
 from dash import html
 
+from epilag._errors import Number, Part, ValueName, parts_of
 from epilag.studies import Check, ClaimResult, Finding, Paper
 from layouts.common.formatting import number, terms
 from layouts.common.widgets import link, setter, table
@@ -32,18 +32,18 @@ def _shown(value: float | str | None) -> str:
     return "—" if value is None else value if isinstance(value, str) else number(value, _DIGITS)
 
 
-def _power(value: float) -> str:
-    return "almost 0" if abs(value) < _UNDERFLOW else number(value, _DIGITS)
-
-
 def _detail(finding: Finding) -> str:
-    """The engine's remark, with the page's symbol for the parameter and its way with numbers."""
-    check, text = finding.check, finding.detail
-    if check.parameter:
-        symbol = terms(check.scenario.model)[check.parameter].plain_symbol
-        text = re.sub(rf"\b{re.escape(check.parameter)}\b", symbol, text)
-    text = re.sub(r"-?[0-9.]+e[+-][0-9]+", lambda found: _power(float(found[0])), text)
-    return re.sub(r"(?<= )-(?=[0-9])", "−", text)
+    """The engine's remark, with the page's symbols and its way with numbers."""
+
+    def worded(part: Part) -> str:
+        match part:
+            case ValueName(name):
+                return terms(finding.check.scenario.model)[name].plain_symbol
+            case Number(value, digits):
+                return "almost 0" if 0 < abs(value) < _UNDERFLOW else number(value, digits)
+        return part if isinstance(part, str) else part.text
+
+    return "".join(map(worded, parts_of(finding.detail)))
 
 
 def _row(finding: Finding, address: str) -> list[Any]:

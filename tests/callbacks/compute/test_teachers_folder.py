@@ -23,7 +23,7 @@ def test_models_are_added_and_a_broken_file_is_reported(folder, caplog):
     assert handle_live({"address": "week-1?tau=2"})["title"] == "Hutchinson's equation"
     assert handle_live({"address": "decay"})["fields"]["a"] == "2"
     assert "broken.toml was left out. Line 1, column 21" in caplog.text
-    assert "broken (cannot be read)" in str(model_picker())
+    assert "broken (cannot be read)" in str(model_picker(*catalogue()))
     assert "operator is missing" in str(handle_live({"address": "broken"})["parts"]["problems"])
 
 

@@ -38,7 +38,7 @@ def test_long_work_is_done_once():
 
 
 def job_process(tmp_path, program):
-    start = "import time; from callbacks import jobs; from callbacks.jobs import local; "
+    start = "import time; from callbacks.jobs import diskcache_manager as local, runner; "
     return subprocess.Popen(
         [sys.executable, "-c", start + program],
         cwd=ROOT,
@@ -47,11 +47,9 @@ def job_process(tmp_path, program):
     )
 
 
-def test_beyond_the_bound_a_job_is_told_busy_and_a_killed_job_frees_its_place(
-    tmp_path, monkeypatch
-):
+def test_beyond_the_bound_a_job_is_told_busy_and_a_killed_job_frees_its_slot(tmp_path, monkeypatch):
     monkeypatch.setattr(runner, "MAX_JOBS", 1)
-    program = "jobs.stored('key', lambda: (print(flush=True), time.sleep(120)))"
+    program = "runner.job_cached('key', lambda: (print(flush=True), time.sleep(120)))"
     with job_process(tmp_path, program) as other:
         other.stdout.readline()
         reply = with_error_reply(lambda _: runner.job_cached("another", dict), Request, {"id": 1})
@@ -77,7 +75,7 @@ def test_those_who_want_the_same_job_wait_for_it_and_are_not_told_busy(monkeypat
 
 def test_a_job_that_nobody_asks_about_ends_itself_and_leaves_no_data(tmp_path):
     program = (
-        "local.ABANDONED_SECONDS = 0.5; store = jobs._store(); store.set('key', 'cases' * 100); "
+        "local.ABANDONED_SECONDS = 0.5; store = runner._store(); store.set('key', 'cases' * 100); "
         "local._run(store, lambda key: time.sleep(120), 'key'); raise SystemExit(1)"
     )
     with job_process(tmp_path, program) as job:

@@ -21,7 +21,7 @@ from callbacks.state.url import read_address
 from callbacks.views.data import fit_parts
 from callbacks.views.upload import handle_upload
 from callbacks.web.request_validation import LANE_BYTES
-from epilag.data import LARGEST_FILE
+from epilag.data import MAX_FILE_BYTES
 from epilag.equations import named_models
 from tests.support.components import components, opened, text
 
@@ -93,7 +93,7 @@ def test_the_preview_lists_skipped_rows_and_a_files_words_stay_text():
 def test_large_files_go_to_a_job_and_those_too_large_are_refused():
     assert read(b"1,2\n" * 100_000)["isTooSlow"]
     assert read(b"PK\x03\x04")["isTooSlow"]
-    assert "larger than 20 MB" in read(bytes(LARGEST_FILE + 4))["failure"]
+    assert "larger than 20 MB" in read(bytes(MAX_FILE_BYTES + 4))["failure"]
     body = bytes(LANE_BYTES["reading_job"] + 1)
     sent = server.test_client().post(
         "/_dash-update-component", data=body, content_type="application/json"

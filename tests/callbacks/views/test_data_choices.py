@@ -1,7 +1,6 @@
 """The rows to use, the fit's looks, and the script that repeats a fit."""
 
 import io
-import re
 import runpy
 
 import pandas as pd
@@ -106,8 +105,8 @@ def test_the_script_repeats_the_fit(heading, time, has_file, tmp_path, monkeypat
     assert len(result.table) == 9
     assert result.aic == pytest.approx(page["AIC"])
     assert result.comparisons[0].aic == pytest.approx(page["AIC with tau at zero"])
-    printed = re.search(r"\(scale\): (\S+)", capsys.readouterr().out)[1]
-    assert float(printed) == pytest.approx(page["(scale)"], rel=1e-5)
+    assert result.scale.value == pytest.approx(page["(scale)"], rel=1e-5)
+    assert capsys.readouterr().out == f"{result}\n"
 
 
 def test_only_the_readers_own_options_become_arguments_of_the_script():

@@ -86,7 +86,9 @@ def test_a_copy_of_a_catalogue_model_has_the_same_trajectories_from_its_link(nam
 
 
 def test_a_stored_link_still_opens():
-    view, problems = read_address("own?_v=1&tau=2&_view=explore&_t=60&_end=1", encoded_model=STORED_CODE)
+    view, problems = read_address(
+        "own?_v=1&tau=2&_view=explore&_t=60&_end=1", encoded_model=STORED_CODE
+    )
     assert problems == []
     assert dict(view.model.values) == {"r": 1, "K": 1, "tau": 2, "x": 0.5}
     assert epilag.crossings(view.model, "tau", 0, 3)[0].value == pytest.approx(np.pi / 2)
