@@ -1,27 +1,27 @@
-"""Reading a finished run at many times, compiled."""
+"""Dense output: evaluating a finished run at many times, compiled."""
 
 import numpy as np
 
 from epilag._native import Floats, compiled
-from epilag.solver._history import piece_value
+from epilag.solver._history import interpolate
 
-_NEARBY = 16  # pieces: walking that far is quicker than searching
+_NEARBY = 16  # intervals: scanning that far is quicker than searching
 
 
 @compiled
 def evaluate(times: Floats, coefficients: Floats, wanted: Floats) -> Floats:
     """The states at the `wanted` times: shape (wanted, states). Before 0 they are those at 0."""
     values = np.empty((wanted.size, coefficients.shape[1]))
-    piece, last = 0, len(coefficients) - 1
+    interval, last = 0, len(coefficients) - 1
     for row in range(wanted.size):
         t = max(wanted[row], 0.0)
-        if t < times[piece] or t >= times[min(piece + _NEARBY, last + 1)]:
-            piece = min(int(np.searchsorted(times, t, side="right")) - 1, last)
-        while piece < last and t >= times[piece + 1]:
-            piece += 1
-        theta = (t - times[piece]) / (times[piece + 1] - times[piece])
+        if t < times[interval] or t >= times[min(interval + _NEARBY, last + 1)]:
+            interval = min(int(np.searchsorted(times, t, side="right")) - 1, last)
+        while interval < last and t >= times[interval + 1]:
+            interval += 1
+        theta = (t - times[interval]) / (times[interval + 1] - times[interval])
         for state in range(coefficients.shape[1]):
-            values[row, state] = piece_value(coefficients, piece, state, theta)
+            values[row, state] = interpolate(coefficients, interval, state, theta)
     return values
 
 

@@ -1,4 +1,4 @@
-"""The times at which the solution is not smooth."""
+"""Discontinuity tracking: the times (`tstops`) at which the solution is not smooth."""
 
 from collections.abc import Iterable
 from itertools import pairwise
@@ -10,53 +10,57 @@ from epilag.equations import CompiledFunction, Model
 
 # A jump at t = 0 comes back one derivative smoother after each delay, and a fifth-order
 # method stops noticing it after six.
-_GENERATIONS = 6
-# With many delays the later, milder generations are left to the error control.
-_MOST_CANDIDATES = 20_000
+_PROPAGATION_LEVELS = 6
+# With many delays the later, milder levels are left to the error control.
+_MAX_CANDIDATES = 20_000
 _SWITCH_SAMPLES = 8192
 _BISECTIONS = 64
 # While nothing changes the steps grow without limit, and would stride over a smooth pulse.
-_FEWEST_FORCED_STEPS = 200
+_MIN_FORCED_STEPS = 200
 # Evaluations of switches, each weighted by the model's size. The rest is left to error control.
-_MOST_SEARCH_WORK = 5e7
+_MAX_SEARCH_WORK = 5e7
 _ROUND_OVERHEAD = 10  # in evaluations
 
 
 def model_tstops(model: Model, t_end: float) -> Floats:
-    """`stops` for a model, whose rates and histories may switch or pulse at times of their own."""
+    """Where steps must land. Rates and histories may also switch or pulse at times of their own."""
     system, delays = model.system, model.delays
     if not (system.depends_on_time or system.history_depends_on_time):
-        return stops(delays, t_end)
-    kinks, regular = [np.zeros(1)], [np.zeros(0)]
+        return _propagated(delays, t_end)
+    discontinuities, regular = [np.zeros(1)], [np.zeros(0)]
     lags = np.unique(delays[delays > 0]) if system.history_depends_on_time else np.zeros(0)
-    allowance = int(_MOST_SEARCH_WORK / (system.size + 4 * model.arguments().size))
+    max_evaluations = int(_MAX_SEARCH_WORK / (system.size + 4 * model.arguments().size))
     if system.depends_on_time:
-        kinks.append(_switch_times(model, system.rate_switches, 0.0, t_end, allowance))
-        regular.append(np.linspace(0, t_end, _FEWEST_FORCED_STEPS + 1))
+        discontinuities.append(
+            _switch_times(model, system.rate_switches, 0.0, t_end, max_evaluations)
+        )
+        regular.append(np.linspace(0, t_end, _MIN_FORCED_STEPS + 1))
     for delay in lags:
         span = min(delay, t_end)
-        search = system.history_switches, -delay, span - delay, allowance // lags.size
-        kinks.append(_switch_times(model, *search) + delay)
-        regular.append(np.linspace(0, span, _FEWEST_FORCED_STEPS + 1))
+        search = system.history_switches, -delay, span - delay, max_evaluations // lags.size
+        discontinuities.append(_switch_times(model, *search) + delay)
+        regular.append(np.linspace(0, span, _MIN_FORCED_STEPS + 1))
     return _distinct(
-        np.concatenate([stops(delays, t_end, np.concatenate(kinks)), *regular]).tolist()
+        np.concatenate(
+            [_propagated(delays, t_end, np.concatenate(discontinuities)), *regular]
+        ).tolist()
     )
 
 
-def stops(delays: Floats, t_end: float, sources: Floats | None = None) -> Floats:
+def _propagated(delays: Floats, t_end: float, sources: Floats | None = None) -> Floats:
     """The sorted times that a step must land on, with `t_end` last.
 
-    They are the `sources` of kinks, by default t = 0, plus sums of the delays.
+    They are the `sources` of discontinuities, by default t = 0, plus sums of the delays.
     """
     # No arrays, as there are usually so few that NumPy's calls would cost a tenth of the run.
     lags = {delay for delay in delays.tolist() if delay > 0}
-    generation = {0.0} if sources is None else {t for t in sources.tolist() if t < t_end}
-    found = {t_end, *generation}
-    for _ in range(_GENERATIONS):
-        if len(generation) * len(lags) > _MOST_CANDIDATES:
+    level = {0.0} if sources is None else {t for t in sources.tolist() if t < t_end}
+    found = {t_end, *level}
+    for _ in range(_PROPAGATION_LEVELS):
+        if len(level) * len(lags) > _MAX_CANDIDATES:
             break
-        generation = {t + lag for t in generation for lag in lags if t + lag < t_end}
-        found |= generation
+        level = {t + lag for t in level for lag in lags if t + lag < t_end}
+        found |= level
     return _distinct(found)
 
 
@@ -67,38 +71,38 @@ def _distinct(times: Iterable[float]) -> Floats:
 
 
 def _switch_times(
-    model: Model, switches: CompiledFunction | None, start: float, end: float, allowance: int
+    model: Model, switches: CompiledFunction | None, start: float, end: float, max_evaluations: int
 ) -> Floats:
-    """Where any of the comparisons changes its answer, within an `allowance` of evaluations."""
+    """Where any of the comparisons changes its answer, within `max_evaluations`."""
     if switches is None:
         return np.zeros(0)
     blank = model.arguments()
 
-    def answers(times: Floats) -> Floats:
+    def evaluate_switches(times: Floats) -> Floats:
         arguments = np.tile(blank, (times.size, 1))
         arguments[:, 0] = times
         return switches(arguments)
 
-    samples = min(_SWITCH_SAMPLES, allowance // 4 + 1)
+    samples = min(_SWITCH_SAMPLES, max_evaluations // 4 + 1)
     grid, found = np.linspace(start, end, samples + 1), [np.zeros(0)]
-    known = answers(grid)
+    known = evaluate_switches(grid)
     changes = (known[:-1] != known[1:]).any(axis=1)
     low, last = grid[:-1][changes], grid[1:][changes]
     # An interval may hold several switches, so each search goes on from the one that it found.
     for _ in range(4 * known.shape[1]):
-        affordable = max(allowance, 0) // _BISECTIONS
+        affordable = max(max_evaluations, 0) // _BISECTIONS
         low, last = low[:affordable], last[:affordable]
         if not low.size:
             break
-        allowance -= _BISECTIONS * (low.size + _ROUND_OVERHEAD)
-        before, high = answers(low), last
+        max_evaluations -= _BISECTIONS * (low.size + _ROUND_OVERHEAD)
+        before, high = evaluate_switches(low), last
         for _ in range(_BISECTIONS):
             middle = (low + high) / 2
-            same = (answers(middle) == before).all(axis=1)
+            same = (evaluate_switches(middle) == before).all(axis=1)
             low, high = np.where(same, middle, low), np.where(same, high, middle)
         found.append(high)
-        more = (answers(high) != answers(last)).any(axis=1)
+        more = (evaluate_switches(high) != evaluate_switches(last)).any(axis=1)
         low, last = high[more], last[more]
-    # A switch at the very start needs no stop: the first step already looks just past it.
+    # A switch at the very start needs no tstop: the first step already looks just past it.
     times = np.concatenate(found)
     return np.asarray(times[times - start > 1e-18 * (end - start)])

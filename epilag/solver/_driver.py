@@ -1,46 +1,46 @@
-"""The compiled loop that chooses the steps."""
+"""Adaptive step-size control by a proportional-integral controller, compiled."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from epilag._native import EPSILON, Flags, Floats, compiled, kernel
-from epilag.solver._history import Problem, echo_limit
-from epilag.solver._radau import Implicit, implicit_attempt
-from epilag.solver._tsit5 import Work, attempt, first_slope
+from epilag.solver._history import Problem, lag_step_limit
+from epilag.solver._radau import RadauWorkspace, radau_step
+from epilag.solver._tsit5 import Tsit5Workspace, first_stage, tsit5_step
 from epilag.solver._tsit5_tableau import STAGES
 
 FINISHED, NEGATIVE, TOO_LARGE, TOO_FAST, UNDEFINED, OUT_OF_STEPS = range(6)
 UNDERFLOW = 1e-290
-LARGEST_STATE = 1e150  # products of two states still fit in a float
+MAX_STATE = 1e150  # products of two states still fit in a float
 
 # The proportional-integral step controller.
 _SAFETY = 0.85
 _ERROR_EXPONENT = 0.17
 _MEMORY_EXPONENT = 0.04
 _BITS_OF_ONE = int(np.float64(1).view(np.int64))
-_LEAST_FACTOR = 0.2
-_MOST_FACTOR = 5.0
+_MIN_FACTOR = 0.2
+_MAX_FACTOR = 5.0
 # Two plain steps cost less than one repeated step.
-_WORTH_OVERLAPPING = 2.0
-# Below this share of the largest state, a negative value may be rounding.
+_MIN_OVERLAP_RATIO = 2.0
+# Below this fraction of the largest state, a negative value may be rounding.
 _NEGATIVE_NOISE = 1e-12
-_FINEST_STEP = 64 * EPSILON  # as a share of the time
-_JUMP_ALLOWANCE = 1e-9  # as a share of the largest state
-_VANISHED = 1e-3  # as a share of the state's peak
+_MIN_RELATIVE_STEP = 64 * EPSILON  # as a fraction of the time
+_JUMP_TOLERANCE = 1e-9  # as a fraction of the largest state
+_VANISHED = 1e-3  # as a fraction of the state's peak
 
 
-class Progress(NamedTuple):
+class ControllerState(NamedTuple):
     """Where a run has got to, and what the step controller remembers."""
 
     steps: int
-    stop: int  # the next one to land on
-    proposal: float
+    next_tstop: int  # an index
+    next_h: float
     last_error: float
 
 
 @kernel
-def _growth(error: float, last_error: float) -> float:
+def _step_factor(error: float, last_error: float) -> float:
     """About `_SAFETY * error**-_ERROR_EXPONENT * last_error**_MEMORY_EXPONENT`.
 
     A float's bits are nearly its logarithm. True powers would take a fifth of a step's time.
@@ -51,18 +51,18 @@ def _growth(error: float, last_error: float) -> float:
 
 
 @kernel
-def _fastest(work: Work) -> int:
+def _fastest_state(work: Tsit5Workspace) -> int:
     """The state that changes fastest for its size."""
-    fastest, most = 0, 0.0
+    fastest, max_rate = 0, 0.0
     for i in range(work.start.size):
-        pace = abs(work.slopes[0, i]) / (abs(work.start[i]) + 1e-300)
-        if not pace <= most and not np.isnan(most):
-            fastest, most = i, pace
+        rate = abs(work.stages[0, i]) / (abs(work.start[i]) + 1e-300)
+        if not rate <= max_rate and not np.isnan(max_rate):
+            fastest, max_rate = i, rate
     return fastest
 
 
 @kernel
-def _breach(state: Floats, peaks: Floats, nonnegative: Flags, rtol: float) -> tuple[int, int]:
+def _check_state(state: Floats, peaks: Floats, nonnegative: Flags, rtol: float) -> tuple[int, int]:
     """Why the run must stop at `state` and which state is to blame, or FINISHED."""
     largest = 0.0
     for i in range(state.size):
@@ -71,7 +71,7 @@ def _breach(state: Floats, peaks: Floats, nonnegative: Flags, rtol: float) -> tu
     for i in range(state.size):
         if nonnegative[i] and state[i] < -max(rtol * peaks[i], _NEGATIVE_NOISE * largest):
             return NEGATIVE, i
-        if abs(state[i]) > LARGEST_STATE:
+        if abs(state[i]) > MAX_STATE:
             return TOO_LARGE, i
     return FINISHED, 0
 
@@ -79,78 +79,78 @@ def _breach(state: Floats, peaks: Floats, nonnegative: Flags, rtol: float) -> tu
 @compiled
 def advance(
     problem: Problem,
-    work: Work,
-    space: Implicit | None,
+    work: Tsit5Workspace,
+    radau: RadauWorkspace | None,
     times: Floats,
     coefficients: Floats,
-    progress: Progress,
+    controller: ControllerState,
     nonnegative: Flags,
     peaks: Floats,
-    stops: Floats,
+    tstops: Floats,
     rtol: float,
     atol: float,
     attempts: int,
-) -> tuple[Progress, int, int]:
+) -> tuple[ControllerState, int, int]:
     """Go on from `work.start` for up to `attempts` steps, for which the arrays must have room.
 
-    Returns the progress, the outcome, and the state to blame for an early end. The steps are
-    implicit if there is a `space`. Numba compiles that method only when it is first given one.
+    Returns the controller's state, the outcome, and the state to blame for an early end. The steps
+    are implicit if `radau` is given. Numba compiles that method only when it first is.
     """
     n = work.start.size
-    shortest = np.inf
+    min_delay = np.inf
     for delay in problem.delays:
         if delay > 0:
-            shortest = min(shortest, delay)
+            min_delay = min(min_delay, delay)
 
-    steps, stop, proposal, last_error = progress
-    outcome, culprit, most_factor, at_kink = OUT_OF_STEPS, 0, _MOST_FACTOR, True
+    steps, next_tstop, next_h, last_error = controller
+    outcome, culprit, max_factor, at_discontinuity = OUT_OF_STEPS, 0, _MAX_FACTOR, True
     for _ in range(attempts):
-        t, h = times[steps], echo_limit(problem, times, steps, proposal)
-        if shortest < h < _WORTH_OVERLAPPING * shortest:
-            h = shortest
-        lands = t + 1.01 * h >= stops[stop]
-        times[steps + 1] = stops[stop] if lands else t + h
-        h = stops[stop] - t if lands else h
-        if at_kink or space is not None:
-            first_slope(problem, work, times, coefficients, steps)
-            at_kink = False
-        overlaps = h > shortest + 4 * EPSILON * (t + h)
+        t, h = times[steps], lag_step_limit(problem, times, steps, next_h)
+        if min_delay < h < _MIN_OVERLAP_RATIO * min_delay:
+            h = min_delay
+        hits_tstop = t + 1.01 * h >= tstops[next_tstop]
+        times[steps + 1] = tstops[next_tstop] if hits_tstop else t + h
+        h = tstops[next_tstop] - t if hits_tstop else h
+        if at_discontinuity or radau is not None:
+            first_stage(problem, work, times, coefficients, steps)
+            at_discontinuity = False
+        overlaps = h > min_delay + 4 * EPSILON * (t + h)
         floor = atol
-        if problem.has_switches and h < _FINEST_STEP * t:
+        if problem.has_switches and h < _MIN_RELATIVE_STEP * t:
             # A rate jumps here, and no step is short enough for a state that is near zero.
-            floor = max(atol, _JUMP_ALLOWANCE * (peaks.max() or 1.0))
-        if space is None:
-            error = attempt(problem, work, times, coefficients, steps, overlaps, rtol, floor)
+            floor = max(atol, _JUMP_TOLERANCE * (peaks.max() or 1.0))
+        if radau is None:
+            error = tsit5_step(problem, work, times, coefficients, steps, overlaps, rtol, floor)
         else:
-            error = implicit_attempt(problem, work, space, times, coefficients, steps, rtol, floor)
+            error = radau_step(problem, work, radau, times, coefficients, steps, rtol, floor)
 
         if not error <= 1:
             factor = _SAFETY * error**-0.2 if np.isfinite(error) else 0.5
-            proposal, most_factor = h * max(factor, _LEAST_FACTOR), 1.0
+            next_h, max_factor = h * max(factor, _MIN_FACTOR), 1.0
         else:
             steps += 1
             for i in range(n):
                 # An underflow has no sign, and a wrong one would grow into negative cases.
                 if -UNDERFLOW < work.end[i] < 0 <= work.start[i]:
-                    work.end[i], at_kink = -work.end[i], True
+                    work.end[i], at_discontinuity = -work.end[i], True
                 work.start[i] = work.end[i]
-                if space is None:
-                    work.slopes[0, i] = work.slopes[STAGES - 1, i]
-            breach, culprit = _breach(work.start, peaks, nonnegative, rtol)
-            if breach != FINISHED or (lands and stop == stops.size - 1):
-                outcome = breach
+                if radau is None:
+                    work.stages[0, i] = work.stages[STAGES - 1, i]
+            violation, culprit = _check_state(work.start, peaks, nonnegative, rtol)
+            if violation != FINISHED or (hits_tstop and next_tstop == tstops.size - 1):
+                outcome = violation
                 break
-            if lands:
-                # A step cut short by a stop says nothing about the next one's length.
-                stop, at_kink = stop + 1, True
+            if hits_tstop:
+                # A step cut short by a tstop says nothing about the next one's length.
+                next_tstop, at_discontinuity = next_tstop + 1, True
                 continue
             error = max(error, 1e-6)
-            proposal = h * min(_growth(error, last_error), most_factor)
-            last_error, most_factor = error, _MOST_FACTOR
-        if proposal < max(8 * EPSILON * t, 1e-100):
-            culprit = _fastest(work)
+            next_h = h * min(_step_factor(error, last_error), max_factor)
+            last_error, max_factor = error, _MAX_FACTOR
+        if next_h < max(8 * EPSILON * t, 1e-100):
+            culprit = _fastest_state(work)
             # A state that rushes to zero has met a root or a division there. It is not blowing up.
             vanishes = abs(work.start[culprit]) < _VANISHED * peaks[culprit]
             outcome = UNDEFINED if np.isnan(error) or vanishes else TOO_FAST
             break
-    return Progress(steps, stop, proposal, last_error), outcome, culprit
+    return ControllerState(steps, next_tstop, next_h, last_error), outcome, culprit

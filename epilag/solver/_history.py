@@ -1,4 +1,4 @@
-"""Looking into the past: the history before t = 0, and the computed pieces after it."""
+"""Lagged states: from the history function before t = 0, and from the dense output after it."""
 
 from typing import NamedTuple
 
@@ -9,10 +9,10 @@ from epilag._native import Floats, Integers, Pointer, call, compiled, kernel
 from epilag.equations import Model
 
 ROWS = 5  # the different times in a step, after its start
-_ECHO_STEPS = 4  # make a stretch, so that one step cut short by a stop does not count
-_ECHO_ALARM = 12.0  # stretches in one step
-_ECHO_REACH = 3.0
-_ECHO_FLOOR = 1e-9  # of the time, which cannot resolve what it could near 0
+_LAG_WINDOW = 4  # steps, so that one cut short by a tstop does not count
+_LAG_TRIGGER = 12.0  # a step as long as this many windows is shortened
+_LAG_OVERLAP = 3.0  # windows that the shortened step may look back on
+_LAG_MIN_STEP = 1e-9  # of the time, which cannot resolve what it could near 0
 Indices = NDArray[np.uint32]
 """Unsigned, which spares Numba a test for counting from the end at every use."""
 
@@ -31,7 +31,7 @@ class Problem(NamedTuple):
     lag_state: Indices
     undelayed: Indices  # the lagged states whose delay is zero
     first_lag: Indices  # delay d owns the lagged states first_lag[d]:first_lag[d + 1]
-    cursors: Indices  # the piece that each delay last looked at
+    cursors: Indices  # the mesh interval that each delay last looked at
     has_switches: bool  # the rates may jump
 
 
@@ -73,11 +73,11 @@ def _lag_tables(
 
 
 @kernel
-def piece_value(coefficients: Floats, piece: int, state: int, theta: float) -> float:
-    """`pieces[piece, state]` holds a quartic in the fraction `theta` of the step."""
-    value = coefficients[piece, state, 4]
+def interpolate(coefficients: Floats, interval: int, state: int, theta: float) -> float:
+    """`coefficients[interval, state]` holds a quartic in the fraction `theta` of the step."""
+    value = coefficients[interval, state, 4]
     for power in range(3, -1, -1):
-        value = value * theta + coefficients[piece, state, power]
+        value = value * theta + coefficients[interval, state, power]
     return float(value)
 
 
@@ -85,7 +85,7 @@ def piece_value(coefficients: Floats, piece: int, state: int, theta: float) -> f
 def fill_rows(
     problem: Problem, times: Floats, coefficients: Floats, current: int, first_row: int, newest: int
 ) -> None:
-    """Look up the lagged states for the rows from `first_row` on, in the pieces up to `newest`.
+    """Look up the lagged states for the rows from `first_row` on, in the intervals up to `newest`.
 
     The rows' times must rise, within step `current`.
     """
@@ -102,40 +102,44 @@ def fill_rows(
                 for lag in lags:
                     rows[row, offset + lag] = problem.history_values[lag_state[lag]]
         elif delay > 0:
-            piece = max(min(int(problem.cursors[d]), newest), 0)
-            while piece > 0 and rows[first_row, 0] - delay < times[piece]:
-                piece -= 1
+            interval = max(min(int(problem.cursors[d]), newest), 0)
+            while interval > 0 and rows[first_row, 0] - delay < times[interval]:
+                interval -= 1
             for row in range(first_row, ROWS):
-                then = rows[row, 0] - delay
-                while piece < newest and then > times[piece + 1]:
-                    piece += 1
-                theta = min((then - times[piece]) / (times[piece + 1] - times[piece]), 1.0)
+                t_lag = rows[row, 0] - delay
+                while interval < newest and t_lag > times[interval + 1]:
+                    interval += 1
+                theta = min(
+                    (t_lag - times[interval]) / (times[interval + 1] - times[interval]), 1.0
+                )
                 for lag in lags:
-                    rows[row, offset + lag] = piece_value(
-                        coefficients, piece, lag_state[lag], theta
+                    rows[row, offset + lag] = interpolate(
+                        coefficients, interval, lag_state[lag], theta
                     )
-            problem.cursors[d] = piece
+            problem.cursors[d] = interval
 
 
 @kernel
-def echo_limit(problem: Problem, times: Floats, current: int, h: float) -> float:
-    """`h`, or less if a delay would bring back a stretch that needed far shorter steps.
+def lag_step_limit(problem: Problem, times: Floats, current: int, h: float) -> float:
+    """`h`, or less if a delay would bring back a part of the past that needed far shorter steps.
 
     After a quiet time the steps are long, and one could pass over the return of a whole outbreak.
     """
     t = times[current]
     for d in range(problem.delays.size):
-        then = t - problem.delays[d]
-        if then == t:
+        t_lag = t - problem.delays[d]
+        if t_lag == t:
             continue
-        piece = max(min(int(problem.cursors[d]), current), _ECHO_STEPS)
-        while piece > _ECHO_STEPS and times[piece] > then:
-            piece -= 1
-        while piece + _ECHO_STEPS <= current and times[piece] < then + h:
-            stretch = times[piece + _ECHO_STEPS] - times[piece]
-            if h > _ECHO_ALARM * stretch and times[piece + 1] > then:
-                h = min(h, max(times[piece] - then, 0.0) + _ECHO_REACH * stretch + _ECHO_FLOOR * t)
-            piece += 1
+        interval = max(min(int(problem.cursors[d]), current), _LAG_WINDOW)
+        while interval > _LAG_WINDOW and times[interval] > t_lag:
+            interval -= 1
+        while interval + _LAG_WINDOW <= current and times[interval] < t_lag + h:
+            window = times[interval + _LAG_WINDOW] - times[interval]
+            if h > _LAG_TRIGGER * window and times[interval + 1] > t_lag:
+                h = min(
+                    h, max(times[interval] - t_lag, 0.0) + _LAG_OVERLAP * window + _LAG_MIN_STEP * t
+                )
+            interval += 1
     return h
 
 

@@ -1,7 +1,7 @@
-"""One step of four-stage Radau IIA collocation, for stiff stretches of a run.
+"""One step of four-stage Radau IIA collocation, for the stiff parts of a run.
 
 The collocation polynomial is a quartic with local error O(h^5), so it is stored, lagged and
-controlled exactly like a piece of the explicit method. See Hairer and Wanner, Solving Ordinary
+controlled exactly like the explicit method's interpolant. See Hairer and Wanner, Solving Ordinary
 Differential Equations II, sections IV.5 and IV.8.
 """
 
@@ -11,33 +11,33 @@ import numpy as np
 from numpy.polynomial.legendre import legroots
 
 from epilag._native import EPSILON, Complexes, Floats, Integers, Pointer, call, kernel
-from epilag.solver._history import Problem, fill_lagged, piece_value
-from epilag.solver._tsit5 import Work, stage_time, zero_start_size
+from epilag.solver._history import Problem, fill_lagged, interpolate
+from epilag.solver._tsit5 import Tsit5Workspace, stage_time, zero_start_size
 
 _STAGES = 4
 # NumPy 2.5 types even real roots as complex.
 _NODES = np.append((legroots([0, 0, 0, -1, 1]).real[:-1] + 1) / 2, 1.0)
 _POWERS = np.arange(1, _STAGES + 1)
-# From the stages' increments to the piece's coefficients, and to h times its slope at the nodes.
-_TO_PIECE = np.linalg.inv(_NODES[:, None] ** _POWERS)
-_TO_SLOPES = (_POWERS * _NODES[:, None] ** (_POWERS - 1)) @ _TO_PIECE
+# From the stages' increments to the dense-output coefficients, and to h times its derivative.
+_TO_COEFFICIENTS = np.linalg.inv(_NODES[:, None] ** _POWERS)
+_TO_DERIVATIVES = (_POWERS * _NODES[:, None] ** (_POWERS - 1)) @ _TO_COEFFICIENTS
 # Its eigenvalues are two conjugate pairs, so Newton's system splits into two of the model's size.
-_values, _vectors = np.linalg.eig(_TO_SLOPES)
-_SHIFTS = np.ascontiguousarray(_values[_values.imag > 0])
+_values, _vectors = np.linalg.eig(_TO_DERIVATIVES)
+_EIGENVALUES = np.ascontiguousarray(_values[_values.imag > 0])
 _FROM_MODES = np.ascontiguousarray(2 * _vectors[:, _values.imag > 0])
 _TO_MODES = np.ascontiguousarray(np.linalg.inv(_vectors)[_values.imag > 0])
 
-# Where the piece is tested against the equations, and the weights that make that its error.
+# Where the interpolant's defect is sampled, and the weights that make that an error estimate.
 # The usual test at the start alone lets a stiff step grow until only its end is right.
-_PROBES = np.array([0.0, 0.6])
-_PROBE_WEIGHTS = np.array([0.5, 2.0])
-_MOST_ITERATIONS = 10
-_NEWTON_TOLERANCE = 0.01  # as a share of the error tolerance
+_DEFECT_NODES = np.array([0.0, 0.6])
+_DEFECT_WEIGHTS = np.array([0.5, 2.0])
+_MAX_ITERATIONS = 10
+_NEWTON_TOLERANCE = 0.01  # as a fraction of the error tolerance
 _ROUNDING = 16 * EPSILON
-_LONGEST_EXTRAPOLATION = 3.0  # in units of the previous step
+_MAX_EXTRAPOLATION = 3.0  # in units of the previous step
 
 
-class Implicit(NamedTuple):
+class RadauWorkspace(NamedTuple):
     """The model's Jacobian, and scratch space."""
 
     jacobian: Pointer
@@ -49,8 +49,8 @@ class Implicit(NamedTuple):
     noise: Floats
 
 
-def implicit_space(jacobian: Pointer, states: int, variables: int) -> Implicit:
-    return Implicit(
+def radau_workspace(jacobian: Pointer, states: int, variables: int) -> RadauWorkspace:
+    return RadauWorkspace(
         jacobian,
         np.zeros((states, variables)),
         np.zeros((2, states, states), complex),
@@ -62,21 +62,21 @@ def implicit_space(jacobian: Pointer, states: int, variables: int) -> Implicit:
 
 
 @kernel
-def _fill_matrices(problem: Problem, space: Implicit, h: float) -> None:
-    """A lagged state counts as present by the share of the step that its delay reaches into."""
-    n, slopes, factors = space.noise.size, space.derivatives, space.factors
-    call(space.jacobian, problem.arguments, slopes)
+def _fill_matrices(problem: Problem, radau: RadauWorkspace, h: float) -> None:
+    """A lagged state counts as present by the fraction of the step that its delay reaches into."""
+    n, jacobian, factors = radau.noise.size, radau.derivatives, radau.factors
+    call(radau.jacobian, problem.arguments, jacobian)
     for i in range(n):
         for d in range(problem.delays.size):
             if problem.delays[d] < h:
                 for lag in range(problem.first_lag[d], problem.first_lag[d + 1]):
-                    share = 1 - problem.delays[d] / h
-                    slopes[i, problem.lag_state[lag]] += share * slopes[i, n + lag]
+                    fraction = 1 - problem.delays[d] / h
+                    jacobian[i, problem.lag_state[lag]] += fraction * jacobian[i, n + lag]
         for j in range(n):
-            if not np.isfinite(slopes[i, j]):
-                slopes[i, j] = 0.0
+            if not np.isfinite(jacobian[i, j]):
+                jacobian[i, j] = 0.0
             for mode in range(2):
-                factors[mode, i, j] = (_SHIFTS[mode] / h if i == j else 0j) - slopes[i, j]
+                factors[mode, i, j] = (_EIGENVALUES[mode] / h if i == j else 0j) - jacobian[i, j]
 
 
 @kernel
@@ -104,11 +104,11 @@ def _factorise(matrix: Complexes, rows: Integers, sizes: Floats) -> None:
 
 
 @kernel
-def _solve(space: Implicit, mode: int) -> None:
+def _solve(radau: RadauWorkspace, mode: int) -> None:
     """From the right-hand side `modes[2]` into `modes[mode]`."""
-    matrix, rows, x = space.factors[mode], space.rows[mode], space.modes[mode]
+    matrix, rows, x = radau.factors[mode], radau.rows[mode], radau.modes[mode]
     for i in range(rows.size):
-        x[i] = space.modes[2, rows[i]]
+        x[i] = radau.modes[2, rows[i]]
         for j in range(i):
             x[i] -= matrix[rows[i], j] * x[j]
     for i in range(rows.size - 1, -1, -1):
@@ -118,41 +118,46 @@ def _solve(space: Implicit, mode: int) -> None:
 
 
 @kernel
-def _store_piece(work: Work, space: Implicit, coefficients: Floats, current: int) -> None:
+def _store_coefficients(
+    work: Tsit5Workspace, radau: RadauWorkspace, coefficients: Floats, current: int
+) -> None:
     for i in range(work.start.size):
-        work.end[i] = work.start[i] + space.increments[_STAGES - 1, i]
+        work.end[i] = work.start[i] + radau.increments[_STAGES - 1, i]
         for power in range(_STAGES):
             total = 0.0
             for stage in range(_STAGES):
-                total += _TO_PIECE[power, stage] * space.increments[stage, i]
+                total += _TO_COEFFICIENTS[power, stage] * radau.increments[stage, i]
             coefficients[current, i, power + 1] = total
 
 
 @kernel
-def _correct(work: Work, space: Implicit, h: float, rtol: float, atol: float) -> float:
-    """One Newton step from the rates in `work.slopes[1:]`. Returns its size in tolerances."""
+def _newton_step(
+    work: Tsit5Workspace, radau: RadauWorkspace, h: float, rtol: float, atol: float
+) -> float:
+    """One Newton step from the rates in `work.stages[1:]`. Returns its size in tolerances."""
     n = work.start.size
     for mode in range(2):
         for i in range(n):
             total = 0j
             for stage in range(_STAGES):
                 total += _TO_MODES[mode, stage] * (
-                    work.slopes[1 + stage, i] - space.increments[stage, i] * (_SHIFTS[mode] / h)
+                    work.stages[1 + stage, i]
+                    - radau.increments[stage, i] * (_EIGENVALUES[mode] / h)
                 )
-            space.modes[2, i] = total
-        _solve(space, mode)
+            radau.modes[2, i] = total
+        _solve(radau, mode)
     change = 0.0
     for i in range(n):
         moved, size = 0.0, abs(work.start[i]) or zero_start_size(work)
         for stage in range(_STAGES):
-            step = _FROM_MODES[stage, 0] * space.modes[0, i]
-            step += _FROM_MODES[stage, 1] * space.modes[1, i]
+            step = _FROM_MODES[stage, 0] * radau.modes[0, i]
+            step += _FROM_MODES[stage, 1] * radau.modes[1, i]
             if not np.isfinite(step.real):
                 return np.nan
-            space.increments[stage, i] += step.real
+            radau.increments[stage, i] += step.real
             moved = max(moved, abs(step.real))
-        size = max(size, abs(work.start[i] + space.increments[_STAGES - 1, i]))
-        rounding = _ROUNDING * size + space.noise[i]
+        size = max(size, abs(work.start[i] + radau.increments[_STAGES - 1, i]))
+        rounding = _ROUNDING * size + radau.noise[i]
         work.tolerance[i] = atol + rtol * size + rounding
         if moved > rounding + _NEWTON_TOLERANCE * atol:
             change = max(change, moved / work.tolerance[i])
@@ -160,79 +165,79 @@ def _correct(work: Work, space: Implicit, h: float, rtol: float, atol: float) ->
 
 
 @kernel
-def _rates_on_piece(
+def _rates_on_interpolant(
     problem: Problem, times: Floats, coefficients: Floats, current: int, theta: float, out: Floats
 ) -> None:
     problem.arguments[0] = stage_time(problem, times, current, theta)
     for i in range(out.size):
-        problem.arguments[1 + i] = piece_value(coefficients, current, i, theta)
+        problem.arguments[1 + i] = interpolate(coefficients, current, i, theta)
     fill_lagged(problem, times, coefficients, current)
     call(problem.rates, problem.arguments, out)
 
 
 @kernel
-def implicit_attempt(
+def radau_step(
     problem: Problem,
-    work: Work,
-    space: Implicit,
+    work: Tsit5Workspace,
+    radau: RadauWorkspace,
     times: Floats,
     coefficients: Floats,
     current: int,
     rtol: float,
     atol: float,
 ) -> float:
-    """Like `attempt`, straight after `first_slope`.
+    """Like `tsit5_step`, straight after `first_stage`.
 
-    Each iteration stores the piece, so a delay inside the step converges along with it.
+    Each iteration stores the coefficients, so a delay inside the step converges along with them.
     """
     n, h = work.start.size, times[current + 1] - times[current]
-    _fill_matrices(problem, space, h)
-    call(problem.term_sizes, problem.arguments, space.noise)
+    _fill_matrices(problem, radau, h)
+    call(problem.term_sizes, problem.arguments, radau.noise)
     ratio = h / (times[current] - times[current - 1]) if current else np.inf
     for i in range(n):
         # A fast state forgets the rounding of its rate as quickly as anything else.
-        memory = h / (1 + h * abs(space.derivatives[i, i]))
-        noise = _ROUNDING * memory * space.noise[i]
-        space.noise[i] = noise if np.isfinite(noise) else 0.0
-        work.tolerance[i] = abs(work.start[i]) + memory * abs(work.slopes[0, i]) + 1e-300
+        memory = h / (1 + h * abs(radau.derivatives[i, i]))
+        noise = _ROUNDING * memory * radau.noise[i]
+        radau.noise[i] = noise if np.isfinite(noise) else 0.0
+        work.tolerance[i] = abs(work.start[i]) + memory * abs(work.stages[0, i]) + 1e-300
         for stage in range(_STAGES):
-            space.increments[stage, i] = 0.0
-            if ratio <= _LONGEST_EXTRAPOLATION:
-                guess = piece_value(coefficients, current - 1, i, 1 + ratio * _NODES[stage])
-                space.increments[stage, i] = guess - work.start[i]
+            radau.increments[stage, i] = 0.0
+            if ratio <= _MAX_EXTRAPOLATION:
+                guess = interpolate(coefficients, current - 1, i, 1 + ratio * _NODES[stage])
+                radau.increments[stage, i] = guess - work.start[i]
     for mode in range(2):
-        _factorise(space.factors[mode], space.rows[mode], work.tolerance)
-    _store_piece(work, space, coefficients, current)
+        _factorise(radau.factors[mode], radau.rows[mode], work.tolerance)
+    _store_coefficients(work, radau, coefficients, current)
 
     previous = 0.0
-    for iteration in range(_MOST_ITERATIONS):
+    for iteration in range(_MAX_ITERATIONS):
         for stage in range(_STAGES):
-            _rates_on_piece(
-                problem, times, coefficients, current, _NODES[stage], work.slopes[1 + stage]
+            _rates_on_interpolant(
+                problem, times, coefficients, current, _NODES[stage], work.stages[1 + stage]
             )
-        change = _correct(work, space, h, rtol, atol)
-        _store_piece(work, space, coefficients, current)
+        change = _newton_step(work, radau, h, rtol, atol)
+        _store_coefficients(work, radau, coefficients, current)
         # A small correction alone proves nothing: a Jacobian far too large gives one too.
         if change == 0 or change * change < _NEWTON_TOLERANCE * (previous - change):
             break
         if np.isnan(change):
             return np.nan
-        if (iteration > 1 and change >= previous) or iteration == _MOST_ITERATIONS - 1:
+        if (iteration > 1 and change >= previous) or iteration == _MAX_ITERATIONS - 1:
             return np.inf
         previous = change
 
     worst = 0.0
-    for probe in range(_PROBES.size):
-        theta = _PROBES[probe]
-        _rates_on_piece(problem, times, coefficients, current, theta, work.slopes[1])
+    for node in range(_DEFECT_NODES.size):
+        theta = _DEFECT_NODES[node]
+        _rates_on_interpolant(problem, times, coefficients, current, theta, work.stages[1])
         for i in range(n):
-            slope = 0.0
+            derivative = 0.0
             for power in range(_STAGES, 0, -1):
-                slope = slope * theta + power * coefficients[current, i, power]
-            space.modes[2, i] = slope / h - work.slopes[1, i]
-        _solve(space, 0)
+                derivative = derivative * theta + power * coefficients[current, i, power]
+            radau.modes[2, i] = derivative / h - work.stages[1, i]
+        _solve(radau, 0)
         for i in range(n):
-            error = _PROBE_WEIGHTS[probe] * abs(space.modes[0, i]) / work.tolerance[i]
+            error = _DEFECT_WEIGHTS[node] * abs(radau.modes[0, i]) / work.tolerance[i]
             if np.isnan(error):
                 return np.nan
             worst = max(worst, error)

@@ -73,7 +73,7 @@ class Run:
         return series_along(self.model, self, times)
 
     @cached_property
-    def peaks(self) -> Floats:
+    def _peaks(self) -> Floats:
         """The largest size of each state at the start of any step."""
         return np.array([np.abs(each).max(initial=0.0) for each in self.coefficients[:, :, 0].T])
 

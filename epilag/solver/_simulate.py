@@ -9,12 +9,12 @@ from epilag._native import Floats
 from epilag.equations import Model
 from epilag.solver import _driver
 from epilag.solver._discontinuities import model_tstops
-from epilag.solver._history import piece_value, problem_of
+from epilag.solver._history import interpolate, problem_of
 from epilag.solver._run import Run, Status
 from epilag.solver._stiffness_switching import integrate
 
 _RTOL_RANGE = (1e-14, 0.1)
-_LEAST_ATOL = 1e-300
+_MIN_ATOL = 1e-300
 _EARLY_ENDS: dict[int, tuple[Status, str]] = {
     _driver.NEGATIVE: (
         "negative",
@@ -23,7 +23,7 @@ _EARLY_ENDS: dict[int, tuple[Status, str]] = {
     ),
     _driver.TOO_LARGE: (
         "blow-up",
-        f"{{state}} grows without bound, past {_driver.LARGEST_STATE:g}. Try a shorter time span.",
+        f"{{state}} grows without bound, past {_driver.MAX_STATE:g}. Try a shorter time span.",
     ),
     _driver.TOO_FAST: (
         "blow-up",
@@ -77,7 +77,7 @@ def simulate(
         problem,
         model_tstops(model, t_end),
         float(rtol),
-        max(float(atol), _LEAST_ATOL),
+        max(float(atol), _MIN_ATOL),
         int(max_steps),
     )
     reached = (
@@ -89,11 +89,11 @@ def simulate(
 
 def _last_zero(mesh: Floats, coefficients: Floats, state: int) -> float:
     """When a state that has ended up negative last was zero."""
-    piece = int(np.flatnonzero(coefficients[:, state, 0] >= 0)[-1])
+    interval = int(np.flatnonzero(coefficients[:, state, 0] >= 0)[-1])
     theta = 1.0
-    if piece_value(coefficients, piece, state, 1.0) < 0:
-        theta = brentq(lambda x: piece_value(coefficients, piece, state, x), 0.0, 1.0)
-    return float(mesh[piece] + theta * (mesh[piece + 1] - mesh[piece]))
+    if interpolate(coefficients, interval, state, 1.0) < 0:
+        theta = brentq(lambda x: interpolate(coefficients, interval, state, x), 0.0, 1.0)
+    return float(mesh[interval] + theta * (mesh[interval + 1] - mesh[interval]))
 
 
 def _explain(outcome: int, state: str, t: float) -> tuple[Status, str]:

@@ -1,20 +1,20 @@
-"""A run in legs of growing length. Between them the method is chosen and the budget is counted."""
+"""Stiffness detection and method switching, between integration segments of growing length."""
 
 import numpy as np
 
 from epilag._native import Floats
 from epilag.equations import Model
-from epilag.solver._driver import OUT_OF_STEPS, TOO_FAST, UNDEFINED, Progress, advance
+from epilag.solver._driver import OUT_OF_STEPS, TOO_FAST, UNDEFINED, ControllerState, advance
 from epilag.solver._history import Problem
-from epilag.solver._radau import Implicit, implicit_space
-from epilag.solver._tsit5 import work_space
+from epilag.solver._radau import RadauWorkspace, radau_workspace
+from epilag.solver._tsit5 import tsit5_workspace
 
-_FIRST_LEG = 4000  # attempts
-_TRIAL_LEG = 200
-_RECENT = 50  # steps that show the present pace
+_FIRST_SEGMENT = 4000  # attempts
+_TRIAL_SEGMENT = 200
+_RECENT_STEPS = 50  # whose mean is taken as the present step size
 _IMPLICIT_COST = 4.0  # in explicit steps
 # Fewer explicit steps than this take about 15 ms, which is not worth a change of method.
-_WORTH_CHANGING = 40_000
+_MIN_STEPS_TO_SWITCH = 40_000
 # The largest model whose step counts once against the budget.
 _PLAIN_STATES = 6
 _PLAIN_SIZE = 150
@@ -27,55 +27,57 @@ def step_cost(model: Model) -> float:
     """What one explicit step counts for, so that a budget bounds both memory and time."""
     system = model.system
     arguments = len(system.variable_symbols) + len(system.parameters)
-    shares = len(system.states) / _PLAIN_STATES, arguments / _PLAIN_ARGUMENTS
+    ratios = len(system.states) / _PLAIN_STATES, arguments / _PLAIN_ARGUMENTS
     return max(
-        1.0, *shares, system.size / _PLAIN_SIZE, len(system.delay_expressions) / _PLAIN_DELAYS
+        1.0, *ratios, system.size / _PLAIN_SIZE, len(system.delay_expressions) / _PLAIN_DELAYS
     )
 
 
 def integrate(
-    model: Model, problem: Problem, stops: Floats, rtol: float, atol: float, max_steps: int
+    model: Model, problem: Problem, tstops: Floats, rtol: float, atol: float, max_steps: int
 ) -> tuple[Floats, Floats, int, int]:
-    """Integrate from 0 to `stops[-1]`, landing on every stop.
+    """Integrate from 0 to `tstops[-1]`, landing on each of the `tstops`.
 
-    Returns the mesh (steps + 1), the pieces (steps, states, 5), the outcome, and the state to
+    Returns the mesh (steps + 1), the coefficients (steps, states, 5), the outcome, and the state to
     blame for an early end. Rejected steps count towards `max_steps`.
     """
     initial, n = model.initial_vector, len(model.states)
-    work = work_space(initial)
+    work = tsit5_workspace(initial)
     peaks, times, coefficients = np.abs(initial), np.zeros(1), np.empty((0, n, 5))
-    progress = Progress(0, 0, 0.1 * rtol**0.2, 1.0)
+    controller = ControllerState(0, 0, 0.1 * rtol**0.2, 1.0)
     budget = max(max_steps / step_cost(model), 1.0)  # in explicit steps
     implicit_cost = _IMPLICIT_COST * (1 + (n / _STATES_TO_DOUBLE_IMPLICIT_COST) ** 2)
-    space: Implicit | None = None
-    explicit_leg, leg, explicit_pace = _FIRST_LEG, _FIRST_LEG, 0.0
+    radau: RadauWorkspace | None = None
+    explicit_segment, segment, explicit_step = _FIRST_SEGMENT, _FIRST_SEGMENT, 0.0
     while True:
-        cost = 1.0 if space is None else implicit_cost
-        attempts, began = int(min(leg, budget / cost)), times[progress.steps]
-        times, coefficients = _with_room(times, coefficients, progress.steps, attempts)
-        limits = model.system.nonnegative, peaks, stops, rtol, atol, attempts
-        progress, outcome, culprit = advance(
-            problem, work, space, times, coefficients, progress, *limits
+        cost = 1.0 if radau is None else implicit_cost
+        attempts, began = int(min(segment, budget / cost)), times[controller.steps]
+        times, coefficients = _with_room(times, coefficients, controller.steps, attempts)
+        limits = model.system.nonnegative, peaks, tstops, rtol, atol, attempts
+        controller, outcome, culprit = advance(
+            problem, work, radau, times, coefficients, controller, *limits
         )
         budget -= attempts * cost
-        steps = progress.steps
+        steps = controller.steps
         # Where Newton's method fails, the explicit method has the last word.
-        has_failed = space is not None and outcome in (TOO_FAST, UNDEFINED)
+        has_failed = radau is not None and outcome in (TOO_FAST, UNDEFINED)
         if (outcome != OUT_OF_STEPS and not has_failed) or budget < 1:
             return times[: steps + 1].copy(), coefficients[:steps].copy(), outcome, culprit
-        recent = min(steps, _RECENT)
-        pace = (times[steps] - times[steps - recent]) / max(recent, 1)
-        if space is None:
-            explicit_leg = leg = 2 * explicit_leg
-            is_long = stops[-1] - times[steps] > pace * min(_WORTH_CHANGING, budget)
-            if is_long and budget >= implicit_cost and _is_stiff(model, problem, pace, rtol):
-                space = implicit_space(model.system.jacobian.pointer, n, n + problem.lag_state.size)
-                leg, explicit_pace = _TRIAL_LEG, pace
-        elif has_failed or budget < cost or times[steps] - began < attempts * cost * explicit_pace:
-            space, leg = None, explicit_leg
-            progress = progress._replace(proposal=explicit_pace)
+        recent = min(steps, _RECENT_STEPS)
+        mean_step = (times[steps] - times[steps - recent]) / max(recent, 1)
+        if radau is None:
+            explicit_segment = segment = 2 * explicit_segment
+            is_long = tstops[-1] - times[steps] > mean_step * min(_MIN_STEPS_TO_SWITCH, budget)
+            if is_long and budget >= implicit_cost and _is_stiff(model, problem, mean_step, rtol):
+                radau = radau_workspace(
+                    model.system.jacobian.pointer, n, n + problem.lag_state.size
+                )
+                segment, explicit_step = _TRIAL_SEGMENT, mean_step
+        elif has_failed or budget < cost or times[steps] - began < attempts * cost * explicit_step:
+            radau, segment = None, explicit_segment
+            controller = controller._replace(next_h=explicit_step)
         else:
-            leg *= 2
+            segment *= 2
 
 
 def _with_room(times: Floats, coefficients: Floats, steps: int, more: int) -> tuple[Floats, Floats]:
@@ -91,6 +93,6 @@ def _is_stiff(model: Model, problem: Problem, step: float, rtol: float) -> bool:
     system, n = model.system, len(model.states)
     is_present = np.append(np.ones(n, bool), problem.delays[system.lag_delay] < step)
     by_state = system.by_state * is_present[:, None]
-    slopes = system.jacobian(problem.arguments).reshape(n, -1)
-    jacobian = np.where(np.abs(slopes) < 1e300, slopes, 0.0) @ by_state
+    derivatives = system.jacobian(problem.arguments).reshape(n, -1)
+    jacobian = np.where(np.abs(derivatives) < 1e300, derivatives, 0.0) @ by_state
     return bool(step * np.abs(np.linalg.eigvals(jacobian)).max() > min(1.0, 12 * rtol**0.2))

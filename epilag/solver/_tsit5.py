@@ -1,4 +1,4 @@
-"""One step of the explicit 5(4) pair with its quartic interpolant.
+"""One step of Tsitouras's explicit Runge-Kutta 5(4) pair, with its quartic interpolant.
 
 The interpolant's local error is O(h^5), so lagged values and dense output converge at the
 method's fifth order.
@@ -15,22 +15,22 @@ from epilag.solver._history import (
     fill_lagged,
     fill_rows,
     fill_undelayed,
-    piece_value,
+    interpolate,
 )
 from epilag.solver._tsit5_tableau import DENSE_WEIGHTS, ERROR_WEIGHTS, NODES, STAGES, WEIGHTS
 
-_ZERO_START_SHARE = 1e-12  # of the largest state
-_ROUNDING_ALLOWANCE = 4 * EPSILON
-_SWITCH_MARGIN = 32 * EPSILON  # as a share of the time
-_MOST_SWEEPS = 10
-_SWEEP_TOLERANCE = 0.1  # as a share of the error tolerance
-_LONGEST_EXTRAPOLATION = 2.0  # in units of the previous step
+_ZERO_START_FRACTION = 1e-12  # of the largest state
+_ROUNDING = 4 * EPSILON
+_SWITCH_MARGIN = 32 * EPSILON  # as a fraction of the time
+_MAX_ITERATIONS = 10
+_FIXED_POINT_TOLERANCE = 0.1  # as a fraction of the error tolerance
+_MAX_EXTRAPOLATION = 2.0  # in units of the previous step
 
 
-class Work(NamedTuple):
-    """Scratch arrays. `slopes` is (stages, states); the others have one entry a state."""
+class Tsit5Workspace(NamedTuple):
+    """Scratch arrays. `stages` is (stages, states); the others have one entry a state."""
 
-    slopes: Floats
+    stages: Floats
     start: Floats
     end: Floats
     tolerance: Floats
@@ -39,18 +39,20 @@ class Work(NamedTuple):
     last_end: Floats
 
 
-def work_space(start: Floats) -> Work:
+def tsit5_workspace(start: Floats) -> Tsit5Workspace:
     scratch = np.zeros((STAGES + 5, start.size))
-    return Work(scratch[:STAGES], start, *(scratch[row] for row in range(STAGES, STAGES + 5)))
+    return Tsit5Workspace(
+        scratch[:STAGES], start, *(scratch[row] for row in range(STAGES, STAGES + 5))
+    )
 
 
 @kernel
-def zero_start_size(work: Work) -> float:
+def zero_start_size(work: Tsit5Workspace) -> float:
     """A state that leaves exactly zero has no size of its own to be measured against."""
     largest = 0.0
     for i in range(work.start.size):
         largest = max(largest, abs(work.start[i]))
-    return _ZERO_START_SHARE * (largest or 1.0)
+    return _ZERO_START_FRACTION * (largest or 1.0)
 
 
 @kernel
@@ -65,29 +67,29 @@ def stage_time(problem: Problem, times: Floats, current: int, node: float) -> fl
 
 
 @kernel
-def first_slope(
-    problem: Problem, work: Work, times: Floats, coefficients: Floats, current: int
+def first_stage(
+    problem: Problem, work: Tsit5Workspace, times: Floats, coefficients: Floats, current: int
 ) -> None:
-    """Evaluate the rates just after the step's start, where a kink may have changed them."""
+    """Evaluate the rates just after the step's start, which may be a discontinuity."""
     problem.arguments[0] = stage_time(problem, times, current, 0.0)
     for i in range(work.start.size):
         problem.arguments[1 + i] = work.start[i]
         coefficients[current, i, :] = 0.0
         coefficients[current, i, 0] = work.start[i]
     fill_lagged(problem, times, coefficients, current)
-    call(problem.rates, problem.arguments, work.slopes[0])
+    call(problem.rates, problem.arguments, work.stages[0])
 
 
 @kernel
-def _predict(work: Work, times: Floats, coefficients: Floats, current: int) -> None:
-    """A first guess at the step's own piece, for delays that reach into it."""
+def _predict(work: Tsit5Workspace, times: Floats, coefficients: Floats, current: int) -> None:
+    """Extrapolate a first guess at the step's own interpolant, for delays that reach into it."""
     h = times[current + 1] - times[current]
     ratio = h / (times[current] - times[current - 1]) if current else np.inf
     for i in range(work.start.size):
         new = coefficients[current, i]
         new[:] = 0.0
-        new[0], new[1] = work.start[i], h * work.slopes[0, i]
-        if ratio <= _LONGEST_EXTRAPOLATION:
+        new[0], new[1] = work.start[i], h * work.stages[0, i]
+        if ratio <= _MAX_EXTRAPOLATION:
             old = coefficients[current - 1, i]
             new[2] = ratio**2 * (old[2] + 3 * old[3] + 6 * old[4])
             new[3] = ratio**3 * (old[3] + 4 * old[4])
@@ -95,23 +97,28 @@ def _predict(work: Work, times: Floats, coefficients: Floats, current: int) -> N
 
 
 @kernel
-def _stage(problem: Problem, work: Work, h: float, stage: int) -> None:
-    slopes, arguments = work.slopes, problem.rows[min(stage, ROWS) - 1]
+def _stage(problem: Problem, work: Tsit5Workspace, h: float, stage: int) -> None:
+    stages, arguments = work.stages, problem.rows[min(stage, ROWS) - 1]
     for i in range(work.start.size):
-        first = slopes[0, i]
+        first = stages[0, i]
         change = h * NODES[stage] * first
         for earlier in range(1, stage):
-            change += h * WEIGHTS[stage, earlier] * (slopes[earlier, i] - first)
+            change += h * WEIGHTS[stage, earlier] * (stages[earlier, i] - first)
         arguments[1 + i] = work.start[i] + change
     fill_undelayed(problem, arguments, work.start.size)
-    call(problem.rates, arguments, slopes[stage])
+    call(problem.rates, arguments, stages[stage])
 
 
 @kernel
-def _sweep(
-    problem: Problem, work: Work, times: Floats, coefficients: Floats, current: int, overlaps: bool
+def _evaluate_stages(
+    problem: Problem,
+    work: Tsit5Workspace,
+    times: Floats,
+    coefficients: Floats,
+    current: int,
+    overlaps: bool,
 ) -> None:
-    """Run through the stages once, and store the step's piece, end and error."""
+    """One pass through the stages, which stores the dense-output coefficients, end and error."""
     h = times[current + 1] - times[current]
     for row in range(ROWS):
         problem.rows[row, 0] = stage_time(problem, times, current, NODES[1 + row])
@@ -125,39 +132,39 @@ def _sweep(
     _stage(problem, work, h, 5)
     _stage(problem, work, h, 6)
     for i in range(work.start.size):
-        first = work.slopes[0, i]
+        first = work.stages[0, i]
         error = square = cube = fourth = 0.0
         for stage in range(1, STAGES):
-            difference = work.slopes[stage, i] - first
+            difference = work.stages[stage, i] - first
             error += ERROR_WEIGHTS[stage] * difference
             square += DENSE_WEIGHTS[0, stage] * difference
             cube += DENSE_WEIGHTS[1, stage] * difference
             fourth += DENSE_WEIGHTS[2, stage] * difference
         work.end[i], work.error[i] = problem.arguments[1 + i], h * error
-        piece = coefficients[current, i]
-        piece[0], piece[1] = work.start[i], h * first
-        piece[2], piece[3], piece[4] = h * square, h * cube, h * fourth
+        quartic = coefficients[current, i]
+        quartic[0], quartic[1] = work.start[i], h * first
+        quartic[2], quartic[3], quartic[4] = h * square, h * cube, h * fourth
 
 
 @kernel
-def _set_tolerance(problem: Problem, work: Work, h: float, rtol: float, atol: float) -> None:
+def _set_tolerance(
+    problem: Problem, work: Tsit5Workspace, h: float, rtol: float, atol: float
+) -> None:
     """Each state is held to `rtol` of its own size, but not below its rate's rounding noise."""
     call(problem.term_sizes, problem.arguments, work.tolerance)
     for i in range(work.start.size):
-        noise = _ROUNDING_ALLOWANCE * h * work.tolerance[i]
+        noise = _ROUNDING * h * work.tolerance[i]
         size = max(abs(work.start[i]) or zero_start_size(work), abs(work.end[i]))
         work.tolerance[i] = atol + rtol * size + (noise if noise < np.inf else 0.0)
 
 
 @kernel
-def _sweep_change(work: Work, coefficients: Floats, current: int) -> float:
-    """How far the last sweep moved the piece, in tolerances."""
+def _iteration_change(work: Tsit5Workspace, coefficients: Floats, current: int) -> float:
+    """How far the last fixed-point iteration moved the interpolant, in tolerances."""
     change = 0.0
     for i in range(work.start.size):
-        middle, end = (
-            piece_value(coefficients, current, i, 0.5),
-            piece_value(coefficients, current, i, 1.0),
-        )
+        middle = interpolate(coefficients, current, i, 0.5)
+        end = interpolate(coefficients, current, i, 1.0)
         moved = max(abs(middle - work.last_middle[i]), abs(end - work.last_end[i]))
         change = max(change, moved / work.tolerance[i])
         work.last_middle[i], work.last_end[i] = middle, end
@@ -165,9 +172,9 @@ def _sweep_change(work: Work, coefficients: Floats, current: int) -> float:
 
 
 @kernel
-def attempt(
+def tsit5_step(
     problem: Problem,
-    work: Work,
+    work: Tsit5Workspace,
     times: Floats,
     coefficients: Floats,
     current: int,
@@ -177,23 +184,23 @@ def attempt(
 ) -> float:
     """Try the step from `times[current]` to `times[current + 1]`.
 
-    If a delay `overlaps` the step, the step is repeated until its piece stops changing.
-    Returns the error in tolerances: inf if that repetition fails, nan if a rate has no value.
+    If a delay `overlaps` the step, its interpolant is found by fixed-point iteration.
+    Returns the error in tolerances: inf if that iteration fails, nan if a rate has no value.
     """
     h = times[current + 1] - times[current]
     if overlaps:
         _predict(work, times, coefficients, current)
-        _sweep_change(work, coefficients, current)
+        _iteration_change(work, coefficients, current)
     previous_change = np.inf
-    for sweep in range(_MOST_SWEEPS):
-        _sweep(problem, work, times, coefficients, current, overlaps)
+    for iteration in range(_MAX_ITERATIONS):
+        _evaluate_stages(problem, work, times, coefficients, current, overlaps)
         _set_tolerance(problem, work, h, rtol, atol)
-        change = _sweep_change(work, coefficients, current) if overlaps else 0.0
-        if not change > _SWEEP_TOLERANCE:
+        change = _iteration_change(work, coefficients, current) if overlaps else 0.0
+        if not change > _FIXED_POINT_TOLERANCE:
             break
-        if change > previous_change or sweep == _MOST_SWEEPS - 1:
+        if change > previous_change or iteration == _MAX_ITERATIONS - 1:
             return np.inf
-        previous_change = change if sweep else np.inf
+        previous_change = change if iteration else np.inf
 
     worst = 0.0
     for i in range(work.start.size):

@@ -1,4 +1,4 @@
-"""The zeros of a function, bracketed on a grid."""
+"""The zeros of a scalar function: bracketed on a grid, and refined by Brent's method."""
 
 from collections.abc import Callable
 

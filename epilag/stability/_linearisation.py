@@ -1,4 +1,4 @@
-"""The linear equation that small disturbances of an equilibrium obey."""
+"""Linearisation about an equilibrium, and its characteristic matrix."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -11,9 +11,9 @@ from epilag._budget import check_time
 from epilag._native import Complexes, Flags, Floats, Integers
 from epilag.equations import CompiledFunction, Model
 
-_CORNER_PROBE = 1e-9  # as a share of each state
+_CORNER_PROBE = 1e-9  # as a fraction of each state
 _ROUNDING = 1e-13
-_LEAST_JUMP = 1e-6
+_MIN_JUMP = 1e-6
 _ENTRIES_AT_ONCE = 250_000
 _JUST_ABOVE_ZERO = np.array([1e-100, 1e-150])
 _NO_ROWS = np.empty(0, np.int64)
@@ -48,7 +48,7 @@ class Linearisation:
     def growing_groups(self) -> list[Integers]:
         """The `groups` whose characteristic function is negative at 0. Each has a positive root."""
         groups = self.groups() if self.is_finite else []
-        return [group for group in groups if _is_saddle(self.at_zero, group)]
+        return [group for group in groups if _has_positive_root(self.at_zero, group)]
 
     @property
     def size(self) -> int:
@@ -119,7 +119,7 @@ class Linearisation:
         )
 
 
-def _is_saddle(matrix: Floats, group: Integers) -> bool:
+def _has_positive_root(matrix: Floats, group: Integers) -> bool:
     """By an odd number of positive eigenvalues. The zero of a line of equilibria has no sign."""
     if group.size == 1:
         return bool(matrix[group[0], group[0]] > 0)
@@ -137,52 +137,52 @@ def _groups(links: bytes, size: int) -> list[Integers]:
 def linearise(model: Model, point: Floats, nonnegative: Flags | None = None) -> Linearisation:
     """Delay k + 1 of the result is the model's delay k, even where it is zero.
 
-    The matrices are nan on a corner of if, max, min or abs, where no one slope is right.
+    The matrices are nan on a corner of if, max, min or abs, where there is no derivative.
     `nonnegative` states, by default those that the file declares, have no corner at zero.
     """
     check_time()
     system, arguments = model.system, model.arguments(point)
     nonnegative = system.nonnegative if nonnegative is None else nonnegative
-    derivatives = slopes_from_above(model, system.jacobian, arguments, nonnegative)
+    derivatives = one_sided_jacobian(model, system.jacobian, arguments, nonnegative)
     if system.has_switches and _is_on_corner(model, arguments, nonnegative):
         derivatives = np.full_like(derivatives, np.nan)
     delays = np.concatenate([[0.0], system.delays(arguments)])
-    return Linearisation(delays, with_delays(model, derivatives))
+    return Linearisation(delays, split_by_delay(model, derivatives))
 
 
-def with_delays(model: Model, slopes: Floats) -> Floats:
+def split_by_delay(model: Model, derivatives: Floats) -> Floats:
     """From a column for each variable to a matrix for the present and for each delay."""
     system, n = model.system, len(model.states)
-    matrices = np.zeros((1 + len(system.delay_expressions), len(slopes), n))
-    matrices[0] = slopes[:, :n]
-    matrices[system.lag_delay + 1, :, system.lag_state] = slopes[:, n:].T
+    matrices = np.zeros((1 + len(system.delay_expressions), len(derivatives), n))
+    matrices[0] = derivatives[:, :n]
+    matrices[system.lag_delay + 1, :, system.lag_state] = derivatives[:, n:].T
     return matrices
 
 
-def slopes_from_above(
+def one_sided_jacobian(
     model: Model, jacobian: CompiledFunction, arguments: Floats, nonnegative: Flags
 ) -> Floats:
     """A column for each variable. One that cannot be negative leaves zero upwards.
 
-    So max(0, I) has slope 1 there, and a formula that is 0/0 there has its limit.
+    So max(0, I) has derivative 1 there, and a formula that is 0/0 there has its limit.
     """
     system, count = model.system, model.system.variable_state.size
-    slopes = jacobian(arguments).reshape(-1, count)
-    if not system.has_switches and np.isfinite(slopes).all():
-        return slopes
+    derivatives = jacobian(arguments).reshape(-1, count)
+    if not system.has_switches and np.isfinite(derivatives).all():
+        return derivatives
     is_doubtful = system.has_switches & nonnegative[system.variable_state]
-    is_doubtful |= np.isnan(slopes).any(axis=0)
+    is_doubtful |= np.isnan(derivatives).any(axis=0)
     for variable in np.flatnonzero(is_doubtful & (arguments[1 : 1 + count] == 0)):
         raised = np.tile(arguments, (2, 1))
         raised[:, 1 + variable] = _JUST_ABOVE_ZERO
         near, nearer = jacobian(raised).reshape(2, -1, count)[..., variable]
         has_limit = np.isclose(near, nearer, rtol=1e-9, atol=1e-50)
-        slopes[has_limit, variable] = np.where(np.abs(nearer) < 1e-100, 0.0, nearer)[has_limit]
-    return slopes
+        derivatives[has_limit, variable] = np.where(np.abs(nearer) < 1e-100, 0.0, nearer)[has_limit]
+    return derivatives
 
 
 def _is_on_corner(model: Model, arguments: Floats, nonnegative: Flags) -> bool:
-    """Does a rate or a slope jump, by as much for a small move as for one twice as long?"""
+    """Does a rate or a derivative jump, by as much for a small move as for one twice as long?"""
     system, count = model.system, model.system.variable_state.size
     values = arguments[1 : 1 + count]
     lengths = _CORNER_PROBE * np.where(values != 0, np.abs(values), _CORNER_PROBE)
@@ -199,6 +199,6 @@ def _is_on_corner(model: Model, arguments: Floats, nonnegative: Flags) -> bool:
         here, near, far = (function(start + times * moves) for times in (0, 1, 2))
         with np.errstate(invalid="ignore"):
             jump, drift = np.abs(near - here), np.abs(far - near)
-        if np.any((jump > 10 * drift) & (jump > _LEAST_JUMP * sizes(start + moves))):
+        if np.any((jump > 10 * drift) & (jump > _MIN_JUMP * sizes(start + moves))):
             return True
     return False

@@ -1,7 +1,9 @@
 """The basic reproduction number, by the next-generation method.
 
-With delays, the matrices F and V of van den Driessche and Watmough become functions of s, and
-the next-generation matrix is the limit of V(s)^-1 F(s) at s = 0.
+See van den Driessche and Watmough (2002), Reproduction numbers and sub-threshold endemic equilibria
+for compartmental models of disease transmission, Mathematical Biosciences 180, 29-48. With delays,
+their matrices F and V become functions of s, and the next-generation matrix is the limit of
+V(s)^-1 F(s) at s = 0.
 """
 
 import cmath
@@ -12,7 +14,12 @@ from scipy.linalg import null_space
 
 from epilag._native import Floats
 from epilag.equations import Model
-from epilag.stability._linearisation import Linearisation, linearise, slopes_from_above, with_delays
+from epilag.stability._linearisation import (
+    Linearisation,
+    linearise,
+    one_sided_jacobian,
+    split_by_delay,
+)
 from epilag.stability.roots._spectrum import spectrum_of
 from epilag.stability.steady_states._conservation_laws import conservation_laws
 from epilag.stability.steady_states._search import nearest_to_start, without_infection
@@ -60,24 +67,24 @@ def reproduction(steady: SteadyStates) -> Reproduction | None:
     model, infected = structure.model, np.array(structure.model.system.infected)
     if not infected.size or (base := _disease_free(steady)) is None:
         return None
-    point, whole = base
-    slopes = slopes_from_above(
+    point, linearisation = base
+    jacobian = one_sided_jacobian(
         model, model.system.infection_jacobian, model.arguments(point), structure.nonnegative
     )
-    new = with_delays(model, slopes)[:, :, infected]
-    net = whole.among(infected).matrices
+    new = split_by_delay(model, jacobian)[:, :, infected]
+    net = linearisation.among(infected).matrices
     if not (np.isfinite(new).all() and np.isfinite(net).all()):
         return None
-    ratios = structure.sizes[infected] / structure.sizes[infected, None]
-    matrix, is_timed = _next_generation(whole.delays, new * ratios, (new - net) * ratios)
+    ratios = structure.scales[infected] / structure.scales[infected, None]
+    matrix, is_timed = _next_generation(linearisation.delays, new * ratios, (new - net) * ratios)
     if matrix is None:  # some infection never ends
-        is_wrong = not _has_growth(structure, whole, expected=True)
+        is_wrong = not _has_growth(structure, linearisation, expected=True)
         return Reproduction(np.inf, 1, is_wrong, is_wrong) if new.any() else None
     values = np.linalg.eigvals(matrix)
     value = float(np.abs(values).max())
     leading = values[np.abs(values) > (1 - _AT_ONE) * value]
     steps = len({round(cmath.phase(each) / cmath.tau, 4) % 1 for each in leading}) if value else 1
-    is_wrong = abs(value - 1) > _AT_ONE and not _has_growth(structure, whole, value > 1)
+    is_wrong = abs(value - 1) > _AT_ONE and not _has_growth(structure, linearisation, value > 1)
     return Reproduction(value, steps, is_wrong, is_timed or is_wrong)
 
 
@@ -95,16 +102,16 @@ def _disease_free(steady: SteadyStates) -> tuple[Floats, Linearisation] | None:
         point = without_infection(replace(structure, laws=plain), [*structure.fixed_stages()])
         return None if point is None else (point, linearise(model, point, structure.nonnegative))
     while base := nearest_to_start(model, free):
-        whole = linearise(model, base.vector, structure.nonnegative)
-        if _holds(structure, whole):
-            return base.vector, whole
+        linearisation = linearise(model, base.vector, structure.nonnegative)
+        if _is_stable_without_infection(structure, linearisation):
+            return base.vector, linearisation
         free.remove(base)
     return None
 
 
-def _holds(structure: Structure, whole: Linearisation) -> bool:
+def _is_stable_without_infection(structure: Structure, linearisation: Linearisation) -> bool:
     """Would the uninfected states stay near this equilibrium, if no infection came?"""
-    linear = structure.laws.reduced(whole)
+    linear = structure.laws.reduced(linearisation)
     infected = structure.model.system.infected
     others = [row for row, state in enumerate(structure.laws.kept) if state not in infected]
     # Waves do not rule a state out, as R0 must not depend on a pure delay. Steady growth does.
@@ -135,19 +142,19 @@ def _next_generation(delays: Floats, new: Floats, losses: Floats) -> tuple[Float
     closed = null_space(v.T, _CANCELLED).T
     if (np.abs(closed @ f) > 1e-10 * np.abs(closed) @ sizes + _CANCELLED * np.abs(f).max()).any():
         return None, False
-    f_slope = -np.tensordot(delays, new, axes=1)
-    v_slope = np.eye(n) - np.tensordot(delays, losses, axes=1)
+    f_derivative = -np.tensordot(delays, new, axes=1)
+    v_derivative = np.eye(n) - np.tensordot(delays, losses, axes=1)
     onto = closed.T @ closed
     try:
-        return np.linalg.solve(v + onto @ v_slope, f - onto @ f + onto @ f_slope), True
+        return np.linalg.solve(v + onto @ v_derivative, f - onto @ f + onto @ f_derivative), True
     except np.linalg.LinAlgError:
         return None, True
 
 
-def _has_growth(structure: Structure, whole: Linearisation, expected: bool) -> bool:
+def _has_growth(structure: Structure, linearisation: Linearisation, expected: bool) -> bool:
     """Does a first case grow, by a real root, just when it is `expected` to?"""
     infected = structure.model.system.infected
-    linear = structure.laws.reduced(whole)
+    linear = structure.laws.reduced(linearisation)
     if not linear.is_finite:
         return True
     rows = np.isin(structure.laws.kept, infected)

@@ -56,15 +56,21 @@ def errors_with_fixed_steps(tau, steps):
     problem, mesh = problem_of(sine_model(tau)), np.linspace(0, 4, steps + 1)
     if 0 < tau < mesh[1]:
         mesh = np.insert(mesh, 1, tau)  # as the solver does, where the history ends
-    pieces = np.zeros((mesh.size - 1, 1, 5))
-    work = _tsit5.work_space(np.array([2.0]))
+    coefficients = np.zeros((mesh.size - 1, 1, 5))
+    work = _tsit5.tsit5_workspace(np.array([2.0]))
     for step, h in enumerate(np.diff(mesh)):
-        _tsit5.first_slope(problem, work, mesh, pieces, step)
-        assert _tsit5.attempt(problem, work, mesh, pieces, step, 0 < tau < h, 1e-12, 0.0) < np.inf
+        _tsit5.first_stage(problem, work, mesh, coefficients, step)
+        assert (
+            _tsit5.tsit5_step(problem, work, mesh, coefficients, step, 0 < tau < h, 1e-12, 0.0)
+            < np.inf
+        )
         work.start[:] = work.end
     between = np.linspace(0, 4, 4001)
     return np.array(
-        [np.abs(evaluate(mesh, pieces, t)[:, 0] - 2 - np.sin(t)).max() for t in (mesh, between)]
+        [
+            np.abs(evaluate(mesh, coefficients, t)[:, 0] - 2 - np.sin(t)).max()
+            for t in (mesh, between)
+        ]
     )
 
 

@@ -1,4 +1,4 @@
-"""Where in a plane of two parameters an equilibrium is stable."""
+"""Stability charts: where in a plane of two parameters an equilibrium is stable."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -13,11 +13,11 @@ from epilag._native import Floats
 from epilag.equations import Model
 from epilag.stability._axis import Axis, checked_axis
 from epilag.stability.charts._double_hopf import DoubleHopf, double_hopf_points
-from epilag.stability.charts._general import count_at, curves_and_regions, site_within
+from epilag.stability.charts._general import count_at, curves_and_regions, point_within
 from epilag.stability.charts._geometry import Curve, Region
 from epilag.stability.charts._switching_curves import CHORD_TOLERANCE, TooManyCurves
 from epilag.stability.charts._two_delays import DelayPlane
-from epilag.stability.continuation._branch import INSET, Family
+from epilag.stability.continuation._branch import INSET, EquilibriumBranch
 from epilag.stability.roots._equilibrium_choice import At, chosen
 from epilag.stability.steady_states._search import Equilibrium
 
@@ -39,13 +39,13 @@ class Chart:
     curves: Sequence[Curve] = field(repr=False)
     regions: Sequence[Region] = field(repr=False)
     _count_at: Callable[[float, float], int | None] = field(repr=False)
-    _tolerance: float = field(repr=False)  # of the drawn curves, as a share of the window
-    _family: Family = field(repr=False)
+    _tolerance: float = field(repr=False)  # of the drawn curves, as a fraction of the window
+    _branch: EquilibriumBranch = field(repr=False)
 
     @cached_property
     def double_hopf(self) -> Sequence[DoubleHopf]:
         """The points where two Hopf curves cross."""
-        return double_hopf_points(self._family, self.curves)
+        return double_hopf_points(self._branch, self.curves)
 
     def unstable(self, x: float, y: float) -> int | None:
         """The number of unstable roots at a point.
@@ -92,19 +92,27 @@ def chart_with_progress(
     *,
     at: At = None,
 ) -> Chart:
-    """`chart`, telling `progress` the share done. An exception from `progress` ends the work."""
+    """`chart`, telling `progress` the fraction done. An exception from `progress` ends the work."""
     axes, report = _checked_axes(model, x, y), progress or (lambda _: None)
     (steady, equilibrium), result = chosen(model, at), None
     structure = steady.structure
     # With several candidates, the delays can change which of them a run reaches.
-    is_settled = at is not None or steady.candidates in ([], [equilibrium])
-    if equilibrium and is_settled and {axis.name for axis in axes} <= structure.pure_delays.keys():
+    is_unambiguous = at is not None or steady.candidates in ([], [equilibrium])
+    if (
+        equilibrium
+        and is_unambiguous
+        and {axis.name for axis in axes} <= structure.pure_delays.keys()
+    ):
         plane = DelayPlane(structure, equilibrium, *axes)
         if plane.is_exact:
-            result = _exact_chart(plane, Family(structure, axes, equilibrium, search=False))
+            result = _exact_chart(
+                plane, EquilibriumBranch(structure, axes, equilibrium, search=False)
+            )
     if result is None:
-        family = Family(structure, axes, None if at is None else equilibrium, search=at is None)
-        result = _general_chart(family, equilibrium, report)
+        branch = EquilibriumBranch(
+            structure, axes, None if at is None else equilibrium, search=at is None
+        )
+        result = _general_chart(branch, equilibrium, report)
     report(1.0)
     return result
 
@@ -124,17 +132,17 @@ def rightmost_grid(
     """
     x_axis, y_axis = _checked_axes(model, x, y)
     steady, equilibrium = chosen(model, at)
-    anchor, shares = None if at is None else equilibrium, np.linspace(0, 1, points)
-    family = Family(steady.structure, (x_axis, y_axis), anchor, search=at is None)
-    inner, rows = np.clip(shares, INSET, 1 - INSET).tolist(), []
+    anchor, fractions = None if at is None else equilibrium, np.linspace(0, 1, points)
+    branch = EquilibriumBranch(steady.structure, (x_axis, y_axis), anchor, search=at is None)
+    inner, rows = np.clip(fractions, INSET, 1 - INSET).tolist(), []
     for height in inner:
-        places = [(share, height) for share in inner]
-        for place in (places[0], places[-1]):
-            family.check_defined(place)
-        rows.append([site.rightmost().real for site in family.walk(places)])
+        positions = [(fraction, height) for fraction in inner]
+        for position in (positions[0], positions[-1]):
+            branch.check_defined(position)
+        rows.append([point.rightmost().real for point in branch.points_along(positions)])
         if progress:
             progress(len(rows) / points)
-    return x_axis.value(shares), y_axis.value(shares), np.array(rows)
+    return x_axis.value(fractions), y_axis.value(fractions), np.array(rows)
 
 
 def _checked_axes(model: Model, x: Sequence[object], y: Sequence[object]) -> tuple[Axis, Axis]:
@@ -144,15 +152,15 @@ def _checked_axes(model: Model, x: Sequence[object], y: Sequence[object]) -> tup
     return x_axis, y_axis
 
 
-def _exact_chart(plane: DelayPlane, family: Family) -> Chart:
-    x, y = family.axes
-    parts = plane.count_at, 4 * CHORD_TOLERANCE, family
+def _exact_chart(plane: DelayPlane, branch: EquilibriumBranch) -> Chart:
+    x, y = branch.axes
+    parts = plane.count_at, 4 * CHORD_TOLERANCE, branch
     try:
         curves = plane.curves()
     except TooManyCurves:
         message = "This window holds too many curves to draw. Zoom in on shorter delays."
         return Chart(x, y, "undetermined", message, (), (), *parts)
-    regions = _with_instability(family, plane.regions(curves), plane.has_only_waves)
+    regions = _with_instability(branch, plane.regions(curves), plane.has_only_waves)
     if any(region.unstable is None for region in regions):
         message = "The unstable roots could not be counted: a root may lie on the axis throughout."
         return Chart(x, y, "undetermined", message, curves, regions, *parts)
@@ -160,18 +168,20 @@ def _exact_chart(plane: DelayPlane, family: Family) -> Chart:
 
 
 def _general_chart(
-    family: Family, own: Equilibrium | None, report: Callable[[float], None]
+    branch: EquilibriumBranch, own: Equilibrium | None, report: Callable[[float], None]
 ) -> Chart:
-    x, y = family.axes
-    curves, regions = curves_and_regions(family, own, report)
-    regions = _with_instability(family, regions)
+    x, y = branch.axes
+    curves, regions = curves_and_regions(branch, own, report)
+    regions = _with_instability(branch, regions)
 
     def count(*values: float) -> int | None:
-        shares = (axis.fraction(np.array(each)) for axis, each in zip((x, y), values, strict=True))
-        return count_at(family.site(tuple(map(float, shares)), thorough=True))
+        fractions = (
+            axis.fraction(np.array(each)) for axis, each in zip((x, y), values, strict=True)
+        )
+        return count_at(branch.point_at(tuple(map(float, fractions)), search_all=True))
 
     # A region may hide an island that no grid line met, so each point is counted afresh.
-    parts = count, np.inf, family
+    parts = count, np.inf, branch
     if all(region.unstable is not None or region.kind == "none" for region in regions):
         return Chart(x, y, "ok", "", curves, regions, *parts)
     message = (
@@ -182,16 +192,16 @@ def _general_chart(
 
 
 def _with_instability(
-    family: Family, regions: Sequence[Region], has_only_waves: bool = False
+    branch: EquilibriumBranch, regions: Sequence[Region], has_only_waves: bool = False
 ) -> list[Region]:
-    """An odd count needs a real root. For an even one, the rightmost root at the heart decides."""
+    """An odd count needs a real root. For an even one, the rightmost root at its centre decides."""
     described = []
     for index, region in enumerate(regions):
         if region.unstable:
             is_real = region.unstable % 2 == 1 or (
                 index < _LARGE_REGIONS_EXAMINED
                 and not has_only_waves
-                and site_within(family, region.shape).rightmost().imag == 0
+                and point_within(branch, region.shape).rightmost().imag == 0
             )
             region = replace(region, instability="real" if is_real else "waves")
         described.append(region)

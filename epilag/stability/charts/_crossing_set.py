@@ -1,7 +1,9 @@
-"""The frequencies at which roots can cross, when f = P0 + P1 exp(-s x) + P2 exp(-s y).
+"""The crossing set of f = P0 + P1 exp(-s x) + P2 exp(-s y): where roots can cross the axis.
 
 At s = i*omega the two delays only rotate P1 and P2. So f can vanish exactly when |P0|, |P1| and
-|P2| are the sides of a triangle, and the triangle's angles then give the delays.
+|P2| are the sides of a triangle, and the triangle's angles then give the delays. This is the
+construction of Gu, Niculescu and Chen (2005), On stability crossing curves for general systems
+with two delays, Journal of Mathematical Analysis and Applications 311, 231-253.
 """
 
 from collections.abc import Callable
@@ -16,10 +18,10 @@ from epilag.stability.roots._characteristic import height_bound
 
 _NEGLIGIBLE = 1e-11
 _GRID_POINTS = 400
-_MOST_GRID_POINTS = 20_000
+_MAX_GRID_POINTS = 20_000
 
 
-class Triangle:
+class CrossingSet:
     """The three terms of one block, for the two delays at `indices`."""
 
     def __init__(self, block: Linearisation, indices: tuple[int, int], longest: float) -> None:
@@ -54,43 +56,44 @@ class Triangle:
         terms[1:] -= terms[0]
         return np.asarray(terms.T)
 
-    def slacks(self, omega: Floats) -> Floats:
-        return slacks_of(self.terms(omega))
+    def residuals(self, omega: Floats) -> Floats:
+        return triangle_residuals(self.terms(omega))
 
     def intervals(self) -> list[tuple[tuple[float, int | None], tuple[float, int | None]]]:
-        """The frequency ranges with a triangle. Each end comes with the slack that is 0 there."""
+        """The crossing set's intervals. Each end comes with the residual that is 0 there."""
         grid = self._grid()
-        slacks = self.slacks(grid)
+        residuals = self.residuals(grid)
         ends: list[tuple[float, int | None]] = [(self._lowest, None)]
         for side in range(3):
             ends += [
-                (omega, side) for omega in bracketed_zeros(self._slack(side), grid, slacks[side])
+                (omega, side)
+                for omega in bracketed_zeros(self._residual(side), grid, residuals[side])
             ]
         ends.sort(key=lambda end: end[0])
         return [
             (start, end)
             for start, end in pairwise(ends)
-            if self.slacks(np.array([(start[0] + end[0]) / 2])).min() > 0
+            if self.residuals(np.array([(start[0] + end[0]) / 2])).min() > 0
         ]
 
     def lone_frequencies(self) -> list[float]:
         """Where |P0| equals the only other term."""
         grid = self._grid()
-        return bracketed_zeros(self._slack(0), grid, self.slacks(grid)[0])
+        return bracketed_zeros(self._residual(0), grid, self.residuals(grid)[0])
 
-    def _slack(self, side: int) -> Callable[[float], float]:
-        return lambda omega: float(self.slacks(np.array([omega]))[side, 0])
+    def _residual(self, side: int) -> Callable[[float], float]:
+        return lambda omega: float(self.residuals(np.array([omega]))[side, 0])
 
     def _grid(self) -> Floats:
-        ripples = int(8 * self._highest * self._fixed.delays.max())
-        even = np.linspace(0, self._highest, min(_GRID_POINTS + ripples, _MOST_GRID_POINTS))
+        contour_length = int(8 * self._highest * self._fixed.delays.max())
+        even = np.linspace(0, self._highest, min(_GRID_POINTS + contour_length, _MAX_GRID_POINTS))
         # A lightly damped mode makes a narrow dip in |P0|.
         modes = np.abs(np.linalg.eigvals(self._fixed.matrices[0]).imag)
         grid = np.concatenate([even, modes, np.geomspace(self._lowest, even[-2], _GRID_POINTS)])
         return np.unique(grid[(grid >= self._lowest) & (grid <= self._highest)])
 
 
-def slacks_of(terms: Complexes) -> Floats:
-    """For each side, by how much the other two exceed it, as a share of the perimeter."""
+def triangle_residuals(terms: Complexes) -> Floats:
+    """Of each triangle inequality: by how much two sides exceed the third, over the perimeter."""
     sides = np.abs(terms)
     return np.asarray(1 - 2 * sides / sides.sum(axis=0))

@@ -1,4 +1,4 @@
-"""The piece of a boundary between two of its points, refined until it is straight."""
+"""Tracing a stability boundary between two of its points, by adaptive bisection of chords."""
 
 import math
 from dataclasses import replace
@@ -7,167 +7,187 @@ from typing import NamedTuple
 import numpy as np
 
 from epilag._native import Floats
-from epilag.stability.continuation._branch import INSET, Label, Place, Site, between
-from epilag.stability.continuation._detection import Change, changes, fullness
+from epilag.stability.continuation._branch import (
+    INSET,
+    EquilibriumPoint,
+    StabilityClass,
+    UnitPoint,
+    position_between,
+)
+from epilag.stability.continuation._detection import SpecialPoint, detect_bifurcations, support_rank
 from epilag.stability.roots._tracking import nearby_root
 
-BEND_TOLERANCE = 6e-4
-"""A chord is not halved again if its middle is this near the curve, as a share of the window."""
+TRACING_TOLERANCE = 6e-4
+"""A chord is accepted if its middle is this near the curve, as a fraction of the window."""
 
-_WIDEST_BEND = 0.35  # of the chord's length
-_MOST_HALVINGS = 8
-_MOST_SECANT_STEPS = 12
-_LARGEST_MISMATCH = 1.5
+_SEARCH_HALF_WIDTH = 0.35  # of the chord's length
+_MAX_DEPTH = 8
+_MAX_SECANT_STEPS = 12
+_MAX_MISMATCH = 1.5
 _KINDS = ("none", "disease-free", "steady", "endemic")
 
 
-class Mark(NamedTuple):
-    """A point of a boundary, which is walked with `left` on the left."""
+class BoundaryPoint(NamedTuple):
+    """A point of a boundary, which is traversed with `left` on the left."""
 
-    change: Change
-    left: Label
-    right: Label
+    special: SpecialPoint
+    left: StabilityClass
+    right: StabilityClass
 
     @property
-    def place(self) -> Place:
-        return self.change.place
+    def position(self) -> UnitPoint:
+        return self.special.position
 
 
-def is_descending(change: Change) -> bool:
+def is_descending(special: SpecialPoint) -> bool:
     """Is the side before it the one that belongs on the left: the more unstable one?"""
 
-    def rank(label: Label, site: Site) -> tuple[int, int, object, float]:
+    def rank(stability: StabilityClass, point: EquilibriumPoint) -> tuple[int, int, object, float]:
         level = (
             0.0
-            if site.state is None
-            else float(site.state @ np.sqrt(1.0 + np.arange(site.state.size)))
+            if point.state is None
+            else float(point.state @ np.sqrt(1.0 + np.arange(point.state.size)))
         )
-        return label.unstable or 0, _KINDS.index(label.kind), fullness(site), level
+        return stability.unstable or 0, _KINDS.index(stability.kind), support_rank(point), level
 
-    return rank(change.before, change.sides[0]) > rank(change.after, change.sides[-1])
-
-
-def mark(change: Change) -> Mark:
-    sides = change.before, change.after
-    return Mark(change, *(sides if is_descending(change) else sides[::-1]))
+    return rank(special.before, special.sides[0]) > rank(special.after, special.sides[-1])
 
 
-def mismatch(first: Mark, second: Mark) -> float:
+def boundary_point(special: SpecialPoint) -> BoundaryPoint:
+    sides = special.before, special.after
+    return BoundaryPoint(special, *(sides if is_descending(special) else sides[::-1]))
+
+
+def mismatch(first: BoundaryPoint, second: BoundaryPoint) -> float:
     """How unlike two points are, or inf if they cannot lie next to each other on one curve."""
 
-    def signature(each: Mark) -> tuple[object, ...]:
-        gain = (each.left.unstable or 0) - (each.right.unstable or 0)
-        return each.change.kind, each.left.kind, each.right.kind, gain
+    def signature(each: BoundaryPoint) -> tuple[object, ...]:
+        count_change = (each.left.unstable or 0) - (each.right.unstable or 0)
+        return each.special.kind, each.left.kind, each.right.kind, count_change
 
     if signature(first) != signature(second):
         return math.inf
-    distance = math.dist(first.place, second.place)
-    if first.change.kind != "hopf":
+    distance = math.dist(first.position, second.position)
+    if first.special.kind != "hopf":
         return distance
-    # Curves of one frequency differ by whole turns of some delay's phase.
-    turn = float(np.abs(_phases(first) - _phases(second)).max(initial=0.0))
-    unlike = turn + abs(math.log(first.change.omega / second.change.omega))
-    return distance + unlike if unlike < _LARGEST_MISMATCH else math.inf
+    # Curves of one frequency differ by multiples of 2 pi in some delay's phase.
+    phase_change = float(np.abs(_phases(first) - _phases(second)).max(initial=0.0))
+    difference = phase_change + abs(math.log(first.special.omega / second.special.omega))
+    return distance + difference if difference < _MAX_MISMATCH else math.inf
 
 
-def _phases(each: Mark) -> Floats:
-    return each.change.omega * each.change.sides[0].family.structure_at(each.place).model.delays
+def _phases(each: BoundaryPoint) -> Floats:
+    model = each.special.sides[0].branch.structure_at(each.position).model
+    return each.special.omega * model.delays
 
 
-def arc(start: Mark, end: Mark, halvings: int = 0) -> list[Mark] | None:
+def trace_boundary(
+    start: BoundaryPoint, end: BoundaryPoint, depth: int = 0
+) -> list[BoundaryPoint] | None:
     """The points from `start` up to `end`, without it. None if no curve joins them directly."""
-    (x0, y0), (x1, y1) = start.place, end.place
-    if math.hypot(x1 - x0, y1 - y0) < BEND_TOLERANCE / 100:
+    (x0, y0), (x1, y1) = start.position, end.position
+    if math.hypot(x1 - x0, y1 - y0) < TRACING_TOLERANCE / 100:
         return [start]
-    centre = between(start.place, end.place, 0.5)
+    centre = position_between(start.position, end.position, 0.5)
     left, right = (
         _inside((centre[0] - side * (y1 - y0), centre[1] + side * (x1 - x0)))
-        for side in (_WIDEST_BEND, -_WIDEST_BEND)
+        for side in (_SEARCH_HALF_WIDTH, -_SEARCH_HALF_WIDTH)
     )
-    quick = _by_secant if start.change.kind in ("hopf", "threshold") else _by_loss
+    quick = _by_secant if start.special.kind in ("hopf", "threshold") else _by_branch_end
     middle = quick(start, end, left, right) or _by_search(start, end, left, right)
-    if middle is None or halvings == _MOST_HALVINGS:
+    if middle is None or depth == _MAX_DEPTH:
         return None
-    if math.dist(middle.place, centre) <= BEND_TOLERANCE:
+    if math.dist(middle.position, centre) <= TRACING_TOLERANCE:
         return [start, middle]
-    first = arc(start, middle, halvings + 1)
-    second = first and arc(middle, end, halvings + 1)
+    first = trace_boundary(start, middle, depth + 1)
+    second = first and trace_boundary(middle, end, depth + 1)
     return first + second if first and second else None
 
 
-def _inside(place: Place) -> Place:
-    return tuple(min(max(share, INSET), 1 - INSET) for share in place)
+def _inside(position: UnitPoint) -> UnitPoint:
+    return tuple(min(max(fraction, INSET), 1 - INSET) for fraction in position)
 
 
-def _by_secant(start: Mark, end: Mark, left: Place, right: Place) -> Mark | None:
+def _by_secant(
+    start: BoundaryPoint, end: BoundaryPoint, left: UnitPoint, right: UnitPoint
+) -> BoundaryPoint | None:
     """Where the root of `start` and `end` crosses, between `left` and `right`."""
-    family, is_hopf = start.change.sides[0].family, start.change.kind == "hopf"
-    state = (np.asarray(start.change.state) + np.asarray(end.change.state)) / 2
-    root = 0.5j * (start.change.omega + end.change.omega)
-    share, last_share, last_real = 0.5, math.nan, math.nan
-    for attempt in range(_MOST_SECANT_STEPS):
-        site = family.settled(between(left, right, share), state)
-        if site is None or site.state is None or site.kind != family.kind_of(start.change.state):
+    branch, is_hopf = start.special.sides[0].branch, start.special.kind == "hopf"
+    state = (np.asarray(start.special.state) + np.asarray(end.special.state)) / 2
+    root = 0.5j * (start.special.omega + end.special.omega)
+    fraction, last_fraction, last_real = 0.5, math.nan, math.nan
+    for iteration in range(_MAX_SECANT_STEPS):
+        point = branch.corrected(position_between(left, right, fraction), state)
+        if (
+            point is None
+            or point.state is None
+            or point.kind != branch.kind_of(start.special.state)
+        ):
             return None
-        state, linear = site.state, site.linear
-        root = nearby_root(*linear.terms, root) if is_hopf else site.determinant
-        slope = (root.real - last_real) / (share - last_share)
-        if attempt and not (slope < 0 < root.imag if is_hopf else abs(slope) > 0):
+        state, linear = point.state, point.linear
+        root = nearby_root(*linear.terms, root) if is_hopf else point.determinant
+        derivative = (root.real - last_real) / (fraction - last_fraction)
+        if iteration and not (derivative < 0 < root.imag if is_hopf else abs(derivative) > 0):
             return None
-        step = -root.real / slope if attempt else 1e-3
+        step = -root.real / derivative if iteration else 1e-3
         if abs(step) < 1e-9:
-            sides = (site,) if is_hopf else start.change.sides
-            change = replace(
-                start.change, place=site.place, omega=root.imag, state=state, sides=sides
+            sides = (point,) if is_hopf else start.special.sides
+            special = replace(
+                start.special, position=point.position, omega=root.imag, state=state, sides=sides
             )
-            found = start._replace(change=change)
+            found = start._replace(special=special)
             return found if _lies_between(start, found, end) else None
-        share, last_share, last_real = share + step, share, root.real
-        if not 0 <= share <= 1:
+        fraction, last_fraction, last_real = fraction + step, fraction, root.real
+        if not 0 <= fraction <= 1:
             return None
     return None
 
 
-def _by_loss(start: Mark, end: Mark, left: Place, right: Place) -> Mark | None:
+def _by_branch_end(
+    start: BoundaryPoint, end: BoundaryPoint, left: UnitPoint, right: UnitPoint
+) -> BoundaryPoint | None:
     """Where the equilibrium that ends at `start` is lost, between `left` and `right`."""
-    change = start.change
-    family = change.sides[0].family
-    for side in change.sides:
-        if change.state is None or side.kind != family.kind_of(change.state):
+    special = start.special
+    branch = special.sides[0].branch
+    for side in special.sides:
+        if special.state is None or side.kind != branch.kind_of(special.state):
             continue
-        is_left = (side is change.sides[0]) == is_descending(change)
+        is_left = (side is special.sides[0]) == is_descending(special)
         inner, outer = (left, right) if is_left else (right, left)
-        origin = Site(family, inner, family.carried(side, inner))
-        share, state = family.reach(origin, outer)
+        origin = EquilibriumPoint(branch, inner, branch.continued_state(side, inner))
+        fraction, state = branch.continue_towards(origin, outer)
         # Only one that ends as both its neighbours do is on their curve.
-        if 0 < share < 1 and all(_are_near(state, each.change) for each in (start, end)):
-            before = between(inner, outer, share * (1 - 1e-4))
-            if Site(family, before, family.carried(origin, before)).label == side.label:
-                place = between(inner, outer, share)
-                return start._replace(change=replace(change, place=place, state=state))
+        if 0 < fraction < 1 and all(_are_near(state, each.special) for each in (start, end)):
+            before = position_between(inner, outer, fraction * (1 - 1e-4))
+            inside = EquilibriumPoint(branch, before, branch.continued_state(origin, before))
+            if inside.stability == side.stability:
+                position = position_between(inner, outer, fraction)
+                return start._replace(special=replace(special, position=position, state=state))
     return None
 
 
-def _are_near(state: Floats | None, change: Change) -> bool:
-    if state is None or change.state is None:
+def _are_near(state: Floats | None, special: SpecialPoint) -> bool:
+    if state is None or special.state is None:
         return False
-    ratio = np.abs(state).max() / np.abs(change.state).max()
+    ratio = np.abs(state).max() / np.abs(special.state).max()
     return (
         bool(1e-3 < ratio < 1e3)
-        if change.diverges
-        else change.sides[0].family.are_alike(state, change.state, 0.5)
+        if special.diverges
+        else special.sides[0].branch.are_alike(state, special.state, 0.5)
     )
 
 
-def _by_search(start: Mark, end: Mark, left: Place, right: Place) -> Mark | None:
+def _by_search(
+    start: BoundaryPoint, end: BoundaryPoint, left: UnitPoint, right: UnitPoint
+) -> BoundaryPoint | None:
     """Slower, but for every kind of boundary."""
-    family, near = start.change.sides[0].family, start.change.sides
-    found = changes(family.site(left, near), family.site(right, near))
-    marks = [mark(each) for each in found if is_descending(each)]
-    fitting = [each for each in marks if _lies_between(start, each, end)]
+    branch, near = start.special.sides[0].branch, start.special.sides
+    found = detect_bifurcations(branch.point_at(left, near), branch.point_at(right, near))
+    candidates = [boundary_point(each) for each in found if is_descending(each)]
+    fitting = [each for each in candidates if _lies_between(start, each, end)]
     return min(fitting, key=lambda each: mismatch(start, each) + mismatch(each, end), default=None)
 
 
-def _lies_between(start: Mark, middle: Mark, end: Mark) -> bool:
+def _lies_between(start: BoundaryPoint, middle: BoundaryPoint, end: BoundaryPoint) -> bool:
     """It may be no more unlike either end than they are unlike each other, give or take."""
     return max(mismatch(start, middle), mismatch(middle, end)) < 1.2 * mismatch(start, end) + 0.03

@@ -37,7 +37,7 @@ class Region:
     """A part of the chart that no curve crosses.
 
     `unstable` is its number of unstable roots, or None if that is undetermined. `kind` is the
-    kind of the equilibrium there, "none" if there is none, or "unknown". `shape` is in shares of
+    kind of the equilibrium there, "none" if there is none, or "unknown". `shape` is in fractions of
     the two axes. In an unstable region, `instability` tells whether disturbances grow in "waves"
     or by a "real" root.
     """
@@ -53,21 +53,21 @@ def unit_points(curve: Curve, x: Axis, y: Axis) -> Floats:
 
 
 def faces(curves: Sequence[Curve], x: Axis, y: Axis) -> list[shapely.Polygon]:
-    """The pieces that the curves cut the unit square into, largest first.
+    """The faces that the curves cut the unit square into, largest first.
 
     Curves must meet exactly where they join, and end exactly on the border.
     """
-    return pieces([shapely.linestrings(unit_points(curve, x, y)) for curve in curves])
+    return faces_of_lines([shapely.linestrings(unit_points(curve, x, y)) for curve in curves])
 
 
-def pieces(lines: Sequence[shapely.Geometry]) -> list[shapely.Polygon]:
-    """The same as `faces`, for lines that are in shares already."""
+def faces_of_lines(lines: Sequence[shapely.Geometry]) -> list[shapely.Polygon]:
+    """The same as `faces`, for lines that are in fractions already."""
     network = shapely.union_all([shapely.box(0, 0, 1, 1).boundary, *lines])
     parts = shapely.get_parts(shapely.polygonize(shapely.get_parts(network)))
     return list(parts[np.argsort(-shapely.area(parts))])
 
 
-def deep_point(shape: shapely.Polygon) -> shapely.Point:
+def innermost_point(shape: shapely.Polygon) -> shapely.Point:
     """A point well away from the shape's edges."""
     radius = shapely.maximum_inscribed_circle(shape, tolerance=shape.area / shape.length / 2)
     return shapely.get_point(radius, 0)

@@ -1,4 +1,4 @@
-"""The exact chart in two delays that appear in no coefficient."""
+"""D-subdivision in two delays that appear in no coefficient, from their exact switching curves."""
 
 from collections.abc import Callable, Sequence
 
@@ -8,8 +8,8 @@ import shapely
 from epilag._native import Floats, Integers, compiled
 from epilag.stability._axis import Axis
 from epilag.stability._linearisation import Linearisation
-from epilag.stability.charts._crossing_set import Triangle
-from epilag.stability.charts._geometry import Curve, Region, deep_point, faces, unit_points
+from epilag.stability.charts._crossing_set import CrossingSet
+from epilag.stability.charts._geometry import Curve, Region, faces, innermost_point, unit_points
 from epilag.stability.charts._switching_curves import CHORD_TOLERANCE, switching_curves
 from epilag.stability.roots._counting import count_unstable
 from epilag.stability.steady_states._search import Equilibrium
@@ -28,15 +28,15 @@ class DelayPlane:
         self._linear = structure.linearise(equilibrium.vector)
         first, second = (structure.pure_delays[axis.name] + 1 for axis in (x, y))
         self._indices = [first, second]
-        self._triangles = [
-            Triangle(block, (first, second), max(x.high, y.high))
+        self._crossing_sets = [
+            CrossingSet(block, (first, second), max(x.high, y.high))
             for block in (self._linear.blocks() if self._linear.is_finite else [])
             if block.matrices[self._indices].any()
         ]
 
     @property
     def is_exact(self) -> bool:
-        return all(triangle.applies for triangle in self._triangles)
+        return all(crossing_set.applies for crossing_set in self._crossing_sets)
 
     @property
     def has_only_waves(self) -> bool:
@@ -62,7 +62,7 @@ class DelayPlane:
         return count_unstable(Linearisation(delays, self._linear.matrices))
 
     def curves(self) -> list[Curve]:
-        return [c for each in self._triangles for c in switching_curves(each, self._x, self._y)]
+        return [c for each in self._crossing_sets for c in switching_curves(each, self._x, self._y)]
 
     def regions(self, curves: Sequence[Curve]) -> list[Region]:
         shapes = faces(curves, self._x, self._y)
@@ -72,12 +72,12 @@ class DelayPlane:
         def count(index: int) -> int | None:
             shape, point = shapes[index], inner[index]
             is_clear = shape.boundary.distance(point) > _CLEARANCE
-            x, y = points[index] if is_clear else shapely.get_coordinates(deep_point(shape))[0]
+            x, y = points[index] if is_clear else shapely.get_coordinates(innermost_point(shape))[0]
             return self.count_at(float(self._x.value(x)), float(self._y.value(y)))
 
         paths = [unit_points(curve, self._x, self._y) for curve in curves]
         is_thick = shapely.area(shapes) > CHORD_TOLERANCE * shapely.length(shapes)
-        counts = _checked_counts(_changes(paths, points), is_thick, count)
+        counts = _checked_counts(_count_changes(paths, points), is_thick, count)
         return [Region(n, self._kind, shape) for n, shape in zip(counts, shapes, strict=True)]
 
 
@@ -99,7 +99,7 @@ def _checked_counts(
     return [None] * changes.size
 
 
-def _changes(paths: Sequence[Floats], points: Floats) -> Integers:
+def _count_changes(paths: Sequence[Floats], points: Floats) -> Integers:
     """The unstable roots gained from the lower left corner, up the border, then across."""
     order = np.argsort(points[:, 1])
     sorted_points, changes = points[order], np.zeros(len(points), np.int64)

@@ -1,4 +1,4 @@
-"""One equilibrium of a model as one or two parameters vary."""
+"""Continuation of a branch of equilibria as one or two parameters vary."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -11,17 +11,21 @@ from epilag._errors import InputError
 from epilag._native import Complexes, Floats
 from epilag.stability._axis import Axis
 from epilag.stability._linearisation import Linearisation
-from epilag.stability.continuation._natural_parameter import Limits, follow, settle_at
-from epilag.stability.roots._equilibrium_choice import principal
+from epilag.stability.continuation._natural_parameter import (
+    StateConstraints,
+    continue_equilibrium,
+    correct,
+)
+from epilag.stability.roots._equilibrium_choice import principal_equilibrium
 from epilag.stability.roots._spectrum import spectrum_of
-from epilag.stability.roots._tracking import census
+from epilag.stability.roots._tracking import count_and_locate_roots
 from epilag.stability.steady_states._range_structure import starts_singular, structure_across
 from epilag.stability.steady_states._search import Equilibrium, equilibrium_at, kind_of
 from epilag.stability.steady_states._structure import Structure
-from epilag.stability.steady_states._verified_search import SteadyStates, is_left, steady_states
+from epilag.stability.steady_states._verified_search import SteadyStates, is_saddle, steady_states
 
-Place = tuple[float, ...]
-"""A share of each axis."""
+UnitPoint = tuple[float, ...]
+"""A fraction of each axis."""
 
 INSET = 1e-9
 """Models degenerate where a rate is exactly zero, so ends of ranges are read just inside."""
@@ -29,19 +33,19 @@ INSET = 1e-9
 # Nearer to where, say, deaths stop and the population is closed, rounding hides the equilibrium.
 _SINGULAR_INSET = 1e-4
 _SAME_STATE = 1e-6
-_MOST_RIPPLES = 2e4
-_RIPPLES_PER_UNIT = 60.0
+_MAX_CONTOUR_LENGTH = 2e4
+_CONTOUR_LENGTH_PER_UNIT = 60.0
 _STEPS_PER_UNIT = 500.0
-_SECOND_SEARCH = 10.0  # in sites
+_SECOND_SEARCH = 10.0  # in evaluated points
 _STEPS_BETWEEN_SEARCHES = 8
 _STRUCTURES_KEPT = 8
 
 
-class OutOfWork(Exception):
+class BudgetExceeded(Exception):
     """The allowance of work is used up."""
 
 
-class Label(NamedTuple):
+class StabilityClass(NamedTuple):
     """The number of unstable roots, if known, and the equilibrium's kind or "none"."""
 
     unstable: int | None
@@ -49,16 +53,16 @@ class Label(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Site:
-    """The equilibrium at one place. `state` is None if there is none."""
+class EquilibriumPoint:
+    """The equilibrium at one position. `state` is None if there is none."""
 
-    family: "Family"
-    place: Place
+    branch: "EquilibriumBranch"
+    position: UnitPoint
     state: Floats | None
 
     @cached_property
     def structure(self) -> Structure:
-        return self.family.structure_at(self.place)
+        return self.branch.structure_at(self.position)
 
     @cached_property
     def linear(self) -> Linearisation:
@@ -66,42 +70,44 @@ class Site:
         return self.structure.linearise(self.state)
 
     @property
-    def is_full(self) -> bool:
+    def is_interior(self) -> bool:
         """Is it endemic, or with no infected states named, is no state empty?"""
         return self.kind == "endemic" or (self.kind == "steady" and np.all(self.state != 0).item())
 
     @cached_property
-    def is_left(self) -> bool:
+    def is_saddle(self) -> bool:
         """Is it a saddle, which runs from the start leave?"""
         if self.state is None:
             return False
         kept = self.structure.laws.kept
-        return is_left(self.structure, [kept[group] for group in self.linear.growing_groups()])
+        return is_saddle(self.structure, [kept[group] for group in self.linear.growing_groups()])
 
     @cached_property
-    def _census(self) -> tuple[int, Complexes]:
+    def _root_count(self) -> tuple[int, Complexes]:
         if self.state is None:
             return -1, np.empty(0, complex)
-        count, roots, ripples = census(*self.linear.terms, 0.0, self.family.most_ripples)
-        self.family.work += ripples / _RIPPLES_PER_UNIT
+        count, roots, contour_length = count_and_locate_roots(
+            *self.linear.terms, 0.0, self.branch.max_contour_length
+        )
+        self.branch.work += contour_length / _CONTOUR_LENGTH_PER_UNIT
         return count, roots
 
     @property
     def unstable(self) -> int | None:
-        return self._census[0] if self._census[0] >= 0 else None
+        return self._root_count[0] if self._root_count[0] >= 0 else None
 
     @property
     def roots(self) -> Complexes:
         """Those next to the imaginary axis, without their conjugates."""
-        return self._census[1]
+        return self._root_count[1]
 
     @cached_property
     def kind(self) -> str:
-        return self.family.kind_of(self.state)
+        return self.branch.kind_of(self.state)
 
     @property
-    def label(self) -> Label:
-        return Label(self.unstable, self.kind)
+    def stability(self) -> StabilityClass:
+        return StabilityClass(self.unstable, self.kind)
 
     @property
     def determinant(self) -> float:
@@ -118,17 +124,17 @@ class Site:
                 break
             best = complex(roots[np.argmax(roots.real)])
             line = best.real + 1e-5 * abs(best.real) + 1e-9 * abs(best)
-            beyond, roots, _ = census(*linear.terms, line, _MOST_RIPPLES)
+            beyond, roots, _ = count_and_locate_roots(*linear.terms, line, _MAX_CONTOUR_LENGTH)
             if beyond == 0:
                 return best
         roots = spectrum_of(linear).roots
         return complex(roots[0] if roots.size else np.nan)
 
 
-class Family:
-    """Chooses the equilibrium at each place, and follows it from one place to another.
+class EquilibriumBranch:
+    """Chooses the equilibrium at each position, and continues it from one position to another.
 
-    An `anchor` is an equilibrium at the model's own values, and is followed in a straight line
+    An `anchor` is an equilibrium at the model's own values, and is continued in a straight line
     from there. If `search` is set, `spectrum`'s choice stands in where the anchor is lost or
     missing, where it is a saddle, and where it is free of disease.
     """
@@ -138,8 +144,8 @@ class Family:
     ) -> None:
         self.model = model = structure.model
         self.axes, self.searches = tuple(axes), search
-        self.work, self.allowance = 0.0, np.inf  # in sites
-        self.most_ripples = _MOST_RIPPLES  # beyond which roots are not counted
+        self.work, self.allowance = 0.0, np.inf  # in evaluated points
+        self.max_contour_length = _MAX_CONTOUR_LENGTH  # beyond which roots are not counted
         system, n = model.system, len(model.states)
         self.structure = structure_across(structure, axes)
         self._moving = [i for i, x in enumerate(axes) if self.structure.is_moved_by(x.name)]
@@ -148,48 +154,52 @@ class Family:
             * (len(axes) > 1 and i in self._moving and starts_singular(self.structure, x))
             for i, x in enumerate(axes)
         ]
-        self._searched: dict[Place, SteadyStates] = {}
-        self._latest: dict[Place, Structure] = {}
+        self._searched: dict[UnitPoint, SteadyStates] = {}
+        self._latest: dict[UnitPoint, Structure] = {}
         self._is_defined_here = bool(np.isfinite(system.rates(model.arguments())).all())
-        self._balance = self.structure.balance()
+        self._workspace = self.structure.newton_workspace()
         infected = np.isin(np.arange(n), system.infected)
-        self._free = Limits(np.full(n, -np.inf), np.full(n, np.inf), infected, system.stays_at_zero)
-        self._limits = self._free._replace(
-            lowest=self.structure.lowest, highest=self.structure.highest
+        self._unconstrained = StateConstraints(
+            np.full(n, -np.inf), np.full(n, np.inf), infected, system.stays_at_zero
+        )
+        self._constraints = self._unconstrained._replace(
+            lower_bounds=self.structure.lower_bounds, upper_bounds=self.structure.upper_bounds
         )
         self._anchor = None
         if anchor is not None:
-            self._anchor = Site(self, self.own_place, anchor.vector)
+            self._anchor = EquilibriumPoint(self, self.own_position, anchor.vector)
             if not (search or self.structure.is_feasible(anchor.vector)):
-                self._limits = self._free
+                self._constraints = self._unconstrained
 
     @property
-    def own_place(self) -> Place:
+    def own_position(self) -> UnitPoint:
         """Where the model's own values are, which may be outside the window."""
         return tuple(
             (self.model.values[name] - low) / (high - low) for name, low, high in self.axes
         )
 
-    def values(self, place: Place) -> list[float]:
+    def values(self, position: UnitPoint) -> list[float]:
         return [
-            low + (floor if 0 <= share < floor else share) * (high - low)
-            for (_, low, high), share, floor in zip(self.axes, place, self._floors, strict=True)
+            low + (floor if 0 <= fraction < floor else fraction) * (high - low)
+            for (_, low, high), fraction, floor in zip(
+                self.axes, position, self._floors, strict=True
+            )
         ]
 
-    def _named(self, place: Place) -> dict[str, float]:
-        return dict(zip((axis.name for axis in self.axes), self.values(place), strict=True))
+    def _named(self, position: UnitPoint) -> dict[str, float]:
+        return dict(zip((axis.name for axis in self.axes), self.values(position), strict=True))
 
-    def structure_at(self, place: Place) -> Structure:
-        if place not in self._latest:
+    def structure_at(self, position: UnitPoint) -> Structure:
+        if position not in self._latest:
             if len(self._latest) > _STRUCTURES_KEPT:
                 self._latest.clear()
-            self._latest[place] = self.structure.moved_to(
-                self.model.with_unchecked(self._named(place))
+            self._latest[position] = self.structure.moved_to(
+                self.model.with_unchecked(self._named(position))
             )
-        return self._latest[place]
+        return self._latest[position]
 
-    def check_defined(self, place: Place) -> None:
-        values = self._named(place)
+    def check_defined(self, position: UnitPoint) -> None:
+        values = self._named(position)
         where = " and ".join(f"{name} = {value:.6g}" for name, value in values.items())
         advice = f"The model is undefined at {where}. Narrow the range to leave that out."
         try:
@@ -202,86 +212,99 @@ class Family:
     def kind_of(self, state: Floats | None) -> str:
         return "none" if state is None else kind_of(self.model, state)
 
-    def site(self, place: Place, near: Iterable[Site] = (), thorough: bool = False) -> Site:
+    def point_at(
+        self, position: UnitPoint, near: Iterable[EquilibriumPoint] = (), search_all: bool = False
+    ) -> EquilibriumPoint:
         """The chosen equilibrium among those that lead here from `near`.
 
-        All are searched for afresh if `thorough`, or if those leave a doubt.
+        All are searched for afresh if `search_all`, or if those leave a doubt.
         """
         self.spend()
-        anchored = Site(self, place, self.carried(self._anchor, place) if self._anchor else None)
-        if not self.searches or (anchored.is_full and not anchored.is_left):
+        anchored = EquilibriumPoint(
+            self, position, self.continued_state(self._anchor, position) if self._anchor else None
+        )
+        if not self.searches or (anchored.is_interior and not anchored.is_saddle):
             return anchored
         near = list(near)
-        found = [anchored.state, *(self.carried(each, place) for each in near)]
+        found = [anchored.state, *(self.continued_state(each, position) for each in near)]
         states = [each for each in found if each is not None]
-        if states and not thorough:
-            site = self._preferred(place, states, None)
+        if states and not search_all:
+            point = self._preferred(position, states, None)
             # Another equilibrium may have branched off wherever a real root has crossed.
-            if any(site.label == each.label for each in near) or not site.is_left:
-                return site
-        return self._preferred(place, states, self._all(place))
+            if any(point.stability == each.stability for each in near) or not point.is_saddle:
+                return point
+        return self._preferred(position, states, self._all_equilibria(position))
 
-    def walk(self, places: Iterable[Place]) -> Iterator[Site]:
-        """The sites at places that are close together."""
-        near: list[Site] = []
-        for index, place in enumerate(places):
+    def points_along(self, positions: Iterable[UnitPoint]) -> Iterator[EquilibriumPoint]:
+        """The points at positions that are close together."""
+        near: list[EquilibriumPoint] = []
+        for index, position in enumerate(positions):
             is_sure = index % _STEPS_BETWEEN_SEARCHES > 0 and near[0].kind == "endemic"
-            near = [self.site(place, near, thorough=not is_sure)]
+            near = [self.point_at(position, near, search_all=not is_sure)]
             yield near[0]
 
     def spend(self, work: float = 1.0) -> None:
         self.work += work
         if self.work > self.allowance:
-            raise OutOfWork
+            raise BudgetExceeded
 
-    def reach(self, site: Site, place: Place, limited: bool = True) -> tuple[float, Floats | None]:
-        """The share of the way to `place` that the site's equilibrium lasts, and its last state."""
-        if site.state is None or self._key(site.place) == self._key(place):
-            return float(site.state is not None), site.state
-        state, limits = site.state.copy(), self._limits if limited else self._free
-        if limited and self.searches and (is_below := state < limits.lowest).any():
+    def continue_towards(
+        self, point: EquilibriumPoint, position: UnitPoint, constrained: bool = True
+    ) -> tuple[float, Floats | None]:
+        """The fraction of the way to `position` that `point` continues, and its last state."""
+        if point.state is None or self._key(point.position) == self._key(position):
+            return float(point.state is not None), point.state
+        state = point.state.copy()
+        constraints = self._constraints if constrained else self._unconstrained
+        if constrained and self.searches and (is_below := state < constraints.lower_bounds).any():
             # Only a run leads to such a one. It lasts for as long as it stays negative.
-            lowest, highest = self._free.lowest, np.where(is_below, 0.0, limits.highest)
-            limits = limits._replace(lowest=lowest, highest=highest)
-        start, end = site.structure.numbers, self.structure_at(place).numbers
-        return follow(self._balance, limits, start, end, state), state
+            lower_bounds = self._unconstrained.lower_bounds
+            upper_bounds = np.where(is_below, 0.0, constraints.upper_bounds)
+            constraints = constraints._replace(lower_bounds=lower_bounds, upper_bounds=upper_bounds)
+        start = point.structure.newton_parameters
+        end = self.structure_at(position).newton_parameters
+        return continue_equilibrium(self._workspace, constraints, start, end, state), state
 
-    def carried(self, site: Site, place: Place, limited: bool = True) -> Floats | None:
-        share, state = self.reach(site, place, limited)
-        return state if share == 1 else None
+    def continued_state(
+        self, point: EquilibriumPoint, position: UnitPoint, constrained: bool = True
+    ) -> Floats | None:
+        fraction, state = self.continue_towards(point, position, constrained)
+        return state if fraction == 1 else None
 
-    def settled(self, place: Place, guess: Floats) -> Site | None:
+    def corrected(self, position: UnitPoint, guess: Floats) -> EquilibriumPoint | None:
         """The equilibrium next to a good guess, whether or not it is the chosen one."""
         self.spend(0.3)
         state = guess.copy()
-        if self._moving and not settle_at(
-            self._balance, self._limits, self.structure_at(place).numbers, state
+        if self._moving and not correct(
+            self._workspace, self._constraints, self.structure_at(position).newton_parameters, state
         ):
             return None
-        return Site(self, place, state)
+        return EquilibriumPoint(self, position, state)
 
     def are_alike(self, first: Floats | None, second: Floats | None, within: float = 0.0) -> bool:
-        """The same but for rounding, or else `within` this share of the states' usual sizes."""
+        """The same but for rounding, or else `within` this fraction of the states' scales."""
         if first is None or second is None or first is second:
             return first is second
-        floor = self._balance.scales * (1.0 if within else _SAME_STATE)
+        floor = self._workspace.scales * (1.0 if within else _SAME_STATE)
         allowed = (within or _SAME_STATE) * np.maximum(np.abs(first), floor)
         is_close = bool((np.abs(first - second) <= allowed).all())
         return is_close and self.kind_of(first) == self.kind_of(second)
 
-    def _key(self, place: Place) -> Place:
-        return tuple(place[i] for i in self._moving)
+    def _key(self, position: UnitPoint) -> UnitPoint:
+        return tuple(position[i] for i in self._moving)
 
-    def _all(self, place: Place) -> SteadyStates:
-        key = self._key(place)
+    def _all_equilibria(self, position: UnitPoint) -> SteadyStates:
+        key = self._key(position)
         if key not in self._searched:
             self.spend(3.0)
-            steady = self._searched[key] = steady_states(self.structure_at(place), True)
+            steady = self._searched[key] = steady_states(self.structure_at(position), True)
             if not any(self.structure.is_feasible(each.vector) for each in steady.candidates):
                 self.spend(_SECOND_SEARCH)
         return self._searched[key]
 
-    def _preferred(self, place: Place, states: list[Floats], searched: SteadyStates | None) -> Site:
+    def _preferred(
+        self, position: UnitPoint, states: list[Floats], searched: SteadyStates | None
+    ) -> EquilibriumPoint:
         """Among the `searched` equilibria, and any `states` that they lack."""
         listed = searched.found if searched else ()
         distinct = [each.vector for each in listed]
@@ -289,20 +312,20 @@ class Family:
             if not any(self.are_alike(each, state) for each in distinct):
                 distinct.append(state)
         if len(distinct) < 2:
-            return Site(self, place, next(iter([*states, *distinct]), None))
-        structure = self.structure_at(place)
+            return EquilibriumPoint(self, position, next(iter([*states, *distinct]), None))
+        structure = self.structure_at(position)
         if searched and len(distinct) == len(listed) and all(each.isolated for each in listed):
             steady = replace(searched, structure=structure)
         else:
             steady = SteadyStates.of(structure, [equilibrium_at(self.model, x) for x in distinct])
-        best = principal(steady, lambda steps: self.spend(1 + steps / _STEPS_PER_UNIT))
-        return Site(self, place, best.vector if best else None)
+        best = principal_equilibrium(steady, lambda steps: self.spend(1 + steps / _STEPS_PER_UNIT))
+        return EquilibriumPoint(self, position, best.vector if best else None)
 
 
-def between(first: Place, second: Place, share: float) -> Place:
-    return tuple(a + share * (b - a) for a, b in zip(first, second, strict=True))
+def position_between(first: UnitPoint, second: UnitPoint, fraction: float) -> UnitPoint:
+    return tuple(a + fraction * (b - a) for a, b in zip(first, second, strict=True))
 
 
 def grid_lines(cells: int, offset: float) -> list[float]:
-    """Nearly even shares that avoid round numbers, where boundaries like to sit."""
+    """Nearly even fractions that avoid round numbers, where boundaries like to sit."""
     return [INSET, *((i + offset) / cells for i in range(1, cells)), 1 - INSET]

@@ -1,4 +1,4 @@
-"""The exact crossings along one delay that appears in no coefficient.
+"""Frequency sweeping: the exact critical values of one delay that appears in no coefficient.
 
 With the delayed matrix A set apart from the rest M, i*omega is a root exactly when
 exp(i*omega*delay) is an eigenvalue of M(i*omega)^-1 A. So the frequencies are those at which an
@@ -16,33 +16,35 @@ from epilag.stability._linearisation import Linearisation
 from epilag.stability.roots._characteristic import height_bound
 
 _GRID_POINTS = 400
-_MOST_GRID_POINTS = 20_000
+_MAX_GRID_POINTS = 20_000
 
 
-class Rhythm(NamedTuple):
-    """At the delays `first` + k*2*pi/`omega`, the unstable roots change in number by `gain`."""
+class CrossingFrequency(NamedTuple):
+    """i*`omega` is a root at the delays `first` + k*2*pi/`omega`."""
 
     omega: float
     first: float
-    gain: int
+    crossing_direction: int  # the change in the number of unstable roots: 2 or -2
 
-    def turns(self, low: float, high: float) -> range:
+    def branch_indices(self, low: float, high: float) -> range:
         """Each k whose delay is strictly between `low` and `high`."""
         start, end = ((each - self.first) * self.omega / (2 * np.pi) for each in (low, high))
         return range(int(np.floor(start)) + 1, int(np.ceil(end)))
 
-    def delay(self, turn: int) -> float:
-        return self.first + 2 * np.pi * turn / self.omega
+    def delay(self, k: int) -> float:
+        return self.first + 2 * np.pi * k / self.omega
 
 
-def rhythms(linear: Linearisation, index: int, longest: float) -> list[Rhythm] | None:
+def crossing_frequencies(
+    linear: Linearisation, index: int, longest: float
+) -> list[CrossingFrequency] | None:
     """All of them for delay `index`, or None if the frequencies cannot all be searched."""
     if not linear.is_finite:
         return None
-    found: list[Rhythm] = []
+    found: list[CrossingFrequency] = []
     for block in linear.blocks():
         if block.matrices[index].any():
-            own = _Loop(block, index).rhythms(longest)
+            own = _Loop(block, index).crossing_frequencies(longest)
             if own is None:
                 return None
             found += own
@@ -59,7 +61,7 @@ class _Loop:
         rest[index] = 0.0
         self._rest = Linearisation(block.delays, rest).simplified()
 
-    def rhythms(self, longest: float) -> list[Rhythm] | None:
+    def crossing_frequencies(self, longest: float) -> list[CrossingFrequency] | None:
         grid = self._grid(longest)
         if grid is None:
             return None
@@ -69,7 +71,9 @@ class _Loop:
                 for omega in bracketed_zeros(partial(self._excess_at, rank), grid, excess):
                     near = self._eigenvalues(omega * np.array([1 - 1e-8, 1, 1 + 1e-8]))[:, rank]
                     first = float(np.angle(near[1]) % (2 * np.pi) / omega)
-                    found.append(Rhythm(omega, first, 2 if abs(near[2]) < abs(near[0]) else -2))
+                    found.append(
+                        CrossingFrequency(omega, first, 2 if abs(near[2]) < abs(near[0]) else -2)
+                    )
         except np.linalg.LinAlgError:
             return None
         return found
@@ -93,7 +97,7 @@ class _Loop:
         bounded = Linearisation(delays, self._block.matrices).simplified()
         highest = height_bound(bounded.delays, bounded.matrices, 0.0, self._block.scale)
         points = _GRID_POINTS + 8 * highest * self._rest.delays.max()
-        if not points <= _MOST_GRID_POINTS:
+        if not points <= _MAX_GRID_POINTS:
             return None
         lowest = 1e-7 * min(1 / longest, highest)
         even = np.linspace(0, highest, int(points))

@@ -1,8 +1,9 @@
-"""Every change of stability on the straight line between two sites.
+"""Detecting and locating every bifurcation on the segment between two points of a branch.
 
-The line is halved until each root near the axis either keeps well clear of it or crosses it
+The segment is bisected until each root near the axis either keeps well clear of it or crosses it
 cleanly, and those crossings add up to the counts by the argument principle. So two crossings that
-cancel in the count are still seen: by their two roots, or by the bend of their one root.
+cancel in the count are still seen: by their two roots, or by the curvature of their one root's
+path. Brent's method locates each.
 """
 
 import cmath
@@ -16,290 +17,342 @@ import numpy as np
 from scipy.optimize import brentq
 
 from epilag._native import Floats
-from epilag.stability.continuation._branch import Label, Place, Site, between
+from epilag.stability.continuation._branch import (
+    EquilibriumPoint,
+    StabilityClass,
+    UnitPoint,
+    position_between,
+)
 from epilag.stability.roots._spectrum import spectrum_of
-from epilag.stability.roots._tracking import nearby_root, tracks
+from epilag.stability.roots._tracking import nearby_root, track_roots
 
 _RESOLUTION = 1e-7  # of a parameter's value: changes closer than this are not taken apart
 # Of the window, on a line and in a plane: each try at the edge of a basin costs a run.
 _BASIN_RESOLUTION = (1e-7, 1e-4)
 _JUMP = 1e-4  # of the fastest rate: no root moves this far across a gap in smooth equations
-_CLEARANCE = 3.0  # times a root's bend
-_STRAIGHT = 0.12  # bend, against the whole move
-_LARGEST_PHASE_STEP = 2.0  # frequency times the change in a delay
+_CLEARANCE = 3.0  # times a root's curvature
+_MAX_CURVATURE = 0.12  # against the whole move
+_MAX_PHASE_STEP = 2.0  # frequency times the change in a delay
 
 Track = Sequence[complex]
 
 
 @dataclass(frozen=True, eq=False)
-class Change:
-    """A place where the label changes. "unknown" borders a stretch that has no count."""
+class SpecialPoint:
+    """Where the stability class changes. "unknown" borders an interval that has no count."""
 
-    place: Place
+    position: UnitPoint
     kind: Literal["hopf", "threshold", "fold", "existence", "unknown"]
     omega: float
-    before: Label
-    after: Label
+    before: StabilityClass
+    after: StabilityClass
     state: Floats | None
-    sides: tuple[Site, ...] = ()  # just before and after, if the equilibrium may change here
+    # Just before and after, if the equilibrium may change here.
+    sides: tuple[EquilibriumPoint, ...] = ()
     diverges: bool = False
 
 
 class _LostRoot(Exception):
-    """Newton's method did not reach the root or the equilibrium that was being followed."""
+    """Newton's method did not reach the root or the equilibrium that was being tracked."""
 
 
-def changes(first: Site, last: Site) -> Iterator[Change]:
-    """In order. May raise OutOfWork part of the way."""
-    gap = _gap(first, last)
-    if gap >= 0.5:
-        yield from _across_gap(first, last)
+def detect_bifurcations(first: EquilibriumPoint, last: EquilibriumPoint) -> Iterator[SpecialPoint]:
+    """In order. May raise BudgetExceeded part of the way."""
+    resolution = _resolution(first, last)
+    if resolution >= 0.5:
+        yield from _classify_unresolved(first, last)
         return
-    family = first.family
-    share, state = family.reach(first, last.place)
-    if share == 1 and family.are_alike(state, last.state):
-        yield from _along_branch(first, last, gap)
+    branch = first.branch
+    fraction, state = branch.continue_towards(first, last.position)
+    if fraction == 1 and branch.are_alike(state, last.state):
+        yield from _along_branch(first, last, resolution)
     elif first.state is not None or last.state is not None:
-        back, state = family.reach(last, first.place)
-        if back == 1 and family.are_alike(state, first.state):
-            yield from _along_branch(first, last, gap)
+        back, state = branch.continue_towards(last, first.position)
+        if back == 1 and branch.are_alike(state, first.state):
+            yield from _along_branch(first, last, resolution)
             return
-        if share == back == 1:
-            yield from _between_branches(first, last, gap)
+        if fraction == back == 1:
+            yield from _between_branches(first, last, resolution)
             return
-        ends = [(share, first), (1 - back, last)]
-        ends = [end for end, got in zip(ends, (share, back), strict=True) if got < 1]
+        ends = [(fraction, first), (1 - back, last)]
+        ends = [end for end, got in zip(ends, (fraction, back), strict=True) if got < 1]
         ends = [end for end in ends if end[1].state is not None]
-        ends.sort(key=lambda end: fullness(end[1]), reverse=True)
-        yield from _cut(first, last, _around(ends[0][0], gap) if ends else [0.5])
+        ends.sort(key=lambda end: support_rank(end[1]), reverse=True)
+        yield from _subdivide(first, last, _around(ends[0][0], resolution) if ends else [0.5])
 
 
-def fullness(site: Site) -> tuple[bool, int, tuple[bool, ...]]:
+def support_rank(point: EquilibriumPoint) -> tuple[bool, int, tuple[bool, ...]]:
     """An order among equilibria that holds all along a curve where two of them meet."""
-    is_present = () if site.state is None else tuple((site.state != 0).tolist())
-    return site.kind == "endemic", sum(is_present), is_present
+    is_present = () if point.state is None else tuple((point.state != 0).tolist())
+    return point.kind == "endemic", sum(is_present), is_present
 
 
-def _between_branches(first: Site, last: Site, gap: float) -> Iterator[Change]:
+def _between_branches(
+    first: EquilibriumPoint, last: EquilibriumPoint, resolution: float
+) -> Iterator[SpecialPoint]:
     """Both last all the way. Either one turns into a saddle, or the start changes basin."""
-    family = first.family
+    branch = first.branch
     if first.unstable is None and last.unstable is None:
         return
-    for site, other in ((first, last), (last, first)):
+    for point, other in ((first, last), (last, first)):
 
-        def determinant(share: float, site: Site = site) -> float:
-            family.spend(0.3)
-            place = between(first.place, last.place, share)
-            state = family.carried(site, place)
-            return np.nan if state is None else Site(family, place, state).determinant
+        def determinant(fraction: float, point: EquilibriumPoint = point) -> float:
+            branch.spend(0.3)
+            position = position_between(first.position, last.position, fraction)
+            state = branch.continued_state(point, position)
+            return (
+                np.nan if state is None else EquilibriumPoint(branch, position, state).determinant
+            )
 
-        if site.determinant * determinant(float(other is last)) < 0:
+        if point.determinant * determinant(float(other is last)) < 0:
             try:
-                share = float(brentq(determinant, 0.0, 1.0, xtol=gap / 8, disp=False))
+                fraction = float(brentq(determinant, 0.0, 1.0, xtol=resolution / 8, disp=False))
             except ValueError:  # the branch was lost on the way
                 continue
-            yield from _cut(first, last, _around(share, gap))
+            yield from _subdivide(first, last, _around(fraction, resolution))
             return
-    if math.dist(first.place, last.place) > _BASIN_RESOLUTION[len(first.place) - 1]:
-        yield from _cut(first, last, [0.5])
+    if math.dist(first.position, last.position) > _BASIN_RESOLUTION[len(first.position) - 1]:
+        yield from _subdivide(first, last, [0.5])
     else:
-        middle = between(first.place, last.place, 0.5)
-        yield Change(middle, "existence", 0.0, first.label, last.label, None, (first, last))
+        middle = position_between(first.position, last.position, 0.5)
+        yield SpecialPoint(
+            middle, "existence", 0.0, first.stability, last.stability, None, (first, last)
+        )
 
 
-def _gap(first: Site, last: Site) -> float:
-    """The share of the line that is too short to take apart."""
-    gap, family = np.inf, first.family
-    values = zip(family.axes, family.values(first.place), family.values(last.place), strict=True)
+def _resolution(first: EquilibriumPoint, last: EquilibriumPoint) -> float:
+    """The fraction of the segment that is too short to take apart."""
+    resolution, branch = np.inf, first.branch
+    values = zip(
+        branch.axes, branch.values(first.position), branch.values(last.position), strict=True
+    )
     for (_, low, high), a, b in values:
         if a != b:
             size = min(max(abs(a), abs(b), 1e-3 * (high - low)), 1e3 * (high - low))
-            gap = min(gap, _RESOLUTION * size / abs(b - a))
-    return gap
+            resolution = min(resolution, _RESOLUTION * size / abs(b - a))
+    return resolution
 
 
-def _around(share: float, gap: float) -> list[float]:
-    return [s for s in (share - gap / 2, share + gap / 2) if gap / 4 < s < 1 - gap / 4]
+def _around(fraction: float, resolution: float) -> list[float]:
+    return [
+        s
+        for s in (fraction - resolution / 2, fraction + resolution / 2)
+        if resolution / 4 < s < 1 - resolution / 4
+    ]
 
 
-def _cut(
-    first: Site, last: Site, shares: Sequence[float], thorough: bool = False
-) -> Iterator[Change]:
+def _subdivide(
+    first: EquilibriumPoint,
+    last: EquilibriumPoint,
+    fractions: Sequence[float],
+    search_all: bool = False,
+) -> Iterator[SpecialPoint]:
     start = first
-    # Neither side may keep nearly all of the line, or a creeping search would never end.
-    is_lopsided = not shares or not 0.1 < shares[0] < 0.9
-    for share in sorted({*shares, 0.5}) if is_lopsided else shares:
-        site = first.family.site(between(first.place, last.place, share), (first, last), thorough)
-        yield from changes(start, site)
-        start = site
-    yield from changes(start, last)
+    # Neither side may keep nearly all of the segment, or a creeping search would never end.
+    is_lopsided = not fractions or not 0.1 < fractions[0] < 0.9
+    for fraction in sorted({*fractions, 0.5}) if is_lopsided else fractions:
+        point = first.branch.point_at(
+            position_between(first.position, last.position, fraction), (first, last), search_all
+        )
+        yield from detect_bifurcations(start, point)
+        start = point
+    yield from detect_bifurcations(start, last)
 
 
-def _along_branch(first: Site, last: Site, gap: float) -> Iterator[Change]:
+def _along_branch(
+    first: EquilibriumPoint, last: EquilibriumPoint, resolution: float
+) -> Iterator[SpecialPoint]:
     if first.unstable is None and last.unstable is None:
         return
-    family = first.family
-    middle = family.site(between(first.place, last.place, 0.5), (first,))
+    branch = first.branch
+    middle = branch.point_at(position_between(first.position, last.position, 0.5), (first,))
     found = _clean_crossings((first, middle, last))
     if found is None:
-        yield from changes(first, middle)
-        yield from changes(middle, last)
+        yield from detect_bifurcations(first, middle)
+        yield from detect_bifurcations(middle, last)
         return
-    label = first.label
-    real = [share for share, _, root, _ in found if root.imag == 0]
-    if real and family.searches:
-        # Another equilibrium may take over here, and end again before the next site.
-        places = [between(first.place, last.place, s) for s in _around(real[0], gap)]
-        chosen = [family.site(place, (first,), True) for place in places]
-        if not all(family.are_alike(x.state, family.carried(first, x.place)) for x in chosen):
-            yield from _cut(first, last, _around(real[0], gap), True)
+    stability = first.stability
+    real = [fraction for fraction, _, root, _ in found if root.imag == 0]
+    if real and branch.searches:
+        # Another equilibrium may take over here, and end again before the next point.
+        positions = [
+            position_between(first.position, last.position, s) for s in _around(real[0], resolution)
+        ]
+        chosen = [branch.point_at(position, (first,), True) for position in positions]
+        if not all(
+            branch.are_alike(x.state, branch.continued_state(first, x.position)) for x in chosen
+        ):
+            yield from _subdivide(first, last, _around(real[0], resolution), True)
             return
-    for _, site, root, gain in found:
-        after = Label((label.unstable or 0) + gain, label.kind)
+    for _, point, root, count_change in found:
+        after = StabilityClass((stability.unstable or 0) + count_change, stability.kind)
         kind: Literal["hopf", "threshold"] = "hopf" if root.imag else "threshold"
-        yield Change(site.place, kind, root.imag, label, after, site.state, (first, last))
-        label = after
+        yield SpecialPoint(
+            point.position, kind, root.imag, stability, after, point.state, (first, last)
+        )
+        stability = after
 
 
-def _clean_crossings(sites: Sequence[Site]) -> list[tuple[float, Site, complex, int]] | None:
-    """Each crossing's share, site, root and gain in unstable roots. None if there is a doubt."""
-    counts = [each.unstable for each in sites if each.unstable is not None]
-    if len(counts) < 3 or sites[1].kind != sites[0].kind:
+def _clean_crossings(
+    points: Sequence[EquilibriumPoint],
+) -> list[tuple[float, EquilibriumPoint, complex, int]] | None:
+    """Each crossing's fraction, point, root and change in the count. None if there is a doubt."""
+    counts = [each.unstable for each in points if each.unstable is not None]
+    if len(counts) < 3 or points[1].kind != points[0].kind:
         return None
-    delays = np.array([each.linear.delays for each in sites])
-    matrices = np.array([each.linear.matrices for each in sites])
-    longest, stretch = float(delays.max()), float(np.abs(delays[2] - delays[0]).max())
+    delays = np.array([each.linear.delays for each in points])
+    matrices = np.array([each.linear.matrices for each in points])
+    max_delay, delay_change = float(delays.max()), float(np.abs(delays[2] - delays[0]).max())
     crossing: list[Track] = []
-    for track in tracks(
-        delays, matrices, sites[0].linear.conserved, *(each.roots for each in sites)
+    for track in track_roots(
+        delays, matrices, points[0].linear.conserved, *(each.roots for each in points)
     ).tolist():
-        verdict = _judged(track, longest, stretch)
+        verdict = _classify_track(track, max_delay, delay_change)
         if verdict == "unclear":
             return None
         if verdict == "crosses":
             crossing.append(track)
     for i in (1, 2):
-        gains = (((t[i].real > 0) - (t[0].real > 0)) * (2 if t[1].imag else 1) for t in crossing)
-        if sum(gains) != counts[i] - counts[0]:
+        count_changes = (
+            ((t[i].real > 0) - (t[0].real > 0)) * (2 if t[1].imag else 1) for t in crossing
+        )
+        if sum(count_changes) != counts[i] - counts[0]:
             return None
     try:
-        found = sorted((_refined(sites, track) for track in crossing), key=lambda each: each[0])
+        found = sorted(
+            (_locate_crossing(points, track) for track in crossing), key=lambda each: each[0]
+        )
     except _LostRoot:
         return None
     is_repeated = any(abs(a[0] - b[0]) < 1e-9 for a, b in pairwise(found))
     return None if is_repeated else found
 
 
-def _judged(track: Track, longest: float, stretch: float) -> Literal["clear", "crosses", "unclear"]:
+def _classify_track(
+    track: Track, max_delay: float, delay_change: float
+) -> Literal["clear", "crosses", "unclear"]:
     if cmath.isnan(sum(track)):
         known = [s for s in track if not cmath.isnan(s)]
-        is_remote = all(-s.real > max(s.imag, 1 / longest if longest else np.inf) for s in known)
+        is_remote = all(
+            -s.real > max(s.imag, 1 / max_delay if max_delay else np.inf) for s in known
+        )
         return "clear" if is_remote else "unclear"
     a, m, b = track
     is_one_sided = (a.real > 0) == (m.real > 0) == (b.real > 0)
     clearance = min(abs(a.real), abs(m.real), abs(b.real)) if is_one_sided else 0.0
-    if clearance * longest < 1 and max(a.imag, m.imag, b.imag) * stretch > _LARGEST_PHASE_STEP:
+    if clearance * max_delay < 1 and max(a.imag, m.imag, b.imag) * delay_change > _MAX_PHASE_STEP:
         return "unclear"  # one root could be mistaken for the next
-    bend = m - (a + b) / 2
-    if clearance > _CLEARANCE * abs(bend) or (is_one_sided and clearance * longest > 2):
+    curvature = m - (a + b) / 2
+    if clearance > _CLEARANCE * abs(curvature) or (is_one_sided and clearance * max_delay > 2):
         return "clear"
-    if abs(bend) > 0.25 * max(abs(a), abs(b)) or abs(bend) * longest > 0.3:
+    if abs(curvature) > 0.25 * max(abs(a), abs(b)) or abs(curvature) * max_delay > 0.3:
         return "unclear"
-    if clearance > _CLEARANCE * (abs(bend.real) + abs(bend) ** 2 / max(abs(a), abs(b))):
+    if clearance > _CLEARANCE * (abs(curvature.real) + abs(curvature) ** 2 / max(abs(a), abs(b))):
         return "clear"
-    if abs(bend.real) > _STRAIGHT * abs(b.real - a.real):
+    if abs(curvature.real) > _MAX_CURVATURE * abs(b.real - a.real):
         return "unclear"
     if is_one_sided:
         return "clear"
     return "crosses" if (a.imag == 0) == (m.imag == 0) == (b.imag == 0) else "unclear"
 
 
-def _refined(sites: Sequence[Site], track: Track) -> tuple[float, Site, complex, int]:
-    family, ends = sites[0].family, (sites[0].place, sites[2].place)
-    known = dict(zip((0.0, 0.5, 1.0), zip(sites, track, strict=True), strict=True))
+def _locate_crossing(
+    points: Sequence[EquilibriumPoint], track: Track
+) -> tuple[float, EquilibriumPoint, complex, int]:
+    branch, ends = points[0].branch, (points[0].position, points[2].position)
+    known = dict(zip((0.0, 0.5, 1.0), zip(points, track, strict=True), strict=True))
 
-    def real_part(share: float) -> float:
-        if share not in known:
+    def real_part(fraction: float) -> float:
+        if fraction not in known:
             # A parabola through the nearest three stays on the branch where another meets it.
-            nodes = sorted(known, key=lambda node: abs(node - share))[:3]
-            state, guess = np.zeros(len(family.model.states)), 0j
+            nodes = sorted(known, key=lambda node: abs(node - fraction))[:3]
+            state, guess = np.zeros(len(branch.model.states)), 0j
             for i, node in enumerate(nodes):
                 p, q = nodes[i - 1], nodes[i - 2]
-                weight = (share - p) * (share - q) / ((node - p) * (node - q))
+                weight = (fraction - p) * (fraction - q) / ((node - p) * (node - q))
                 state += weight * np.asarray(known[node][0].state)
                 guess += weight * known[node][1]
-            site = family.settled(between(*ends, share), state)
-            if site is None:
+            point = branch.corrected(position_between(*ends, fraction), state)
+            if point is None:
                 raise _LostRoot
             if track[1].imag == 0:
                 guess = complex(guess.real + 1e-3 * abs(track[2] - track[0]))
-            root = nearby_root(*site.linear.terms, guess)
+            root = nearby_root(*point.linear.terms, guess)
             if not abs(root - guess) <= 0.5 * abs(track[2] - track[0]):
                 raise _LostRoot
-            known[share] = site, root
-        return known[share][1].real
+            known[fraction] = point, root
+        return known[fraction][1].real
 
     half = (0.0, 0.5) if (track[0].real > 0) != (track[1].real > 0) else (0.5, 1.0)
-    share = float(brentq(real_part, *half, xtol=1e-11, disp=False))
-    site, root = known[share]
+    fraction = float(brentq(real_part, *half, xtol=1e-11, disp=False))
+    point, root = known[fraction]
     if abs(root.real) > 1e-6 * abs(track[2] - track[0]) + 1e-12 * abs(root):
         raise _LostRoot  # a jump, not a crossing
-    gain = (2 if track[1].imag else 1) * (1 if track[2].real > 0 else -1)
-    return share, site, root if track[1].imag else 0j, gain
+    count_change = (2 if track[1].imag else 1) * (1 if track[2].real > 0 else -1)
+    return fraction, point, root if track[1].imag else 0j, count_change
 
 
-def _across_gap(first: Site, last: Site) -> Iterator[Change]:
-    """What happens between two sites that all but coincide."""
-    family, labels, sides = first.family, (first.label, last.label), (first, last)
+def _classify_unresolved(first: EquilibriumPoint, last: EquilibriumPoint) -> Iterator[SpecialPoint]:
+    """What happens between two points that all but coincide."""
+    branch, stabilities, sides = first.branch, (first.stability, last.stability), (first, last)
     pairs = [(a, b) for a, b in (sides, sides[::-1]) if a.state is not None]
-    pairs.sort(key=lambda pair: fullness(pair[0]))
-    continued = [(a, Site(family, b.place, family.carried(a, b.place, False))) for a, b in pairs]
+    pairs.sort(key=lambda pair: support_rank(pair[0]))
+    continued = [
+        (a, EquilibriumPoint(branch, b.position, branch.continued_state(a, b.position, False)))
+        for a, b in pairs
+    ]
     is_one_branch = first.kind == last.kind and all(
-        family.are_alike(beyond.state, b.state, 1e-4)
+        branch.are_alike(beyond.state, b.state, 1e-4)
         for (_, beyond), (_, b) in zip(continued, pairs, strict=True)
     )
-    middle = between(first.place, last.place, 0.5)
+    middle = position_between(first.position, last.position, 0.5)
     if is_one_branch and (first.unstable is None or last.unstable is None):
-        if labels[0] != labels[1]:
-            yield Change(middle, "unknown", 0.0, *labels, first.state, sides)
+        if stabilities[0] != stabilities[1]:
+            yield SpecialPoint(middle, "unknown", 0.0, *stabilities, first.state, sides)
         return
-    for site, beyond in continued:
-        if site.state is None or beyond.state is None:
+    for point, beyond in continued:
+        if point.state is None or beyond.state is None:
             continue
-        if site.determinant * beyond.determinant < 0:
-            share = site.determinant / (site.determinant - beyond.determinant)
-            place = between(site.place, beyond.place, share)
-            state = site.state + share * (beyond.state - site.state)
-            yield Change(place, "threshold", 0.0, *labels, state, sides)
+        if point.determinant * beyond.determinant < 0:
+            fraction = point.determinant / (point.determinant - beyond.determinant)
+            position = position_between(point.position, beyond.position, fraction)
+            state = point.state + fraction * (beyond.state - point.state)
+            yield SpecialPoint(position, "threshold", 0.0, *stabilities, state, sides)
             return
     if is_one_branch:
-        if labels[0] != labels[1]:
+        if stabilities[0] != stabilities[1]:
             yield _repeated_crossing(first, last)
         return
-    for site, beyond in continued[::-1]:
-        share, end = family.reach(site, beyond.place)
-        if share < 1:
-            place = between(site.place, beyond.place, share)
-            diverges = not family.are_alike(site.state, end, 0.2)
-            flattens = abs(Site(family, place, end).determinant) < 0.2 * abs(site.determinant)
+    for point, beyond in continued[::-1]:
+        fraction, end = branch.continue_towards(point, beyond.position)
+        if fraction < 1:
+            position = position_between(point.position, beyond.position, fraction)
+            diverges = not branch.are_alike(point.state, end, 0.2)
+            flattens = abs(EquilibriumPoint(branch, position, end).determinant) < 0.2 * abs(
+                point.determinant
+            )
             is_fold = beyond.state is None and flattens and not diverges
             kind: Literal["fold", "existence"] = "fold" if is_fold else "existence"
-            yield Change(place, kind, 0.0, *labels, end, sides, diverges)
+            yield SpecialPoint(position, kind, 0.0, *stabilities, end, sides, diverges)
             return
-    yield Change(middle, "existence", 0.0, *labels, None, sides)
+    yield SpecialPoint(middle, "existence", 0.0, *stabilities, None, sides)
 
 
-def _repeated_crossing(first: Site, last: Site) -> Change:
+def _repeated_crossing(first: EquilibriumPoint, last: EquilibriumPoint) -> SpecialPoint:
     """The count changes though no single root was seen to cross: several cross together."""
-    place, sides = between(first.place, last.place, 0.5), (first, last)
+    position, sides = position_between(first.position, last.position, 0.5), (first, last)
     roots = [*first.roots.tolist(), *spectrum_of(first.linear).roots.tolist()]
     for root in sorted((s for s in roots if s.imag >= 0), key=lambda s: abs(s.real))[:3]:
         other = nearby_root(*last.linear.terms, root)
         if root.real * other.real < 0 and abs(root - other) < _JUMP * first.linear.scale:
-            share = root.real / (root.real - other.real)
-            place = between(first.place, last.place, share)
-            omega = root.imag + share * (other.imag - root.imag)
+            fraction = root.real / (root.real - other.real)
+            position = position_between(first.position, last.position, fraction)
+            omega = root.imag + fraction * (other.imag - root.imag)
             kind: Literal["hopf", "threshold"] = "hopf" if omega else "threshold"
-            return Change(place, kind, omega, first.label, last.label, first.state, sides)
-    # A kink in the equations makes roots jump.
-    return Change(place, "existence", 0.0, first.label, last.label, first.state, sides)
+            return SpecialPoint(
+                position, kind, omega, first.stability, last.stability, first.state, sides
+            )
+    # A discontinuity in the equations makes roots jump.
+    return SpecialPoint(
+        position, "existence", 0.0, first.stability, last.stability, first.state, sides
+    )

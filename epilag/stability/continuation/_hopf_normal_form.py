@@ -1,4 +1,4 @@
-"""The first Lyapunov coefficient: do the waves of a Hopf point grow gently or with a jump?"""
+"""The Hopf normal form: its first Lyapunov coefficient tells supercritical from subcritical."""
 
 from dataclasses import dataclass
 from itertools import product
@@ -13,7 +13,7 @@ from epilag.equations import TIME, CompiledFunction, Model, System
 from epilag.stability._linearisation import Linearisation, linearise
 from epilag.stability.steady_states._structure import structure_of
 
-# Singular values, as shares of the size of the characteristic matrix's terms.
+# Singular values, as fractions of the size of the characteristic matrix's terms.
 _IS_ROOT = 1e-5
 _SINGULAR = 1e-12
 # A coefficient this small, against the terms that it sums, has no reliable sign.
@@ -52,20 +52,22 @@ def first_lyapunov(model: Model, point: Floats, omega: float) -> float | None:
         return _derivative_along(system, arguments, directions)
 
     with np.errstate(all="ignore"):
-        wave = as_variables(mode.right, 1j * omega)
-        harmonic = _response(linear, 2j * omega, form(wave, wave))
-        forcing = form(wave, wave.conj())
+        eigenfunction = as_variables(mode.right, 1j * omega)
+        harmonic = _resolvent(linear, 2j * omega, form(eigenfunction, eigenfunction))
+        forcing = form(eigenfunction, eigenfunction.conj())
         if len(laws):
             # The mean of each total stays the same, and that takes the place of its pivot's rate.
-            in_transit = form(lags * wave, wave.conj()).real
+            in_transit = form(lags * eigenfunction, eigenfunction.conj()).real
             forcing[laws.pivots] = laws.in_transit * (laws.weights @ in_transit)
-        shift = _response(Linearisation(np.zeros(1), structure.jacobians(point)[None]), 0j, forcing)
+        shift = _resolvent(
+            Linearisation(np.zeros(1), structure.jacobians(point)[None]), 0j, forcing
+        )
         if harmonic is None or shift is None:
             return None
         terms = mode.left * [
-            form(wave.conj(), as_variables(harmonic, 2j * omega)),
-            2 * form(wave, as_variables(shift, 0j)),
-            form(wave, wave, wave.conj()),
+            form(eigenfunction.conj(), as_variables(harmonic, 2j * omega)),
+            2 * form(eigenfunction, as_variables(shift, 0j)),
+            form(eigenfunction, eigenfunction, eigenfunction.conj()),
         ]
         total = float(terms.sum().real)
         return total / (2 * omega) if abs(total) > _CANCELLED * np.abs(terms).sum() else None
@@ -82,9 +84,9 @@ def hopf_mode(linear: Linearisation, omega: float) -> HopfMode | None:
     left, right = columns[:, -1].conj() / units, rows[-1].conj() * units
     right /= np.linalg.norm(right)
     weights = linear.delays * np.exp(-1j * omega * linear.delays)
-    slope = np.eye(linear.size) + np.tensordot(weights, linear.matrices, axes=1)
-    pairing = left @ slope @ right
-    if not abs(pairing) > _CANCELLED * (np.abs(left) @ np.abs(slope) @ np.abs(right)):
+    derivative = np.eye(linear.size) + np.tensordot(weights, linear.matrices, axes=1)
+    pairing = left @ derivative @ right
+    if not abs(pairing) > _CANCELLED * (np.abs(left) @ np.abs(derivative) @ np.abs(right)):
         return None
     return HopfMode(left / pairing, right)
 
@@ -97,7 +99,7 @@ def _balanced(linear: Linearisation, s: complex) -> tuple[Complexes, Floats, flo
     return linear.characteristic_matrix(s) * units / units[:, None], units, sizes.max() + abs(s)
 
 
-def _response(linear: Linearisation, s: complex, forcing: Complexes) -> Complexes | None:
+def _resolvent(linear: Linearisation, s: complex, forcing: Complexes) -> Complexes | None:
     """The amplitude that forcing*exp(s*t) drives. None at resonance."""
     balanced, units, size = _balanced(linear, s)
     if np.linalg.svd(balanced, compute_uv=False)[-1] <= _SINGULAR * size:

@@ -1,4 +1,4 @@
-"""Stability along one parameter: the result."""
+"""The results of continuation along one parameter."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -13,7 +13,7 @@ from epilag.stability._axis import Axis
 from epilag.stability.continuation._hopf_normal_form import first_lyapunov
 from epilag.stability.steady_states._search import Equilibrium
 
-_ENDINGS = {
+_END_WORDS = {
     "fold": "meets another and both vanish",
     "infinity": "grows without bound and ceases to exist",
     "limit": "leaves the states' limits and ceases to exist",
@@ -92,7 +92,7 @@ class BranchEnd(NamedTuple):
 
     @property
     def words(self) -> str:
-        return _ENDINGS[self.reason]
+        return _END_WORDS[self.reason]
 
 
 class Margin(NamedTuple):
@@ -120,7 +120,7 @@ class Scan:
     windows: tuple[StabilityInterval, ...]
     endings: tuple[BranchEnd, ...]
     margin: Margin
-    _growth: Callable[[Floats], Floats] = field(repr=False)
+    _spectral_abscissa: Callable[[Floats], Floats] = field(repr=False)
 
     @property
     def status(self) -> str:
@@ -133,33 +133,36 @@ class Scan:
     def rightmost(self, points: int = 200) -> tuple[Floats, Floats]:
         """Values, and the largest real part of a root at each, for a plot.
 
-        It is exactly 0 where stability changes. It is nan at an ending, so that a line breaks
+        It is exactly 0 where stability changes. It is nan at a branch end, so that a line breaks
         there, and wherever there is no equilibrium or no answer.
         """
         exact = {ending.value: np.nan for ending in self.endings}
         exact |= {each.value: 0.0 for each in self.crossings if 0 in (each.before, each.after)}
         even = np.linspace(self.axis.low, self.axis.high, points).tolist()
-        # Inside every window as well, so that the narrowest still shows its sign.
+        # Inside every interval as well, so that the narrowest still shows its sign.
         inner = [w.low + s * (w.high - w.low) for w in self.windows for s in (0.01, 0.5, 0.99)]
         wanted = {*even, *inner[: 3 * points]} - exact.keys()
         values = np.array(sorted(wanted))
-        growth = dict(zip(values.tolist(), self._growth(values).tolist(), strict=True)) | exact
+        growth = (
+            dict(zip(values.tolist(), self._spectral_abscissa(values).tolist(), strict=True))
+            | exact
+        )
         table = np.array(sorted(growth.items()))
         return table[:, 0], table[:, 1]
 
 
 def margin_in(
-    windows: Sequence[StabilityInterval],
-    endings: Sequence[BranchEnd],
+    intervals: Sequence[StabilityInterval],
+    branch_ends: Sequence[BranchEnd],
     value: float,
     never_crosses: bool,
 ) -> Margin:
-    here = next((w for w in windows if w.low <= value <= w.high), None)
+    here = next((w for w in intervals if w.low <= value <= w.high), None)
     if here is None or here.unstable is None:
         return Margin(value, None, None, None, False)
     stable = here.unstable == 0
-    others = [w for w in windows if w.unstable is None or (w.unstable == 0) != stable]
-    ends = [end for w in others for end in w[:2]] + [each.value for each in endings if stable]
+    others = [w for w in intervals if w.unstable is None or (w.unstable == 0) != stable]
+    ends = [end for w in others for end in w[:2]] + [each.value for each in branch_ends if stable]
     below = max((end for end in ends if end <= here.low), default=None)
     above = min((end for end in ends if end >= here.high), default=None)
     return Margin(value, stable, below, above, stable and never_crosses)

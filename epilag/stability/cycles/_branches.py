@@ -65,11 +65,11 @@ class CycleBranch:
     stable: tuple[bool | None, ...] = field(repr=False)
 
 
-def lies_on(point: Floats, curve: Floats, slack: float, floor: float) -> bool:
-    """Is `point` beside a chord of `curve`, within `slack` of the chord's length plus `floor`?"""
+def lies_on(point: Floats, curve: Floats, tolerance: float, floor: float) -> bool:
+    """Is `point` beside a chord of `curve`, within `tolerance` of its length plus `floor`?"""
     chords, offsets = np.diff(curve, axis=0), point - curve[:-1]
     lengths = np.linalg.norm(chords, axis=1)
-    shares = (offsets * chords).sum(axis=1) / np.maximum(lengths**2, 1e-300)
-    beyond = np.abs(shares - np.clip(shares, 0, 1)) * lengths
-    gaps = np.linalg.norm(offsets - np.clip(shares, 0, 1)[:, None] * chords, axis=1)
-    return bool(((gaps <= slack * lengths + floor) & (beyond <= floor)).any())
+    fractions = (offsets * chords).sum(axis=1) / np.maximum(lengths**2, 1e-300)
+    beyond = np.abs(fractions - np.clip(fractions, 0, 1)) * lengths
+    gaps = np.linalg.norm(offsets - np.clip(fractions, 0, 1)[:, None] * chords, axis=1)
+    return bool(((gaps <= tolerance * lengths + floor) & (beyond <= floor)).any())

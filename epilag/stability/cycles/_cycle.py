@@ -10,13 +10,13 @@ from numpy.typing import ArrayLike
 from epilag._errors import InputError
 from epilag._native import Complexes, Floats
 from epilag.equations import Model
-from epilag.stability.cycles._collocation import Budget, most_intervals, solve
+from epilag.stability.cycles._collocation import WorkBudget, max_intervals, solve_orbit
 from epilag.stability.cycles._floquet import Floquet, floquet
 from epilag.stability.cycles._from_hopf import orbits_from_hopf
 from epilag.stability.cycles._from_simulation import LongRun, long_run
 from epilag.stability.cycles._orbit import Orbit, subdivided
 from epilag.stability.cycles._pseudo_arclength import negative_state
-from epilag.stability.cycles._vector_field import Flow
+from epilag.stability.cycles._vector_field import VectorField
 from epilag.stability.roots._equilibrium_choice import At, chosen
 from epilag.stability.steady_states._long_run import last_half
 from epilag.stability.steady_states._search import Equilibrium
@@ -30,7 +30,7 @@ _NEWTON_TOLERANCE = 1e-9
 _WANTED_ERROR = 1e-8
 _ACCEPTED_ERROR = 1e-6
 _ACCEPTED_MULTIPLIER_ERROR = 1e-5
-_MOST_HALVINGS = 3
+_MAX_HALVINGS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,13 +88,13 @@ def cycle(model: Model, *, at: At = None) -> Cycle:
     that search to the Hopf points of one equilibrium.
     """
     around = None if at is None else chosen(model, at)[1]
-    flow = Flow(model)
-    long = long_run(flow, 0.0, Budget(_WORK))
+    vector_field = VectorField(model)
+    long = long_run(vector_field, 0.0, WorkBudget(_WORK))
     best = None
     for orbit in _candidates(model, long, around):
-        if negative_state(flow, orbit):
+        if negative_state(vector_field, orbit):
             continue
-        found = _checked(flow, orbit)
+        found = _checked(vector_field, orbit)
         best = found if best is None or found.status == "ok" else best
         if found.status == "ok":
             break
@@ -118,7 +118,9 @@ def _candidates(model: Model, long: LongRun, around: Equilibrium | None) -> Iter
     if long.orbit:
         yield long.orbit
     elif not model.system.depends_on_time:
-        yield from orbits_from_hopf(model, [around] if around else equilibria(model), Budget(_WORK))
+        yield from orbits_from_hopf(
+            model, [around] if around else equilibria(model), WorkBudget(_WORK)
+        )
 
 
 def _why_none(long: LongRun) -> tuple[Status, str]:
@@ -145,9 +147,9 @@ def _why_none(long: LongRun) -> tuple[Status, str]:
     return "not-found", " ".join([none, why, *run.warnings])
 
 
-def _checked(flow: Flow, orbit: Orbit) -> Cycle:
-    coarse, fine, error = _refined(flow, orbit)
-    final, doubt, unsure = _checked_multipliers(flow, coarse, fine)
+def _checked(vector_field: VectorField, orbit: Orbit) -> Cycle:
+    coarse, fine, error = _refined(vector_field, orbit)
+    final, doubt, unsure = _checked_multipliers(vector_field, coarse, fine)
     stable = final.stable(doubt) if error < 1e3 * _ACCEPTED_ERROR else None
     status: Status = "ok"
     message = {
@@ -158,48 +160,53 @@ def _checked(flow: Flow, orbit: Orbit) -> Cycle:
     if not error <= _ACCEPTED_ERROR:
         change = f"changed it by {error:.0e} of its size" if error < np.inf else "failed"
         status, message = "inaccurate", f"The cycle is uncertain: refining the mesh {change}."
-    elif not (max(final.error, doubt) <= _allowance(final) and unsure < min(final.growth, 1.0)):
+    elif not (
+        max(final.error, doubt) <= _multiplier_tolerance(final)
+        and unsure < min(final.max_nontrivial, 1.0)
+    ):
         status = "inaccurate"
         message = f"The period and extremes are accurate, but the multipliers are not. {message}"
-    lowest, highest = (_named(flow.model, row) for row in fine.extremes)
+    lowest, highest = (_named(vector_field.model, row) for row in fine.extremes)
     listed = final.multipliers
     if status == "ok":
         listed = listed[np.abs(listed) > unsure]
     return Cycle(status, message, fine.period, lowest, highest, listed, stable, error, _orbit=fine)
 
 
-def _allowance(found: Floquet) -> float:
-    return _ACCEPTED_MULTIPLIER_ERROR * max(found.growth, 1.0)
+def _multiplier_tolerance(found: Floquet) -> float:
+    return _ACCEPTED_MULTIPLIER_ERROR * max(found.max_nontrivial, 1.0)
 
 
-def _checked_multipliers(flow: Flow, coarse: Orbit, fine: Orbit) -> tuple[Floquet, float, float]:
-    """The best result, the doubt about its `growth`, and the largest size that has not converged.
+def _checked_multipliers(
+    vector_field: VectorField, coarse: Orbit, fine: Orbit
+) -> tuple[Floquet, float, float]:
+    """The best result, the doubt about its `max_nontrivial`, and the largest unconverged size.
 
     Small multipliers belong to quick disturbances, which can need a finer mesh than the cycle.
     """
-    rough, final = (floquet(flow, each, Budget(0)) for each in (coarse, fine))
-    for halvings in range(1, 1 + _MOST_HALVINGS):
-        if (final.changes_from(rough) <= _allowance(final)).all():
+    rough, final = (floquet(vector_field, each, WorkBudget(0)) for each in (coarse, fine))
+    for halvings in range(1, 1 + _MAX_HALVINGS):
+        if (final.changes_from(rough) <= _multiplier_tolerance(final)).all():
             break
-        finer = floquet(flow, fine, Budget(0), halvings)
-        if not finer.resolved or not final.error <= _allowance(final):
+        finer = floquet(vector_field, fine, WorkBudget(0), halvings)
+        if not finer.resolved or not final.error <= _multiplier_tolerance(final):
             break
         rough, final = final, finer
     sizes = np.abs(final.multipliers)
-    unsure = sizes[final.changes_from(rough) > _allowance(final)].max(initial=-1.0)
-    return final, abs(rough.growth - final.growth), float(unsure)
+    unsure = sizes[final.changes_from(rough) > _multiplier_tolerance(final)].max(initial=-1.0)
+    return final, abs(rough.max_nontrivial - final.max_nontrivial), float(unsure)
 
 
-def _refined(flow: Flow, orbit: Orbit) -> tuple[Orbit, Orbit, float]:
+def _refined(vector_field: VectorField, orbit: Orbit) -> tuple[Orbit, Orbit, float]:
     """The orbit on an adapted mesh, the same on that mesh halved, and how much they differ."""
-    best, budget = (orbit, orbit, np.inf), Budget(0)
+    best, budget = (orbit, orbit, np.inf), WorkBudget(0)
     for tolerance in _MESH_TOLERANCES:
-        mesh = best[1].mesh_for(tolerance, most_intervals(flow) // 2)
-        coarse = solve(flow, best[1].on(mesh), _NEWTON_TOLERANCE, budget)
+        mesh = best[1].mesh_for(tolerance, max_intervals(vector_field) // 2)
+        coarse = solve_orbit(vector_field, best[1].on(mesh), _NEWTON_TOLERANCE, budget)
         if coarse is None:
             continue
         halved = subdivided(mesh, np.full(mesh.size - 1, 2))
-        fine = solve(flow, coarse.orbit.on(halved), _NEWTON_TOLERANCE, budget)
+        fine = solve_orbit(vector_field, coarse.orbit.on(halved), _NEWTON_TOLERANCE, budget)
         if fine and (error := _difference(coarse.orbit, fine.orbit)) < best[2]:
             best = coarse.orbit, fine.orbit, error
         if best[2] <= _WANTED_ERROR:
@@ -208,6 +215,6 @@ def _refined(flow: Flow, orbit: Orbit) -> tuple[Orbit, Orbit, float]:
 
 
 def _difference(coarse: Orbit, fine: Orbit) -> float:
-    sizes = fine.coordinates.stretch(fine.extremes) * fine.sizes
+    sizes = fine.coordinates.coordinate_jacobian(fine.extremes) * fine.sizes
     extremes = np.abs(coarse.extremes - fine.extremes) / sizes
     return float(max(extremes.max(), abs(coarse.period / fine.period - 1)))

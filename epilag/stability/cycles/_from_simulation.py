@@ -1,4 +1,4 @@
-"""Cycles from simulation: run until the solution nearly repeats, then solve for the orbit."""
+"""Cycles from simulation: run until returns to a Poincaré section nearly repeat, then solve."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -9,15 +9,15 @@ from epilag._native import Floats
 from epilag.equations import Model
 from epilag.solver import Run
 from epilag.stability.cycles._collocation import (
-    Budget,
+    WorkBudget,
     in_suitable_coordinates,
-    most_intervals,
-    solve,
+    max_intervals,
+    solve_orbit,
 )
 from epilag.stability.cycles._floquet import floquet
-from epilag.stability.cycles._orbit import FEWEST_INTERVALS, Coordinates, Orbit, phases_of
+from epilag.stability.cycles._orbit import MIN_INTERVALS, Coordinates, Orbit, phases_of
 from epilag.stability.cycles._pseudo_arclength import MESH_TOLERANCE, negative_state
-from epilag.stability.cycles._vector_field import Flow
+from epilag.stability.cycles._vector_field import VectorField
 from epilag.stability.steady_states._long_run import (
     AT_REST,
     dying,
@@ -27,10 +27,10 @@ from epilag.stability.steady_states._long_run import (
     wave_starts,
 )
 
-_MOST_RUNS = 5
-_MOST_STEPS = 400_000
+_MAX_RUNS = 5
+_MAX_STEPS = 400_000
 _RTOL = 1e-8
-_MOST_WAVES = 40  # in one period
+_MAX_WAVES = 40  # in one period
 _NEARLY_REPEATS = 0.1
 _SAME_CURVE = 1e-4
 
@@ -44,9 +44,9 @@ class LongRun:
     is_at_rest: bool
 
 
-def long_run(flow: Flow, value: float, budget: Budget) -> LongRun:
+def long_run(vector_field: VectorField, value: float, budget: WorkBudget) -> LongRun:
     """Simulate for longer and longer, until the run rests or a stable cycle is found."""
-    model, unstable = flow.model_at(value), None
+    model, unstable = vector_field.model_at(value), None
     for run in _runs(model, budget):
         if run.status not in ("ok", "step-budget") or not len(run.coefficients):
             break
@@ -54,9 +54,9 @@ def long_run(flow: Flow, value: float, budget: Budget) -> LongRun:
             continue
         if is_at_rest(run):
             return LongRun(run, unstable, True)
-        for guess in _guesses(flow, value, run):
-            if budget.left > 0 and (orbit := _converged(flow, guess, budget)):
-                multipliers = floquet(flow, orbit, budget)
+        for guess in _guesses(vector_field, value, run):
+            if budget.left > 0 and (orbit := _converged(vector_field, guess, budget)):
+                multipliers = floquet(vector_field, orbit, budget)
                 if multipliers.is_neutral:
                     continue
                 if multipliers.stable() is not False:
@@ -65,31 +65,31 @@ def long_run(flow: Flow, value: float, budget: Budget) -> LongRun:
     return LongRun(run, unstable, False)
 
 
-def _runs(model: Model, budget: Budget) -> Iterator[Run]:
-    for run in lengthening_runs(model, _MOST_RUNS, _MOST_STEPS, _RTOL):
+def _runs(model: Model, budget: WorkBudget) -> Iterator[Run]:
+    for run in lengthening_runs(model, _MAX_RUNS, _MAX_STEPS, _RTOL):
         budget.spent += 1000 + len(run.coefficients)
         yield run
         if budget.left < 4 * len(run.coefficients):
             return
 
 
-def _guesses(flow: Flow, value: float, run: Run) -> Iterator[Orbit]:
+def _guesses(vector_field: VectorField, value: float, run: Run) -> Iterator[Orbit]:
     """The ends of the run that nearly repeat: the shortest first, then clearly better ones."""
     times, states = last_half(run, 2)
     alive = ~dying(run, states)
-    coordinates = Coordinates(flow.units, alive & (states > 0).all(axis=0))
+    coordinates = Coordinates(vector_field.scales, alive & (states > 0).all(axis=0))
 
     def values_at(wanted: Floats) -> Floats:
         return coordinates.values(run(wanted) * alive)
 
     values = coordinates.values(states * alive)
-    swings = np.ptp(values, axis=0)
+    amplitudes = np.ptp(values, axis=0)
     sizes = np.where(coordinates.logarithmic, 1.0, np.abs(values).max(axis=0) + 1e-300)
-    if not (swings > AT_REST * sizes).any():
+    if not (amplitudes > AT_REST * sizes).any():
         return
-    starts = wave_starts(times, values[:, np.argmax(swings / sizes)])
+    starts = wave_starts(times, values[:, np.argmax(amplitudes / sizes)])
     longest_delay, best = run.model.delays.max(initial=0.0), 2 * _NEARLY_REPEATS
-    for start in starts[-2 : -2 - _MOST_WAVES : -1]:
+    for start in starts[-2 : -2 - _MAX_WAVES : -1]:
         end, period = starts[-1], starts[-1] - start
         window = end - max(period, longest_delay) * np.linspace(0, 1, 256)
         if window[-1] - period < 0:
@@ -102,32 +102,32 @@ def _guesses(flow: Flow, value: float, run: Run) -> Iterator[Orbit]:
         best = mismatch
         steps = run.mesh[(run.mesh > start) & (run.mesh < end)]
         edges = np.concatenate([[0.0], (steps - start) / period, [1.0]])
-        count = int(np.clip(steps.size // 6, FEWEST_INTERVALS, most_intervals(flow) // 4))
+        count = int(np.clip(steps.size // 6, MIN_INTERVALS, max_intervals(vector_field) // 4))
         mesh = np.interp(np.linspace(0, edges.size - 1, count + 1), np.arange(edges.size), edges)
         gap = np.diff(values_at(np.array([start, end])), axis=0)
         for _ in range(2):
             phases = phases_of(mesh)
             closed = values_at(start + period * phases) - phases[:, None] * gap
             guess = Orbit(mesh, closed, coordinates, period, value)
-            mesh = guess.mesh_for(MESH_TOLERANCE / 10, most_intervals(flow) // 4)
-        yield in_suitable_coordinates(flow, guess)
+            mesh = guess.mesh_for(MESH_TOLERANCE / 10, max_intervals(vector_field) // 4)
+        yield in_suitable_coordinates(vector_field, guess)
 
 
-def _converged(flow: Flow, guess: Orbit, budget: Budget) -> Orbit | None:
-    solution = solve(flow, guess, 1e-7, budget)
-    if solution is None or negative_state(flow, solution.orbit):
+def _converged(vector_field: VectorField, guess: Orbit, budget: WorkBudget) -> Orbit | None:
+    solution = solve_orbit(vector_field, guess, 1e-7, budget)
+    if solution is None or negative_state(vector_field, solution.orbit):
         return None
-    orbit = _once_round(solution.orbit)
-    return orbit if orbit.swing > AT_REST else None
+    orbit = _with_minimal_period(solution.orbit)
+    return orbit if orbit.amplitude > AT_REST else None
 
 
-def _once_round(orbit: Orbit) -> Orbit:
+def _with_minimal_period(orbit: Orbit) -> Orbit:
     """A run that closes in from alternate sides repeats best after several periods."""
-    for laps in range(_MOST_WAVES, 1, -1):
-        shift = np.abs(orbit.at(orbit.phases + 1 / laps) - orbit.values) / orbit.sizes
-        if shift.max() < _SAME_CURVE * orbit.swing:
-            inside = orbit.mesh[orbit.mesh < 0.999 / laps] * laps
+    for periods in range(_MAX_WAVES, 1, -1):
+        shift = np.abs(orbit.at(orbit.phases + 1 / periods) - orbit.values) / orbit.sizes
+        if shift.max() < _SAME_CURVE * orbit.amplitude:
+            inside = orbit.mesh[orbit.mesh < 0.999 / periods] * periods
             mesh = np.union1d(inside, [1.0])
-            values = orbit.at(phases_of(mesh) / laps)
-            return replace(orbit, mesh=mesh, values=values, period=orbit.period / laps)
+            values = orbit.at(phases_of(mesh) / periods)
+            return replace(orbit, mesh=mesh, values=values, period=orbit.period / periods)
     return orbit

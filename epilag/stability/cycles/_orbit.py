@@ -1,4 +1,4 @@
-"""A closed curve as a piecewise polynomial, and the meshes that suit it."""
+"""A periodic orbit as a piecewise polynomial, and mesh adaptation by error equidistribution."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,14 +11,16 @@ from scipy.special import roots_jacobi
 from epilag._native import Flags, Floats, Integers
 
 DEGREE = 6
-FEWEST_INTERVALS = 12
+MIN_INTERVALS = 12
 # Radau points damp fast decay. Gauss points would turn it into a false multiplier near 1.
 _POINTS = np.append((roots_jacobi(DEGREE - 1, 1, 0)[0] + 1) / 2, 1.0)
 _NODES = np.append(0.0, _POINTS)
 _TO_POWERS = np.linalg.inv(np.vander(_NODES))
-_SLOPES = (np.vander(_NODES, DEGREE) * np.arange(DEGREE, 0, -1)) @ _TO_POWERS[:-1]
-_SLOPES -= np.diag(_SLOPES.sum(axis=1))  # a constant has no slope, even after rounding
-SLOPES_AT_POINTS = _SLOPES[1:]
+_NODE_DERIVATIVES = (np.vander(_NODES, DEGREE) * np.arange(DEGREE, 0, -1)) @ _TO_POWERS[:-1]
+_NODE_DERIVATIVES -= np.diag(
+    _NODE_DERIVATIVES.sum(axis=1)
+)  # a constant has a zero derivative, even after rounding
+DIFFERENTIATION_MATRIX = _NODE_DERIVATIVES[1:]
 _QUADRATURE = (1 / np.arange(DEGREE + 1, 0, -1) @ _TO_POWERS)[1:]
 _DEFECT = Polynomial.fromroots(_POINTS)
 _ERROR_PER_JUMP = float(np.abs(_DEFECT.integ()(_POINTS)).max() / abs(_DEFECT(0.0)))
@@ -42,7 +44,7 @@ class Coordinates:
         values[..., self.logarithmic] = np.log(values[..., self.logarithmic])
         return values
 
-    def stretch(self, states: Floats) -> Floats:
+    def coordinate_jacobian(self, states: Floats) -> Floats:
         """The derivative of each state by its coordinate."""
         return np.where(self.logarithmic, states, self.units)
 
@@ -57,11 +59,11 @@ def stencil(mesh: Floats, phases: Floats) -> tuple[Integers, Floats]:
 
     The points' numbers run on through other periods: those before phase 0 are negative.
     """
-    laps, within = np.divmod(phases, 1.0)
+    periods, within = np.divmod(phases, 1.0)
     interval = np.minimum(np.searchsorted(mesh, within, side="right"), mesh.size - 1) - 1
-    share = (within - mesh[interval]) / np.diff(mesh)[interval]
-    first = (laps.astype(np.int64) * (mesh.size - 1) + interval) * DEGREE - 1
-    weights = np.vander(share, DEGREE + 1) @ _TO_POWERS
+    fraction = (within - mesh[interval]) / np.diff(mesh)[interval]
+    first = (periods.astype(np.int64) * (mesh.size - 1) + interval) * DEGREE - 1
+    weights = np.vander(fraction, DEGREE + 1) @ _TO_POWERS
     return first[:, None] + np.arange(DEGREE + 1), weights / weights.sum(axis=1, keepdims=True)
 
 
@@ -106,15 +108,15 @@ class Orbit:
         return np.outer(np.diff(self.mesh), _QUADRATURE).reshape(-1, 1)
 
     @cached_property
-    def pieces(self) -> Floats:
+    def interval_values(self) -> Floats:
         """The values by interval, with both ends: shape (intervals, DEGREE + 1, states)."""
         points = DEGREE * np.arange(self.intervals)[:, None] + np.arange(-1, DEGREE)
         return np.asarray(self.values[points])
 
     @cached_property
-    def rises(self) -> Floats:
-        """The slope at each point, times the width of its interval."""
-        return np.reshape(SLOPES_AT_POINTS @ self.pieces, self.values.shape)
+    def scaled_derivatives(self) -> Floats:
+        """The derivative at each point, times the width of its interval."""
+        return np.reshape(DIFFERENTIATION_MATRIX @ self.interval_values, self.values.shape)
 
     @cached_property
     def sizes(self) -> Floats:
@@ -123,7 +125,7 @@ class Orbit:
         return np.where(self.coordinates.logarithmic, 1.0, largest)
 
     @property
-    def swing(self) -> float:
+    def amplitude(self) -> float:
         """The largest relative change of a state over the period."""
         return float((np.ptp(self.values, axis=0) / self.sizes).max())
 
@@ -136,32 +138,32 @@ class Orbit:
     @cached_property
     def extremes(self) -> Floats:
         """The least and the greatest value of each state, as two rows."""
-        powers = np.moveaxis(_TO_POWERS @ self.pieces, 1, 0)
+        powers = np.moveaxis(_TO_POWERS @ self.interval_values, 1, 0)
         found = []
         for state, at_points in enumerate(self.values.T):
             curve = PPoly(powers[..., state], np.arange(self.intervals + 1.0))
-            turns = curve.derivative().roots(discontinuity=False, extrapolate=False)
-            candidates = np.append(curve(turns[np.isfinite(turns)]), at_points)
+            stationary = curve.derivative().roots(discontinuity=False, extrapolate=False)
+            candidates = np.append(curve(stationary[np.isfinite(stationary)]), at_points)
             found.append([candidates.min(), candidates.max()])
         return self.coordinates.states(np.transpose(found))
 
     @cached_property
     def errors(self) -> Floats:
-        """Each interval's local error, estimated from the jump in slope at its left end."""
+        """Each interval's local error, estimated from the jump in derivative at its left end."""
         widths = np.diff(self.mesh)[:, None]
-        arriving = np.roll(_SLOPES[-1] @ self.pieces / widths, 1, axis=0)
-        jumps = np.abs(_SLOPES[0] @ self.pieces - arriving * widths)
+        arriving = np.roll(_NODE_DERIVATIVES[-1] @ self.interval_values / widths, 1, axis=0)
+        jumps = np.abs(_NODE_DERIVATIVES[0] @ self.interval_values - arriving * widths)
         return np.asarray(_ERROR_PER_JUMP * (jumps / self.sizes).max(axis=1))
 
-    def mesh_for(self, tolerance: float, most: int) -> Floats:
-        """A mesh that spreads the error evenly, at about `tolerance` if `most` intervals allow."""
+    def mesh_for(self, tolerance: float, max_intervals: int) -> Floats:
+        """A mesh that spreads the error evenly, at about `tolerance` if `max_intervals` allows."""
         widths = np.diff(self.mesh)
         density = (self.errors / tolerance) ** (1 / (DEGREE + 1)) / widths
         # An estimate can vanish by chance, and a front may move into the next interval.
         density = np.maximum(density, (np.roll(density, 1) * np.roll(density, -1)) ** 0.5)
         density = np.maximum(density, 0.5 * np.maximum(np.roll(density, 1), np.roll(density, -1)))
-        needed = np.append(0.0, np.cumsum(np.maximum(density, FEWEST_INTERVALS) * widths))
-        count = min(int(np.ceil(needed[-1] - 1e-9)), most)
+        needed = np.append(0.0, np.cumsum(np.maximum(density, MIN_INTERVALS) * widths))
+        count = min(int(np.ceil(needed[-1] - 1e-9)), max_intervals)
         return np.interp(np.linspace(0, needed[-1], count + 1), needed, self.mesh)
 
 

@@ -1,4 +1,4 @@
-"""Following a branch of cycles by pseudo-arclength, which passes round folds."""
+"""Pseudo-arclength continuation of a branch of cycles, which passes round folds."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,15 +11,15 @@ from epilag.stability._linearisation import linearise
 from epilag.stability.continuation._hopf_normal_form import hopf_mode
 from epilag.stability.cycles._branches import End, Reason, end_at
 from epilag.stability.cycles._collocation import (
-    Budget,
     Solution,
+    WorkBudget,
     in_suitable_coordinates,
-    most_intervals,
+    max_intervals,
     moved,
-    solve,
+    solve_orbit,
 )
-from epilag.stability.cycles._orbit import FEWEST_INTERVALS, Orbit, interpolate, phases_of
-from epilag.stability.cycles._vector_field import Flow
+from epilag.stability.cycles._orbit import MIN_INTERVALS, Orbit, interpolate, phases_of
+from epilag.stability.cycles._vector_field import VectorField
 
 MESH_TOLERANCE = 1e-5
 _UNRESOLVED = 30 * MESH_TOLERANCE
@@ -27,113 +27,135 @@ _NEWTON_TOLERANCE = 1e-6
 _FOLD_ITERATIONS = 8
 # Lengths along the branch, in the norm of `_metric`.
 _FIRST_STEP = 0.02
-_LONGEST_STEP = 0.25
+_MAX_STEP_SIZE = 0.25
 _SHORT_STEP = 2e-3
-_SHORTEST_STEP = 1e-6
-_LARGEST_SHARE = 0.03  # of the parameter's range, in one step
-_USUAL_BEND = 0.08  # the corrector's move, against the step
-_LARGEST_BEND = 0.35
+_MIN_STEP_SIZE = 1e-6
+_MAX_PARAMETER_STEP = 0.03  # of the parameter's range, in one step
+_TARGET_CORRECTION = 0.08  # the corrector's move, against the step
+_MAX_CORRECTION = 0.35
 _APPROACH = 0.6  # of the way to a point where the branch must end
 _HALVES_ALIKE = 0.02
 _SMALL_AMPLITUDE = 0.03
 _NO_AMPLITUDE = 1e-4
 _SAME_HOPF = 0.01
-_UPRIGHT = 1e-4  # a branch along which the parameter hardly moves
+_VERTICAL = 1e-4  # a branch along which the parameter hardly moves
 _FAR = 1e6  # times a state's usual size
-_DEEPEST_TROUGH = 1e-280
+_MIN_TROUGH = 1e-280
 
 
-class Hopf(NamedTuple):
+class HopfPoint(NamedTuple):
     value: float
     omega: float
     point: Floats
 
 
-class Tracer:
+class CycleContinuation:
     """One direction of one branch. `advance` adds to `orbits` until `end` is set.
 
     `arrival` is the one of the `hopf_points` at which the branch ended, if it did.
     """
 
     def __init__(
-        self, flow: Flow, orbit: Orbit, tangent: Floats, hopf_points: Sequence[Hopf]
+        self,
+        vector_field: VectorField,
+        orbit: Orbit,
+        tangent: Floats,
+        hopf_points: Sequence[HopfPoint],
     ) -> None:
-        assert flow.axis
-        self.flow, self._axis, self._hopf_points = flow, flow.axis, hopf_points
+        assert vector_field.axis
+        self.vector_field = vector_field
+        self._axis = vector_field.axis
+        self._hopf_points = hopf_points
         self.orbits = [orbit]
         self.end: End | None = None
-        self.arrival: Hopf | None = None
+        self.arrival: HopfPoint | None = None
         self._orbit, self._tangent, self._step = orbit, _unit(orbit, tangent), _FIRST_STEP
 
     @classmethod
-    def from_hopf(cls, flow: Flow, hopf: Hopf, hopf_points: Sequence[Hopf]) -> "Tracer":
-        mesh = np.linspace(0, 1, FEWEST_INTERVALS + 1)
+    def from_hopf(
+        cls, vector_field: VectorField, hopf: HopfPoint, hopf_points: Sequence[HopfPoint]
+    ) -> "CycleContinuation":
+        mesh = np.linspace(0, 1, MIN_INTERVALS + 1)
         phases = phases_of(mesh)
-        variables = hopf.point[None, flow.system.variable_state]
-        coordinates = flow.coordinates_for(variables, hopf.value)
+        variables = hopf.point[None, vector_field.system.variable_state]
+        coordinates = vector_field.coordinates_for(variables, hopf.value)
         values = np.tile(coordinates.values(hopf.point), (phases.size, 1))
         orbit = Orbit(mesh, values, coordinates, 2 * np.pi / hopf.omega, hopf.value)
-        mode = hopf_mode(linearise(flow.model_at(hopf.value), hopf.point), hopf.omega)
-        shape = mode.right if mode else np.ones(flow.size)
-        wave = np.outer(np.exp(2j * np.pi * phases), shape / coordinates.stretch(hopf.point)).real
-        tracer = cls(flow, orbit, np.append(wave, [0.0, 0.0]), hopf_points)
+        mode = hopf_mode(linearise(vector_field.model_at(hopf.value), hopf.point), hopf.omega)
+        shape = mode.right if mode else np.ones(vector_field.size)
+        wave = np.outer(
+            np.exp(2j * np.pi * phases), shape / coordinates.coordinate_jacobian(hopf.point)
+        ).real
+        continuation = cls(vector_field, orbit, np.append(wave, [0.0, 0.0]), hopf_points)
         if mode is None:
-            tracer.stop("stalled", "Several waves are born together at this Hopf point.")
-        return tracer
+            continuation.stop("stalled", "Several waves are born together at this Hopf point.")
+        return continuation
 
     def stop(self, reason: Reason, detail: str = "") -> None:
         self.end = end_at(reason, self._axis.name, self.orbits[-1].parameter, detail)
 
-    def advance(self, budget: Budget) -> None:
+    def advance(self, budget: WorkBudget) -> None:
         """Try one step. If it fails, the next try is shorter."""
-        step = min(self._step, _LARGEST_SHARE / (abs(self._tangent[-1]) + 1e-300), self._room())
+        step = min(
+            self._step,
+            _MAX_PARAMETER_STEP / (abs(self._tangent[-1]) + 1e-300),
+            self._max_safe_step(),
+        )
         if self.end:
             return
-        solution, lands = self._corrected(step, budget)
+        solution, hits_boundary = self._corrected(step, budget)
         if self.end:
             return
-        bend = self._bend(solution.orbit, step) if solution else np.inf
-        if solution is None or bend > _LARGEST_BEND or self._oversteps(solution.orbit, step):
+        correction = self._relative_correction(solution.orbit, step) if solution else np.inf
+        if (
+            solution is None
+            or correction > _MAX_CORRECTION
+            or self._oversteps(solution.orbit, step)
+        ):
             self._step = step / 2.5
-            if self._step < _SHORTEST_STEP:
+            if self._step < _MIN_STEP_SIZE:
                 self.stop("stalled", "Newton's method fails even on the shortest step.")
             return
-        most = 2.0 if solution.factorisations <= 2 else 1.2 if solution.factorisations <= 4 else 0.7
-        self._step = step * float(np.clip(_USUAL_BEND / (bend + 1e-300), 0.6, most))
+        max_factor = (
+            2.0 if solution.factorisations <= 2 else 1.2 if solution.factorisations <= 4 else 0.7
+        )
+        self._step = step * float(
+            np.clip(_TARGET_CORRECTION / (correction + 1e-300), 0.6, max_factor)
+        )
         tangent = _unit(solution.orbit, solution.tangent)
-        if name := negative_state(self.flow, solution.orbit):
+        if name := negative_state(self.vector_field, solution.orbit):
             self.stop("negative", f"Beyond it the cycles take {name} below zero.")
         else:
-            if not lands:
+            if not hits_boundary:
                 self._add_fold(step, tangent[-1], budget)
-            self._accept(solution.orbit, tangent, lands)
+            self._accept(solution.orbit, tangent, hits_boundary)
 
     def _oversteps(self, there: Orbit, step: float) -> bool:
         """A shorter step lets the mesh keep up with the shape, or finds an end more closely."""
-        if there.errors.max() > _UNRESOLVED and step > 1e3 * _SHORTEST_STEP:
+        if there.errors.max() > _UNRESOLVED and step > 1e3 * _MIN_STEP_SIZE:
             return True
-        return bool(negative_state(self.flow, there)) and step > _SHORT_STEP
+        return bool(negative_state(self.vector_field, there)) and step > _SHORT_STEP
 
-    def _room(self) -> float:
+    def _max_safe_step(self) -> float:
         """The longest safe step. Ends the branch if it is about to repeat itself.
 
         It would beyond a Hopf point, where the orbit shrinks to its mean, and beyond a period
         doubling, where its two halves become alike.
         """
-        orbit, room = self._orbit, _LONGEST_STEP
-        if self.orbits[-1].swing == 0:
-            return room
+        orbit, max_step = self._orbit, _MAX_STEP_SIZE
+        if self.orbits[-1].amplitude == 0:
+            return max_step
         mean = (orbit.quadrature * orbit.values).sum(axis=0)
         amplitude, change = self._size_of(orbit.values - mean)
         if change < 0:
             self._look_for_hopf(amplitude, change)
-            room = min(room, _APPROACH * amplitude / -change)
-        unlike, change = self._size_of((orbit.values - orbit.at(orbit.phases + 0.5)) / 2)
+            max_step = min(max_step, _APPROACH * amplitude / -change)
+        asymmetry, change = self._size_of((orbit.values - orbit.at(orbit.phases + 0.5)) / 2)
         if change < 0:
-            if unlike < _HALVES_ALIKE * amplitude and not self.end:
+            if asymmetry < _HALVES_ALIKE * amplitude and not self.end:
                 self.stop("halved")
-            room = min(room, _APPROACH * unlike / -change)
-        return room
+            max_step = min(max_step, _APPROACH * asymmetry / -change)
+        return max_step
 
     def _size_of(self, part: Floats) -> tuple[float, float]:
         """The norm of a projection of the orbit, and its derivative along the branch."""
@@ -141,77 +163,84 @@ class Tracer:
         size = float(np.sqrt(weighted @ part.ravel()))
         return size, float(weighted @ self._tangent[:-2]) / (size or 1.0)
 
-    def _add_fold(self, step: float, slope: float, budget: Budget) -> None:
-        """If the parameter has turned back within this step, add the cycle at the turn."""
+    def _add_fold(self, step: float, derivative: float, budget: WorkBudget) -> None:
+        """If the parameter has turned back within this step, add the cycle at the fold."""
         before = self._tangent[-1]
-        if before * slope >= 0 or abs(slope - before) < _UPRIGHT:
+        if before * derivative >= 0 or abs(derivative - before) < _VERTICAL:
             return
-        ends = {bool(before > 0): (0.0, before), bool(slope > 0): (step, slope)}
+        ends = {bool(before > 0): (0.0, before), bool(derivative > 0): (step, derivative)}
         fold = None
         for _ in range(_FOLD_ITERATIONS):
             (near, first), (far, second) = ends.values()
             length = near + (far - near) * first / (first - second)
-            guess = moved(self.flow, self._orbit, length * self._tangent)
+            guess = moved(self.vector_field, self._orbit, length * self._tangent)
             normal = _metric(self._orbit) * self._tangent
-            if not (found := solve(self.flow, guess, _NEWTON_TOLERANCE, budget, normal)):
+            if not (
+                found := solve_orbit(self.vector_field, guess, _NEWTON_TOLERANCE, budget, normal)
+            ):
                 break
-            fold, slope = found.orbit, _unit(found.orbit, found.tangent)[-1]
-            ends[bool(slope > 0)] = length, slope
-            if abs(slope) < _UPRIGHT:
+            fold, derivative = found.orbit, _unit(found.orbit, found.tangent)[-1]
+            ends[bool(derivative > 0)] = length, derivative
+            if abs(derivative) < _VERTICAL:
                 break
         if fold and self._axis.low <= fold.parameter <= self._axis.high:
             self.orbits.append(fold)
 
-    def _corrected(self, step: float, budget: Budget) -> tuple[Solution | None, bool]:
+    def _corrected(self, step: float, budget: WorkBudget) -> tuple[Solution | None, bool]:
         """The next cycle, and whether it is on the edge of the range."""
-        flow, (_, low, high), here = self.flow, self._axis, self._orbit
-        there = moved(flow, here, step * self._tangent)
+        vector_field, (_, low, high), here = self.vector_field, self._axis, self._orbit
+        there = moved(vector_field, here, step * self._tangent)
         if low <= there.parameter <= high:
             normal = _metric(here) * self._tangent
-            solution = solve(flow, there, _NEWTON_TOLERANCE, budget, normal)
+            solution = solve_orbit(vector_field, there, _NEWTON_TOLERANCE, budget, normal)
             if solution is None or low <= solution.orbit.parameter <= high:
                 return solution, False
             there = solution.orbit
         edge = low if there.parameter < low else high
-        share = (edge - here.parameter) / (there.parameter - here.parameter)
-        if here.swing == 0:
-            share **= 0.5  # from a Hopf point the parameter moves as the amplitude squared
-        guess = replace(moved(flow, here, share * _difference(flow, here, there)), parameter=edge)
-        if share == 0:
+        fraction = (edge - here.parameter) / (there.parameter - here.parameter)
+        if here.amplitude == 0:
+            fraction **= 0.5  # from a Hopf point the parameter moves as the amplitude squared
+        guess = replace(
+            moved(vector_field, here, fraction * _difference(vector_field, here, there)),
+            parameter=edge,
+        )
+        if fraction == 0:
             self.stop("range")
             return None, True
-        return solve(flow, guess, _NEWTON_TOLERANCE, budget), True
+        return solve_orbit(vector_field, guess, _NEWTON_TOLERANCE, budget), True
 
-    def _bend(self, there: Orbit, step: float) -> float:
-        move, metric = _difference(self.flow, self._orbit, there), _metric(self._orbit)
+    def _relative_correction(self, there: Orbit, step: float) -> float:
+        move, metric = _difference(self.vector_field, self._orbit, there), _metric(self._orbit)
         sideways = move - (move * metric @ self._tangent) * self._tangent
         # A new mesh shifts the solution a little, however short the step.
         return float(np.sqrt(sideways**2 @ metric) / max(step, _SHORT_STEP))
 
-    def _accept(self, orbit: Orbit, tangent: Floats, lands: bool) -> None:
+    def _accept(self, orbit: Orbit, tangent: Floats, hits_boundary: bool) -> None:
         if orbit.errors.max() > _UNRESOLVED:
             self.stop("stalled", "The cycles become too sharp to resolve.")
             return
         self.orbits.append(orbit)
-        is_upright = abs(tangent[-1]) < _UPRIGHT
-        if lands:
+        is_vertical = abs(tangent[-1]) < _VERTICAL
+        if hits_boundary:
             self.stop("range")
-        elif np.abs(orbit.extremes / self.flow.units).max() > _FAR and is_upright:
+        elif np.abs(orbit.extremes / self.vector_field.scales).max() > _FAR and is_vertical:
             self.stop("unbounded")
-        elif orbit.period > 5 * self.orbits[0].period and is_upright and tangent[-2] > 0:
+        elif orbit.period > 5 * self.orbits[0].period and is_vertical and tangent[-2] > 0:
             self.stop("unbounded", "It is the period that grows: the cycle nears an equilibrium.")
-        elif (orbit.extremes[0, orbit.coordinates.logarithmic] < _DEEPEST_TROUGH).any():
+        elif (orbit.extremes[0, orbit.coordinates.logarithmic] < _MIN_TROUGH).any():
             self.stop("stalled", "The troughs fall below the smallest number a computer holds.")
         else:
             self._prepare(orbit, tangent)
 
     def _prepare(self, orbit: Orbit, tangent: Floats) -> None:
         """Carry the orbit and its tangent over to the coordinates and mesh that suit it."""
-        suited, states = in_suitable_coordinates(self.flow, orbit), orbit.states
+        suited, states = in_suitable_coordinates(self.vector_field, orbit), orbit.states
         direction = tangent[:-2].reshape(states.shape)
-        direction = direction * orbit.coordinates.stretch(states)
-        direction /= suited.coordinates.stretch(states)
-        self._orbit = suited.on(suited.mesh_for(MESH_TOLERANCE / 4, most_intervals(self.flow)))
+        direction = direction * orbit.coordinates.coordinate_jacobian(states)
+        direction /= suited.coordinates.coordinate_jacobian(states)
+        self._orbit = suited.on(
+            suited.mesh_for(MESH_TOLERANCE / 4, max_intervals(self.vector_field))
+        )
         direction = interpolate(orbit.mesh, direction, self._orbit.phases)
         self._tangent = _unit(self._orbit, np.append(direction, tangent[-2:]))
 
@@ -220,12 +249,14 @@ class Tracer:
         if amplitude > _SMALL_AMPLITUDE:
             return
         # Near one, the parameter and the period are linear in the amplitude squared.
-        limit = moved(self.flow, self._orbit, -amplitude / (2 * change) * self._tangent)
-        width = self.flow.width
+        limit = moved(self.vector_field, self._orbit, -amplitude / (2 * change) * self._tangent)
+        width = self.vector_field.width
         centre = limit.states.T @ limit.quadrature[:, 0]
 
-        def mismatch(hopf: Hopf) -> float:
-            offset = np.abs(centre - hopf.point) / np.maximum(np.abs(centre), self.flow.units)
+        def mismatch(hopf: HopfPoint) -> float:
+            offset = np.abs(centre - hopf.point) / np.maximum(
+                np.abs(centre), self.vector_field.scales
+            )
             return max(
                 abs(limit.parameter - hopf.value) / width,
                 abs(self._orbit.parameter - hopf.value) / width,
@@ -240,35 +271,42 @@ class Tracer:
             self.stop("hopf")
 
 
-def between(
-    flow: Flow, first: Orbit, second: Orbit, budget: Budget, value: float | None = None
+def orbit_between(
+    vector_field: VectorField,
+    first: Orbit,
+    second: Orbit,
+    budget: WorkBudget,
+    value: float | None = None,
 ) -> Orbit | None:
     """The cycle between two neighbours on a branch: at this `value`, or else halfway."""
     states = first.coordinates.states(first.at(second.phases))
     with np.errstate(all="ignore"):
         start = replace(second, values=second.coordinates.values(states))
     start = replace(start, period=first.period, parameter=first.parameter)
-    chord = _difference(flow, start, second)
+    chord = _difference(vector_field, start, second)
     if value is None:
-        guess, normal = moved(flow, start, chord / 2), _metric(second) * chord
+        guess, normal = moved(vector_field, start, chord / 2), _metric(second) * chord
     else:
-        share = (value - first.parameter) / (second.parameter - first.parameter or 1.0)
-        guess, normal = replace(moved(flow, start, share * chord), parameter=value), None
-    found = solve(flow, guess, _NEWTON_TOLERANCE, budget, normal)
+        fraction = (value - first.parameter) / (second.parameter - first.parameter or 1.0)
+        guess, normal = replace(moved(vector_field, start, fraction * chord), parameter=value), None
+    found = solve_orbit(vector_field, guess, _NEWTON_TOLERANCE, budget, normal)
     return found.orbit if found else None
 
 
-def _difference(flow: Flow, here: Orbit, there: Orbit) -> Floats:
+def _difference(vector_field: VectorField, here: Orbit, there: Orbit) -> Floats:
     """The step from one orbit to another on the same mesh."""
-    rest = [np.log(there.period / here.period), (there.parameter - here.parameter) / flow.width]
+    rest = [
+        np.log(there.period / here.period),
+        (there.parameter - here.parameter) / vector_field.width,
+    ]
     return np.append(there.values - here.values, rest)
 
 
-def negative_state(flow: Flow, orbit: Orbit) -> str:
+def negative_state(vector_field: VectorField, orbit: Orbit) -> str:
     """The name of a state that is negative on the orbit although it cannot be, or ""."""
-    lowest = orbit.extremes[0] / (flow.units * orbit.sizes)
-    is_negative = flow.structure.nonnegative & (lowest < -1e-5)
-    return flow.model.states[is_negative.argmax()] if is_negative.any() else ""
+    lowest = orbit.extremes[0] / (vector_field.scales * orbit.sizes)
+    is_negative = vector_field.structure.nonnegative & (lowest < -1e-5)
+    return vector_field.model.states[is_negative.argmax()] if is_negative.any() else ""
 
 
 def _scales(orbit: Orbit) -> Floats:

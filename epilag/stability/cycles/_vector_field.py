@@ -1,4 +1,4 @@
-"""A model's equations as one parameter varies, evaluated at many points at once."""
+"""A model's vector field as one parameter varies, evaluated at many points at once."""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -18,7 +18,7 @@ _DIFFERENCE = 1e-7
 _STRUCTURES_KEPT = 8
 
 
-class Flow:
+class VectorField:
     """Without an `axis` there is just the one model, and the parameter's value is ignored.
 
     `variables` are the present states and then the lagged ones, with a row for each point.
@@ -30,7 +30,7 @@ class Flow:
         own = structure_of(model)
         own = own if self.system.depends_on_time else multistart(own)[0]
         self.structure = structure_across(own, [axis]) if axis else own
-        self.units = self.structure.sizes
+        self.scales = self.structure.scales
         self.structure_at = lru_cache(_STRUCTURES_KEPT)(self._structure_at)
 
     def _structure_at(self, value: float) -> Structure:
@@ -41,11 +41,11 @@ class Flow:
     def model_at(self, value: float) -> Model:
         return self.model.with_values({self.axis.name: value}) if self.axis else self.model
 
-    def values_at(self, shares: Sequence[float]) -> list[float]:
-        """The parameter at these shares of its range, and as it is now, where each is valid."""
+    def values_at(self, fractions: Sequence[float]) -> list[float]:
+        """The parameter at these fractions of its range, and as it is now, where each is valid."""
         assert self.axis
         name, low, high = self.axis
-        values = [(1 - share) * low + share * high for share in shares]
+        values = [(1 - fraction) * low + fraction * high for fraction in fractions]
         return [
             value
             for value in dict.fromkeys([*values, self.model.values[name]])
@@ -61,10 +61,10 @@ class Flow:
         return flat.reshape(len(variables), self.size, -1)
 
     def delays(self, value: float) -> Floats:
-        variables = self.units[None, self.system.variable_state]
+        variables = self.scales[None, self.system.variable_state]
         return self.system.delays(self.arguments(variables, value)[0])
 
-    def nudge(self, value: float) -> float:
+    def difference_step(self, value: float) -> float:
         """A step for a difference quotient. It points inwards, where the model is defined."""
         assert self.axis
         _, low, high = self.axis
@@ -80,7 +80,7 @@ class Flow:
             if (undelayed := self.delays(value)[self.system.lag_delay] == 0).any():
                 emptied[:, self.size :][:, undelayed & (self.system.lag_state == state)] = 0.0
             logarithmic[state] = not (self.rates(emptied, value)[:, state] < 0).any()
-        return Coordinates(self.units, logarithmic)
+        return Coordinates(self.scales, logarithmic)
 
     def arguments(self, variables: Floats, value: float) -> Floats:
         parameters = self.model.parameter_vector

@@ -1,4 +1,4 @@
-"""Equilibria and cycles along one parameter."""
+"""The bifurcation diagram: branches of equilibria and of cycles along one parameter."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -13,11 +13,11 @@ from epilag.stability._linearisation import linearise
 from epilag.stability.continuation._crossings import scan
 from epilag.stability.continuation._results import Crossing
 from epilag.stability.cycles._branches import CycleBranch, DiagramBranch
-from epilag.stability.cycles._collocation import Budget
+from epilag.stability.cycles._collocation import WorkBudget
 from epilag.stability.cycles._from_hopf import hopf_along
-from epilag.stability.cycles._pseudo_arclength import Hopf
-from epilag.stability.cycles._vector_field import Flow
-from epilag.stability.diagram._cycle_branches import Survey
+from epilag.stability.cycles._pseudo_arclength import HopfPoint
+from epilag.stability.cycles._vector_field import VectorField
+from epilag.stability.diagram._cycle_branches import CycleBranchSearch
 from epilag.stability.diagram._equilibrium_branches import equilibrium_branches
 from epilag.stability.roots._spectrum import spectrum_of
 
@@ -25,7 +25,7 @@ _EQUILIBRIUM_WORK = 2e6
 _CYCLE_WORK = 11e6
 _NEAR_AXIS = 1e-3
 _SAME_HOPF = 1e-5
-_MOST_MESSAGES = 2
+_MAX_MESSAGES = 2
 _PROGRESS_AT_CROSSINGS = 0.05
 _PROGRESS_AT_EQUILIBRIA = 0.15
 
@@ -50,26 +50,28 @@ def bifurcation_diagram(
 ) -> Diagram:
     """The branches of equilibria and of cycles as parameter `name` runs from `low` to `high`.
 
-    `progress` is called often, with a share that rises to 1. It may raise to cancel the work.
+    `progress` is called often, with a fraction that rises to 1. It may raise to cancel the work.
     """
     axis = checked_axis(model, (name, low, high))
     reached = 0.0
 
-    def report(share: float) -> None:
+    def report(fraction: float) -> None:
         nonlocal reached
-        reached = max(reached, share)
+        reached = max(reached, fraction)
         if progress:
             progress(reached)
 
     report(0.0)
-    found = scan(model, *axis, lambda share: report(_PROGRESS_AT_CROSSINGS * share)).crossings
-    flow = Flow(model, axis)
-    budget = Budget(_EQUILIBRIUM_WORK)
+    found = scan(model, *axis, lambda fraction: report(_PROGRESS_AT_CROSSINGS * fraction)).crossings
+    vector_field = VectorField(model, axis)
+    budget = WorkBudget(_EQUILIBRIUM_WORK)
     steady = equilibrium_branches(
-        flow, [each.value for each in found], budget, lambda: report(reached)
+        vector_field, [each.value for each in found], budget, lambda: report(reached)
     )
-    cycles = Survey(flow, _hopf_points(flow, found, steady), Budget(_CYCLE_WORK)).branches(
-        lambda share: report(_PROGRESS_AT_EQUILIBRIA + (1 - _PROGRESS_AT_EQUILIBRIA) * share)
+    cycles = CycleBranchSearch(
+        vector_field, _hopf_points(vector_field, found, steady), WorkBudget(_CYCLE_WORK)
+    ).branches(
+        lambda fraction: report(_PROGRESS_AT_EQUILIBRIA + (1 - _PROGRESS_AT_EQUILIBRIA) * fraction)
     )
     doubts = [found.message] if found.status != "ok" else []
     if budget.left < 0:
@@ -77,8 +79,8 @@ def bifurcation_diagram(
     branches: list[DiagramBranch | CycleBranch] = [*steady, *cycles]
     ends = [end for each in branches for end in (each.start, each.end)]
     early = [end.message for end in ends if end.reason in ("stalled", "budget")]
-    doubts += early[:_MOST_MESSAGES]
-    if len(early) > _MOST_MESSAGES:
+    doubts += early[:_MAX_MESSAGES]
+    if len(early) > _MAX_MESSAGES:
         doubts.append(f"In all, branches stop early in {len(early)} places.")
     report(1.0)
     status: Literal["ok", "incomplete"] = "incomplete" if doubts else "ok"
@@ -86,13 +88,13 @@ def bifurcation_diagram(
 
 
 def _hopf_points(
-    flow: Flow, crossings: Sequence[Crossing], branches: Sequence[DiagramBranch]
-) -> list[Hopf]:
+    vector_field: VectorField, crossings: Sequence[Crossing], branches: Sequence[DiagramBranch]
+) -> list[HopfPoint]:
     """The crossings follow one equilibrium. Add the points where any other changes stability."""
-    assert flow.axis
-    name, low, high = flow.axis
+    assert vector_field.axis
+    name, low, high = vector_field.axis
     found = [
-        Hopf(each.value, each.omega, each.equilibrium.vector)
+        HopfPoint(each.value, each.omega, each.equilibrium.vector)
         for each in crossings
         if each.kind == "hopf"
     ]
@@ -101,16 +103,22 @@ def _hopf_points(
         for k, pair in enumerate(pairwise(branch.stable)):
             if set(pair) != {True, False}:
                 continue
-            model = flow.model_at(branch.values[k])
+            model = vector_field.model_at(branch.values[k])
             roots = spectrum_of(linearise(model, points[k])).roots
             for root in roots[(roots.imag > 0) & (abs(roots.real) < _NEAR_AXIS * roots.imag)][:1]:
                 hopf = hopf_along(model, name, points[k], root)
-                is_new = hopf and not any(_are_same(flow, hopf, each) for each in found)
+                is_new = hopf and not any(_are_same(vector_field, hopf, each) for each in found)
                 if hopf and is_new and low <= hopf.value <= high:
                     found.append(hopf)
     return found
 
 
-def _are_same(flow: Flow, first: Hopf, second: Hopf) -> bool:
-    sizes = np.abs([flow.width + abs(first.value), first.omega, *(flow.units + abs(first.point))])
+def _are_same(vector_field: VectorField, first: HopfPoint, second: HopfPoint) -> bool:
+    sizes = np.abs(
+        [
+            vector_field.width + abs(first.value),
+            first.omega,
+            *(vector_field.scales + abs(first.point)),
+        ]
+    )
     return bool((np.abs(np.hstack(first) - np.hstack(second)) < _SAME_HOPF * sizes).all())

@@ -1,4 +1,4 @@
-"""Branches of equilibria along one parameter, followed round folds by pseudo-arclength.
+"""Branches of equilibria along one parameter, by pseudo-arclength continuation.
 
 A point is the states, then the parameter.
 """
@@ -10,112 +10,115 @@ import numpy as np
 
 from epilag._native import Floats
 from epilag.stability.cycles._branches import DiagramBranch, End, Reason, end_at, lies_on
-from epilag.stability.cycles._collocation import Budget
-from epilag.stability.cycles._vector_field import Flow, allows
+from epilag.stability.cycles._collocation import WorkBudget
+from epilag.stability.cycles._vector_field import VectorField, allows
 from epilag.stability.roots._counting import count_unstable
 from epilag.stability.steady_states._search import equilibrium_at
 from epilag.stability.steady_states._verified_search import steady_states
 
 # Inner ones first, and off the round numbers where branches like to meet.
-_SEED_SHARES = (*((np.arange(15) + 0.4871) / 15), 0.0, 1.0)
-_LONGEST_STEP = 0.05
-_LARGEST_SHARE = 0.0125  # of the parameter's range, in one step
-_SHORTEST_STEP = 1e-9
-_LEAST_OVERLAP = 1e-4  # on a shorter step, a branch that crosses another seems to follow it
-_LEAST_COSINE = 0.99
-_MOST_STEPS = 1500
+_SEED_FRACTIONS = (*((np.arange(15) + 0.4871) / 15), 0.0, 1.0)
+_MAX_STEP_SIZE = 0.05
+_MAX_PARAMETER_STEP = 0.0125  # of the parameter's range, in one step
+_MIN_STEP_SIZE = 1e-9
+_MIN_OVERLAP = 1e-4  # on a shorter step, a branch that crosses another seems to follow it
+_MIN_COSINE = 0.99
+_MAX_STEPS = 1500
 _ZERO = 1e-13
 _FAR = 30.0  # times the largest equilibrium among the seeds
-_HALVINGS = 14
+_BISECTIONS = 14
 
 
 def equilibrium_branches(
-    flow: Flow, landmarks: Sequence[float], budget: Budget, report: Callable[[], None]
+    vector_field: VectorField,
+    crossing_values: Sequence[float],
+    budget: WorkBudget,
+    report: Callable[[], None],
 ) -> list[DiagramBranch]:
-    """Stability is also tried between `landmarks`, so that a narrow window is not stepped over."""
-    values = flow.values_at(_SEED_SHARES)
-    middles = [(a + b) / 2 for a, b in pairwise(sorted(landmarks))]
-    seeds = [seed for value in values for seed in _seeds(flow, value)]
+    """Stability is also tried between `crossing_values`, to catch a narrow stable interval."""
+    values = vector_field.values_at(_SEED_FRACTIONS)
+    middles = [(a + b) / 2 for a, b in pairwise(sorted(crossing_values))]
+    seeds = [seed for value in values for seed in _seeds(vector_field, value)]
     if not seeds:
         return []
-    walker = _Walker(flow, np.array(seeds)[:, :-1], budget)
+    continuation = _EquilibriumContinuation(vector_field, np.array(seeds)[:, :-1], budget)
     curves: list[Floats] = []
     branches = []
     for guess in seeds:
-        seed = walker.at_fixed_value(guess)
-        if seed is None or not walker.is_allowed(seed) or walker.is_on(seed, curves):
+        seed = continuation.at_fixed_value(guess)
+        if seed is None or not continuation.is_allowed(seed) or continuation.is_on(seed, curves):
             continue
-        forwards, end = walker.walk(seed, 1.0, curves)
+        forwards, end = continuation.trace(seed, 1.0, curves)
         is_loop = end.reason == "joined" and np.array_equal(forwards[-1], seed)
-        backwards, start = ([seed], end) if is_loop else walker.walk(seed, -1.0, curves)
+        backwards, start = ([seed], end) if is_loop else continuation.trace(seed, -1.0, curves)
         points = [*backwards[:0:-1], *forwards]
         if len(points) > 1:
             curves.append(np.array(points))
-            branches.append(walker.branch(points, middles, start, end))
+            branches.append(continuation.branch(points, middles, start, end))
         report()
     return branches
 
 
-def _seeds(flow: Flow, value: float) -> list[Floats]:
-    found = steady_states(flow.structure_at(value)).found
+def _seeds(vector_field: VectorField, value: float) -> list[Floats]:
+    found = steady_states(vector_field.structure_at(value)).found
     return [np.append(each.vector, value) for each in found if each.isolated]
 
 
-class _Walker:
-    def __init__(self, flow: Flow, seeds: Floats, budget: Budget) -> None:
-        assert flow.axis
-        self._flow, self._axis, self._budget = flow, flow.axis, budget
+class _EquilibriumContinuation:
+    def __init__(self, vector_field: VectorField, seeds: Floats, budget: WorkBudget) -> None:
+        assert vector_field.axis
+        self._vector_field, self._axis, self._budget = vector_field, vector_field.axis, budget
         sizes = np.abs(seeds).T
         self._typical = np.array(
             [
                 np.median(size[size > 0]) if size.any() else unit
-                for size, unit in zip(sizes, flow.units, strict=True)
+                for size, unit in zip(sizes, vector_field.scales, strict=True)
             ]
         )
-        self._far = _FAR * np.maximum(sizes.max(axis=1), flow.units)
+        self._far = _FAR * np.maximum(sizes.max(axis=1), vector_field.scales)
 
-    def walk(self, seed: Floats, sign: float, curves: list[Floats]) -> tuple[list[Floats], End]:
-        points, step = [seed], _LONGEST_STEP / 4
+    def trace(self, seed: Floats, sign: float, curves: list[Floats]) -> tuple[list[Floats], End]:
+        points, step = [seed], _MAX_STEP_SIZE / 4
         tangent = sign * np.linalg.svd(self._system(seed)[1])[2][-1]
 
         def ended(reason: Reason, detail: str = "") -> tuple[list[Floats], End]:
             return points, end_at(reason, self._axis.name, points[-1][-1], detail)
 
-        for _ in range(_MOST_STEPS):
+        for _ in range(_MAX_STEPS):
             here = points[-1]
-            step = min(step, _LONGEST_STEP, _LARGEST_SHARE / (abs(tangent[-1]) + 1e-300))
+            step = min(step, _MAX_STEP_SIZE, _MAX_PARAMETER_STEP / (abs(tangent[-1]) + 1e-300))
             guess = here + step * tangent * self._scales(here)
             edge = float(np.clip(guess[-1], self._axis.low, self._axis.high))
-            if lands := edge != guess[-1]:
+            if hits_boundary := edge != guess[-1]:
                 if edge == here[-1]:
                     return ended("range")
                 guess = here + (guess - here) * (edge - here[-1]) / (guess[-1] - here[-1])
                 guess[-1] = edge
-            there = self.at_fixed_value(guess) if lands else self._corrected(guess, tangent)
-            turned = None if there is None else self._next_tangent(here, there, tangent)
-            if there is None or turned is None or not self.is_allowed(there):
+            there = self.at_fixed_value(guess) if hits_boundary else self._corrected(guess, tangent)
+            new_tangent = None if there is None else self._next_tangent(here, there, tangent)
+            if there is None or new_tangent is None or not self.is_allowed(there):
                 step /= 3
-                if step > _SHORTEST_STEP:
+                if step > _MIN_STEP_SIZE:
                     continue
-                if lands or not self._flow.structure.is_feasible(guess[:-1]):
-                    return ended("range" if lands else "negative")
+                if hits_boundary or not self._vector_field.structure.is_feasible(guess[:-1]):
+                    return ended("range" if hits_boundary else "negative")
                 return ended("stalled", "The equations may have a corner or no value here.")
             if len(points) > 3 and self.is_on(seed, [np.array([here, there])]):
                 points.append(seed)
                 return ended("joined")
-            if step > _LEAST_OVERLAP and all(self.is_on(each, curves) for each in (here, there)):
+            if step > _MIN_OVERLAP and all(self.is_on(each, curves) for each in (here, there)):
                 return ended("joined")
             points.append(there)
             if (np.abs(there[:-1]) > self._far).any():
                 return ended("unbounded")
             if self._budget.left < 0:
                 break
-            tangent, step = turned, 1.6 * step
+            tangent, step = new_tangent, 1.6 * step
         return ended("budget")
 
     def is_allowed(self, point: Floats) -> bool:
         is_inside = self._axis.low <= point[-1] <= self._axis.high
-        return bool(is_inside and self._flow.structure.is_feasible(point[:-1]))
+        return bool(is_inside and self._vector_field.structure.is_feasible(point[:-1]))
 
     def is_on(self, point: Floats, curves: list[Floats]) -> bool:
         """The test is exact: a curve that passes nearby is solved for on the plane of `point`."""
@@ -128,9 +131,9 @@ class _Walker:
             )
             for first, second in ((curve[k], curve[k + 1]) for k in nearest[:3]):
                 chord = (second - first) / scales
-                share = (point - first) / scales @ chord / (chord @ chord)
-                if -0.01 <= share <= 1.01:
-                    found = self._corrected(first + share * (second - first), chord, scales)
+                fraction = (point - first) / scales @ chord / (chord @ chord)
+                if -0.01 <= fraction <= 1.01:
+                    found = self._corrected(first + fraction * (second - first), chord, scales)
                     if found is not None and np.abs((found - point) / scales).max() < 1e-7:
                         return True
         return False
@@ -147,14 +150,14 @@ class _Walker:
         probed = [points[0]]
         for a, b in pairwise(points):
             inside = [each for each in middles if (each - a[-1]) * (each - b[-1]) < 0]
-            shares = sorted((each - a[-1]) / (b[-1] - a[-1]) for each in inside)
-            between = [self._between(a, b, share) for share in shares]
-            probed += [*(each for each in between if each is not None), b]
+            fractions = sorted((each - a[-1]) / (b[-1] - a[-1]) for each in inside)
+            inner = [self._between(a, b, fraction) for fraction in fractions]
+            probed += [*(each for each in inner if each is not None), b]
         judged = [(each, self._is_stable(each)) for each in probed]
         final = [judged[0]]
         for first, second in pairwise(judged):
-            final += [*self._change(*first, *second), second]
-        table, model = np.array([point for point, _ in final]), self._flow.model
+            final += [*self._bisect_change(*first, *second), second]
+        table, model = np.array([point for point, _ in final]), self._vector_field.model
         return DiagramBranch(
             equilibrium_at(model, np.abs(table[:, :-1]).max(axis=0)).kind,
             start,
@@ -164,28 +167,28 @@ class _Walker:
             tuple(stable for _, stable in final),
         )
 
-    def _change(
+    def _bisect_change(
         self, a: Floats, before: bool | None, b: Floats, after: bool | None
     ) -> list[tuple[Floats, bool | None]]:
         """Points close on either side of a change of stability between `a` and `b`."""
         found: dict[bool | None, Floats] = {}
-        for _ in range(_HALVINGS if {before, after} == {True, False} else 0):
+        for _ in range(_BISECTIONS if {before, after} == {True, False} else 0):
             middle = self._between(found.get(before, a), found.get(after, b), 0.4871)
             if middle is None or (stable := self._is_stable(middle)) is None:
                 break
             found[stable] = middle
         return [(found[side], side) for side in (before, after) if side in found]
 
-    def _between(self, a: Floats, b: Floats, share: float) -> Floats | None:
-        point = self._corrected(a + share * (b - a), (b - a) / self._scales(a))
+    def _between(self, a: Floats, b: Floats, fraction: float) -> Floats | None:
+        point = self._corrected(a + fraction * (b - a), (b - a) / self._scales(a))
         return point if point is not None and self.is_allowed(point) else None
 
     def _is_stable(self, point: Floats) -> bool | None:
         if self._budget.left < 0:
             return None
-        if not allows(self._flow.model, self._axis.name, point[-1]):
+        if not allows(self._vector_field.model, self._axis.name, point[-1]):
             return None
-        linear = self._flow.structure_at(point[-1]).linearise(point[:-1])
+        linear = self._vector_field.structure_at(point[-1]).linearise(point[:-1])
         if not linear.is_finite:
             return None
         self._budget.spent += 400 + 5 * min(linear.scale * linear.delays.max(), 1e5)
@@ -193,17 +196,17 @@ class _Walker:
         return None if count is None else count == 0
 
     def _scales(self, point: Floats) -> Floats:
-        return np.append(np.maximum(np.abs(point[:-1]), self._typical), self._flow.width)
+        return np.append(np.maximum(np.abs(point[:-1]), self._typical), self._vector_field.width)
 
     def _system(self, point: Floats, scales: Floats | None = None) -> tuple[Floats, Floats]:
         """The rates, and their derivatives by the scaled point, with rows of size 1."""
-        flow, state, value = self._flow, point[:-1], point[-1]
+        vector_field, state, value = self._vector_field, point[:-1], point[-1]
         self._budget.spent += 200
-        nudge = flow.nudge(value)
+        delta = vector_field.difference_step(value)
         with np.errstate(all="ignore"):
-            here = flow.structure_at(value)
+            here = vector_field.structure_at(value)
             rates = here.residuals(state)
-            by_value = (flow.structure_at(value + nudge).residuals(state) - rates) / nudge
+            by_value = (vector_field.structure_at(value + delta).residuals(state) - rates) / delta
             matrix = np.column_stack([here.jacobians(state), by_value])
             matrix *= self._scales(point) if scales is None else scales
             rows = np.abs(matrix).max(axis=1)
@@ -235,9 +238,9 @@ class _Walker:
 
     def _next_tangent(self, here: Floats, there: Floats, tangent: Floats) -> Floats | None:
         """None if the step turned so sharply that it may have changed branch."""
-        turned = np.linalg.svd(self._system(there)[1])[2][-1]
+        new_tangent = np.linalg.svd(self._system(there)[1])[2][-1]
         chord = (there - here) / self._scales(here)
-        cosine = turned @ tangent
-        if min(abs(cosine), chord @ tangent / (np.linalg.norm(chord) + 1e-300)) < _LEAST_COSINE:
+        cosine = new_tangent @ tangent
+        if min(abs(cosine), chord @ tangent / (np.linalg.norm(chord) + 1e-300)) < _MIN_COSINE:
             return None
-        return np.asarray(np.sign(cosine) * turned)
+        return np.asarray(np.sign(cosine) * new_tangent)

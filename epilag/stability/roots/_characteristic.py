@@ -8,65 +8,65 @@ import numpy as np
 
 from epilag._native import Complexes, Floats, Integers, compiled, kernel
 
-_LARGEST_TURN = 0.7  # of log f in one step along a contour, so that no full turn is missed
-_TURN_MISMATCH = 0.15  # between the measured turn and the one that f'/f predicts
-_SHORTEST_STEP = 1e-13
-_MOST_NEWTON_STEPS = 40
-_SERIES_REACH = 0.25
+_MAX_LOG_INCREMENT = 0.7  # of log f in one step along a contour, so that no full turn is missed
+_ARGUMENT_TOLERANCE = 0.15  # between the measured change of argument and the one that f'/f predicts
+_MIN_STEP = 1e-13
+_MAX_NEWTON_STEPS = 40
+_SERIES_RADIUS = 0.25
 _SERIES_TERMS = 14
 
 
-def work_of_a_step(matrices: Floats) -> int:
+def evaluation_cost(matrices: Floats) -> int:
     """The multiplications in one value of f, roughly."""
     delays, n, _ = matrices.shape
     return int(n**3 + delays * (n**2 + 20))
 
 
 @kernel
-def _window(s: complex, delay: float) -> tuple[complex, complex]:
+def _integral_transform(s: complex, delay: float) -> tuple[complex, complex]:
     """(1 - exp(-s*delay))/s, which transforms an integral over the delay, and its derivative."""
     z = s * delay
-    if abs(z) > _SERIES_REACH:
+    if abs(z) > _SERIES_RADIUS:
         value = (1 - np.exp(-z)) / s
         return value, (delay * np.exp(-z) - value) / s
-    value, slope, term = 0j, 0j, 1 + 0j
+    value, derivative, term = 0j, 0j, 1 + 0j
     for k in range(1, _SERIES_TERMS):
         term /= k
         value += term
-        slope -= term * k / (k + 1)
+        derivative -= term * k / (k + 1)
         term *= -z
-    return delay * value, delay * delay * slope
+    return delay * value, delay * delay * derivative
 
 
 @kernel
-def phase_and_slope(
+def phase_and_log_derivative(
     delays: Floats, matrices: Floats, conserved: Integers, s: complex, scratch: Complexes
 ) -> tuple[complex, complex]:
     """A number with the argument of f(s), and f'(s)/f(s). The first is 0 at an exact root."""
-    value, slope, n = scratch[0], scratch[1], matrices.shape[1]
+    value, derivative, n = scratch[0], scratch[1], matrices.shape[1]
     for i in range(n):
         for j in range(n):
-            value[i, j], slope[i, j] = -matrices[0, i, j], 0.0
+            value[i, j], derivative[i, j] = -matrices[0, i, j], 0.0
         value[i, i] += s
-        slope[i, i] = 1.0
+        derivative[i, i] = 1.0
     for k in range(1, delays.size):
         factor = np.exp(-s * delays[k])
         for i in range(n):
             for j in range(n):
                 term = matrices[k, i, j] * factor
                 value[i, j] -= term
-                slope[i, j] += delays[k] * term
+                derivative[i, j] += delays[k] * term
     for i in conserved:
         for j in range(n):
-            value[i, j], slope[i, j] = 1.0 if i == j else 0.0, 0.0
+            value[i, j], derivative[i, j] = 1.0 if i == j else 0.0, 0.0
         for k in range(1, delays.size):
-            window, window_slope = _window(s, delays[k])
+            integral, integral_derivative = _integral_transform(s, delays[k])
             for j in range(n):
-                value[i, j] += matrices[k, i, j] * window
-                slope[i, j] += matrices[k, i, j] * window_slope
+                value[i, j] += matrices[k, i, j] * integral
+                derivative[i, j] += matrices[k, i, j] * integral_derivative
 
     # Gaussian elimination, carrying each entry's derivative along.
-    phase, logarithmic_slope = 1.0 + 0j, 0j
+    phase, log_derivative = 1.0 + 0j, 0j
     for k in range(n):
         best, best_size = k, 0.0
         for i in range(k, n):
@@ -79,60 +79,64 @@ def phase_and_slope(
             phase = -phase
             for j in range(k, n):
                 value[k, j], value[best, j] = value[best, j], value[k, j]
-                slope[k, j], slope[best, j] = slope[best, j], slope[k, j]
+                derivative[k, j], derivative[best, j] = derivative[best, j], derivative[k, j]
         inverse = 1 / value[k, k]
         phase *= value[k, k] * (1 / best_size)
-        logarithmic_slope += slope[k, k] * inverse
+        log_derivative += derivative[k, k] * inverse
         for i in range(k + 1, n):
             ratio = value[i, k] * inverse
-            ratio_slope = (slope[i, k] - ratio * slope[k, k]) * inverse
+            ratio_derivative = (derivative[i, k] - ratio * derivative[k, k]) * inverse
             for j in range(k + 1, n):
-                slope[i, j] -= ratio_slope * value[k, j] + ratio * slope[k, j]
+                derivative[i, j] -= ratio_derivative * value[k, j] + ratio * derivative[k, j]
                 value[i, j] -= ratio * value[k, j]
-    return phase, logarithmic_slope
+    return phase, log_derivative
 
 
 @compiled
-def turning(
+def argument_change(
     delays: Floats,
     matrices: Floats,
     conserved: Integers,
     corners: Complexes,
     scale: float,
-    most_steps: int,
+    max_steps: int,
 ) -> tuple[float, int]:
     """The change in the argument of f along straight lines through `corners`.
 
     Gives nan if the path runs into a root, to within rounding at this `scale` of rates.
-    Also gives how many of the last `corners` are still to walk after `most_steps`, or 0.
+    Also gives how many of the last `corners` are still to reach after `max_steps`, or 0.
     The first of those is changed to the point reached.
     """
     scratch = np.empty((2, matrices.shape[1], matrices.shape[1]), np.complex128)
-    ripple = 1 / delays.max()
+    inverse_delay = 1 / delays.max()
     here, total = corners[0], 0.0
-    phase, slope = phase_and_slope(delays, matrices, conserved, here, scratch)
+    phase, log_derivative = phase_and_log_derivative(delays, matrices, conserved, here, scratch)
     for index in range(1, corners.size):
         corner, shrink = corners[index], 1.0
         while here != corner:
-            most_steps -= 1
-            if most_steps < 0 and shrink == 1:
+            max_steps -= 1
+            if max_steps < 0 and shrink == 1:
                 corners[index - 1] = here
                 return total, corners.size - index + 1
-            # Far to the right the delayed terms have died away, and their ripple with them.
-            step = shrink * min(max(ripple, here.real / 4), _LARGEST_TURN / abs(slope))
-            if phase == 0 or not step > _SHORTEST_STEP * (abs(here) + min(scale, ripple)):
+            # Far to the right the delayed terms have died away, and their oscillation with them.
+            step = shrink * min(
+                max(inverse_delay, here.real / 4), _MAX_LOG_INCREMENT / abs(log_derivative)
+            )
+            if phase == 0 or not step > _MIN_STEP * (abs(here) + min(scale, inverse_delay)):
                 return np.nan, 0
             left = abs(corner - here)
             there = corner if step >= left else here + (corner - here) * (step / left)
-            next_phase, next_slope = phase_and_slope(delays, matrices, conserved, there, scratch)
-            turn = np.angle(next_phase * phase.conjugate())
-            predicted = (0.5 * (slope + next_slope) * (there - here)).imag
+            next_phase, next_log_derivative = phase_and_log_derivative(
+                delays, matrices, conserved, there, scratch
+            )
+            increment = np.angle(next_phase * phase.conjugate())
+            predicted = (0.5 * (log_derivative + next_log_derivative) * (there - here)).imag
             if (
-                abs(next_slope * (there - here)) <= 2 * _LARGEST_TURN
-                and abs(turn - predicted) <= _TURN_MISMATCH
+                abs(next_log_derivative * (there - here)) <= 2 * _MAX_LOG_INCREMENT
+                and abs(increment - predicted) <= _ARGUMENT_TOLERANCE
             ):
-                here, phase, slope, shrink = there, next_phase, next_slope, 1.0
-                total += turn
+                here, phase, log_derivative, shrink = there, next_phase, next_log_derivative, 1.0
+                total += increment
             else:
                 shrink *= 0.5
     return total if phase != 0 else np.nan, 0
@@ -145,13 +149,13 @@ def newton_root(
     """The root that Newton's method reaches from `s`, or nan."""
     scratch = np.empty((2, matrices.shape[1], matrices.shape[1]), np.complex128)
     floor, previous = 1e-3 * abs(s), np.inf
-    for _ in range(_MOST_NEWTON_STEPS):
-        phase, slope = phase_and_slope(delays, matrices, conserved, s, scratch)
+    for _ in range(_MAX_NEWTON_STEPS):
+        phase, log_derivative = phase_and_log_derivative(delays, matrices, conserved, s, scratch)
         if phase == 0:
             return s
-        if slope == 0 or not np.isfinite(abs(slope)):
+        if log_derivative == 0 or not np.isfinite(abs(log_derivative)):
             break
-        step = multiplicity / slope
+        step = multiplicity / log_derivative
         size = abs(s) + floor
         if previous < 1e-8 * size and abs(step) >= previous:
             return s  # rounding has taken over

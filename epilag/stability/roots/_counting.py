@@ -1,11 +1,11 @@
-"""The number of unstable roots, without locating any."""
+"""The number of unstable roots by the argument principle, without locating any."""
 
 import numpy as np
 
 from epilag.stability._linearisation import Linearisation
 from epilag.stability.roots._argument_principle import RootSearch
 
-ROUNDING = 1e-13  # as a share of the fastest rate
+ROUNDING = 1e-13  # as a fraction of the fastest rate
 
 
 def count_unstable(linear: Linearisation) -> int | None:

@@ -23,15 +23,15 @@ from epilag.stability.steady_states._search import (
     is_exact,
     is_isolated,
     nearest_to_start,
-    settle,
-    slide,
+    newton_solve,
+    project_to_equilibrium,
 )
 from epilag.stability.steady_states._structure import Structure
 from epilag.stability.steady_states._verified_search import (
     SteadyStates,
     checked_steady_states,
-    is_left,
-    is_left_at,
+    is_saddle,
+    is_saddle_at,
     resting_point,
     rising_counters,
     steady_structure,
@@ -45,8 +45,8 @@ _END_RTOL = 1e-11  # on a continuum the run gives the very point
 _CAPTURED = 0.02  # of the way to the nearest other equilibrium
 _FINISHED = 1e-7  # of a state's peak, on a continuum
 _COUNTING = 100.0  # spans, after which a running total that still rises is taken never to stop
-_HALVINGS = 24
-_FEWEST_WAVES = 4
+_BISECTIONS = 24
+_MIN_WAVES = 4
 _STEADY_WAVES = 1.001
 _LEVEL = 0.1  # the change in a state's peaks
 
@@ -55,13 +55,13 @@ def chosen(model: Model, at: At) -> tuple[SteadyStates, Equilibrium | None]:
     """The equilibrium that a stability call is about, given its `at`, and those it is among."""
     if at is None:
         steady = checked_steady_states(model)
-        return steady, principal(steady)
+        return steady, principal_equilibrium(steady)
     structure = steady_structure(model)
     state = at.state if isinstance(at, Equilibrium) else at
     if not isinstance(state, Mapping) or set(state) != set(model.states):
         raise InputError(f"'at' must be an equilibrium, with {', '.join(model.states)}.")
     guess = np.array([finite_number(state[name], f"{name} in 'at'") for name in model.states])
-    structure = replace(structure, sizes=np.maximum(structure.sizes, np.abs(guess)))
+    structure = replace(structure, scales=np.maximum(structure.scales, np.abs(guess)))
     point = _near(structure, guess)
     if point is None and len(structure.laws):
         structure = structure.through(guess)
@@ -77,16 +77,16 @@ def chosen(model: Model, at: At) -> tuple[SteadyStates, Equilibrium | None]:
 def _near(structure: Structure, guess: Floats) -> Floats | None:
     if is_exact(structure, guess):
         return guess
-    point = settle(structure, guess)
+    point = newton_solve(structure, guess)
     if point is None or not np.allclose(
-        point, guess, _ROUNDED_INPUT, 1e-12 * structure.sizes.max()
+        point, guess, _ROUNDED_INPUT, 1e-12 * structure.scales.max()
     ):
         return None
     return point
 
 
 @np.errstate(all="ignore")
-def principal(
+def principal_equilibrium(
     steady: SteadyStates, spend: Callable[[int], None] = lambda _steps: None
 ) -> Equilibrium | None:
     """Runs decide only where the roots leave a choice. On a continuum it is where they end."""
@@ -105,7 +105,7 @@ def _circled_saddles(steady: SteadyStates) -> Iterator[Equilibrium]:
     structure = steady.structure
     for each, groups in zip(steady.found, steady.growing, strict=True):
         point = each.vector
-        if each.kind == "disease-free" or not is_left(structure, groups) or not point.any():
+        if each.kind == "disease-free" or not is_saddle(structure, groups) or not point.any():
             continue
         if not (point[np.concatenate(groups)].any() or point[structure.absent].any()):
             others = np.flatnonzero(~np.isin(structure.laws.kept, np.concatenate(groups)))
@@ -132,7 +132,7 @@ def _destination(
             return None
         times, states = last_half(run, 2)
         point = resting_point(structure, run)
-        if point is not None and not is_left_at(structure, point):
+        if point is not None and not is_saddle_at(structure, point):
             nearest = _listed_or_new(steady, point)
             if _is_captured(steady, nearest, run, states[len(states) // 2 :]):
                 break
@@ -151,7 +151,12 @@ def _destination(
         if nearest is before and _keeps_circling(run, times, states):
             break
     else:
-        if nearest and not nearest.isolated and point is not None and is_left_at(structure, point):
+        if (
+            nearest
+            and not nearest.isolated
+            and point is not None
+            and is_saddle_at(structure, point)
+        ):
             return _first_resting_point(structure, nearest.vector, point) or nearest
     return nearest
 
@@ -159,29 +164,29 @@ def _destination(
 def _first_resting_point(structure: Structure, start: Floats, point: Floats) -> Equilibrium | None:
     """A run that still creeps along a line of equilibria can stop only where cases cannot grow."""
     found, low, high = None, 0.0, 1.0
-    for _ in range(_HALVINGS):
-        share = (low + high) / 2 if found is not None else high
-        there = slide(structure, point + share * (point - start))
-        if there is not None and not is_left_at(structure, there):
-            found, high = there, share
+    for _ in range(_BISECTIONS):
+        fraction = (low + high) / 2 if found is not None else high
+        there = project_to_equilibrium(structure, point + fraction * (point - start))
+        if there is not None and not is_saddle_at(structure, there):
+            found, high = there, fraction
         elif found is None:
             return None
         else:
-            low = share
+            low = fraction
     return None if found is None else equilibrium_at(structure.model, found, isolated=False)
 
 
 def _listed_or_new(steady: SteadyStates, point: Floats) -> Equilibrium:
     structure = steady.structure
     for each in steady.found:
-        if each.isolated and np.allclose(each.vector, point, 1e-6, 1e-12 * structure.sizes):
+        if each.isolated and np.allclose(each.vector, point, 1e-6, 1e-12 * structure.scales):
             return each
     return equilibrium_at(structure.model, point, is_isolated(structure, point))
 
 
 def _is_captured(steady: SteadyStates, equilibrium: Equilibrium, run: Run, tail: Floats) -> bool:
     """Far nearer than any other in every state, and not drawing away."""
-    point, sizes = equilibrium.vector, run.peaks
+    point, sizes = equilibrium.vector, run._peaks
     gaps = np.abs(tail - point)
     if not equilibrium.isolated:
         return bool((gaps <= _FINISHED * sizes).all())
@@ -198,7 +203,7 @@ def _nearest(
 ) -> Equilibrium:
     """To the mean of `states`: by difference, and by ratio, which tells few cases from none."""
     mean = np.average(states, axis=0, weights=np.gradient(times)) if len(times) > 1 else states[0]
-    mean, sizes = np.where(dying(run, states), 0.0, mean), run.peaks + 1e-300
+    mean, sizes = np.where(dying(run, states), 0.0, mean), run._peaks + 1e-300
 
     def distance(each: Equilibrium) -> float:
         gaps = np.abs(each.vector - mean)
@@ -213,7 +218,7 @@ def _keeps_circling(run: Run, times: Floats, states: Floats) -> bool:
     if not (dying(run, states) | (np.abs(after - before) <= _LEVEL * before)).all():
         return False
     signal = states[:, np.argmax(np.ptp(states, axis=0) / (np.abs(states).max(axis=0) + 1e-300))]
-    if wave_starts(times, signal).size < _FEWEST_WAVES:
+    if wave_starts(times, signal).size < _MIN_WAVES:
         return False
     earlier, later = map(np.ptp, np.array_split(signal, 2))
     return bool(1e-4 * np.abs(signal).max() < later <= _STEADY_WAVES * earlier)

@@ -1,4 +1,4 @@
-"""The verdict on an equilibrium, from its characteristic roots."""
+"""Linear stability of an equilibrium, from its rightmost characteristic roots."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -16,11 +16,11 @@ from epilag.stability.roots._equilibrium_choice import At, chosen
 from epilag.stability.roots._zero_root import singular_groups
 from epilag.stability.steady_states._search import Equilibrium
 from epilag.stability.steady_states._structure import Structure
-from epilag.stability.steady_states._verified_search import SteadyStates, is_left_at
+from epilag.stability.steady_states._verified_search import SteadyStates, is_saddle_at
 
 Verdict = Literal["stable", "unstable", "marginal", "undetermined"]
 
-_NEAR_AXIS = 1e-6  # as a share of the fastest rate
+_NEAR_AXIS = 1e-6  # as a fraction of the fastest rate
 
 _MESSAGES: dict[Verdict, str] = {
     "stable": "Every root has a negative real part, so small disturbances die away.",
@@ -63,7 +63,7 @@ def spectrum(model: Model, *, at: At = None) -> Spectrum:
 def as_destination(structure: Structure, found: Spectrum) -> Spectrum:
     """A point on a line of equilibria that runs leave says nothing of where they end."""
     point = found.equilibrium
-    if point is None or point.isolated or not is_left_at(structure, point.vector):
+    if point is None or point.isolated or not is_saddle_at(structure, point.vector):
         return found
     message = (
         "Runs from this start leave a line of equilibria, and we could not follow them to an end."
@@ -80,12 +80,12 @@ def _among_others(steady: SteadyStates, equilibrium: Equilibrium) -> str:
     if not stable:
         return ""
 
-    def place(each: Equilibrium) -> str:
+    def formatted(each: Equilibrium) -> str:
         return f"({', '.join(f'{value:.6g}' for value in each.state.values())})"
 
-    remark = f" Another stable state is {place(stable[0])}, so the start decides."
+    remark = f" Another stable state is {formatted(stable[0])}, so the start decides."
     saddle = steady.divide(equilibrium, stable[0])
-    return remark + (f" The unstable state {place(saddle)} divides them." if saddle else "")
+    return remark + (f" The unstable state {formatted(saddle)} divides them." if saddle else "")
 
 
 def spectrum_at(
@@ -176,12 +176,14 @@ def _snapped_to_axis(block: Linearisation, roots: Complexes, scale: float) -> Co
     roots = roots.copy()
     for index in np.flatnonzero(np.abs(roots.real) <= _NEAR_AXIS * scale):
         root = roots[index]
-        if abs(root.real) <= ROUNDING * scale or _is_blurred_pair(block, roots, root, scale):
+        if abs(root.real) <= ROUNDING * scale or _is_split_multiple_root(block, roots, root, scale):
             roots[index] = complex(0.0, root.imag)
     return roots
 
 
-def _is_blurred_pair(block: Linearisation, roots: Complexes, root: complex, scale: float) -> bool:
+def _is_split_multiple_root(
+    block: Linearisation, roots: Complexes, root: complex, scale: float
+) -> bool:
     """Rounding moves a repeated root much farther than a simple one."""
     others = np.sort(np.abs(roots - root))[1:]
     if not others.size or others[0] > _NEAR_AXIS * scale:

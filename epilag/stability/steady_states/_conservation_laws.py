@@ -1,4 +1,4 @@
-"""Conservation laws: totals that the equations never change.
+"""Conservation laws, from the left null space of the stoichiometric matrix.
 
 A law is a weighted sum of the states, such as a closed population. It may also count people in
 transit through a delay: R' = I - I(t - T) conserves R minus the integral of I over the last T.
@@ -20,7 +20,7 @@ _QUADRATURE_ERROR = 1e-10
 
 
 @dataclass(frozen=True, eq=False)
-class Laws:
+class ConservationLaws:
     """Law k says that `weights[k] @ state`, with those in transit, equals `totals[k]`.
 
     It stands in for the rate of state `pivots[k]`, whose weight is 1 here and 0 in other laws.
@@ -59,15 +59,15 @@ class Laws:
             levels += self.in_transit * _weighted(moments, self.weights)
         return levels
 
-    def gradients(self, model: Model, slopes: Floats) -> Floats:
-        """`levels` by each variable, from the rates' `slopes` of shape (..., states, variables)."""
+    def gradients(self, model: Model, jacobian: Floats) -> Floats:
+        """`levels` by each variable, from the rates' `jacobian`: (..., states, variables)."""
         system, n = model.system, self.weights.shape[1]
-        gradients = self.weights @ slopes
+        gradients = self.weights @ jacobian
         gradients[..., n:] *= self.in_transit[:, None] * model.delays[system.lag_delay]
         gradients[..., :n] = self.weights
         return gradients
 
-    def at_start_of(self, model: Model) -> "Laws":
+    def at_start_of(self, model: Model) -> "ConservationLaws":
         """The same sums, at the levels that this model's start and history set."""
         system, start = model.system, model.initial_vector
         totals, sizes = self.weights @ start, np.abs(self.weights) @ np.abs(start)
@@ -97,7 +97,7 @@ class Laws:
         return Linearisation(linear.delays, matrices, np.flatnonzero(conserved))
 
 
-def conservation_laws(model: Model, order: Integers, with_transit: bool = True) -> Laws:
+def conservation_laws(model: Model, order: Integers, with_transit: bool = True) -> ConservationLaws:
     """Every law at the model's values. States late in `order` become the pivots."""
     flows, arguments, n = model.system.flows, model.arguments(), len(model.states)
     weights, pivots = np.empty((0, n)), np.empty(0, np.int64)
@@ -110,7 +110,7 @@ def conservation_laws(model: Model, order: Integers, with_transit: bool = True) 
         in_transit[:] = (left_over > _ROUNDING * np.abs(weights) @ (gains + losses)).any(axis=1)
     if pivots.size == n and not in_transit.any():  # nothing moves, so nothing is left to judge
         weights, pivots, in_transit = weights[:0], pivots[:0], in_transit[:0]
-    laws = Laws(weights, pivots, in_transit, np.zeros(pivots.size))
+    laws = ConservationLaws(weights, pivots, in_transit, np.zeros(pivots.size))
     return laws.at_start_of(model) if len(laws) else laws
 
 

@@ -1,4 +1,4 @@
-"""Runs that go on until they show where they end, and what their ends show."""
+"""Long-time integration: runs that go on until they show where they end."""
 
 from collections.abc import Iterator
 
@@ -9,14 +9,14 @@ from epilag.equations import Model
 from epilag.solver import Run, simulate
 
 AT_REST = 1e-6
-_FEWEST_DELAYS = 20
-_MOST_RUNS = 10
-_MOST_STEPS = 60_000
+_MIN_DELAYS = 20
+_MAX_RUNS = 10
+_MAX_STEPS = 60_000
 _DIED_OUT = 1e-9  # of the state's own peak
 
 
 def first_span(model: Model) -> float:
-    return float(max(model.description.t_end, _FEWEST_DELAYS * model.delays.max(initial=0.0)))
+    return float(max(model.description.t_end, _MIN_DELAYS * model.delays.max(initial=0.0)))
 
 
 def lengthening_runs(model: Model, count: int, max_steps: int, rtol: float) -> Iterator[Run]:
@@ -29,7 +29,7 @@ def lengthening_runs(model: Model, count: int, max_steps: int, rtol: float) -> I
 
 
 def runs_to_the_end(model: Model, rtol: float) -> Iterator[Run]:
-    return lengthening_runs(model, _MOST_RUNS, _MOST_STEPS, rtol)
+    return lengthening_runs(model, _MAX_RUNS, _MAX_STEPS, rtol)
 
 
 def last_half(run: Run, per_step: int) -> tuple[Floats, Floats]:
@@ -42,7 +42,7 @@ def last_half(run: Run, per_step: int) -> tuple[Floats, Floats]:
 def dying(run: Run, states: Floats) -> Flags:
     """Which states are negligible throughout `states`, and still falling?"""
     earlier, later = (np.abs(part).max(axis=0, initial=0.0) for part in np.array_split(states, 2))
-    return np.asarray((earlier <= _DIED_OUT * run.peaks) & (later <= 0.5 * earlier + 1e-280))
+    return np.asarray((earlier <= _DIED_OUT * run._peaks) & (later <= 0.5 * earlier + 1e-280))
 
 
 def is_at_rest(run: Run) -> bool:
@@ -56,5 +56,5 @@ def wave_starts(times: Floats, signal: Floats) -> Floats:
     recent = signal[signal.size // 2 :]
     above = signal - (recent.min() + recent.max()) / 2
     rising = np.flatnonzero((above[:-1] < 0) & (above[1:] >= 0))
-    shares = above[rising] / (above[rising] - above[rising + 1])
-    return np.asarray(times[rising] + shares * (times[rising + 1] - times[rising]))
+    fractions = above[rising] / (above[rising] - above[rising + 1])
+    return np.asarray(times[rising] + fractions * (times[rising + 1] - times[rising]))

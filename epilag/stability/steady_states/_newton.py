@@ -1,4 +1,4 @@
-"""Newton's method for equilibria, compiled."""
+"""Newton's method for equilibria, with scaling, damping and full pivoting, compiled."""
 
 from typing import NamedTuple
 
@@ -6,18 +6,18 @@ import numpy as np
 
 from epilag._native import EPSILON, Flags, Floats, Integers, Pointer, call, compiled, kernel
 
-_MOST_ITERATIONS = 80
+_MAX_ITERATIONS = 80
 _STEP_TOLERANCE = 1e-12
 _RANK_TOLERANCE = 1e-14
-_CLEAR_PIVOT = 1e-7
+_MIN_REGULAR_PIVOT = 1e-7
 _DAMPED_FALL, _DAMPED_RISE = 0.8, 2.0
-_RESIDUAL_ALLOWANCE = 64 * EPSILON
+_RESIDUAL_TOLERANCE = 64 * EPSILON
 # A state this small, against its usual size, is tried at exactly zero.
 _NEARLY_ZERO = 1e-9
-_BETWEEN = (0.4142, 0.6180)  # off centre, where a third equilibrium likes to sit
+_TEST_FRACTIONS = (0.4142, 0.6180)  # off centre, where a third equilibrium likes to sit
 
 
-class Balance(NamedTuple):
+class NewtonWorkspace(NamedTuple):
     """The equations "every rate is zero", with their scratch space.
 
     A conservation law takes the place of its pivot's rate. Its `weights` and `totals`, and the
@@ -45,40 +45,40 @@ class Balance(NamedTuple):
 
 
 @kernel
-def _evaluate(balance: Balance, state: Floats) -> None:
-    for variable in range(balance.variable_state.size):
-        balance.arguments[1 + variable] = state[balance.variable_state[variable]]
-    call(balance.rates, balance.arguments, balance.residual)
+def _evaluate(workspace: NewtonWorkspace, state: Floats) -> None:
+    for variable in range(workspace.variable_state.size):
+        workspace.arguments[1 + variable] = state[workspace.variable_state[variable]]
+    call(workspace.rates, workspace.arguments, workspace.residual)
     has_moments = False
-    for law in range(balance.pivots.size):
-        if balance.in_transit[law] and not has_moments:
-            call(balance.moments, balance.arguments, balance.transit)
+    for law in range(workspace.pivots.size):
+        if workspace.in_transit[law] and not has_moments:
+            call(workspace.moments, workspace.arguments, workspace.transit)
             has_moments = True
-        excess = -balance.totals[law]
+        excess = -workspace.totals[law]
         for j in range(state.size):
-            if balance.weights[law, j] != 0:
-                transit = balance.transit[j] if balance.in_transit[law] else 0.0
-                excess += balance.weights[law, j] * (state[j] + transit)
-        balance.residual[balance.pivots[law]] = excess
+            if workspace.weights[law, j] != 0:
+                transit = workspace.transit[j] if workspace.in_transit[law] else 0.0
+                excess += workspace.weights[law, j] * (state[j] + transit)
+        workspace.residual[workspace.pivots[law]] = excess
 
 
 @kernel
-def _differentiate(balance: Balance) -> None:
-    """Put the Jacobian, at the state last evaluated, in `balance.matrix`."""
-    matrix, which, n = balance.matrix, balance.variable_state, balance.residual.size
-    call(balance.jacobian, balance.arguments, balance.derivatives)
+def _differentiate(workspace: NewtonWorkspace) -> None:
+    """Put the Jacobian, at the state last evaluated, in `workspace.matrix`."""
+    matrix, which, n = workspace.matrix, workspace.variable_state, workspace.residual.size
+    call(workspace.jacobian, workspace.arguments, workspace.derivatives)
     for i in range(n):
         matrix[i, :] = 0.0
         for variable in range(which.size):
-            matrix[i, which[variable]] += balance.derivatives[i, variable]
-    for law in range(balance.pivots.size):
-        pivot = balance.pivots[law]
+            matrix[i, which[variable]] += workspace.derivatives[i, variable]
+    for law in range(workspace.pivots.size):
+        pivot = workspace.pivots[law]
         for j in range(n):
-            matrix[pivot, j] = balance.weights[law, j]
-        for j in range(n if balance.in_transit[law] else 0):
-            for lag in range(balance.lags.size if balance.weights[law, j] != 0 else 0):
-                slope = balance.weights[law, j] * balance.derivatives[j, n + lag]
-                matrix[pivot, which[n + lag]] += balance.lags[lag] * slope
+            matrix[pivot, j] = workspace.weights[law, j]
+        for j in range(n if workspace.in_transit[law] else 0):
+            for lag in range(workspace.lags.size if workspace.weights[law, j] != 0 else 0):
+                derivative = workspace.weights[law, j] * workspace.derivatives[j, n + lag]
+                matrix[pivot, which[n + lag]] += workspace.lags[lag] * derivative
 
 
 @kernel
@@ -113,109 +113,111 @@ def _solve(matrix: Floats, right: Floats, solution: Floats, order: Integers) -> 
 
 
 @kernel
-def newton_step(balance: Balance, state: Floats, per_capita: Flags) -> None:
-    """Put the step in `balance.step`.
+def newton_step(workspace: NewtonWorkspace, state: Floats, per_capita: Flags) -> None:
+    """Put the step in `workspace.step`.
 
     A `per_capita` state solves rate/state = 0, which hides its root at zero.
     """
-    matrix, residual, n = balance.matrix, balance.residual, state.size
-    _evaluate(balance, state)
-    _differentiate(balance)
+    matrix, residual, n = workspace.matrix, workspace.residual, state.size
+    _evaluate(workspace, state)
+    _differentiate(workspace)
     for i in range(n):
         if per_capita[i] and state[i] != 0:
             matrix[i, i] -= residual[i] / state[i]
         largest = 0.0
         for j in range(n):
-            matrix[i, j] *= max(abs(state[j]), balance.scales[j])
+            matrix[i, j] *= max(abs(state[j]), workspace.scales[j])
             largest = max(largest, abs(matrix[i, j]))
         for j in range(n):
             matrix[i, j] /= largest or 1.0
         residual[i] /= -(largest or 1.0)
-    _solve(matrix, residual, balance.step, balance.order)
+    _solve(matrix, residual, workspace.step, workspace.order)
     for j in range(n):
-        balance.step[j] *= max(abs(state[j]), balance.scales[j])
+        workspace.step[j] *= max(abs(state[j]), workspace.scales[j])
 
 
 @kernel
-def is_balanced(balance: Balance, state: Floats) -> bool:
+def residual_is_zero(workspace: NewtonWorkspace, state: Floats) -> bool:
     """Is every rate zero, to within the rounding of its own terms?"""
-    _evaluate(balance, state)
-    call(balance.term_sizes, balance.arguments, balance.step)
-    for law in range(balance.pivots.size):
-        size = abs(balance.totals[law])
+    _evaluate(workspace, state)
+    call(workspace.term_sizes, workspace.arguments, workspace.step)
+    for law in range(workspace.pivots.size):
+        size = abs(workspace.totals[law])
         for j in range(state.size):
-            if balance.weights[law, j] != 0:
-                transit = balance.transit[state.size + j] if balance.in_transit[law] else 0.0
-                size += abs(balance.weights[law, j]) * (abs(state[j]) + transit)
-        balance.step[balance.pivots[law]] = size
+            if workspace.weights[law, j] != 0:
+                transit = workspace.transit[state.size + j] if workspace.in_transit[law] else 0.0
+                size += abs(workspace.weights[law, j]) * (abs(state[j]) + transit)
+        workspace.step[workspace.pivots[law]] = size
     for i in range(state.size):
-        residual = abs(balance.residual[i])
-        if not (residual == 0 or residual <= _RESIDUAL_ALLOWANCE * balance.step[i] < np.inf):
+        residual = abs(workspace.residual[i])
+        if not (residual == 0 or residual <= _RESIDUAL_TOLERANCE * workspace.step[i] < np.inf):
             return False
     return True
 
 
 @compiled
-def is_regular(balance: Balance, state: Floats) -> bool:
+def is_regular(workspace: NewtonWorkspace, state: Floats) -> bool:
     """Is the Jacobian far from singular? Elimination tells that sooner than singular values."""
-    newton_step(balance, state, np.zeros(state.size, np.bool_))
+    newton_step(workspace, state, np.zeros(state.size, np.bool_))
     is_clear = True
     for k in range(state.size):
-        is_clear = is_clear and abs(balance.matrix[k, balance.order[k]]) > _CLEAR_PIVOT
+        is_clear = is_clear and abs(workspace.matrix[k, workspace.order[k]]) > _MIN_REGULAR_PIVOT
     return is_clear
 
 
 @compiled
-def _is_joined(balance: Balance, first: Floats, second: Floats) -> bool:
+def _is_indistinguishable(workspace: NewtonWorkspace, first: Floats, second: Floats) -> bool:
     """Are the rates also zero between two equilibria? Then rounding cannot tell them apart."""
     between = np.empty_like(first)
-    for share in _BETWEEN:
+    for fraction in _TEST_FRACTIONS:
         for i in range(first.size):
-            between[i] = first[i] + share * (second[i] - first[i])
-        if not is_balanced(balance, between):
+            between[i] = first[i] + fraction * (second[i] - first[i])
+        if not residual_is_zero(workspace, between):
             return False
     return True
 
 
 @compiled
-def joined_to(balance: Balance, point: Floats, others: Floats) -> Flags:
-    joined = np.zeros(len(others), np.bool_)
+def indistinguishable_from(workspace: NewtonWorkspace, point: Floats, others: Floats) -> Flags:
+    same = np.zeros(len(others), np.bool_)
     for row in range(len(others)):
-        joined[row] = _is_joined(balance, point, others[row])
-    return joined
+        same[row] = _is_indistinguishable(workspace, point, others[row])
+    return same
 
 
 @compiled
-def _settle(balance: Balance, state: Floats, per_capita: Flags, is_damped: bool) -> bool:
+def _newton_iterate(
+    workspace: NewtonWorkspace, state: Floats, per_capita: Flags, is_damped: bool
+) -> bool:
     """Iterate from `state`, in place. True if it is then an equilibrium."""
     last_step = np.zeros_like(state)
-    for iteration in range(_MOST_ITERATIONS):
-        newton_step(balance, state, per_capita)
-        if iteration and np.isnan(balance.residual.sum()):
+    for iteration in range(_MAX_ITERATIONS):
+        newton_step(workspace, state, per_capita)
+        if iteration and np.isnan(workspace.residual.sum()):
             # The last step left the range of a root or a logarithm. Take back half of it.
             for i in range(state.size):
                 last_step[i] /= 2
                 state[i] -= last_step[i]
             continue
-        still = True
+        has_converged = True
         for i in range(state.size):
             if is_damped and state[i] > 0:
-                balance.step[i] = min(
-                    max(balance.step[i], -_DAMPED_FALL * state[i]), _DAMPED_RISE * state[i]
+                workspace.step[i] = min(
+                    max(workspace.step[i], -_DAMPED_FALL * state[i]), _DAMPED_RISE * state[i]
                 )
-            last_step[i] = balance.step[i]
-            state[i] += balance.step[i]
+            last_step[i] = workspace.step[i]
+            state[i] += workspace.step[i]
             if not abs(state[i]) < 1e100:
                 return False
-            size = abs(state[i]) + 1e-20 * balance.scales[i]
-            still = still and abs(balance.step[i]) <= _STEP_TOLERANCE * size
-        if still:
+            size = abs(state[i]) + 1e-20 * workspace.scales[i]
+            has_converged = has_converged and abs(workspace.step[i]) <= _STEP_TOLERANCE * size
+        if has_converged:
             break
 
     # Exact zeros tell a disease-free state from an endemic one. Try the most zeros first.
-    sizes = np.abs(state) / balance.scales
+    sizes = np.abs(state) / workspace.scales
     cutoff, trial = _NEARLY_ZERO, state.copy()
-    was_balanced = is_balanced(balance, state)
+    was_zero = residual_is_zero(workspace, state)
     while cutoff >= 0:
         largest_zeroed = 0.0
         for i in range(state.size):
@@ -223,7 +225,9 @@ def _settle(balance: Balance, state: Floats, per_capita: Flags, is_damped: bool)
             if sizes[i] < cutoff:
                 largest_zeroed = max(largest_zeroed, sizes[i])
         # A tiny equilibrium beside one at zero is its own, if the rates between them are not zero.
-        if is_balanced(balance, trial) and (not was_balanced or _is_joined(balance, state, trial)):
+        if residual_is_zero(workspace, trial) and (
+            not was_zero or _is_indistinguishable(workspace, state, trial)
+        ):
             for i in range(state.size):
                 state[i] = trial[i]
             return True
@@ -232,12 +236,14 @@ def _settle(balance: Balance, state: Floats, per_capita: Flags, is_damped: bool)
 
 
 @compiled
-def settle_all(balance: Balance, states: Floats, per_capita: Flags, is_damped: bool) -> Flags:
+def newton_multistart(
+    workspace: NewtonWorkspace, states: Floats, per_capita: Flags, is_damped: bool
+) -> Flags:
     """Iterate from each row of `states`, in place. Which rows are then equilibria?
 
     If it `is_damped`, a positive state changes by only so many times in a step, and stays positive.
     """
-    settled = np.zeros(len(states), np.bool_)
+    converged = np.zeros(len(states), np.bool_)
     for row in range(len(states)):
-        settled[row] = _settle(balance, states[row], per_capita[row], is_damped)
-    return settled
+        converged[row] = _newton_iterate(workspace, states[row], per_capita[row], is_damped)
+    return converged

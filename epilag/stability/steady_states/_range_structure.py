@@ -8,12 +8,12 @@ import numpy as np
 
 from epilag._errors import InputError
 from epilag.stability._axis import Axis
-from epilag.stability.steady_states._search import listed, multistart
+from epilag.stability.steady_states._search import distinct_equilibria, multistart
 from epilag.stability.steady_states._structure import Structure, structure_of
 
 # Off the round numbers, where a total is conserved by chance, as when births equal deaths.
-_INNER_SHARES = ((0.3719, 0.6473), (0.8137, 0.2291))
-_END_SHARES = (1e-6, 1 - 1e-6)
+_INNER_FRACTIONS = ((0.3719, 0.6473), (0.8137, 0.2291))
+_END_FRACTIONS = (1e-6, 1 - 1e-6)
 
 
 def starts_singular(structure: Structure, axis: Axis) -> bool:
@@ -21,7 +21,7 @@ def starts_singular(structure: Structure, axis: Axis) -> bool:
     try:
         model, inside = (
             structure.model.with_values({axis.name: value})
-            for value in (axis.low, axis.low + _END_SHARES[0] * (axis.high - axis.low))
+            for value in (axis.low, axis.low + _END_FRACTIONS[0] * (axis.high - axis.low))
         )
     except InputError:
         return False
@@ -30,7 +30,7 @@ def starts_singular(structure: Structure, axis: Axis) -> bool:
         return bool(np.isfinite(coefficients(inside.arguments())).all())
     there = structure_of(model)
     return len(there.laws) > len(structure.laws) or not all(
-        each.isolated for each in listed(*multistart(there))
+        each.isolated for each in distinct_equilibria(*multistart(there))
     )
 
 
@@ -40,11 +40,11 @@ def structure_across(own: Structure, axes: Sequence[Axis]) -> Structure:
     if own.pure_delays.keys() >= {*names}:
         return own
 
-    def at(places: Sequence[Sequence[float]]) -> list[Structure]:
+    def at(unit_points: Sequence[Sequence[float]]) -> list[Structure]:
         found = []
-        for shares in places:
+        for fractions in unit_points:
             values = {
-                x.name: x.low + s * (x.high - x.low) for x, s in zip(axes, shares, strict=False)
+                x.name: x.low + s * (x.high - x.low) for x, s in zip(axes, fractions, strict=False)
             }
             try:
                 found.append(structure_of(own.model.with_values(values)))
@@ -52,8 +52,8 @@ def structure_across(own: Structure, axes: Sequence[Axis]) -> Structure:
                 continue
         return found
 
-    inner = [multistart(each)[0] for each in at(_INNER_SHARES)] or [own]
-    everywhere = [own, *inner, *at(list(product(_END_SHARES, repeat=len(axes))))]
+    inner = [multistart(each)[0] for each in at(_INNER_FRACTIONS)] or [own]
+    everywhere = [own, *inner, *at(list(product(_END_FRACTIONS, repeat=len(axes))))]
     first, last = inner[0].laws, inner[-1].laws
     is_fixed = np.array_equal(first.weights, last.weights)
     laws = replace(first, weights_vary=not is_fixed)
@@ -65,6 +65,6 @@ def structure_across(own: Structure, axes: Sequence[Axis]) -> Structure:
         inner[0].model,
         np.logical_and.reduce([each.nonnegative for each in everywhere]),
         np.logical_and.reduce([each.absent for each in everywhere]),
-        np.max([each.sizes for each in (own, *inner)], axis=0),
+        np.max([each.scales for each in (own, *inner)], axis=0),
         laws,
     )

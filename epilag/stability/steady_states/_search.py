@@ -1,4 +1,4 @@
-"""Equilibria: where every rate is zero, on the level of the conserved totals."""
+"""Multistart Newton search for equilibria, on the level set of the conservation laws."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -10,7 +10,11 @@ import numpy as np
 from epilag._budget import check_time
 from epilag._native import Flags, Floats
 from epilag.equations import Model
-from epilag.stability.steady_states._newton import is_regular, joined_to, settle_all
+from epilag.stability.steady_states._newton import (
+    indistinguishable_from,
+    is_regular,
+    newton_multistart,
+)
 from epilag.stability.steady_states._structure import Structure
 
 Kind = Literal["disease-free", "endemic", "steady"]
@@ -18,15 +22,15 @@ Kind = Literal["disease-free", "endemic", "steady"]
 _STARTS = 192
 _WORK_AT_ONCE = 2e6  # between looks at the clock, in multiplications a Newton step
 _DECADES = 4.0  # either side of each state's usual size
-_LARGEST_POPULATION = 1e10  # against a start of one case
-_RESIZED = 100.0
+_MAX_POPULATION = 1e10  # against a start of one case
+_RESCALE_RATIO = 100.0
 _SAME_POINT = 1e-6
-_WIDEST_CLOUD = 1e-2
+_MAX_CLUSTER_WIDTH = 1e-2
 _SINGULAR = 1e-11
-_NUDGE = 1e-3
-_MOST_SLIDES = 60
+_PERTURBATION = 1e-3
+_MAX_PROJECTION_STEPS = 60
 _STEP_TOLERANCE = 1e-13
-_LEAST_WEIGHT = 1e-5  # of a state's size
+_MIN_WEIGHT = 1e-5  # of a state's size
 
 
 @dataclass(frozen=True)
@@ -65,39 +69,39 @@ def multistart(structure: Structure) -> tuple[Structure, Floats]:
     A start of one case says nothing of a population's size. So if the solutions are far larger
     than the states' sizes, the search is repeated at theirs.
     """
-    points = _from_spread(structure)
+    points = _solve_from_starts(structure)
     is_feasible = structure.is_feasible(points)
-    telling = points[is_feasible] if points[is_feasible].any() else points
-    if _outgrow(telling, structure.sizes).any():
+    informative = points[is_feasible] if points[is_feasible].any() else points
+    if _larger_scales(informative, structure.scales).any():
         # A line of equilibria has points as large as the starts, whatever the model.
-        telling = telling[~_free_directions(structure, telling)[0]]
-    if not (larger := _outgrow(telling, structure.sizes)).any():
+        informative = informative[~_null_directions(structure, informative)[0]]
+    if not (larger := _larger_scales(informative, structure.scales)).any():
         return structure, points[is_feasible]
-    structure = replace(structure, sizes=np.maximum(structure.sizes, larger))
-    points = np.vstack([points, _from_spread(structure)])
+    structure = replace(structure, scales=np.maximum(structure.scales, larger))
+    points = np.vstack([points, _solve_from_starts(structure)])
     return structure, points[structure.is_feasible(points)]
 
 
-def _outgrow(points: Floats, sizes: Floats) -> Floats:
+def _larger_scales(points: Floats, sizes: Floats) -> Floats:
     """Each state's usual value among `points` if that is far above its size, or else 0."""
     if not len(points):
         return np.zeros(sizes.size)
     usual = np.sort(np.abs(points), axis=0)[9 * len(points) // 10]
-    return np.where(usual > _RESIZED * sizes, usual, 0.0)
+    return np.where(usual > _RESCALE_RATIO * sizes, usual, 0.0)
 
 
-def listed(
+def distinct_equilibria(
     structure: Structure, points: Floats, known: Sequence[Equilibrium] = ()
 ) -> list[Equilibrium]:
     """One entry for each equilibrium among `points` and `known`, disease-free ones first."""
     model, found = structure.model, list(known)
     for each in known:
-        points = _apart_from(structure, each.vector, points)[1]
+        points = _split_cluster(structure, each.vector, points)[1]
         points = points if each.isolated else _off_continuum(structure, each.kind, points)
     while len(points):
         check_time()
-        cloud, points = _apart_from(structure, points[0], points)
-        point = cloud[np.count_nonzero(cloud, axis=1).argmin()]
+        cluster, points = _split_cluster(structure, points[0], points)
+        point = cluster[np.count_nonzero(cluster, axis=1).argmin()]
         if is_isolated(structure, point):
             found.append(equilibrium_at(model, point))
         else:
@@ -107,35 +111,39 @@ def listed(
     return sorted(found, key=lambda each: (each.kind, tuple(each.vector)))
 
 
-def settle(structure: Structure, guess: Floats) -> Floats | None:
+def newton_solve(structure: Structure, guess: Floats) -> Floats | None:
     """The equilibrium, feasible or not, that Newton's method reaches from `guess`."""
-    points = settled(structure, guess[None, :].astype(float), np.zeros((1, guess.size), bool))
+    points = newton_solve_many(
+        structure, guess[None, :].astype(float), np.zeros((1, guess.size), bool)
+    )
     return points[0] if len(points) else None
 
 
 def is_exact(structure: Structure, point: Floats) -> bool:
     """Newton's method may wander off a fold or along a continuum, so it is spared true points."""
-    return bool(joined_to(structure.balance(), point, point[None])[0])
+    return bool(indistinguishable_from(structure.newton_workspace(), point, point[None])[0])
 
 
-def settled(
+def newton_solve_many(
     structure: Structure, starts: Floats, per_capita: Flags, is_damped: bool = False
 ) -> Floats:
     """Where Newton's method ends from each row of `starts`, if at an equilibrium."""
-    balance, is_settled = structure.balance(), []
+    workspace, converged = structure.newton_workspace(), []
     batch = 1 + int(_WORK_AT_ONCE / (starts.shape[1] ** 3 + 100 * structure.model.system.size))
     for first in range(0, len(starts), batch):
         check_time()
         some = slice(first, first + batch)
-        is_settled.append(settle_all(balance, starts[some], per_capita[some], is_damped))
-    return starts[np.concatenate(is_settled)]
+        converged.append(newton_multistart(workspace, starts[some], per_capita[some], is_damped))
+    return starts[np.concatenate(converged)]
 
 
-def slide(structure: Structure, guess: Floats, fixed: Sequence[int] = ()) -> Floats | None:
-    """Like `settle`, but by the least relative change, which picks one point of a continuum."""
-    point, weights = guess.copy(), np.abs(guess) + _LEAST_WEIGHT * structure.sizes
+def project_to_equilibrium(
+    structure: Structure, guess: Floats, fixed: Sequence[int] = ()
+) -> Floats | None:
+    """Gauss-Newton steps of least relative norm, which pick one point of a continuum."""
+    point, weights = guess.copy(), np.abs(guess) + _MIN_WEIGHT * structure.scales
     weights[list(fixed)] = 0.0
-    for _ in range(_MOST_SLIDES):
+    for _ in range(_MAX_PROJECTION_STEPS):
         residual, matrix = structure.residuals(point), structure.jacobians(point) * weights
         if not (np.isfinite(matrix).all() and np.isfinite(residual).all()):
             return None
@@ -148,61 +156,67 @@ def slide(structure: Structure, guess: Floats, fixed: Sequence[int] = ()) -> Flo
             break
     if is_exact(structure, point):
         return point
-    exact = settle(structure, point)
-    is_there = exact is not None and np.allclose(exact, point, _SAME_POINT, 1e-9 * structure.sizes)
+    exact = newton_solve(structure, point)
+    is_there = exact is not None and np.allclose(exact, point, _SAME_POINT, 1e-9 * structure.scales)
     return exact if is_there else None
 
 
 def is_isolated(structure: Structure, point: Floats) -> bool:
-    """At a fold a nudge along the free direction is undone. On a continuum it stays."""
-    if is_regular(structure.balance(), point):
+    """At a fold a perturbation along the null vector is undone. On a continuum it stays."""
+    if is_regular(structure.newton_workspace(), point):
         return True
-    (is_singular,), (direction,) = _free_directions(structure, point[None])
+    (is_singular,), (direction,) = _null_directions(structure, point[None])
     if not is_singular:
         return True
-    nudge = _NUDGE * direction
-    moved = settle(structure, point + nudge)
-    sizes = np.maximum(np.abs(point), structure.sizes)
-    return moved is None or bool(np.linalg.norm((moved - point) / sizes) < _NUDGE / 2)
+    perturbation = _PERTURBATION * direction
+    moved = newton_solve(structure, point + perturbation)
+    sizes = np.maximum(np.abs(point), structure.scales)
+    return moved is None or bool(np.linalg.norm((moved - point) / sizes) < _PERTURBATION / 2)
 
 
 def nearest_to_start(model: Model, candidates: Sequence[Equilibrium]) -> Equilibrium | None:
     """A tie goes to the one with fewer zeros."""
 
-    def remoteness(each: Equilibrium) -> tuple[float, int]:
+    def distance_key(each: Equilibrium) -> tuple[float, int]:
         distance = np.linalg.norm(each.vector - model.initial_vector)
         return float(f"{distance:.9e}"), -int(np.count_nonzero(each.vector))
 
     if len(candidates) == 1:
         return candidates[0]
-    return min(candidates, key=remoteness, default=None)
+    return min(candidates, key=distance_key, default=None)
 
 
 def without_infection(structure: Structure, emptied: Sequence[int] = ()) -> Floats | None:
     """The disease-free equilibrium that is most like the start, with these states empty too."""
     infected, guess = [*structure.model.system.infected, *emptied], structure.model.initial_vector
     guess[infected] = 0.0
-    return slide(structure, guess, infected)
+    return project_to_equilibrium(structure, guess, infected)
 
 
 def _representative(structure: Structure, point: Floats) -> Floats:
     """Of the continuum through `point`, the part most like the start."""
     model = structure.model
     is_free = kind_of(model, point) == "disease-free"
-    near = without_infection(structure) if is_free else slide(structure, model.initial_vector)
+    near = (
+        without_infection(structure)
+        if is_free
+        else project_to_equilibrium(structure, model.initial_vector)
+    )
     if near is None or kind_of(model, near) != kind_of(model, point):
         return point
     return near if structure.is_feasible(near) and not is_isolated(structure, near) else point
 
 
 @cache
-def _spread(n: int) -> tuple[Floats, Floats, Flags]:
+def _start_factors(n: int) -> tuple[Floats, Floats, Flags]:
     """Factors and signs for the starting points, and which of their states to leave empty."""
     random = np.random.default_rng(0)
-    reach = np.linspace(0.5, _DECADES, _STARTS)[:, None]
-    exponents = reach * (random.uniform(-1, 1, (_STARTS, n)) + random.uniform(-1, 1, (_STARTS, 1)))
+    decades = np.linspace(0.5, _DECADES, _STARTS)[:, None]
+    exponents = decades * (
+        random.uniform(-1, 1, (_STARTS, n)) + random.uniform(-1, 1, (_STARTS, 1))
+    )
     factors = 10 ** (0.75 * exponents)
-    factors[-24:] = np.geomspace(1e2, _LARGEST_POPULATION, 24)[:, None] * factors[:24]
+    factors[-24:] = np.geomspace(1e2, _MAX_POPULATION, 24)[:, None] * factors[:24]
     signs = random.choice([-1.0, 1.0], (_STARTS, n), p=[0.35, 0.65])
     return (
         factors,
@@ -211,23 +225,25 @@ def _spread(n: int) -> tuple[Floats, Floats, Flags]:
     )
 
 
-def _from_spread(structure: Structure) -> Floats:
+def _solve_from_starts(structure: Structure) -> Floats:
     system = structure.model.system
-    factors, signs, is_empty = _spread(structure.sizes.size)
-    starts = structure.sizes * factors * np.where(structure.nonnegative, 1.0, signs)
+    factors, signs, is_empty = _start_factors(structure.scales.size)
+    starts = structure.scales * factors * np.where(structure.nonnegative, 1.0, signs)
     starts[is_empty & system.stays_at_zero] = 0.0
     starts[:2], starts[2] = structure.model.initial_vector, 0.0
     starts[::6, system.infected] = 0.0
-    return settled(structure, starts, np.outer(np.arange(_STARTS) % 3 == 2, system.stays_at_zero))
+    return newton_solve_many(
+        structure, starts, np.outer(np.arange(_STARTS) % 3 == 2, system.stays_at_zero)
+    )
 
 
-def _apart_from(structure: Structure, point: Floats, points: Floats) -> tuple[Floats, Floats]:
-    """Those that are the same equilibrium, and the rest. Rounding scatters a fold into a cloud."""
+def _split_cluster(structure: Structure, point: Floats, points: Floats) -> tuple[Floats, Floats]:
+    """The same equilibrium as `point`, and the rest. Rounding scatters a fold into a cluster."""
     gaps, sizes = np.abs(points - point), np.abs(point)
     same = np.asarray((gaps <= _SAME_POINT * sizes).all(axis=1))
-    near = ~same & (gaps <= _WIDEST_CLOUD * np.maximum(sizes, structure.sizes)).all(axis=1)
+    near = ~same & (gaps <= _MAX_CLUSTER_WIDTH * np.maximum(sizes, structure.scales)).all(axis=1)
     if near.any():
-        same[near] = joined_to(structure.balance(), point, points[near])
+        same[near] = indistinguishable_from(structure.newton_workspace(), point, points[near])
     return points[same], points[~same]
 
 
@@ -236,12 +252,12 @@ def _off_continuum(structure: Structure, kind: Kind, points: Floats) -> Floats:
     if not len(points):
         return points
     is_alike = np.array([kind_of(structure.model, each) == kind for each in points])
-    return points[~(is_alike & _free_directions(structure, points)[0])]
+    return points[~(is_alike & _null_directions(structure, points)[0])]
 
 
-def _free_directions(structure: Structure, points: Floats) -> tuple[Flags, Floats]:
+def _null_directions(structure: Structure, points: Floats) -> tuple[Flags, Floats]:
     """Has each point a move, of about the states' sizes, that changes no rate to first order?"""
-    sizes = np.maximum(np.abs(points), structure.sizes)
+    sizes = np.maximum(np.abs(points), structure.scales)
     matrices = structure.jacobians(points) * sizes[:, None]
     is_finite = np.asarray(np.isfinite(matrices).all(axis=(1, 2)))
     matrices[~is_finite] = 0.0

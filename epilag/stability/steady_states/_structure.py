@@ -1,4 +1,4 @@
-"""What the equations say before anything is solved: signs, sizes and conserved totals."""
+"""Structural analysis before anything is solved: invariant signs, scales and conservation laws."""
 
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
@@ -9,12 +9,12 @@ from epilag._native import EPSILON, Flags, Floats, Integers
 from epilag.equations import Model, staying_empty
 from epilag.solver import arguments_at
 from epilag.stability._linearisation import Linearisation, linearise
-from epilag.stability.steady_states._conservation_laws import Laws, conservation_laws
-from epilag.stability.steady_states._newton import Balance
+from epilag.stability.steady_states._conservation_laws import ConservationLaws, conservation_laws
+from epilag.stability.steady_states._newton import NewtonWorkspace
 
 _SIGN_SAMPLES = 96
 _HISTORY_SAMPLES = 65
-_LARGEST_YIELD = 1e6  # beyond this a loss is too slow to be what limits the gain
+_MAX_YIELD = 1e6  # beyond this a loss is too slow to be what limits the gain
 _SEED = 1e-2  # a start this far below what flows in is a first case, and no measure of size
 
 
@@ -22,21 +22,21 @@ _SEED = 1e-2  # a start this far below what flows in is a first case, and no mea
 class Structure:
     """`nonnegative` states stay at 0 or above from this start, and `absent` ones at exactly 0.
 
-    `sizes` is the order of magnitude that each state can reach.
+    `scales` is the order of magnitude that each state can reach.
     """
 
     model: Model
     nonnegative: Flags
     absent: Flags
-    sizes: Floats
-    laws: Laws
+    scales: Floats
+    laws: ConservationLaws
 
     @cached_property
-    def lowest(self) -> Floats:
+    def lower_bounds(self) -> Floats:
         return np.where(self.nonnegative, 0.0, -np.inf)
 
     @cached_property
-    def highest(self) -> Floats:
+    def upper_bounds(self) -> Floats:
         return np.array([each.at_most for each in self.model.description.states], float)
 
     @property
@@ -53,8 +53,8 @@ class Structure:
         return {} if looks_back else system.pure_delays
 
     @cached_property
-    def numbers(self) -> Floats:
-        """The parameters, and then what a `Balance` needs of the laws."""
+    def newton_parameters(self) -> Floats:
+        """The parameters, and then what a `NewtonWorkspace` needs of the laws."""
         model, laws = self.model, self.laws
         if not len(laws):
             return model.parameter_vector
@@ -69,7 +69,7 @@ class Structure:
 
     def is_feasible(self, points: Floats) -> Flags:
         """For each row of `points`: is every state within its limits?"""
-        return np.asarray(((points >= self.lowest) & (points <= self.highest)).all(-1))
+        return np.asarray(((points >= self.lower_bounds) & (points <= self.upper_bounds)).all(-1))
 
     def linearise(self, point: Floats) -> Linearisation:
         """On the level of the conserved totals. Its states are `laws.kept`."""
@@ -80,7 +80,7 @@ class Structure:
         return _start_and_history(self.model)
 
     def residuals(self, points: Floats) -> Floats:
-        """What `Balance` makes zero, for any number of points at once."""
+        """What `NewtonWorkspace` makes zero, for any number of points at once."""
         arguments, laws = self._arguments(points), self.laws
         rates = self.model.system.rates(arguments)
         if len(laws):
@@ -88,25 +88,27 @@ class Structure:
         return rates
 
     def jacobians(self, points: Floats) -> Floats:
-        """Of the `residuals`. A slope that is 0/0 at an empty state counts as 0."""
+        """Of the `residuals`. A derivative that is 0/0 at an empty state counts as 0."""
         system, laws = self.model.system, self.laws
-        slopes = system.jacobian(self._arguments(points)).reshape(*points.shape, -1)
-        slopes[np.isnan(slopes) & (points[..., None, system.variable_state] == 0)] = 0.0
+        jacobian = system.jacobian(self._arguments(points)).reshape(*points.shape, -1)
+        jacobian[np.isnan(jacobian) & (points[..., None, system.variable_state] == 0)] = 0.0
         with np.errstate(invalid="ignore"):
             if len(laws):
-                slopes[..., laws.pivots, :] = laws.gradients(self.model, slopes)
-            return np.asarray(slopes @ system.by_state)
+                jacobian[..., laws.pivots, :] = laws.gradients(self.model, jacobian)
+            return np.asarray(jacobian @ system.by_state)
 
     def rounding_scales(self, point: Floats) -> tuple[Floats, Floats]:
         """How large the `residuals` and their Jacobian would be if nothing in them cancelled."""
         system, laws, arguments = self.model.system, self.laws, self._arguments(point)
         rates = system.term_sizes(arguments)
-        slopes = np.nan_to_num(system.jacobian_sizes(arguments).reshape(point.size, -1), posinf=0.0)
+        jacobian = np.nan_to_num(
+            system.jacobian_sizes(arguments).reshape(point.size, -1), posinf=0.0
+        )
         if len(laws):
             sizes = replace(laws, weights=np.abs(laws.weights))
-            slopes[laws.pivots] = sizes.gradients(self.model, slopes)
-            rates[laws.pivots] = slopes[laws.pivots] @ np.abs(point[system.variable_state])
-        return rates, slopes @ system.by_state
+            jacobian[laws.pivots] = sizes.gradients(self.model, jacobian)
+            rates[laws.pivots] = jacobian[laws.pivots] @ np.abs(point[system.variable_state])
+        return rates, jacobian @ system.by_state
 
     def _arguments(self, points: Floats) -> Floats:
         which = self.model.system.variable_state
@@ -120,7 +122,7 @@ class Structure:
         is_lone = laws.in_transit & (np.count_nonzero(laws.weights, axis=1) == 1)
         if not is_lone.any():
             return {}
-        holds = model.system.flows.moments(model.arguments(1e-3 * self.sizes)) < 0
+        holds = model.system.flows.moments(model.arguments(1e-3 * self.scales)) < 0
         return {
             int(state): float(model.initial_vector[state] - total)
             for state, total in zip(laws.pivots[is_lone], laws.totals[is_lone], strict=True)
@@ -132,20 +134,20 @@ class Structure:
         totals = self.laws.levels(self.model, self.model.arguments(point))
         return replace(self, laws=replace(self.laws, totals=totals, follows_start=False))
 
-    def balance(self) -> Balance:
-        system, laws, n = self.model.system, self.laws, self.sizes.size
+    def newton_workspace(self) -> NewtonWorkspace:
+        system, laws, n = self.model.system, self.laws, self.scales.size
         variables = system.variable_state.size
-        arguments = np.concatenate([np.zeros(1 + variables), self.numbers])
+        arguments = np.concatenate([np.zeros(1 + variables), self.newton_parameters])
         first = 1 + variables + len(system.parameters)
         middle, last = first + laws.weights.size, first + laws.weights.size + len(laws)
-        return Balance(
+        return NewtonWorkspace(
             rates=system.rates.pointer,
             term_sizes=system.term_sizes.pointer,
             jacobian=system.jacobian.pointer,
             moments=(system.flows.moments if laws.in_transit.any() else system.rates).pointer,
             arguments=arguments,
             variable_state=system.variable_state,
-            scales=self.sizes,
+            scales=self.scales,
             pivots=laws.pivots,
             in_transit=laws.in_transit,
             weights=arguments[first:middle].reshape(-1, n),
@@ -169,16 +171,18 @@ class Structure:
             if all(each.size for each in same):
                 laws = replace(laws, weights=found.weights[np.concatenate(same)])
         laws = laws.at_start_of(model) if len(laws) and laws.follows_start else laws
-        return Structure(model, self.nonnegative, self.absent, self.sizes, laws)
+        return Structure(model, self.nonnegative, self.absent, self.scales, laws)
 
 
 @np.errstate(all="ignore")
 def structure_of(model: Model) -> Structure:
     system, past = model.system, _start_and_history(model)
-    sizes = _sizes(model, np.abs(past).max(axis=0))
+    scales = _scales(model, np.abs(past).max(axis=0))
     absent = staying_empty(system, model.arguments(), np.asarray(~past.any(axis=0)))
     laws = conservation_laws(model, pivot_order(model))
-    return Structure(model, _nonnegative(model, past.min(axis=0) >= 0, sizes), absent, sizes, laws)
+    return Structure(
+        model, _nonnegative(model, past.min(axis=0) >= 0, scales), absent, scales, laws
+    )
 
 
 def pivot_order(model: Model) -> Integers:
@@ -199,41 +203,41 @@ def _start_and_history(model: Model) -> Floats:
     return np.where(np.isfinite(past) & is_recalled, past, start)
 
 
-def _sizes(model: Model, starts: Floats) -> Floats:
+def _scales(model: Model, starts: Floats) -> Floats:
     """A state that takes in another's losses can grow as large as that one, in its own units."""
     gains, losses = model.system.flows.stoichiometry(model.arguments())
-    sizes, waiting = starts.copy(), np.ones(starts.size, bool)
-    while waiting.any() and sizes[source := np.where(waiting, sizes, -1.0).argmax()] > 0:
+    scales, waiting = starts.copy(), np.ones(starts.size, bool)
+    while waiting.any() and scales[source := np.where(waiting, scales, -1.0).argmax()] > 0:
         waiting[source], lost = False, (losses[source] > 0) & (losses[source] < np.inf)
         yields = (gains[:, lost] / losses[source, lost]).max(axis=1, initial=0.0)
-        inflow = sizes[source] * np.minimum(yields, _LARGEST_YIELD)
-        sizes = np.where(waiting & (sizes < _SEED * inflow), inflow, sizes)
-    return np.where(sizes > 0, sizes, sizes.max() or 1.0)
+        inflow = scales[source] * np.minimum(yields, _MAX_YIELD)
+        scales = np.where(waiting & (scales < _SEED * inflow), inflow, scales)
+    return np.where(scales > 0, scales, scales.max() or 1.0)
 
 
 @cache
-def _scattered(count: int) -> tuple[Floats, Floats]:
+def _sign_samples(count: int) -> tuple[Floats, Floats]:
     """Factors and signs. Some factors are all but zero, so that no term can hide behind another."""
     random, shape = np.random.default_rng(0), (_SIGN_SAMPLES, count)
-    reach = np.linspace(1, 12, _SIGN_SAMPLES)[:, None]
-    factors = 10 ** (reach * random.uniform(-1, 1, shape))
+    decades = np.linspace(1, 12, _SIGN_SAMPLES)[:, None]
+    factors = 10 ** (decades * random.uniform(-1, 1, shape))
     is_dropped = random.random(shape) < random.choice([0, 0.3, 0.8], (_SIGN_SAMPLES, 1))
     return np.where(is_dropped, 1e-30, factors), random.choice([-1.0, 1.0], shape)
 
 
-def _nonnegative(model: Model, starts_so: Flags, sizes: Floats) -> Flags:
+def _nonnegative(model: Model, starts_so: Flags, scales: Floats) -> Flags:
     """The largest set of states in which none can be pushed down from 0 while all are 0 or more.
 
     Those that the file declares are taken at its word, and so are the infected.
     """
-    system, n = model.system, sizes.size
+    system, n = model.system, scales.size
     given = system.nonnegative.copy()
     given[system.infected] |= starts_so[system.infected]
     found, which = given | starts_so, system.variable_state
-    factors, signs = _scattered(which.size)
+    factors, signs = _sign_samples(which.size)
     is_present = np.append(np.ones(n, bool), model.delays[system.lag_delay] == 0)
     while (tested := np.flatnonzero(found & ~given)).size:
-        values = sizes[which] * factors * np.where(found[which], 1.0, signs)
+        values = scales[which] * factors * np.where(found[which], 1.0, signs)
         values = np.where(is_present, values[:, which], values)
         arguments = np.tile(model.arguments(), (tested.size, _SIGN_SAMPLES, 1))
         is_emptied = is_present & (which == tested[:, None, None])

@@ -1,4 +1,4 @@
-"""A model's equilibria, from a search that runs of the model check and complete."""
+"""A model's equilibria: the multistart search, completed by invasion analysis and simulation."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -11,14 +11,20 @@ from epilag._native import Floats, Integers
 from epilag.equations import Model
 from epilag.solver import Run, simulate
 from epilag.stability.steady_states._long_run import first_span
-from epilag.stability.steady_states._search import Equilibrium, listed, multistart, settled, slide
+from epilag.stability.steady_states._search import (
+    Equilibrium,
+    distinct_equilibria,
+    multistart,
+    newton_solve_many,
+    project_to_equilibrium,
+)
 from epilag.stability.steady_states._structure import Structure, structure_of
 
-_SCOUT_RTOL = 1e-4
-_SCOUT_STEPS = 5000
-_SCOUT_SPANS = 1e4
+_PILOT_RTOL = 1e-4
+_PILOT_STEPS = 5000
+_PILOT_SPANS = 1e4
 _SEEDS = 24
-_MOST_INVADED = 16
+_MAX_INVADED = 16
 _RESTING = 1e-2  # of a state's peak
 
 
@@ -42,7 +48,7 @@ class SteadyStates:
             each
             for each, groups in zip(self.found, self.growing, strict=True)
             if not (
-                each.isolated and (is_left(self.structure, groups) or each.vector[absent].any())
+                each.isolated and (is_saddle(self.structure, groups) or each.vector[absent].any())
             )
         ]
 
@@ -57,21 +63,23 @@ class SteadyStates:
         ]
 
         def detour(each: Equilibrium) -> float:
-            return float(np.linalg.norm((ends - each.vector) / self.structure.sizes, axis=1).sum())
+            return float(np.linalg.norm((ends - each.vector) / self.structure.scales, axis=1).sum())
 
         return min(saddles, key=detour, default=None)
 
     def including(self, points: Floats) -> "SteadyStates":
         """A run's word counts for more than an inferred sign, but not than the file's limits."""
         structure = replace(self.structure, nonnegative=self.structure.model.system.nonnegative)
-        found = listed(self.structure, points[structure.is_feasible(points)], self.found)
+        found = distinct_equilibria(
+            self.structure, points[structure.is_feasible(points)], self.found
+        )
         return self if len(found) == len(self.found) else self.of(self.structure, found)
 
-    def witnessed_by(self, run: Run) -> "SteadyStates":
+    def checked_against(self, run: Run) -> "SteadyStates":
         """With the equilibrium at which `run` rests, should the search have missed it."""
         if run.status not in ("ok", "step-budget") or not len(run.coefficients):
             return self
-        end, margins = run.coefficients[-1, :, 0], _RESTING * run.peaks
+        end, margins = run.coefficients[-1, :, 0], _RESTING * run._peaks
         if any((np.abs(end - each.vector) <= margins).all() for each in self.found):
             return self
         point = resting_point(self.structure, run)
@@ -82,13 +90,13 @@ def _growing_at(structure: Structure, point: Floats) -> list[Integers]:
     return [structure.laws.kept[group] for group in structure.linearise(point).growing_groups()]
 
 
-def is_left(structure: Structure, growing: list[Integers]) -> bool:
-    """Is it a saddle, or open to invasion? States that are absent from the start cannot invade."""
+def is_saddle(structure: Structure, growing: list[Integers]) -> bool:
+    """Has it a positive real root, as by invasion? States absent from the start cannot invade."""
     return any(not structure.absent[group].all() for group in growing)
 
 
-def is_left_at(structure: Structure, point: Floats) -> bool:
-    return is_left(structure, _growing_at(structure, point))
+def is_saddle_at(structure: Structure, point: Floats) -> bool:
+    return is_saddle(structure, _growing_at(structure, point))
 
 
 def equilibria(model: Model) -> list[Equilibrium]:
@@ -105,9 +113,9 @@ def equilibria(model: Model) -> list[Equilibrium]:
 
 
 def checked_steady_states(model: Model) -> SteadyStates:
-    """`steady_states`, with a short run as a second witness."""
+    """`steady_states`, checked against a short run."""
     steady = steady_states(steady_structure(model))
-    return steady.witnessed_by(_scout(model, first_span(model)))
+    return steady.checked_against(_pilot_run(model, first_span(model)))
 
 
 def steady_structure(model: Model) -> Structure:
@@ -123,11 +131,11 @@ def steady_structure(model: Model) -> Structure:
 def steady_states(structure: Structure, has_neighbours: bool = False) -> SteadyStates:
     """By Newton's method. If runs would leave all that it finds, it starts again where they go.
 
-    With `has_neighbours`, the caller follows equilibria from nearby values too. A population that
+    With `has_neighbours`, the caller continues equilibria from nearby values too. A population that
     merely grows is then no cause for a run.
     """
     structure, points = multistart(structure)
-    steady = SteadyStates.of(structure, listed(structure, points))
+    steady = SteadyStates.of(structure, distinct_equilibria(structure, points))
     if not steady.candidates or any(len(groups) > 1 for groups in steady.growing):
         steady = _searched_by_invasion(steady)
     infected = {*structure.model.system.infected}
@@ -139,12 +147,12 @@ def steady_states(structure: Structure, has_neighbours: bool = False) -> SteadyS
 
 def resting_point(structure: Structure, run: Run) -> Floats | None:
     """The equilibrium that the last quarter of `run` stays close to."""
-    sizes, first = run.peaks, run.mesh.searchsorted(0.75 * run.t_end) - 1
+    sizes, first = run._peaks, run.mesh.searchsorted(0.75 * run.t_end) - 1
     tail = run.coefficients[first:, :, 0]
     if any(x.max() - x.min() > _RESTING * size for x, size in zip(tail.T, sizes, strict=True)):
         return None
     tail = np.vstack([tail, run(run.t_end)])
-    point = slide(structure, tail[-1])
+    point = project_to_equilibrium(structure, tail[-1])
     if point is None:
         return None
     allowed = _RESTING * np.maximum(sizes, np.abs(point))
@@ -158,30 +166,35 @@ def rising_counters(structure: Structure, run: Run) -> list[str]:
     if not is_free.any():
         return []
     first, second = np.diff(run(run.t_end * np.array([1 / 3, 2 / 3, 1.0])), axis=0)
-    is_rising = (np.abs(second) > 0.5 * np.abs(first)) & (np.abs(second) > 0.1 * run.peaks)
+    is_rising = (np.abs(second) > 0.5 * np.abs(first)) & (np.abs(second) > 0.1 * run._peaks)
     return [structure.model.states[i] for i in np.flatnonzero(is_free & is_rising)]
 
 
-def _scout(model: Model, span: float) -> Run:
-    return simulate(model, span, rtol=_SCOUT_RTOL, max_steps=_SCOUT_STEPS)
+def _pilot_run(model: Model, span: float) -> Run:
+    return simulate(model, span, rtol=_PILOT_RTOL, max_steps=_PILOT_STEPS)
 
 
 def _searched_by_invasion(steady: SteadyStates) -> SteadyStates:
     """From each equilibrium that empty states can invade, with more and more of them added."""
     structure, tried = steady.structure, list[Equilibrium]()
-    while len(tried) < _MOST_INVADED and (fresh := [x for x in steady.found if x not in tried]):
+    while len(tried) < _MAX_INVADED and (fresh := [x for x in steady.found if x not in tried]):
         tried.append(fresh[0])
         point, groups = fresh[0].vector, steady.growing[steady.found.index(fresh[0])]
         for group in (each for each in groups if not point[each].any()):
             rows = np.searchsorted(structure.laws.kept, group)
-            roots, shapes = np.linalg.eig(structure.linearise(point).at_zero[np.ix_(rows, rows)])
-            shape = np.abs(shapes[:, roots.real.argmax()])
+            roots, eigenvectors = np.linalg.eig(
+                structure.linearise(point).at_zero[np.ix_(rows, rows)]
+            )
+            eigenvector = np.abs(eigenvectors[:, roots.real.argmax()])
             seeds = np.tile(point, (_SEEDS, 1))
-            shares = np.geomspace(1e-5, 1, _SEEDS)[:, None] / (shape / structure.sizes[group]).max()
-            seeds[:, group] = shares * shape
+            amplitudes = (
+                np.geomspace(1e-5, 1, _SEEDS)[:, None]
+                / (eigenvector / structure.scales[group]).max()
+            )
+            seeds[:, group] = amplitudes * eigenvector
             per_capita = np.tile(structure.model.system.stays_at_zero, (_SEEDS, 1))
             per_capita[::2, group] = True
-            points = settled(structure, seeds, per_capita, is_damped=True)
+            points = newton_solve_many(structure, seeds, per_capita, is_damped=True)
             steady = steady.including(points[structure.is_feasible(points)])
     return steady
 
@@ -189,7 +202,7 @@ def _searched_by_invasion(steady: SteadyStates) -> SteadyStates:
 def _searched_along_run(steady: SteadyStates) -> SteadyStates:
     """A run's states, and its means over a while, lie near what it approaches or circles."""
     structure = steady.structure
-    run = _scout(structure.model, _SCOUT_SPANS * first_span(structure.model))
+    run = _pilot_run(structure.model, _PILOT_SPANS * first_span(structure.model))
     if len(run.coefficients) < 2:
         return steady
     states, widths = run.coefficients[:, :, 0], np.diff(run.mesh)[:, None] + 1e-300
@@ -197,6 +210,6 @@ def _searched_along_run(steady: SteadyStates) -> SteadyStates:
     means = (np.cumsum((states * widths)[::-1], axis=0) / np.cumsum(widths[::-1], axis=0))[::-1]
     seeds = np.tile(np.vstack([states[firsts], means[firsts]]), (2, 1))
     per_capita = np.outer(np.arange(len(seeds)) < 2 * _SEEDS, structure.model.system.stays_at_zero)
-    points = settled(structure, seeds, per_capita)
+    points = newton_solve_many(structure, seeds, per_capita)
     steady = steady.including(points[structure.is_feasible(points)])
-    return steady.witnessed_by(run)
+    return steady.checked_against(run)

@@ -1,4 +1,4 @@
-"""What became of a run when the equilibrium is stable: local stability is not the whole story."""
+"""Whether a run converges to a stable equilibrium: local stability is not the whole story."""
 
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -11,7 +11,7 @@ from epilag.solver import Run
 from epilag.stability.roots._counting import count_unstable
 from epilag.stability.roots._spectrum import Spectrum
 from epilag.stability.steady_states._long_run import wave_starts
-from epilag.stability.steady_states._search import Equilibrium, equilibrium_at, settle
+from epilag.stability.steady_states._search import Equilibrium, equilibrium_at, newton_solve
 from epilag.stability.steady_states._structure import Structure, structure_of
 
 Outcome = Literal[
@@ -27,13 +27,13 @@ Outcome = Literal[
 
 _SAMPLES = (256, 16_384)  # in a quarter of the run: fewest and most
 _SAMPLES_PER_WAVE = 8
-_SETTLED = 0.01
+_CONVERGED = 0.01
 _NOISE = 1e-4
 _NEAR = 0.2  # so close that a decay faster than the rightmost root's is no cause for doubt
 # Measured decay, as a multiple of the rightmost root's.
 _CONSISTENT = (0.7, 1.5)
 _NO_DECAY = 0.01
-_LEAST_SLOWING = 0.8
+_MIN_SLOWING = 0.8
 _HUGE = 1e6
 
 
@@ -60,7 +60,7 @@ class Convergence:
     other: Equilibrium | None = None
 
 
-def settling(run: Run, spectrum: Spectrum, structure: Structure | None = None) -> Convergence:
+def convergence_of(run: Run, spectrum: Spectrum, structure: Structure | None = None) -> Convergence:
     """Judge `run` against the `spectrum` of the same model, without simulating any further."""
     if spectrum.verdict != "stable" or spectrum.equilibrium is None:
         return Convergence("not-stable")
@@ -72,7 +72,7 @@ def settling(run: Run, spectrum: Spectrum, structure: Structure | None = None) -
 
     tail = _Tail(run, point, root)
     outcome = Convergence("too-short", distance=tail.distance)
-    if tail.has_settled():
+    if tail.has_converged():
         return replace(outcome, outcome="settled")
     if runs_away(run, point):
         return replace(outcome, outcome="unbounded")
@@ -88,7 +88,7 @@ def settling(run: Run, spectrum: Spectrum, structure: Structure | None = None) -
 def runs_away(run: Run, point: Floats) -> bool:
     """Far beyond both the start and the equilibrium `point`, and growing no more slowly."""
     usual = max(np.abs(point).max(), np.abs(run.model.initial_vector).max())
-    if not run.peaks.max() > _HUGE * usual:
+    if not run._peaks.max() > _HUGE * usual:
         return False
     states = run(np.linspace(run.t_end / 4, run.t_end, 3 * _SAMPLES[0]))
     sizes = np.abs(states).reshape(3, -1, point.size).max(axis=1)
@@ -106,81 +106,89 @@ class _Tail:
         per_part = int(np.clip(len(run.coefficients) // 6, *_SAMPLES))
         self._times = np.linspace(self._span, run.t_end, 3 * per_part)
         self._states = np.ascontiguousarray(run(self._times).T)
-        self._peaks = np.maximum(np.abs(self._states).max(axis=1), run.peaks)
-        self._gaps = self._gaps_from(point)
-        self._largest = np.abs(self._gaps).max(axis=0)
+        self._peaks = np.maximum(np.abs(self._states).max(axis=1), run._peaks)
+        self._deviations = self._deviations_from(point)
+        self._largest = np.abs(self._deviations).max(axis=0)
         self._highest = self._largest.reshape(3, -1).max(axis=1)
         # A shorter look could miss a wave, or something that a delay has yet to bring back.
         wave = min(2 * np.pi / abs(root.imag), 3 / self._rate) if root.imag else 0.0
-        self._look = max(run.model.delays.max(initial=0.0), wave)
-        self._recent = self._times >= run.t_end - max(self._look, run.t_end / 50)
+        self._min_window = max(run.model.delays.max(initial=0.0), wave)
+        self._recent = self._times >= run.t_end - max(self._min_window, run.t_end / 50)
         self.distance = float(self._largest[self._recent].max())
 
-    def has_settled(self) -> bool:
-        if self._look > 3 * self._span:
+    def has_converged(self) -> bool:
+        if self._min_window > 3 * self._span:
             return False
         is_shrinking = self._highest[2] < 0.9 * min(self._highest[:2])
-        return self.distance < _NOISE or (self.distance < _SETTLED and bool(is_shrinking))
+        return self.distance < _NOISE or (self.distance < _CONVERGED and bool(is_shrinking))
 
     def other_equilibrium(self, structure: Structure) -> Equilibrium | None:
         model, recent = self._run.model, self._states[:, self._recent]
-        if self._look > 3 * self._span or (np.ptp(recent, axis=1) > _SETTLED * self._peaks).any():
+        if (
+            self._min_window > 3 * self._span
+            or (np.ptp(recent, axis=1) > _CONVERGED * self._peaks).any()
+        ):
             return None
-        other = settle(structure, recent[:, -1])
+        other = newton_solve(structure, recent[:, -1])
         if other is None or np.allclose(other, self._point, rtol=1e-6, atol=0.0):
             return None
-        gaps = np.abs(self._gaps_from(other)).max(axis=0)
-        gap, before = gaps[self._recent].max(), gaps[: 2 * gaps.size // 3].max()
-        if gap > _SETTLED * min(self.distance, 1.0) or gap > max(0.9 * before, 1e-9):
+        deviations = np.abs(self._deviations_from(other)).max(axis=0)
+        deviation = deviations[self._recent].max()
+        before = deviations[: 2 * deviations.size // 3].max()
+        if deviation > _CONVERGED * min(self.distance, 1.0) or deviation > max(0.9 * before, 1e-9):
             return None
         # A trough passes close to an unstable equilibrium too, but only exact zeros stay there.
         is_absent = structure.absent & (self._point != 0)
-        holds = is_absent.any() or not gaps.any() or count_unstable(structure.linearise(other)) == 0
-        return equilibrium_at(model, other) if holds else None
+        is_attracting = (
+            is_absent.any()
+            or not deviations.any()
+            or count_unstable(structure.linearise(other)) == 0
+        )
+        return equilibrium_at(model, other) if is_attracting else None
 
     def decays(self) -> bool:
         """Both the peaks and the mean square must shrink as the rightmost root says."""
-        if self._look > self._span:
+        if self._min_window > self._span:
             return False
-        squares = (self._gaps**2).sum(axis=0).reshape(3, -1)
+        squares = (self._deviations**2).sum(axis=0).reshape(3, -1)
         means = np.sqrt(squares @ np.hanning(squares.shape[1]))
         slowest, fastest = _CONSISTENT
         with np.errstate(all="ignore"):
             peak_rates, rates = -np.diff(np.log([self._highest, means])) / (self._span * self._rate)
             # A run that closes in on a cycle, or on another equilibrium, decays ever more slowly.
-            is_steady = rates[1] >= _LEAST_SLOWING * min(rates[0], fastest)
+            is_steady = rates[1] >= _MIN_SLOWING * min(rates[0], fastest)
         is_typical = self.distance < _NEAR or rates.max() < fastest
         return bool(
             rates.min() > slowest and peak_rates[1] > slowest / 2 and is_steady and is_typical
         )
 
     def lasting_period(self) -> float | None:
-        """The time between waves whose size holds, over three stretches of whole waves."""
-        swings = np.ptp(self._gaps[:, -self._times.size // 3 :], axis=1)
-        starts = wave_starts(self._times, self._gaps[np.argmax(swings)])
+        """The time between waves whose size holds, over three spans of whole waves."""
+        amplitudes = np.ptp(self._deviations[:, -self._times.size // 3 :], axis=1)
+        starts = wave_starts(self._times, self._deviations[np.argmax(amplitudes)])
         waves = (starts.size - 1) // 3
-        if waves < 1 or swings.max() < _SETTLED or 2 * self._look > 3 * self._span:
+        if waves < 1 or amplitudes.max() < _CONVERGED or 2 * self._min_window > 3 * self._span:
             return None
         edges = starts[::-waves][3::-1]
-        stretch = (edges[-1] - edges[0]) / 3
+        duration = (edges[-1] - edges[0]) / 3
         is_sampled = self._times.size > _SAMPLES_PER_WAVE * starts.size
-        if self._run.t_end - edges[-1] > 2 * stretch / waves or stretch < self._span / 2:
+        if self._run.t_end - edges[-1] > 2 * duration / waves or duration < self._span / 2:
             return None  # the waves have ended, or only just begun
-        totals = cumulative_trapezoid((self._gaps**2).sum(axis=0), self._times, initial=0)
+        totals = cumulative_trapezoid((self._deviations**2).sum(axis=0), self._times, initial=0)
         means = np.diff(np.interp(edges, self._times, totals)) / np.diff(edges)
-        first, second = np.abs(np.diff(np.log(means))) / 2 / min(stretch * self._rate, 2.0)
+        first, second = np.abs(np.diff(np.log(means))) / 2 / min(duration * self._rate, 2.0)
         if second > _NO_DECAY or first > 10 * _NO_DECAY or not is_sampled:
             return None
         # Leaving an unstable cycle also begins slowly, but it speeds up.
-        return float(stretch / waves) if second < max(first, _NO_DECAY / 10) else None
+        return float(duration / waves) if second < max(first, _NO_DECAY / 10) else None
 
-    def _gaps_from(self, point: Floats) -> Floats:
+    def _deviations_from(self, point: Floats) -> Floats:
         """Relative to the equilibrium, or where that is zero, to the state's peak.
 
         Logarithms where they exist, since a deep trough is as far away as a high peak.
         """
         units = np.where(point != 0, np.abs(point), np.maximum(self._peaks, 1e-300))
-        gaps = (self._states - point[:, None]) / units[:, None]
+        deviations = (self._states - point[:, None]) / units[:, None]
         positive = (point > 0) & (self._states > 0).all(axis=1)
-        gaps[positive] = np.log(self._states[positive]) - np.log(point[positive, None])
-        return np.clip(gaps, -1e100, 1e100)
+        deviations[positive] = np.log(self._states[positive]) - np.log(point[positive, None])
+        return np.clip(deviations, -1e100, 1e100)

@@ -1,4 +1,4 @@
-"""What a run does when it is not drawn in by a stable equilibrium."""
+"""Classification of a run's long-time behaviour, whether or not the equilibrium is stable."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -7,10 +7,10 @@ import numpy as np
 
 from epilag.solver import Run
 from epilag.stability.steady_states._long_run import is_at_rest
-from epilag.stability.steady_states._search import settle
+from epilag.stability.steady_states._search import newton_solve
 from epilag.stability.steady_states._structure import Structure
 from epilag.stability.steady_states._verified_search import rising_counters
-from epilag.stability.verdict._convergence import Convergence, runs_away, settling
+from epilag.stability.verdict._convergence import Convergence, convergence_of, runs_away
 from epilag.stability.verdict._summary import Overview
 from epilag.stability.verdict._wave_spacing import Waves, waves
 
@@ -26,7 +26,7 @@ Kind = Literal[
     "moving",
 ]
 
-# As shares of a state's peak.
+# As fractions of a state's peak.
 _AT_EQUILIBRIUM = 1e-2
 _GONE = 1e-3
 
@@ -63,9 +63,9 @@ def course(run: Run, overview: Overview) -> Course:
             first = min(below, key=lambda state: state not in model.system.infected)
             return Course("negative", state=model.states[first])
     if spectrum.verdict == "stable":
-        fate = settling(run, spectrum, steady.structure)
-        is_lost = fate.outcome == "too-short" and _is_unlisted(run, overview)
-        return Course("unlisted" if is_lost else "settling", fate)
+        convergence = convergence_of(run, spectrum, steady.structure)
+        is_lost = convergence.outcome == "too-short" and _is_unlisted(run, overview)
+        return Course("unlisted" if is_lost else "settling", convergence)
     if run.status != "ok":
         return Course("unbounded" if run.status == "blow-up" else "stopped")
     point = spectrum.equilibrium.vector if spectrum.equilibrium else None
@@ -84,16 +84,16 @@ def course(run: Run, overview: Overview) -> Course:
 
 
 def _waves_of(run: Run) -> Waves:
-    """In the first infected state that swings, as in the Compare view, or else in any state."""
+    """In the first infected state that oscillates, as in the Compare view, or else in any state."""
     tail = run.coefficients[len(run.coefficients) // 2 :, :, 0].T
     order = [*run.model.system.infected, *range(len(tail))]
-    state = next((i for i in order if np.ptp(tail[i]) > _GONE * run.peaks[i]), order[0])
+    state = next((i for i in order if np.ptp(tail[i]) > _GONE * run._peaks[i]), order[0])
     return waves(lambda times: run(times)[:, state], run.mesh)
 
 
 def _vanishes(run: Run, structure: Structure) -> bool:
-    is_gone = (np.abs(run(run.t_end)) <= _GONE * run.peaks).all()
-    return bool(is_gone and np.isnan(structure.residuals(np.zeros(structure.sizes.size))).any())
+    is_gone = (np.abs(run(run.t_end)) <= _GONE * run._peaks).all()
+    return bool(is_gone and np.isnan(structure.residuals(np.zeros(structure.scales.size))).any())
 
 
 def _stays_at(run: Run, overview: Overview) -> bool:
@@ -101,7 +101,7 @@ def _stays_at(run: Run, overview: Overview) -> bool:
     assert overview.steady
     assert overview.spectrum.equilibrium
     structure, point = overview.steady.structure, overview.spectrum.equilibrium.vector
-    is_near = (np.abs(run(run.t_end) - point) <= _AT_EQUILIBRIUM * run.peaks).all()
+    is_near = (np.abs(run(run.t_end) - point) <= _AT_EQUILIBRIUM * run._peaks).all()
     if not is_near or np.allclose(structure.past, point, 1e-12, 0.0):
         return bool(is_near)
     growing = structure.linearise(point).growing_groups()
@@ -113,13 +113,13 @@ def _is_unlisted(run: Run, overview: Overview) -> bool:
     """A slow drift also looks like rest, but from there Newton's method finds what it nears."""
     assert overview.steady
     recent = run(run.t_end * np.array([0.6, 0.83, 1.0]))  # a quick look spares most runs the rest
-    if (np.ptp(recent, axis=0) > _AT_EQUILIBRIUM * run.peaks).any() or not is_at_rest(run):
+    if (np.ptp(recent, axis=0) > _AT_EQUILIBRIUM * run._peaks).any() or not is_at_rest(run):
         return False
-    end, sizes, structure = recent[-1], run.peaks, overview.steady.structure
+    end, sizes, structure = recent[-1], run._peaks, overview.steady.structure
     if (np.abs(end - run.model.initial_vector) <= _AT_EQUILIBRIUM * sizes).all():
         return False
     listed = [each.equilibrium for each in overview.spectra if each.equilibrium]
     if any((np.abs(end - each.vector) <= _AT_EQUILIBRIUM * sizes).all() for each in listed):
         return False
-    point = settle(structure, end)
+    point = newton_solve(structure, end)
     return point is None or not structure.is_feasible(point)

@@ -30,7 +30,7 @@ class Outbreak:
 def outbreak(structure: Structure, end: Floats) -> Outbreak | None:
     """For a run that comes to rest at `end`. None if it does not get there."""
     for run in runs_to_the_end(structure.model, _RTOL):
-        if run.status == "ok" and (np.abs(run(run.t_end) - end) <= _FINISHED * run.peaks).all():
+        if run.status == "ok" and (np.abs(run(run.t_end) - end) <= _FINISHED * run._peaks).all():
             return _counted(run, _hosts(structure, end))
     return None
 
@@ -58,7 +58,7 @@ def _hosts(structure: Structure, end: Floats) -> Flags:
     is_passed = (gains > 0) & np.isclose(gains, losses[:, None], 1e-9, 0.0)
     is_shared = (gains > 0) & (gains.sum(axis=0) <= (1 + 1e-9) * losses[:, None])
     labels = connected_components((is_passed | is_shared).any(axis=2), directed=False)[1]
-    matrix = np.nan_to_num(structure.jacobians(end) * structure.sizes, posinf=0.0, neginf=0.0)
+    matrix = np.nan_to_num(structure.jacobians(end) * structure.scales, posinf=0.0, neginf=0.0)
     free = null_space(matrix / (np.abs(matrix).max(axis=1, keepdims=True) + 1e-300), 1e-10)
     marked = {*labels[np.abs(free).max(axis=1, initial=0.0) > 1e-6]} & {*labels[system.infected]}
     people: Flags = np.isin(labels, list(marked) or labels[system.infected[:1]])

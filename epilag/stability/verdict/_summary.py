@@ -8,7 +8,7 @@ import numpy as np
 from epilag.equations import Model
 from epilag.solver import Run
 from epilag.stability._next_generation import Reproduction, reproduction
-from epilag.stability.roots._equilibrium_choice import principal
+from epilag.stability.roots._equilibrium_choice import principal_equilibrium
 from epilag.stability.roots._spectrum import Spectrum, as_destination, spectrum_at
 from epilag.stability.roots._zero_root import singular_groups
 from epilag.stability.steady_states._search import Equilibrium
@@ -63,7 +63,7 @@ class Overview:
 class EquilibriumAnalysis:
     """The part of an overview that no pure delay changes.
 
-    `singular` has the `singular_groups` of each equilibrium, by its place, but for saddles. Those
+    `singular` has the `singular_groups` of each equilibrium, by its index, but for saddles. Those
     have a positive real root whatever the delays, so their roots need not be sought.
     """
 
@@ -80,10 +80,10 @@ class EquilibriumAnalysis:
 
 
 def equilibrium_analysis(model: Model) -> EquilibriumAnalysis:
-    return _statics_of(steady_states(steady_structure(model)))
+    return _analysis_of(steady_states(steady_structure(model)))
 
 
-def _statics_of(steady: SteadyStates) -> EquilibriumAnalysis:
+def _analysis_of(steady: SteadyStates) -> EquilibriumAnalysis:
     singular = {}
     for index, (each, growing) in enumerate(zip(steady.found, steady.growing, strict=True)):
         linear = steady.structure.linearise(each.vector)
@@ -101,18 +101,20 @@ def overview(
     picked: int | None = None,
     roots_at: Callable[[Structure, Equilibrium, Sequence[bool]], Spectrum] = spectrum_at,
 ) -> Overview:
-    """`run` is a second witness to the search. `picked` is the place of an equilibrium to judge."""
+    """`run` is a check on the search. `picked` is the index of an equilibrium to judge."""
     steady = replace(known.steady, structure=known.steady.structure.moved_to(model))
-    if (witnessed := steady.witnessed_by(run)) is not steady:
-        steady, known = witnessed, _statics_of(witnessed)
-    reached, found, singular = principal(steady), list(steady.found), dict(known.singular)
+    if (checked := steady.checked_against(run)) is not steady:
+        steady, known = checked, _analysis_of(checked)
+    reached = principal_equilibrium(steady)
+    found = list(steady.found)
+    singular = dict(known.singular)
     if reached and reached in found:
         reached = found[found.index(reached)]
     elif reached:
         # The run's own end stands for its continuum.
         twins = [i for i, x in enumerate(found) if not x.isolated and x.kind == reached.kind]
-        place = twins[0] if twins and not reached.isolated else len(found)
-        found[place : place + 1], singular[place] = [reached], ()
+        slot = twins[0] if twins and not reached.isolated else len(found)
+        found[slot : slot + 1], singular[slot] = [reached], ()
     judged = found[picked] if picked is not None and picked < len(found) else reached
     spectra = tuple(
         roots_at(steady.structure, each, singular.get(index, ()))

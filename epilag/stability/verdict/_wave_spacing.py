@@ -1,4 +1,4 @@
-"""The spacing of the waves in a run."""
+"""The period of a run's waves, by peak detection."""
 
 from collections.abc import Callable
 from typing import Literal, NamedTuple
@@ -9,10 +9,10 @@ from epilag._native import Floats, Integers
 
 NOISE = 1e-4  # a relative rise below this may be the solver's error
 _REGULAR = 0.02  # the spread of the gaps between waves, against their mean
-_MOST_PEAKS_PER_WAVE = 4
+_MAX_PEAKS_PER_WAVE = 4
 _FINER = np.linspace(0, 1, 17)
 
-Curve = Callable[[Floats], Floats]
+Signal = Callable[[Floats], Floats]
 
 
 class Waves(NamedTuple):
@@ -23,36 +23,36 @@ class Waves(NamedTuple):
     trend: Literal["", "fade", "grow"] = ""
 
 
-def waves(curve: Curve, times: Floats) -> Waves:
+def waves(signal: Signal, times: Floats) -> Waves:
     """Over the last three that stand out from rounding. The `times` must miss no peak."""
-    values = curve(times)
-    tops = 1 + np.flatnonzero((values[1:-1] > values[:-2]) & (values[1:-1] >= values[2:]))
-    rises = values[tops] - np.minimum.reduceat(values, np.append(0, tops))[:-1]
-    clear = rises > NOISE * np.abs(values[tops])
-    tops, rises = tops[clear], rises[clear]
-    if tops.size < 4:
-        return Waves(tops.size)
-    days = _summits(curve, times, tops[-3 * _MOST_PEAKS_PER_WAVE - 1 :])
-    for peaks in range(1, (days.size - 1) // 3 + 1):
-        recent = days[-3 * peaks - 1 :]
+    values = signal(times)
+    maxima = 1 + np.flatnonzero((values[1:-1] > values[:-2]) & (values[1:-1] >= values[2:]))
+    prominences = values[maxima] - np.minimum.reduceat(values, np.append(0, maxima))[:-1]
+    clear = prominences > NOISE * np.abs(values[maxima])
+    maxima, prominences = maxima[clear], prominences[clear]
+    if maxima.size < 4:
+        return Waves(maxima.size)
+    peak_times = _peak_times(signal, times, maxima[-3 * _MAX_PEAKS_PER_WAVE - 1 :])
+    for peaks in range(1, (peak_times.size - 1) // 3 + 1):
+        recent = peak_times[-3 * peaks - 1 :]
         gaps = recent[peaks:] - recent[:-peaks]
         period = float(gaps.mean())
         if np.ptp(gaps) <= _REGULAR * period:
             # Two waves apart, so that alternating heights do not pass for a trend.
-            ratio = rises[-1] / rises[-1 - 2 * peaks]
+            ratio = prominences[-1] / prominences[-1 - 2 * peaks]
             if abs(ratio - 1) <= _REGULAR:
-                return Waves(tops.size, period)
-            return Waves(tops.size, period, "fade" if ratio < 1 else "grow")
-    return Waves(tops.size)
+                return Waves(maxima.size, period)
+            return Waves(maxima.size, period, "fade" if ratio < 1 else "grow")
+    return Waves(maxima.size)
 
 
-def _summits(curve: Curve, times: Floats, tops: Integers) -> Floats:
+def _peak_times(signal: Signal, times: Floats, maxima: Integers) -> Floats:
     """On a finer grid around each top, and then by a parabola."""
-    low, width = times[tops - 1], times[tops + 1] - times[tops - 1]
+    low, width = times[maxima - 1], times[maxima + 1] - times[maxima - 1]
     grid = low[:, None] + width[:, None] * _FINER
-    values = curve(grid.ravel()).reshape(grid.shape)
-    rows, best = np.arange(tops.size), np.clip(values.argmax(axis=1), 1, _FINER.size - 2)
+    values = signal(grid.ravel()).reshape(grid.shape)
+    rows, best = np.arange(maxima.size), np.clip(values.argmax(axis=1), 1, _FINER.size - 2)
     before, here, after = (values[rows, best + offset] for offset in (-1, 0, 1))
-    bend = np.minimum(before - 2 * here + after, -1e-300)
-    shift = np.clip((before - after) / 2, bend, -bend) / bend
+    curvature = np.minimum(before - 2 * here + after, -1e-300)
+    shift = np.clip((before - after) / 2, curvature, -curvature) / curvature
     return np.asarray(grid[rows, best] + shift * width * _FINER[1])

@@ -178,7 +178,7 @@ def test_catalogue_agrees_with_spectrum(name, is_default):
 
 
 def test_running_out_of_work_leaves_the_rest_undetermined(monkeypatch):
-    monkeypatch.setattr(_quadtree, "_MOST_WORK", 900)
+    monkeypatch.setattr(_quadtree, "_MAX_WORK", 900)
     model = epilag.load("sir-kaddar")
     chart = epilag.chart(model, *slider_axes(model, ["tau", "beta"]))
     assert chart.status == "undetermined"

@@ -226,7 +226,7 @@ def test_rightmost_matches_spectrum_and_passes_through_zero():
 
 @pytest.mark.parametrize("name", catalogue())
 @pytest.mark.parametrize("seed", range(5))
-def test_windows_agree_with_spectrum(name, seed):
+def test_intervals_agree_with_spectrum(name, seed):
     random = np.random.default_rng(seed)
     model = with_random_sliders(name, random)
     slider = model.description.parameters[random.integers(len(model.parameters))]
@@ -251,14 +251,14 @@ def test_a_line_of_equilibria_is_undetermined():
 
 
 def test_too_many_crossings_keeps_the_first(monkeypatch):
-    monkeypatch.setattr(_crossings, "_MOST_CROSSINGS", 5)
+    monkeypatch.setattr(_crossings, "_MAX_CROSSINGS", 5)
     result = scan(build("x' = -x - 2*x(t - tau)", {"x": 1}, {"tau": 1}), "tau", 0, 100)
     assert (result.status, len(result.crossings)) == ("undetermined", 5)
     assert result.windows[-1].unstable is None
 
 
 def test_running_out_of_work_keeps_what_was_found(monkeypatch):
-    monkeypatch.setattr(_crossings, "_WORK_PER_STRETCH", 100)
+    monkeypatch.setattr(_crossings, "_WORK_PER_SUBINTERVAL", 100)
     result = scan(build("x' = -x - 2*x(t - 2*T)", {"x": 1}, {"T": 1}), "T", 0, 200)
     assert result.status == "undetermined"
     assert result.crossings[0].value == pytest.approx(pi / sqrt(27))

@@ -117,7 +117,7 @@ def test_the_smaller_multipliers_are_accurate_too():
 
 
 def test_a_leading_multiplier_of_the_right_size_but_the_wrong_angle_is_not_ok(monkeypatch):
-    monkeypatch.setattr(_cycle, "_MOST_HALVINGS", 0)
+    monkeypatch.setattr(_cycle, "_MAX_HALVINGS", 0)
     found = cycle(epilag.load("sism").with_values({"h": 400}))
     assert (found.status, found.stable) == ("inaccurate", True)
 

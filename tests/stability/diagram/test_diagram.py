@@ -143,7 +143,7 @@ def test_the_endemic_branch_begins_where_r0_is_one():
     assert endemic.start.value == pytest.approx(0.205, abs=1e-7)
 
 
-def test_a_narrow_stable_window_is_not_stepped_over(monkeypatch):
+def test_a_narrow_stable_interval_is_not_stepped_over(monkeypatch):
     # Stable up to 0.2918 and from 2.6953 to 2.8076, in the ContourRoots tutorial.
     model = model_of("x' = y\ny' = -0.8*y - 4*x - 3*x(t - T) - y^3", {"x": 0.1, "y": 0}, T=1)
     monkeypatch.setattr(_diagram, "_CYCLE_WORK", 1.0)

@@ -51,7 +51,7 @@ def test_552_unstable_roots():
     assert epilag.spectrum(build("x' = -x - 2*x(t - 1000)", {"x": 1})).unstable == 552
 
 
-def test_a_narrow_stable_window():
+def test_a_narrow_stable_interval():
     """From the ContourRoots tutorial, which gives four decimals."""
     model = build("x' = v; v' = -0.8*v - 4*x - 3*x(t - T)", {"x": 1, "v": 0}, {"T": 1})
     crossings, counts = [0.2918, 2.6953, 2.8076, 5.3233, 7.8390, 8.6265], [0, 2, 0, 2, 4, 6, 4]
@@ -109,7 +109,7 @@ def test_a_lone_fold_is_marginal(rate):
     assert (found.verdict, list(found.roots)) == ("marginal", [0])
 
 
-def test_r0_of_one_is_marginal_when_the_only_slope_is_what_rounding_leaves():
+def test_r0_of_one_is_marginal_when_the_only_derivative_is_what_rounding_leaves():
     model = build("I' = b*N*I*(1 - I) - g*I", {"I": 0.5}, {"b": 0.1, "N": 3, "g": 0.3})
     assert epilag.spectrum(model, at={"I": 0}).verdict == "marginal"
 

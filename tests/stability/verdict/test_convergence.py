@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import epilag
-from epilag.stability.verdict._convergence import settling
+from epilag.stability.verdict._convergence import convergence_of
 from tests.support.engine import model_of
 
 
@@ -19,7 +19,7 @@ def subcritical(**values):
 
 
 def judged(model, t_end=None, at=None):
-    return settling(epilag.simulate(model, t_end), epilag.spectrum(model, at=at))
+    return convergence_of(epilag.simulate(model, t_end), epilag.spectrum(model, at=at))
 
 
 @pytest.mark.parametrize(
@@ -99,7 +99,7 @@ def test_no_claim_about_a_preset_is_wrong(name):
             continue
         long = epilag.simulate(model, max(10 * t_end, 30 / -spectrum.roots[0].real))
         np.testing.assert_allclose(long(long.t_end), spectrum.equilibrium.vector, 1e-3, 1e-8)
-        assert settling(long, spectrum).outcome == "settled"
+        assert convergence_of(long, spectrum).outcome == "settled"
         for factor in LENGTHS:
-            outcome = settling(epilag.simulate(model, factor * t_end), spectrum).outcome
+            outcome = convergence_of(epilag.simulate(model, factor * t_end), spectrum).outcome
             assert outcome in ("settled", "decaying", "too-short")

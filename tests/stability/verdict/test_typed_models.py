@@ -237,7 +237,7 @@ def test_no_cycle_lies_where_a_run_cannot_go():
         assert cycle.status == "ok" or not has_cycle
 
 
-def test_a_slope_that_is_zero_over_zero_at_no_infection():
+def test_a_derivative_that_is_zero_over_zero_at_no_infection():
     model = epilag.parse(typed.WEBER_FECHNER)
     assert epilag.reproduction_number(model) == pytest.approx(2)
     assert [each.isolated for each in epilag.equilibria(model)] == [False]
