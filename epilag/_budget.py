@@ -1,13 +1,44 @@
-"""A limit on a thread's processor time, which the engine's long loops look at."""
+"""Limits that the engine's long loops look at: on counted work, and on a thread's time."""
 
 import math
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass
 
 _MULTIPLICATIONS_A_SECOND = 1e9
 _deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
+
+
+class BudgetExceeded(Exception):
+    """More work has been done than a `WorkBudget` allows."""
+
+
+@dataclass
+class WorkBudget:
+    """Work is counted, not timed, so that a result is the same on every computer.
+
+    The unit is the owner's choice. A loop either stops itself by `left`, or calls `check`.
+    """
+
+    limit: float = math.inf
+    spent: float = 0.0
+
+    @property
+    def left(self) -> float:
+        return self.limit - self.spent
+
+    def spend(self, work: float) -> None:
+        self.spent += work
+
+    def allow(self, work: float) -> None:
+        """Move the limit, so that this much more may be spent."""
+        self.limit = self.spent + work
+
+    def check(self) -> None:
+        if self.spent > self.limit:
+            raise BudgetExceeded
 
 
 class OutOfTime(Exception):

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from epilag._budget import BudgetExceeded
 from epilag.stability.charts._curve_tracing import (
     BoundaryPoint,
     boundary_point,
@@ -20,7 +21,6 @@ from epilag.stability.charts._curve_tracing import (
     trace_boundary,
 )
 from epilag.stability.continuation._branch import (
-    BudgetExceeded,
     EquilibriumBranch,
     EquilibriumPoint,
     UnitPoint,
@@ -98,15 +98,15 @@ class Quadtree:
         spans = product(pairwise(xs), pairwise(ys))
         pending = deque(Cell(x0, y0, x1, y1) for (x0, x1), (y0, y1) in spans)
         done, fraction = 0, 0.0
-        while pending and branch.work < _MAX_WORK:
+        while pending and branch.budget.spent < _MAX_WORK:
             pending += self._resolve(pending.popleft())
             done += 1
             fraction = max(
-                fraction, 0.9 * done / (done + 3 * len(pending)), branch.work / _MAX_WORK
+                fraction, 0.9 * done / (done + 3 * len(pending)), branch.budget.spent / _MAX_WORK
             )
             report(min(fraction, 0.95))
         self.doubtful += pending
-        branch.allowance = math.inf
+        branch.budget.allow(math.inf)
 
     def chains(self) -> Iterator[list[BoundaryPoint]]:
         """The arcs, joined end to end."""
@@ -177,7 +177,7 @@ class Quadtree:
         taken: set[int] = set()
         for _, i, j in options:
             if i not in arcs and j not in taken:
-                self._branch.allowance = self._branch.work + _WORK_PER_SEGMENT
+                self._branch.budget.allow(_WORK_PER_SEGMENT)
                 try:
                     points = trace_boundary(entries[i], exits[j])
                 except BudgetExceeded:
@@ -200,7 +200,7 @@ class Quadtree:
 
     def _node(self, position: UnitPoint, cell: Cell) -> EquilibriumPoint:
         if position not in self.nodes:
-            self._branch.allowance = math.inf
+            self._branch.budget.allow(math.inf)
             near = [self.nodes[corner] for corner in cell.corners]
             kinds = {each.kind for each in near}
             is_mixed = cell.depth < _MAX_SEARCH_DEPTH and (len(kinds) > 1 or "steady" in kinds)
@@ -217,7 +217,7 @@ class Quadtree:
     ) -> list[SpecialPoint] | None:
         if not (_is_countable(first) and _is_countable(last)):
             return None
-        self._branch.allowance = self._branch.work + _WORK_PER_SEGMENT
+        self._branch.budget.allow(_WORK_PER_SEGMENT)
         found = []
         try:
             for special in detect_bifurcations(first, last):

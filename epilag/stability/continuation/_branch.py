@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from epilag._budget import WorkBudget
 from epilag._errors import InputError
 from epilag._native import Complexes, Floats
 from epilag.stability._axis import Axis
@@ -39,10 +40,6 @@ _STEPS_PER_UNIT = 500.0
 _SECOND_SEARCH = 10.0  # in evaluated points
 _STEPS_BETWEEN_SEARCHES = 8
 _STRUCTURES_KEPT = 8
-
-
-class BudgetExceeded(Exception):
-    """The allowance of work is used up."""
 
 
 class StabilityClass(NamedTuple):
@@ -89,7 +86,7 @@ class EquilibriumPoint:
         count, roots, contour_length = count_and_locate_roots(
             *self.linear.terms, 0.0, self.branch.max_contour_length
         )
-        self.branch.work += contour_length / _CONTOUR_LENGTH_PER_UNIT
+        self.branch.budget.spend(contour_length / _CONTOUR_LENGTH_PER_UNIT)
         return count, roots
 
     @property
@@ -144,7 +141,7 @@ class EquilibriumBranch:
     ) -> None:
         self.model = model = structure.model
         self.axes, self.searches = tuple(axes), search
-        self.work, self.allowance = 0.0, np.inf  # in evaluated points
+        self.budget = WorkBudget()  # in evaluated points
         self.max_contour_length = _MAX_CONTOUR_LENGTH  # beyond which roots are not counted
         system, n = model.system, len(model.states)
         self.structure = structure_across(structure, axes)
@@ -244,9 +241,8 @@ class EquilibriumBranch:
             yield near[0]
 
     def spend(self, work: float = 1.0) -> None:
-        self.work += work
-        if self.work > self.allowance:
-            raise BudgetExceeded
+        self.budget.spend(work)
+        self.budget.check()
 
     def continue_towards(
         self, point: EquilibriumPoint, position: UnitPoint, constrained: bool = True

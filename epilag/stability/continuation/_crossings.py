@@ -9,12 +9,12 @@ from typing import Literal
 
 import numpy as np
 
+from epilag._budget import BudgetExceeded
 from epilag._native import Floats
 from epilag.equations import Model
 from epilag.stability._axis import Axis, checked_axis
 from epilag.stability.continuation._branch import (
     INSET,
-    BudgetExceeded,
     EquilibriumBranch,
     EquilibriumPoint,
     StabilityClass,
@@ -78,7 +78,7 @@ def scan(
     first = branch.point_at(positions[0], search_all=True)
     exact = _by_frequency_sweep(first) if name in branch.structure.pure_delays else None
     found, never_crosses = exact or (_by_continuation(first, positions[1:], report), False)
-    branch.allowance = np.inf
+    branch.budget.allow(np.inf)
     intervals = _intervals(axis, first.stability, found)
     branch_ends = tuple(
         _branch_end(branch, each) for each in found if each.kind in ("fold", "existence")
@@ -137,9 +137,9 @@ def _by_continuation(
     branch = point.branch
     found: list[SpecialPoint] = []
     for position in positions:
-        branch.allowance = np.inf
+        branch.budget.allow(np.inf)
         following = branch.point_at(position, [point], search_all=True)
-        branch.allowance = branch.work + _WORK_PER_SUBINTERVAL
+        branch.budget.allow(_WORK_PER_SUBINTERVAL)
         reached, stability = point.position, point.stability
         try:
             for each in detect_bifurcations(point, following):

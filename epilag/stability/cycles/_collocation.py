@@ -6,15 +6,18 @@ on a plane, which is either "the parameter stays" or a step of pseudo-arclength.
 
 A conserved total gives a cycle at each of its levels. So it adds the condition that it has the
 start's level, and as an unknown a leak from its pivot state, which is zero at a solution.
+
+Work is charged to a budget in units of roughly a microsecond.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csc_array
 from scipy.sparse.linalg import SuperLU, splu
 
+from epilag._budget import WorkBudget
 from epilag._native import Floats, Integers
 from epilag.stability.cycles._orbit import DEGREE, DIFFERENTIATION_MATRIX, Orbit, stencil
 from epilag.stability.cycles._vector_field import VectorField
@@ -28,21 +31,6 @@ _COLLAPSED = 0.05  # of the guess's amplitude: Newton's method is heading for an
 _PERIOD_DIFFERENCE = 1e-7
 # Small, so that pivoting leaves the two full rows until last and the factors stay sparse.
 _BORDER_SIZE = 1e-8
-
-
-@dataclass
-class WorkBudget:
-    """Work is counted, not timed, so that a result is the same on every computer.
-
-    A unit is roughly a microsecond.
-    """
-
-    limit: float
-    spent: float = 0.0
-
-    @property
-    def left(self) -> float:
-        return self.limit - self.spent
 
 
 class Entries(NamedTuple):
@@ -188,7 +176,7 @@ def solve_orbit(
         borders *= _BORDER_SIZE / np.abs(borders).max(axis=1, keepdims=True)
         for _ in range(_MAX_ITERATIONS):
             equations = Collocation(vector_field, orbit)
-            budget.spent += 300 + 0.3 * fixed.size
+            budget.spend(300 + 0.3 * fixed.size)
             right = -_all_residuals(equations)
             step = (factors.solve(right) if factors else right)[: fixed.size]
             if not factors or not np.abs(step / sizes).max() < _MAX_CONTRACTION * previous:
@@ -258,7 +246,7 @@ def _factorised(equations: Collocation, borders: Floats, budget: WorkBudget) -> 
         factors = splu(csc_array((values, (rows, columns))), diag_pivot_thresh=0.1)
     except RuntimeError:  # exactly singular
         return None
-    budget.spent += 1500 + 0.1 * factors.nnz
+    budget.spend(1500 + 0.1 * factors.nnz)
     return factors
 
 

@@ -7,10 +7,11 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from epilag._budget import WorkBudget
 from epilag._errors import InputError
 from epilag._native import Complexes, Floats
 from epilag.equations import Model
-from epilag.stability.cycles._collocation import WorkBudget, max_intervals, solve_orbit
+from epilag.stability.cycles._collocation import max_intervals, solve_orbit
 from epilag.stability.cycles._floquet import Floquet, floquet
 from epilag.stability.cycles._from_hopf import orbits_from_hopf
 from epilag.stability.cycles._from_simulation import LongRun, long_run
@@ -24,7 +25,7 @@ from epilag.stability.steady_states._verified_search import equilibria
 
 Status = Literal["ok", "inaccurate", "steady", "not-found", "run-stopped", "time-dependent"]
 
-_WORK = 3e6  # for each of the two searches
+_WORK = 3e6  # roughly in microseconds, for each of the two searches
 _MESH_TOLERANCES = (1e-7, 1e-9, 1e-11)
 _NEWTON_TOLERANCE = 1e-9
 _WANTED_ERROR = 1e-8
@@ -184,11 +185,11 @@ def _checked_multipliers(
 
     Small multipliers belong to quick disturbances, which can need a finer mesh than the cycle.
     """
-    rough, final = (floquet(vector_field, each, WorkBudget(0)) for each in (coarse, fine))
+    rough, final = (floquet(vector_field, each, WorkBudget()) for each in (coarse, fine))
     for halvings in range(1, 1 + _MAX_HALVINGS):
         if (final.changes_from(rough) <= _multiplier_tolerance(final)).all():
             break
-        finer = floquet(vector_field, fine, WorkBudget(0), halvings)
+        finer = floquet(vector_field, fine, WorkBudget(), halvings)
         if not finer.resolved or not final.error <= _multiplier_tolerance(final):
             break
         rough, final = final, finer
@@ -199,7 +200,7 @@ def _checked_multipliers(
 
 def _refined(vector_field: VectorField, orbit: Orbit) -> tuple[Orbit, Orbit, float]:
     """The orbit on an adapted mesh, the same on that mesh halved, and how much they differ."""
-    best, budget = (orbit, orbit, np.inf), WorkBudget(0)
+    best, budget = (orbit, orbit, np.inf), WorkBudget()
     for tolerance in _MESH_TOLERANCES:
         mesh = best[1].mesh_for(tolerance, max_intervals(vector_field) // 2)
         coarse = solve_orbit(vector_field, best[1].on(mesh), _NEWTON_TOLERANCE, budget)

@@ -6,8 +6,9 @@ import numpy as np
 from scipy.sparse import csc_array
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigs, splu
 
+from epilag._budget import WorkBudget
 from epilag._native import Complexes, Floats
-from epilag.stability.cycles._collocation import Collocation, WorkBudget, max_intervals
+from epilag.stability.cycles._collocation import Collocation, max_intervals
 from epilag.stability.cycles._orbit import DEGREE, Orbit, subdivided
 from epilag.stability.cycles._vector_field import VectorField
 from epilag.stability.roots._characteristic import height_bound
@@ -129,12 +130,12 @@ def _multipliers(equations: Collocation, law_count: int, budget: WorkBudget) -> 
     )
     matrix = csc_array((values[present], (rows[present], columns[present])), (size, size))
     factors = splu(matrix, permc_spec="NATURAL", diag_pivot_thresh=0.01)
-    budget.spent += 3000 + 0.1 * factors.nnz
+    budget.spend(3000 + 0.1 * factors.nnz)
     later = needed + size
     kept, fresh = np.searchsorted(needed, later[later < 0]), later[later >= 0]
 
     def monodromy(history: Floats) -> Floats:
-        budget.spent += 50 + 0.003 * factors.nnz * (history.size / needed.size) + 0.03 * needed.size
+        budget.spend(50 + 0.003 * factors.nnz * (history.size / needed.size) + 0.03 * needed.size)
         advanced = np.concatenate([history[kept], factors.solve(forcing @ history)[fresh]])
         if not np.isfinite(advanced).all():
             raise np.linalg.LinAlgError

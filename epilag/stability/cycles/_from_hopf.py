@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from epilag._budget import WorkBudget
 from epilag._native import Floats
 from epilag.equations import Model
 from epilag.stability._axis import Axis
 from epilag.stability.continuation._hopf_normal_form import first_lyapunov
-from epilag.stability.cycles._collocation import WorkBudget
 from epilag.stability.cycles._orbit import Orbit
 from epilag.stability.cycles._pseudo_arclength import CycleContinuation, HopfPoint
 from epilag.stability.cycles._vector_field import VectorField, allows

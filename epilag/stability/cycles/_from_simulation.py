@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from epilag._budget import WorkBudget
 from epilag._native import Floats
 from epilag.equations import Model
 from epilag.solver import Run
 from epilag.stability.cycles._collocation import (
-    WorkBudget,
     in_suitable_coordinates,
     max_intervals,
     solve_orbit,
@@ -67,7 +67,7 @@ def long_run(vector_field: VectorField, value: float, budget: WorkBudget) -> Lon
 
 def _runs(model: Model, budget: WorkBudget) -> Iterator[Run]:
     for run in lengthening_runs(model, _MAX_RUNS, _MAX_STEPS, _RTOL):
-        budget.spent += 1000 + len(run.coefficients)
+        budget.spend(1000 + len(run.coefficients))
         yield run
         if budget.left < 4 * len(run.coefficients):
             return

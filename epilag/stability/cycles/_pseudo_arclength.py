@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from epilag._budget import WorkBudget
 from epilag._native import Floats
 from epilag.stability._linearisation import linearise
 from epilag.stability.continuation._hopf_normal_form import hopf_mode
 from epilag.stability.cycles._branches import End, Reason, end_at
 from epilag.stability.cycles._collocation import (
     Solution,
-    WorkBudget,
     in_suitable_coordinates,
     max_intervals,
     moved,

@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from epilag._budget import WorkBudget
 from epilag._native import Floats
 from epilag.stability.cycles._branches import CycleBranch, End, end_at, lies_on
-from epilag.stability.cycles._collocation import WorkBudget, max_intervals, solve_orbit
+from epilag.stability.cycles._collocation import max_intervals, solve_orbit
 from epilag.stability.cycles._floquet import floquet
 from epilag.stability.cycles._from_simulation import long_run
 from epilag.stability.cycles._orbit import Orbit
@@ -136,7 +137,7 @@ class CycleBranchSearch:
             return []
         seed_budget = WorkBudget(_SEED_WORK * self._budget.limit)
         orbit = long_run(vector_field, value, seed_budget).orbit
-        self._budget.spent += seed_budget.spent
+        self._budget.spend(seed_budget.spent)
         if orbit is None or self._is_traced(orbit, None):
             return []
         orbit = orbit.on(orbit.mesh_for(MESH_TOLERANCE / 4, max_intervals(vector_field)))

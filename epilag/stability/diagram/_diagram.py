@@ -7,13 +7,13 @@ from typing import Literal
 
 import numpy as np
 
+from epilag._budget import WorkBudget
 from epilag.equations import Model
 from epilag.stability._axis import Axis, checked_axis
 from epilag.stability._linearisation import linearise
 from epilag.stability.continuation._crossings import scan
 from epilag.stability.continuation._results import Crossing
 from epilag.stability.cycles._branches import CycleBranch, DiagramBranch
-from epilag.stability.cycles._collocation import WorkBudget
 from epilag.stability.cycles._from_hopf import hopf_along
 from epilag.stability.cycles._pseudo_arclength import HopfPoint
 from epilag.stability.cycles._vector_field import VectorField
@@ -21,6 +21,7 @@ from epilag.stability.diagram._cycle_branches import CycleBranchSearch
 from epilag.stability.diagram._equilibrium_branches import equilibrium_branches
 from epilag.stability.roots._spectrum import spectrum_of
 
+# A unit of work is roughly a microsecond.
 _EQUILIBRIUM_WORK = 2e6
 _CYCLE_WORK = 11e6
 _NEAR_AXIS = 1e-3

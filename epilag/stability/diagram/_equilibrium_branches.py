@@ -8,9 +8,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from epilag._budget import WorkBudget
 from epilag._native import Floats
 from epilag.stability.cycles._branches import DiagramBranch, End, Reason, end_at, lies_on
-from epilag.stability.cycles._collocation import WorkBudget
 from epilag.stability.cycles._vector_field import VectorField, allows
 from epilag.stability.roots._counting import count_unstable
 from epilag.stability.steady_states._search import equilibrium_at
@@ -191,7 +191,7 @@ class _EquilibriumContinuation:
         linear = self._vector_field.structure_at(point[-1]).linearise(point[:-1])
         if not linear.is_finite:
             return None
-        self._budget.spent += 400 + 5 * min(linear.scale * linear.delays.max(), 1e5)
+        self._budget.spend(400 + 5 * min(linear.scale * linear.delays.max(), 1e5))
         count = count_unstable(linear)
         return None if count is None else count == 0
 
@@ -201,7 +201,7 @@ class _EquilibriumContinuation:
     def _system(self, point: Floats, scales: Floats | None = None) -> tuple[Floats, Floats]:
         """The rates, and their derivatives by the scaled point, with rows of size 1."""
         vector_field, state, value = self._vector_field, point[:-1], point[-1]
-        self._budget.spent += 200
+        self._budget.spend(200)
         delta = vector_field.difference_step(value)
         with np.errstate(all="ignore"):
             here = vector_field.structure_at(value)
