@@ -213,16 +213,12 @@ def _straight_lines(crossing_set: CrossingSet, x: Axis, y: Axis) -> Iterator[Cur
     """Only one of the delays matters, so its critical values are lines across the window."""
     which = crossing_set.present.index(True)
     along, across = (x, y) if which == 0 else (y, x)
-    for omega in crossing_set.lone_frequencies():
-        nearby = omega * np.array([1 - 1e-7, 1, 1 + 1e-7])
-        phase = _sweep(crossing_set, nearby).base[which, 1]
-        residual = crossing_set.residuals(nearby)[0]
-        destabilises = residual[2] < residual[0]  # |P0| overtakes the delayed term
-        first, last = (omega * end / _TURN - phase for end in (along.low, along.high))
-        if last - first > MAX_CURVES:
+    for frequency in crossing_set.lone_frequencies:
+        branch_indices = frequency.branch_indices(along.low, along.high)
+        if branch_indices[MAX_CURVES:]:
             raise TooManyCurves
-        for branch_indices in range(int(np.ceil(first)), int(np.floor(last)) + 1):
-            fixed, ends = np.full(2, _TURN * (phase + branch_indices) / omega), np.array(across[1:])
+        for k in branch_indices:
+            fixed, ends = np.full(2, frequency.delay(k)), np.array(across[1:])
             xs, ys = (fixed, ends[::-1]) if which == 0 else (ends, fixed)
-            line = Curve(xs, ys, np.full(2, omega))
-            yield line if destabilises else line.reversed()
+            line = Curve(xs, ys, np.full(2, frequency.omega))
+            yield line if frequency.crossing_direction > 0 else line.reversed()
