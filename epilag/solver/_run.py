@@ -1,6 +1,6 @@
 """The result of a simulation."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
@@ -32,9 +32,12 @@ class Run:
     status: Status
     message: str
     t_end: float
-    model: Model = field(repr=False)
-    mesh: Floats = field(repr=False)
-    coefficients: Floats = field(repr=False)
+    model: Model
+    mesh: Floats
+    coefficients: Floats
+
+    def __repr__(self) -> str:
+        return f"<Run status={self.status!r} t_end={self.t_end:.6g} steps={len(self.coefficients)}>"
 
     def __call__(self, times: ArrayLike) -> Floats:
         """Shape (len(times), states), or (states,) for one time. Before 0 it is the history."""

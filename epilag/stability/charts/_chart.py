@@ -1,7 +1,7 @@
 """Stability charts: where in a plane of two parameters an equilibrium is stable."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -36,11 +36,16 @@ class Chart:
     y: Axis
     status: Literal["ok", "undetermined"]
     message: str
-    curves: Sequence[Curve] = field(repr=False)
-    regions: Sequence[Region] = field(repr=False)
-    _count_at: Callable[[float, float], int | None] = field(repr=False)
-    _tolerance: float = field(repr=False)  # of the drawn curves, as a fraction of the window
-    _branch: EquilibriumBranch = field(repr=False)
+    curves: Sequence[Curve]
+    regions: Sequence[Region]
+    _count_at: Callable[[float, float], int | None]
+    _tolerance: float  # of the drawn curves, as a fraction of the window
+    _branch: EquilibriumBranch
+
+    def __repr__(self) -> str:
+        axes = " ".join(f"{name}=[{low:.6g}, {high:.6g}]" for name, low, high in (self.x, self.y))
+        counts = f"curves={len(self.curves)} regions={len(self.regions)}"
+        return f"<Chart status={self.status!r} {axes} {counts}>"
 
     @cached_property
     def double_hopf(self) -> Sequence[DoubleHopf]:

@@ -27,6 +27,10 @@ class DoubleHopf(NamedTuple):
     omega_low: float
     omega_high: float
 
+    def __repr__(self) -> str:
+        values = " ".join(f"{name}={value:.6g}" for name, value in self._asdict().items())
+        return f"<DoubleHopf {values}>"
+
 
 def double_hopf_points(branch: EquilibriumBranch, curves: Sequence[Curve]) -> list[DoubleHopf]:
     """In order of x."""

@@ -1,7 +1,7 @@
 """The parts of a stability chart: curves, and the regions between them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -28,8 +28,9 @@ class Curve:
     omega: Floats
     kind: Literal["hopf", "threshold", "fold", "existence"] = "hopf"
 
-    def reversed(self) -> "Curve":
-        return Curve(self.x[::-1], self.y[::-1], self.omega[::-1], self.kind)
+    def __repr__(self) -> str:
+        start, end = (f"({self.x[i]:.4g}, {self.y[i]:.4g})" for i in (0, -1))
+        return f"<Curve kind={self.kind!r} from {start} to {end} points={self.x.size}>"
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,8 +45,13 @@ class Region:
 
     unstable: int | None
     kind: str
-    shape: shapely.Polygon = field(repr=False)
+    shape: shapely.Polygon
     instability: Literal["waves", "real"] | None = None
+
+    def __repr__(self) -> str:
+        instability = f" instability={self.instability!r}" if self.instability else ""
+        area = f"{100 * self.shape.area:.3g}%"
+        return f"<Region unstable={self.unstable} kind={self.kind!r}{instability} area={area}>"
 
 
 def unit_points(curve: Curve, x: Axis, y: Axis) -> Floats:

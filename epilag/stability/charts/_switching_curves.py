@@ -182,7 +182,11 @@ def _clipped(
     for first, last in zip(edges[::2], edges[1::2], strict=True):
         if last - first > 1:
             curve = Curve(*path[:, first:last].copy())
-            yield curve if signs[owners[first]] < 0 else curve.reversed()
+            yield curve if signs[owners[first]] < 0 else _reversed(curve)
+
+
+def _reversed(curve: Curve) -> Curve:
+    return Curve(curve.x[::-1], curve.y[::-1], curve.omega[::-1], curve.kind)
 
 
 def _zeros_between(
@@ -221,4 +225,4 @@ def _straight_lines(crossing_set: CrossingSet, x: Axis, y: Axis) -> Iterator[Cur
             fixed, ends = np.full(2, frequency.delay(k)), np.array(across[1:])
             xs, ys = (fixed, ends[::-1]) if which == 0 else (ends, fixed)
             line = Curve(xs, ys, np.full(2, frequency.omega))
-            yield line if frequency.crossing_direction > 0 else line.reversed()
+            yield line if frequency.crossing_direction > 0 else _reversed(line)

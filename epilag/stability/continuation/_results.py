@@ -13,6 +13,7 @@ from epilag.stability._axis import Axis
 from epilag.stability.continuation._hopf_normal_form import first_lyapunov
 from epilag.stability.steady_states._search import Equilibrium
 
+_MAX_ROWS_PRINTED = 12
 _END_WORDS = {
     "fold": "meets another and both vanish",
     "infinity": "grows without bound and ceases to exist",
@@ -34,9 +35,15 @@ class Crossing:
     before: int | None
     after: int | None
     kind: Literal["hopf", "threshold", "fold"]
-    equilibrium: Equilibrium = field(repr=False, hash=False)
-    model: Model = field(repr=False)
-    _is_alone: bool = field(default=True, repr=False)
+    equilibrium: Equilibrium = field(hash=False)
+    model: Model
+    _is_alone: bool = True
+
+    def __repr__(self) -> str:
+        return (
+            f"<Crossing kind={self.kind!r} value={self.value:.6g} omega={self.omega:.6g} "
+            f"before={self.before} after={self.after}>"
+        )
 
     @cached_property
     def l1(self) -> float | None:
@@ -61,6 +68,18 @@ class Crossings(Sequence[Crossing]):
     status: Literal["ok", "undetermined"] = "ok"
     message: str = ""
 
+    def __repr__(self) -> str:
+        lines = [f"<Crossings status={self.status!r} count={len(self)}>"]
+        if self._items:
+            lines.append(f"{'kind':9} {'value':>12} {'omega':>12} {'before':>6} {'after':>6}")
+        lines += [
+            f"{x.kind:9} {x.value:12.6g} {x.omega:12.6g} {x.before!s:>6} {x.after!s:>6}"
+            for x in self._items[:_MAX_ROWS_PRINTED]
+        ]
+        if len(self) > _MAX_ROWS_PRINTED:
+            lines.append(f"... and {len(self) - _MAX_ROWS_PRINTED} more")
+        return "\n".join([*lines, self.message]).rstrip()
+
     @overload
     def __getitem__(self, index: int) -> Crossing: ...
     @overload
@@ -71,9 +90,6 @@ class Crossings(Sequence[Crossing]):
     def __len__(self) -> int:
         return len(self._items)
 
-    def __repr__(self) -> str:
-        return f"Crossings({list(self._items)}, status={self.status!r})"
-
 
 class StabilityInterval(NamedTuple):
     """A stretch with one count of unstable roots (None if unknown) and one kind, or "none"."""
@@ -83,12 +99,19 @@ class StabilityInterval(NamedTuple):
     unstable: int | None
     kind: str
 
+    def __repr__(self) -> str:
+        span = f"low={self.low:.6g} high={self.high:.6g}"
+        return f"<StabilityInterval {span} unstable={self.unstable} kind={self.kind!r}>"
+
 
 class BranchEnd(NamedTuple):
     """A value at which the equilibrium ceases to exist, or gives way to another with a jump."""
 
     value: float
     reason: Literal["fold", "infinity", "limit", "jump"]
+
+    def __repr__(self) -> str:
+        return f"<BranchEnd value={self.value:.6g} reason={self.reason!r}>"
 
     @property
     def words(self) -> str:
@@ -109,6 +132,13 @@ class Margin(NamedTuple):
     below: float | None
     above: float | None
     for_every_delay: bool
+
+    def __repr__(self) -> str:
+        below, above = ("None" if x is None else f"{x:.6g}" for x in (self.below, self.above))
+        return (
+            f"<Margin value={self.value:.6g} stable={self.stable} below={below} above={above} "
+            f"for_every_delay={self.for_every_delay}>"
+        )
 
 
 @dataclass(frozen=True, eq=False)

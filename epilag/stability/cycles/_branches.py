@@ -1,6 +1,6 @@
 """The parts of a bifurcation diagram, as plain data."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -29,6 +29,9 @@ class End:
     value: float
     message: str
 
+    def __repr__(self) -> str:
+        return f"<End reason={self.reason!r} value={self.value:.6g}>"
+
 
 def end_at(reason: Reason, name: str, value: float, detail: str = "") -> End:
     if reason == "budget":
@@ -44,9 +47,12 @@ class DiagramBranch:
     kind: str
     start: End
     end: End
-    values: Floats = field(repr=False)
-    states: dict[str, Floats] = field(repr=False)
-    stable: tuple[bool | None, ...] = field(repr=False)
+    values: Floats
+    states: dict[str, Floats]
+    stable: tuple[bool | None, ...]
+
+    def __repr__(self) -> str:
+        return f"<DiagramBranch kind={self.kind!r} {_span(self.start, self.end)}>"
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,11 +64,18 @@ class CycleBranch:
 
     start: End
     end: End
-    values: Floats = field(repr=False)
-    periods: Floats = field(repr=False)
-    minimum: dict[str, Floats] = field(repr=False)
-    maximum: dict[str, Floats] = field(repr=False)
-    stable: tuple[bool | None, ...] = field(repr=False)
+    values: Floats
+    periods: Floats
+    minimum: dict[str, Floats]
+    maximum: dict[str, Floats]
+    stable: tuple[bool | None, ...]
+
+    def __repr__(self) -> str:
+        return f"<CycleBranch {_span(self.start, self.end)}>"
+
+
+def _span(start: End, end: End) -> str:
+    return f"from {start.value:.6g} ({start.reason}) to {end.value:.6g} ({end.reason})"
 
 
 def lies_on(point: Floats, curve: Floats, tolerance: float, floor: float) -> bool:

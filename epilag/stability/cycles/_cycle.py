@@ -57,7 +57,11 @@ class Cycle:
     simulated_minimum: dict[str, float] = field(default_factory=dict)
     simulated_maximum: dict[str, float] = field(default_factory=dict)
     simulated_span: tuple[float, float] | None = None
-    _orbit: Orbit | None = field(default=None, repr=False)
+    _orbit: Orbit | None = None
+
+    def __repr__(self) -> str:
+        found = "" if self.period is None else f" period={self.period:.6g} stable={self.stable}"
+        return f"<Cycle status={self.status!r}{found}>"
 
     def __call__(self, times: ArrayLike) -> Floats:
         """Shape (len(times), states), or (states,) for one time. Any time will do: it repeats."""

@@ -1,7 +1,7 @@
 """The bifurcation diagram: branches of equilibria and of cycles along one parameter."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
 
@@ -38,8 +38,13 @@ class Diagram:
     axis: Axis
     status: Literal["ok", "incomplete"]
     message: str
-    equilibria: tuple[DiagramBranch, ...] = field(repr=False)
-    cycles: tuple[CycleBranch, ...] = field(repr=False)
+    equilibria: tuple[DiagramBranch, ...]
+    cycles: tuple[CycleBranch, ...]
+
+    def __repr__(self) -> str:
+        name, low, high = self.axis
+        counts = f"equilibria={len(self.equilibria)} cycles={len(self.cycles)}"
+        return f"<Diagram status={self.status!r} {name}=[{low:.6g}, {high:.6g}] {counts}>"
 
 
 def bifurcation_diagram(

@@ -45,6 +45,10 @@ class Spectrum:
     right_of: float = np.inf
     equilibrium: Equilibrium | None = None
 
+    def __repr__(self) -> str:
+        rightmost = f" rightmost={self.roots[0] + 0:.4g}" if self.roots.size else ""
+        return f"<Spectrum verdict={self.verdict!r} unstable={self.unstable}{rightmost}>"
+
 
 def spectrum(model: Model, *, at: At = None) -> Spectrum:
     """The rightmost characteristic roots at an equilibrium, and what they mean.

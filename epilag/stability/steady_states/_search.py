@@ -30,7 +30,8 @@ _SINGULAR = 1e-11
 _PERTURBATION = 1e-3
 _MAX_PROJECTION_STEPS = 60
 _STEP_TOLERANCE = 1e-13
-_MIN_WEIGHT = 1e-5  # of a state's size
+_MIN_WEIGHT = 1e-5  # of a state's scale
+_MAX_STATES_PRINTED = 6
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,13 @@ class Equilibrium:
     state: dict[str, float]
     kind: Kind
     isolated: bool = True
+
+    def __repr__(self) -> str:
+        values = [f"{name}={value:.6g}" for name, value in self.state.items()]
+        if len(values) > _MAX_STATES_PRINTED:
+            values[_MAX_STATES_PRINTED:] = ["..."]
+        continuum = "" if self.isolated else " isolated=False"
+        return f"<Equilibrium kind={self.kind!r}{continuum} {' '.join(values)}>"
 
     @property
     def vector(self) -> Floats:
