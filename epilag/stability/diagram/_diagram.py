@@ -3,11 +3,13 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from epilag._budget import WorkBudget
+from epilag._errors import InputError
+from epilag._native import Floats
 from epilag.equations import Model
 from epilag.stability._axis import Axis, checked_axis
 from epilag.stability._linearisation import linearise
@@ -20,6 +22,9 @@ from epilag.stability.cycles._vector_field import VectorField
 from epilag.stability.diagram._cycle_branches import CycleBranchSearch
 from epilag.stability.diagram._equilibrium_branches import equilibrium_branches
 from epilag.stability.roots._spectrum import spectrum_of
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 # A unit of work is roughly a microsecond.
 _EQUILIBRIUM_WORK = 2e6
@@ -46,12 +51,39 @@ class Diagram:
         counts = f"equilibria={len(self.equilibria)} cycles={len(self.cycles)}"
         return f"<Diagram status={self.status!r} {name}=[{low:.6g}, {high:.6g}] {counts}>"
 
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd  # slow to import, and seldom needed
+
+        tables = [
+            _columns(each, each.kind, np.nan, each.states, each.states) for each in self.equilibria
+        ] + [
+            _columns(each, "cycle", each.periods, each.minimum, each.maximum)
+            for each in self.cycles
+        ]
+        frames = [pd.DataFrame({"branch": index} | table) for index, table in enumerate(tables)]
+        empty = pd.DataFrame(columns=["branch", "kind", "value", "stable", "period"])
+        return pd.concat(frames or [empty], ignore_index=True).astype({"stable": "boolean"})
+
+
+def _columns(
+    branch: DiagramBranch | CycleBranch,
+    kind: str,
+    periods: Floats | float,
+    minimum: dict[str, Floats],
+    maximum: dict[str, Floats],
+) -> dict[str, Any]:
+    columns = {"kind": kind, "value": branch.values, "stable": branch.stable, "period": periods}
+    for name in minimum:
+        columns |= {f"{name}_min": minimum[name], f"{name}_max": maximum[name]}
+    return columns
+
 
 def bifurcation_diagram(
     model: Model,
     name: str,
     low: float,
     high: float,
+    *,
     progress: Callable[[float], None] | None = None,
 ) -> Diagram:
     """The branches of equilibria and of cycles as parameter `name` runs from `low` to `high`.
@@ -59,6 +91,8 @@ def bifurcation_diagram(
     `progress` is called often, with a fraction that rises to 1. It may raise to cancel the work.
     """
     axis = checked_axis(model, (name, low, high))
+    if progress is not None and not callable(progress):
+        raise InputError("progress must be a function that takes the fraction done, or None.")
     reached = 0.0
 
     def report(fraction: float) -> None:

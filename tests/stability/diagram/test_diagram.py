@@ -56,8 +56,10 @@ def test_hutchinson_is_supercritical_and_a_stall_keeps_the_branch():
 
 def test_the_awareness_branch_ends_on_the_cycle_of_dde_biftool():
     # DDE-BIFTOOL, 2020 version, on Octave 7.3.
-    shares = []
-    diagram = bifurcation_diagram(epilag.load("awareness"), "tau", 40, 60, shares.append)
+    fractions = []
+    diagram = bifurcation_diagram(
+        epilag.load("awareness"), "tau", 40, 60, progress=fractions.append
+    )
     (branch,) = diagram.cycles
     assert branch.values[[0, -1]] == pytest.approx([52.77095893, 60], rel=1e-7)
     assert branch.periods[-1] == pytest.approx(783.3729246, rel=1e-6)
@@ -66,8 +68,8 @@ def test_the_awareness_branch_ends_on_the_cycle_of_dde_biftool():
         "disease-free": [False],
         "endemic": [True, False],
     }
-    assert shares == sorted(shares)
-    assert (shares[0], shares[-1]) == (0, 1)
+    assert fractions == sorted(fractions)
+    assert (fractions[0], fractions[-1]) == (0, 1)
 
 
 def test_a_branch_between_two_hopf_points_is_traced_once():
@@ -154,12 +156,38 @@ def test_a_narrow_stable_interval_is_not_stepped_over(monkeypatch):
 
 
 def test_progress_can_cancel():
-    def cancel(share):
-        if share > 0.2:
+    def cancel(fraction):
+        if fraction > 0.2:
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        bifurcation_diagram(hutchinson(1), "r", 1, 3, cancel)
+        bifurcation_diagram(hutchinson(1), "r", 1, 3, progress=cancel)
+
+
+def test_progress_must_be_a_function():
+    with pytest.raises(epilag.InputError, match="progress must be a function"):
+        bifurcation_diagram(hutchinson(1), "r", 1, 3, progress=True)
+
+
+def test_the_table_has_every_point_of_every_branch():
+    diagram = bifurcation_diagram(subcritical(), "m", -1, 1)
+    (origin,), (circles,) = diagram.equilibria, diagram.cycles
+    (_, steady), (_, waves) = diagram.to_frame().groupby("branch")
+    assert ({*steady.kind}, {*waves.kind}) == ({"steady"}, {"cycle"})
+    assert steady.period.isna().all()
+    assert steady.stable.to_numpy(object, na_value=None).tolist() == list(origin.stable)
+    assert waves.stable.to_numpy(object, na_value=None).tolist() == list(circles.stable)
+    np.testing.assert_array_equal(steady[["x_min", "x_max"]], 0)
+    np.testing.assert_array_equal(
+        waves[["value", "period", "y_min", "y_max"]].T,
+        [circles.values, circles.periods, circles.minimum["y"], circles.maximum["y"]],
+    )
+
+
+def test_a_diagram_without_branches_has_an_empty_table():
+    model = model_of("x' = a + 1/(1 + x^2)", {"x": 0}, a=1)
+    table = bifurcation_diagram(model, "a", 1, 2).to_frame()
+    assert (len(table), list(table)) == (0, ["branch", "kind", "value", "stable", "period"])
 
 
 @pytest.mark.parametrize(
