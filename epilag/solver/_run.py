@@ -24,9 +24,46 @@ _RECOVERED = 1e-200
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """A solution from 0 to `t_end`. Call it with times to get the states there.
+    """A solution from 0 to `t_end`, as `simulate` returns it.
 
-    `status` is "ok", or why the run stopped early; `message` says so in words.
+    Call it with times to get the states there.
+
+    Attributes
+    ----------
+    status : str
+        How the run ended:
+
+        - "ok": it reached the end.
+        - "negative": a `nonnegative` state went below zero at `t_end`.
+        - "blow-up": a state passed 1e150, or changed too fast to follow.
+        - "undefined": a rate has no value, as after a division by zero.
+        - "step-budget": `max_steps` ran out, rejected steps included.
+    message : str
+        The same as a sentence.
+    t_end : float
+        How far the run got.
+    warnings : tuple of str
+        Sentences that give reasons for doubt: the model file's own warnings, and underflow.
+    model : Model
+        The model that was solved.
+    mesh : ndarray, shape (steps + 1,)
+        The times at which the steps begin and end. After "negative" it goes past `t_end`.
+    coefficients : ndarray, shape (steps, states, 5)
+        The dense output: for each step and state, a quartic in the fraction of the step, with the
+        constant term first.
+
+    Examples
+    --------
+    >>> import epilag
+    >>> model = epilag.parse("x' = r*x*(1 - x(t - tau)); r = 1, tau = 1; x(0) = 0.5")
+    >>> run = epilag.simulate(model, 100)
+    >>> run  # doctest: +ELLIPSIS
+    <Run status='ok' t_end=100 steps=...>
+    >>> run([-1, 100]).round(4)
+    array([[0.5],
+           [1. ]])
+    >>> list(run.to_frame([0, 10]).columns)
+    ['x']
     """
 
     status: Status
@@ -40,7 +77,24 @@ class Run:
         return f"<Run status={self.status!r} t_end={self.t_end:.6g} steps={len(self.coefficients)}>"
 
     def __call__(self, times: ArrayLike) -> Floats:
-        """Shape (len(times), states), or (states,) for one time. Before 0 it is the history."""
+        """Evaluate the states.
+
+        Parameters
+        ----------
+        times : float or array_like
+            Times up to `t_end`, in any order. Negative ones give the history.
+
+        Returns
+        -------
+        ndarray
+            Shape (len(times), states), or (states,) for one time. The states are in the order of
+            ``model.states``.
+
+        Raises
+        ------
+        InputError
+            If a time is past `t_end`, or is not a finite number.
+        """
         try:
             wanted = np.asarray(times, dtype=float)
         except (TypeError, ValueError):
@@ -60,7 +114,18 @@ class Run:
         return values.reshape(*wanted.shape, len(self.model.states))
 
     def to_frame(self, times: ArrayLike | None = None) -> "pd.DataFrame":
-        """The states and the file's outputs, indexed by `t`: at `times`, or at every step."""
+        """Tabulate the states and the model file's outputs.
+
+        Parameters
+        ----------
+        times : float or array_like, optional
+            The times of the rows. By default there is one for the start and for each step.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A column for each state and then each output, indexed by `t`.
+        """
         import pandas as pd  # slow to import, and nothing else in the engine needs it
 
         wanted = self.sample_times(1) if times is None else np.atleast_1d(times)
@@ -68,11 +133,33 @@ class Run:
         return pd.DataFrame(columns, index=pd.Index(wanted, name="t", dtype=float))
 
     def sample_times(self, per_step: int) -> Floats:
-        """Times that follow the solver's own steps, so that they miss no feature."""
+        """Choose times that follow the solver's own steps, so that they miss no feature.
+
+        Parameters
+        ----------
+        per_step : int
+            The number of times in each step of the mesh, 1 or more.
+
+        Returns
+        -------
+        ndarray
+            Rising times from 0 to `t_end`.
+        """
         return subdivided(self.mesh, self.t_end, per_step)
 
     def series(self, times: Floats) -> dict[str, Floats]:
-        """The states, then the outputs, by name."""
+        """Evaluate the states and the model file's outputs.
+
+        Parameters
+        ----------
+        times : ndarray, shape (n,)
+            Times up to `t_end`.
+
+        Returns
+        -------
+        dict of str to ndarray
+            The values at those times by name: the states, then the outputs.
+        """
         return series_along(self.model, self, times)
 
     @cached_property

@@ -51,14 +51,62 @@ def simulate(
     atol: float = 0.0,
     max_steps: int = 1_000_000,
 ) -> Run:
-    """Solve the model from 0 to `t_end` (by default the model file's).
+    """Solve a model's equations from t = 0.
 
-    Each step keeps each state's error below `atol + rtol*|state|`. Leave `atol` at zero for
-    epidemics: the depth of a trough sets when the next wave comes. A run that cannot go on
-    is returned as far as it got, with the reason in `status` and `message`.
+    A run that cannot go on is returned as far as it got, with the reason in its `status` and
+    `message`.
 
-    Stiff stretches are solved implicitly. Such a step, or one of a large model, counts as several
-    of `max_steps`.
+    Parameters
+    ----------
+    model : Model
+        The equations, with their parameters, initial values and histories.
+    t_end : float, optional
+        The last time, above 0. By default it is the model file's.
+    rtol : float, default 1e-6
+        The relative tolerance, from 1e-14 to 0.1. Each step keeps each state's error below ``atol +
+        rtol*abs(state)``. The error of a long run is larger.
+    atol : float, default 0
+        The absolute tolerance. Leave it at 0 for epidemics: the depth of a trough sets when the
+        next wave comes.
+    max_steps : int, default 1_000_000
+        A bound on both time and memory. Rejected steps count. An implicit step, or one of a large
+        model, counts as several.
+
+    Returns
+    -------
+    Run
+        The solution, which can be evaluated at any time up to its end.
+
+    Raises
+    ------
+    InputError
+        If `t_end`, a tolerance or `max_steps` is not a finite number in its range.
+
+    Notes
+    -----
+    The method is Tsitouras's explicit Runge-Kutta 5(4) pair [1]_, with a switch to four-stage Radau
+    IIA collocation [2]_ where the model is stiff. The dense output supplies the lagged states, and
+    steps land on the discontinuities that the delays propagate [3]_.
+
+    References
+    ----------
+    .. [1] Ch. Tsitouras (2011). Runge-Kutta pairs of order 5(4) satisfying only the first column
+       simplifying assumption. Computers & Mathematics with Applications 62(2), 770-775.
+    .. [2] E. Hairer and G. Wanner (1996). Solving Ordinary Differential Equations II: Stiff and
+       Differential-Algebraic Problems. Springer. Section IV.8.
+    .. [3] A. Bellen and M. Zennaro (2003). Numerical Methods for Delay Differential Equations.
+       Oxford University Press.
+
+    Examples
+    --------
+    >>> import epilag
+    >>> model = epilag.parse("x' = r*x*(1 - x(t - tau)); r = 1, tau = 1; x(0) = 0.5")
+    >>> run = epilag.simulate(model, 100, rtol=1e-8)
+    >>> run.status
+    'ok'
+    >>> run([1, 100]).round(4)
+    array([[0.8244],
+           [1.    ]])
     """
     t_end = model.description.t_end if t_end is None else finite_number(t_end, "t_end")
     if t_end <= 0:

@@ -9,17 +9,59 @@ from epilag.equations import Model
 
 
 class Axis(NamedTuple):
-    """A parameter and the range that it runs over."""
+    """A parameter and the range that it runs over.
+
+    It is a named tuple, so it can be given wherever (name, low, high) is asked for.
+
+    Attributes
+    ----------
+    name : str
+        The parameter's name.
+    low, high : float
+        The ends of its range.
+
+    Examples
+    --------
+    >>> import epilag
+    >>> axis = epilag.Axis("tau", 10.0, 50.0)
+    >>> axis
+    Axis(name='tau', low=10.0, high=50.0)
+    >>> axis.fraction(20.0), axis.value(0.5)
+    (0.25, 30.0)
+    """
 
     name: str
     low: float
     high: float
 
     def fraction(self, values: Floats) -> Floats:
-        """0 at the low end and 1 at the high end."""
+        """Map values of the parameter onto the unit interval.
+
+        Parameters
+        ----------
+        values : float or ndarray
+            Values of the parameter.
+
+        Returns
+        -------
+        float or ndarray
+            0 at the low end and 1 at the high end.
+        """
         return (values - self.low) / (self.high - self.low)
 
     def value(self, fractions: Floats) -> Floats:
+        """Map fractions of the range, such as the coordinates of a region's shape, to values.
+
+        Parameters
+        ----------
+        fractions : float or ndarray
+            0 for the low end and 1 for the high end.
+
+        Returns
+        -------
+        float or ndarray
+            Values of the parameter.
+        """
         return self.low + fractions * (self.high - self.low)
 
 

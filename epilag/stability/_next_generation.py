@@ -48,12 +48,43 @@ class Reproduction:
 
 
 def reproduction_number(model: Model) -> float | None:
-    """R0: how many new cases one case causes when nobody else is infected.
+    """Compute R0: how many new cases one case causes when nobody else is infected.
 
-    It is the spectral radius of F V^-1 at the disease-free equilibrium, where F holds the file's
-    new-infection terms and V the other flows of the infected states. It is None if the file
-    names no infected states, if the population settles nowhere without the disease, or if those
-    terms give a value on the wrong side of 1.
+    Parameters
+    ----------
+    model : Model
+        The equations, with the values to use.
+
+    Returns
+    -------
+    float or None
+        R0, which is infinite if an infection never ends. It is None if the model names no infected
+        states (its file has no ``[infection]``), if there is no disease-free state for the
+        population to settle at, or if the new-infection terms give a value on the wrong side of 1
+        for the growth of a first case.
+
+    Raises
+    ------
+    InputError
+        If the model names infected states and its equations depend on `t`.
+
+    Notes
+    -----
+    R0 is the spectral radius of the next-generation matrix F V^-1 at the disease-free equilibrium
+    [1]_. F holds the model's new-infection terms, and V the other flows of the infected states.
+
+    References
+    ----------
+    .. [1] P. van den Driessche and J. Watmough (2002). Reproduction numbers and sub-threshold
+       endemic equilibria for compartmental models of disease transmission. Mathematical Biosciences
+       180, 29-48.
+
+    Examples
+    --------
+    >>> import epilag
+    >>> model = epilag.parse("I' = b*(1 - I)*I - g*I; b = 0.5, g = 0.2; infected: I")
+    >>> round(epilag.reproduction_number(model), 6)
+    2.5
     """
     if not model.system.infected:
         return None

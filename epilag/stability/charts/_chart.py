@@ -26,10 +26,32 @@ _LARGE_REGIONS_EXAMINED = 24
 
 @dataclass(frozen=True, eq=False)
 class Chart:
-    """The curves on which roots cross the imaginary axis, and the regions between them.
+    """A stability chart in two parameters, as `chart` returns it.
 
-    `status` is "ok", or "undetermined" if part of the chart could not be settled; `message`
-    then says why.
+    Attributes
+    ----------
+    x, y : Axis
+        The axes, each with `name`, `low` and `high`.
+    status : {"ok", "undetermined"}
+        It is "undetermined" if part of the chart could not be resolved.
+    message : str
+        Why it is undetermined, or empty.
+    curves : sequence of Curve
+        Where roots cross the imaginary axis, or the equilibrium ends.
+    regions : sequence of Region
+        The parts between the curves, largest first.
+    double_hopf : sequence of DoubleHopf
+        The points where two Hopf curves cross, in order of x. They are computed on first use.
+
+    Examples
+    --------
+    >>> import epilag
+    >>> model = epilag.parse("x' = -x(t - a); y' = -2*y(t - b); a = 1, b = 1; x(0) = 1, y(0) = 1")
+    >>> chart = epilag.chart(model, ("a", 0, 2), ("b", 0, 1))
+    >>> chart
+    <Chart status='ok' a=[0, 2] b=[0, 1] curves=2 regions=4>
+    >>> chart.unstable(1, 0.5), chart.unstable(1.8, 0.9)
+    (0, 4)
     """
 
     x: Axis
@@ -53,9 +75,23 @@ class Chart:
         return double_hopf_points(self._branch, self.curves)
 
     def unstable(self, x: float, y: float) -> int | None:
-        """The number of unstable roots at a point.
+        """Count the unstable roots at a point of the window.
 
-        None on a curve, where there is no equilibrium, or if undetermined.
+        Parameters
+        ----------
+        x, y : float
+            The values of the two parameters.
+
+        Returns
+        -------
+        int or None
+            The number of roots with a positive real part. A pair counts 2. None on a curve, where
+            there is no equilibrium, or if undetermined.
+
+        Raises
+        ------
+        InputError
+            If the point is outside the chart.
         """
         x, y = finite_number(x, self.x.name), finite_number(y, self.y.name)
         if not (self.x.low <= x <= self.x.high and self.y.low <= y <= self.y.high):
@@ -82,9 +118,52 @@ def chart(
     *,
     at: At = None,
 ) -> Chart:
-    """The stability chart over two parameters, each given as (name, lowest, highest).
+    """Map where an equilibrium is stable in a plane of two parameters.
 
-    Without `at`, each point shows the equilibrium that `spectrum` would choose there.
+    Parameters
+    ----------
+    model : Model
+        The equations, with the values to use.
+    x, y : tuple of (str, float, float)
+        Each axis as (name, lowest, highest). Any two parameters will do.
+    at : Equilibrium or mapping of str to float, optional
+        The equilibrium to use: one from `equilibria`, or each state's value by name, right to about
+        0.1%. It is continued in a straight line from the model's own values, and a point that it
+        cannot reach has the kind "none". By default each point shows the equilibrium that
+        `spectrum` would choose there.
+
+    Returns
+    -------
+    Chart
+        The curves on which stability changes, and the regions between them.
+
+    Raises
+    ------
+    InputError
+        For an empty or reversed range, an unknown or repeated parameter, a range in which the model
+        is undefined, equations that depend on `t`, or an `at` that is not an equilibrium.
+
+    Notes
+    -----
+    Two delays that move no equilibrium, and whose exponentials form no product, have the exact
+    stability crossing curves of Gu, Niculescu and Chen [1]_. In any other plane the method of
+    `crossings` runs along the edges of a grid, and each curve is traced through the cells of a
+    quadtree. A small closed curve can then be missed: zoom in to find it. Either way, the argument
+    principle [2]_ checks the regions' counts.
+
+    References
+    ----------
+    .. [1] K. Gu, S.-I. Niculescu and J. Chen (2005). On stability crossing curves for general
+       systems with two delays. Journal of Mathematical Analysis and Applications 311, 231-253.
+    .. [2] L. M. Delves and J. N. Lyness (1967). A numerical method for locating the zeros of an
+       analytic function. Mathematics of Computation 21(100), 543-560.
+
+    Examples
+    --------
+    >>> import epilag
+    >>> chart = epilag.chart(epilag.load("sism"), ("tau", 0, 250), ("h", 0, 400))
+    >>> chart.status, chart.unstable(110, 100), chart.unstable(110, 240)
+    ('ok', 0, 2)
     """
     return chart_with_progress(model, x, y, at=at)
 

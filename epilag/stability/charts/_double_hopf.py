@@ -20,7 +20,25 @@ _MAX_CORRECTION = 0.01
 
 
 class DoubleHopf(NamedTuple):
-    """Both i*`omega_low` and i*`omega_high` are roots at (x, y)."""
+    """A point of a `Chart` at which two Hopf curves cross.
+
+    A point with two equal frequencies is not listed.
+
+    Attributes
+    ----------
+    x, y : float
+        The values of the two parameters.
+    omega_low, omega_high : float
+        The two frequencies: i times each is a characteristic root there.
+
+    Examples
+    --------
+    >>> import epilag
+    >>> model = epilag.parse("x' = -x(t - a); y' = -2*y(t - b); a = 1, b = 1; x(0) = 1, y(0) = 1")
+    >>> chart = epilag.chart(model, ("a", 0, 2), ("b", 0, 1))
+    >>> chart.double_hopf
+    [<DoubleHopf x=1.5708 y=0.785398 omega_low=1 omega_high=2>]
+    """
 
     x: float
     y: float

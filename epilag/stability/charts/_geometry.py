@@ -13,14 +13,36 @@ from epilag.stability._axis import Axis
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """A boundary between regions.
+    """A boundary between the regions of a `Chart`.
 
-    On a "hopf" curve i*omega is a characteristic root. On a "threshold" (such as R0 = 1) or a
-    "fold", 0 is a root. On an "existence" curve the equilibrium goes to infinity, leaves its
-    limits or gives way to another. Omega is 0 on all three.
+    The order of the points gives the direction of crossing: going along the curve, the side with
+    more unstable roots is on the left.
 
-    The order of the points gives the direction of crossing: going along the curve, the side
-    with more unstable roots is on the left.
+    Attributes
+    ----------
+    x, y : ndarray
+        The values of the two parameters at each point.
+    omega : ndarray
+        The frequency at each point. It is 0 unless the kind is "hopf".
+    kind : str
+        What happens on the curve:
+
+        - "hopf": i*omega is a characteristic root.
+        - "threshold": 0 is a root, and two branches of equilibria meet, as at R0 = 1.
+        - "fold": 0 is a root, and the branch of equilibria turns back.
+        - "existence": the equilibrium goes to infinity, leaves its limits, or stops being the one
+          that runs reach. Roots that jump at a corner of the equations make one too.
+
+    Examples
+    --------
+    >>> import epilag
+    >>> model = epilag.parse("x' = -x(t - a); y' = -2*y(t - b); a = 1, b = 1; x(0) = 1, y(0) = 1")
+    >>> chart = epilag.chart(model, ("a", 0, 2), ("b", 0, 1))
+    >>> curve = min(chart.curves, key=lambda each: each.omega[0])
+    >>> curve
+    <Curve kind='hopf' from (1.571, 1) to (1.571, 0) points=2>
+    >>> curve.omega.round(6)
+    array([1., 1.])
     """
 
     x: Floats
@@ -35,12 +57,32 @@ class Curve:
 
 @dataclass(frozen=True, eq=False)
 class Region:
-    """A part of the chart that no curve crosses.
+    """A part of a `Chart` that no curve crosses.
 
-    `unstable` is its number of unstable roots, or None if that is undetermined. `kind` is the
-    kind of the equilibrium there, "none" if there is none, or "unknown". `shape` is in fractions of
-    the two axes. In an unstable region, `instability` tells whether disturbances grow in "waves"
-    or by a "real" root.
+    Attributes
+    ----------
+    unstable : int or None
+        The number of unstable roots. None if that is undetermined, or there is no equilibrium.
+    kind : str
+        The equilibrium's kind ("endemic", "disease-free" or "steady"), "none" if there is no
+        equilibrium, or "unknown".
+    shape : shapely.Polygon
+        The outline on the unit square, in fractions of the two axes. `Axis.value` maps them to
+        values of the parameters.
+    instability : {"waves", "real", None}
+        How disturbances grow. It is "real" if the count is odd or the rightmost root is real, and
+        None unless the region is unstable. It is judged at one point, and beyond the 24 largest
+        regions an even count is taken to mean waves.
+
+    Examples
+    --------
+    >>> import epilag
+    >>> model = epilag.parse("x' = -x(t - a); y' = -2*y(t - b); a = 1, b = 1; x(0) = 1, y(0) = 1")
+    >>> chart = epilag.chart(model, ("a", 0, 2), ("b", 0, 1))
+    >>> chart.regions[0]
+    <Region unstable=0 kind='steady' area=61.7%>
+    >>> chart.regions[-1]
+    <Region unstable=4 kind='steady' instability='waves' area=4.61%>
     """
 
     unstable: int | None

@@ -48,10 +48,59 @@ def crossings(
     *,
     at: At = None,
 ) -> Crossings:
-    """The values of a parameter at which roots cross the imaginary axis, in order.
+    """Find the values of a parameter at which roots cross the imaginary axis.
 
-    The equilibrium is followed as it moves. Without `at` it is the one that `spectrum` chooses,
-    and where that ends or turns into a saddle, `spectrum`'s choice there takes over.
+    One equilibrium is continued as the parameter moves it. No starting guess is needed.
+
+    Parameters
+    ----------
+    model : Model
+        The equations, with the values to use.
+    name : str
+        The parameter to vary.
+    low, high : float
+        The ends of its range.
+    at : Equilibrium or mapping of str to float, optional
+        The equilibrium to use: one from `equilibria`, or each state's value by name, right to about
+        0.1%. Only that one is then continued. By default it is the one that `spectrum` chooses at
+        the model's own value, or at the nearer end of the range. Where that one is lost, is a
+        saddle or is disease-free, `spectrum`'s choice there takes over.
+
+    Returns
+    -------
+    Crossings
+        A sequence of `Crossing` in order of value, with a `status`.
+
+    Raises
+    ------
+    InputError
+        For an empty or reversed range, an unknown parameter, a range in which the model is
+        undefined, equations that depend on `t`, or an `at` that is not an equilibrium.
+
+    Notes
+    -----
+    A delay that moves no equilibrium has its crossings in closed form, from a frequency sweep.
+    Along any other parameter, the range is bisected until the roots that cross add up to the counts
+    by the argument principle [1]_, and Brent's method [2]_ locates each. The first Lyapunov
+    coefficient is that of the Hopf normal form [3]_, scaled as in DDE-BIFTOOL [4]_.
+
+    References
+    ----------
+    .. [1] L. M. Delves and J. N. Lyness (1967). A numerical method for locating the zeros of an
+       analytic function. Mathematics of Computation 21(100), 543-560.
+    .. [2] R. P. Brent (1973). Algorithms for Minimization Without Derivatives. Prentice-Hall.
+       Chapters 3 and 4.
+    .. [3] Yu. A. Kuznetsov (2004). Elements of Applied Bifurcation Theory, third edition. Springer.
+    .. [4] J. Sieber, K. Engelborghs, T. Luzyanina, G. Samaey and D. Roose (2014). DDE-BIFTOOL
+       Manual: Bifurcation analysis of delay differential equations. arXiv:1406.7144.
+
+    Examples
+    --------
+    >>> import epilag
+    >>> model = epilag.parse("x' = r*x*(1 - x(t - tau)); r = 1, tau = 1; x(0) = 0.5")
+    >>> (hopf,) = epilag.crossings(model, "tau", 0, 5)
+    >>> round(hopf.value, 6), hopf.before, hopf.after
+    (1.570796, 0, 2)
     """
     return scan(model, name, low, high, at=at).crossings
 

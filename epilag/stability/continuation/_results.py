@@ -24,10 +24,39 @@ _END_WORDS = {
 
 @dataclass(frozen=True)
 class Crossing:
-    """A value at which i*omega is a characteristic root of `equilibrium`.
+    """A value of a parameter at which i*omega is a characteristic root.
 
-    `before` and `after` count the unstable roots just below and above `value`. They are None on
-    a side with no equilibrium. `model` has the value set.
+    Attributes
+    ----------
+    value : float
+        The parameter's value.
+    omega : float
+        The frequency. The period of small waves is 2*pi/omega. It is 0 for a real crossing.
+    before, after : int or None
+        The numbers of unstable roots just below and above `value`. A pair counts 2. None on a side
+        with no equilibrium. At R0 = 1 they belong to different equilibria, unless `at` was given,
+        and both are often 0.
+    kind : {"hopf", "threshold", "fold"}
+        At a "threshold" two branches of equilibria meet, as at R0 = 1. At a "fold" the branch turns
+        back.
+    equilibrium : Equilibrium
+        The equilibrium at the crossing.
+    model : Model
+        The model with the parameter set to `value`.
+    l1 : float or None
+        The first Lyapunov coefficient, computed on first use. If it is negative (supercritical),
+        waves grow gently. If it is positive (subcritical), they arrive with a jump. None for a real
+        crossing, if several pairs cross at once, or at a degenerate point.
+
+    Examples
+    --------
+    >>> import epilag
+    >>> model = epilag.parse("x' = r*x*(1 - x(t - tau)); r = 1, tau = 1; x(0) = 0.5")
+    >>> (hopf,) = epilag.crossings(model, "tau", 0, 5)
+    >>> hopf
+    <Crossing kind='hopf' value=1.5708 omega=1 before=0 after=2>
+    >>> hopf.l1 < 0
+    True
     """
 
     value: float
@@ -58,10 +87,29 @@ class Crossing:
 
 @dataclass(frozen=True)
 class Crossings(Sequence[Crossing]):
-    """Crossings in order of value.
+    """A sequence of `Crossing` in order of value, as `crossings` returns it.
 
-    `status` is "ok", or "undetermined" if some may be missing; `message` then says where.
-    It also tells of each value at which the equilibrium ends without a crossing.
+    Attributes
+    ----------
+    status : {"ok", "undetermined"}
+        It is "undetermined" if crossings may be missing, or if the equilibrium is lost or replaced
+        with no crossing to show for it. Those that were found are kept.
+    message : str
+        Where crossings may be missing. It also tells of each value at which the equilibrium goes to
+        infinity, leaves its limits or gives way to another, which makes no crossing.
+
+    Examples
+    --------
+    >>> import epilag
+    >>> model = epilag.parse("x' = r*x*(1 - x(t - tau)); r = 1, tau = 1; x(0) = 0.5")
+    >>> found = epilag.crossings(model, "tau", 0, 10)
+    >>> found
+    <Crossings status='ok' count=2>
+    kind             value        omega before  after
+    hopf            1.5708            1      0      2
+    hopf           7.85398            1      2      4
+    >>> len(found), found[-1].after
+    (2, 4)
     """
 
     _items: tuple[Crossing, ...]
@@ -92,7 +140,25 @@ class Crossings(Sequence[Crossing]):
 
 
 class StabilityInterval(NamedTuple):
-    """A stretch with one count of unstable roots (None if unknown) and one kind, or "none"."""
+    """An interval of a parameter with one number of unstable roots and one kind of equilibrium.
+
+    Attributes
+    ----------
+    low, high : float
+        Its ends.
+    unstable : int or None
+        The number of unstable roots. None if that is undetermined, or there is no equilibrium.
+    kind : str
+        The equilibrium's kind, or "none" if there is no equilibrium.
+
+    Examples
+    --------
+    >>> import epilag
+    >>> from epilag.stability import scan
+    >>> model = epilag.parse("x' = r*x*(1 - x(t - tau)); r = 1, tau = 1; x(0) = 0.5")
+    >>> scan(model, "tau", 0, 5).windows[0]
+    <StabilityInterval low=0 high=1.5708 unstable=0 kind='steady'>
+    """
 
     low: float
     high: float
@@ -105,7 +171,26 @@ class StabilityInterval(NamedTuple):
 
 
 class BranchEnd(NamedTuple):
-    """A value at which the equilibrium ceases to exist, or gives way to another with a jump."""
+    """A value of a parameter at which the equilibrium ceases to exist, or gives way to another.
+
+    Attributes
+    ----------
+    value : float
+        The parameter's value.
+    reason : {"fold", "infinity", "limit", "jump"}
+        The equilibrium meets another and both vanish, grows without bound, leaves the states'
+        limits, or gives way to another with a jump.
+    words : str
+        The reason as the end of a sentence that begins "The equilibrium".
+
+    Examples
+    --------
+    >>> import epilag
+    >>> from epilag.stability import scan
+    >>> model = epilag.parse("x' = a - 1 - x^2; a = 2; x(0) = 1")
+    >>> scan(model, "a", 0, 3).endings
+    (<BranchEnd value=1 reason='fold'>,)
+    """
 
     value: float
     reason: Literal["fold", "infinity", "limit", "jump"]
@@ -119,12 +204,27 @@ class BranchEnd(NamedTuple):
 
 
 class Margin(NamedTuple):
-    """How far the verdict at the model's own value holds.
+    """How far the verdict at the model's own value of a parameter holds.
 
-    `stable` is None if there is no verdict, or the value is outside the range. `below` and `above`
-    are the nearest values at which it stops holding, or None if it holds to the range's end.
-    It also stops at an undetermined window, and a stable one stops at an ending.
-    `for_every_delay` is True only for a pure delay at which no frequency can ever cross.
+    Attributes
+    ----------
+    value : float
+        The model's own value.
+    stable : bool or None
+        The verdict there. None if there is none, or the value is outside the range.
+    below, above : float or None
+        The nearest values at which the verdict stops holding, or None if it holds to the range's
+        end. It also stops at an undetermined interval, and a stable one at a `BranchEnd`.
+    for_every_delay : bool
+        True only for a stable equilibrium and a pure delay at which no frequency can ever cross.
+
+    Examples
+    --------
+    >>> import epilag
+    >>> from epilag.stability import scan
+    >>> model = epilag.parse("x' = r*x*(1 - x(t - tau)); r = 1, tau = 1; x(0) = 0.5")
+    >>> scan(model, "tau", 0, 5).margin
+    <Margin value=1 stable=True below=None above=1.5708 for_every_delay=False>
     """
 
     value: float

@@ -23,7 +23,39 @@ _WORDS: dict[Reason, str] = {
 
 @dataclass(frozen=True)
 class End:
-    """Where and why a branch ends."""
+    """Where and why a branch of a `Diagram` ends.
+
+    Attributes
+    ----------
+    reason : str
+        What the branch does there:
+
+        - "range": it leaves the range.
+        - "hopf": it shrinks into a Hopf point.
+        - "halved": it meets a branch with half its period.
+        - "joined": it meets a part that is already traced.
+        - "negative": it takes a state outside the model file's limits, or below zero where it
+          cannot go.
+        - "unbounded": it grows without bound, in size or in period.
+        - "stalled": it could not be continued further.
+        - "budget": it used up its part of the work. A narrower range shows more.
+
+        The last two make the diagram "incomplete".
+    value : float
+        The parameter's value there.
+    message : str
+        The same as a sentence.
+
+    Examples
+    --------
+    >>> import epilag
+    >>> model = epilag.parse("I' = b*(1 - I)*I - g*I; b = 0.5, g = 0.2; infected: I")
+    >>> free, endemic = epilag.bifurcation_diagram(model, "b", 0.1, 0.5).equilibria
+    >>> endemic.start
+    <End reason='negative' value=0.2>
+    >>> endemic.end.message
+    'At b = 0.5 the branch leaves the range.'
+    """
 
     reason: Reason
     value: float
@@ -42,7 +74,31 @@ def end_at(reason: Reason, name: str, value: float, detail: str = "") -> End:
 
 @dataclass(frozen=True, eq=False)
 class DiagramBranch:
-    """Equilibria in order along a curve. `stable` is None where that is undetermined."""
+    """A branch of equilibria in a `Diagram`, as points in order along the curve.
+
+    Attributes
+    ----------
+    kind : {"disease-free", "endemic", "steady"}
+        The kind of its equilibria.
+    start, end : End
+        Where and why it ends, at its first and its last point.
+    values : ndarray
+        The parameter's value at each point. They turn back at a fold.
+    states : dict of str to ndarray
+        Each state's value at each point, by name.
+    stable : tuple of (bool or None)
+        The stability at each point, or None where it is undetermined.
+
+    Examples
+    --------
+    >>> import epilag
+    >>> model = epilag.parse("I' = b*(1 - I)*I - g*I; b = 0.5, g = 0.2; infected: I")
+    >>> free, endemic = epilag.bifurcation_diagram(model, "b", 0.1, 0.5).equilibria
+    >>> endemic
+    <DiagramBranch kind='endemic' from 0.2 (negative) to 0.5 (range)>
+    >>> round(float(endemic.states["I"][-1]), 6), endemic.stable[-1]
+    (0.6, True)
+    """
 
     kind: str
     start: End
@@ -57,9 +113,32 @@ class DiagramBranch:
 
 @dataclass(frozen=True, eq=False)
 class CycleBranch:
-    """Cycles in order along a curve. `stable` is None where that is undetermined.
+    """A branch of cycles in a `Diagram`, as points in order along the curve.
 
     A Hopf point at either end is included, as a cycle of no size with its neighbour's stability.
+
+    Attributes
+    ----------
+    start, end : End
+        Where and why it ends, at its first and its last point.
+    values : ndarray
+        The parameter's value at each point. They turn back at a fold.
+    periods : ndarray
+        The period at each point.
+    minimum, maximum : dict of str to ndarray
+        Each state's extremes over the cycle at each point, by name.
+    stable : tuple of (bool or None)
+        The stability at each point, or None where it is undetermined.
+
+    Examples
+    --------
+    >>> import epilag
+    >>> model = epilag.parse("x' = r*x*(1 - x(t - tau)); r = 1, tau = 1; x(0) = 0.5")
+    >>> (branch,) = epilag.bifurcation_diagram(model, "r", 1, 1.7).cycles
+    >>> branch
+    <CycleBranch from 1.5708 (hopf) to 1.7 (range)>
+    >>> round(float(branch.periods[0]), 6), branch.stable[-1]
+    (4.0, True)
     """
 
     start: End

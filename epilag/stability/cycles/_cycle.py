@@ -36,14 +36,50 @@ _MAX_HALVINGS = 3
 
 @dataclass(frozen=True, eq=False)
 class Cycle:
-    """A periodic orbit. Call it with times to get the states there.
+    """A periodic orbit, or the reason that there is none, as `cycle` returns it.
 
-    `status` is "ok", "inaccurate" for a cycle that failed its checks, or why there is none;
-    `message` says so in words. Without a cycle `period` is None, and the extremes are empty.
-    `error` is the relative change in period and extremes when the mesh was last halved.
+    Call it with times to get the states there.
 
-    The `simulated_` fields are no cycle: they are the extremes, over `simulated_span`, of a long
-    run from the model's initial values. They are empty if that run failed, or led to the cycle.
+    Attributes
+    ----------
+    status : str
+        The outcome of the search:
+
+        - "ok": `error` is at most 1e-6, and the multipliers pass their checks to 1e-5.
+        - "inaccurate": a cycle was found, but it failed one of those checks.
+        - "steady": no cycle was found, and the run settles at an equilibrium.
+        - "not-found": no cycle was found, and the run does not settle.
+        - "run-stopped": no cycle was found, and the run failed.
+        - "time-dependent": the equations use `t`, so no cycle was sought.
+    message : str
+        The same in words.
+    period : float or None
+        None if there is no cycle.
+    minimum, maximum : dict of str to float
+        Each state's extremes over the cycle, by name. Empty if there is no cycle.
+    multipliers : ndarray of complex
+        The largest Floquet multipliers, largest first. One is 1, and that of a conserved total is
+        left out. With the status "ok", all that are listed have passed their checks.
+    stable : bool or None
+        None if the multipliers cannot tell, or there is no cycle.
+    error : float or None
+        The relative change in period and extremes when the mesh was last halved.
+    simulated_minimum, simulated_maximum : dict of str to float
+        The extremes over the second half of a long run from the initial values, which are not a
+        cycle's. Empty if that run failed, or led to the cycle.
+    simulated_span : tuple of (float, float) or None
+        The first and last time of that half, or None if those extremes are empty.
+
+    Examples
+    --------
+    >>> import epilag
+    >>> model = epilag.parse("x' = r*x*(1 - x(t - tau)); r = 1, tau = 1; x(0) = 0.5")
+    >>> found = epilag.cycle(model.with_values({"r": 2}))
+    >>> found  # doctest: +ELLIPSIS
+    <Cycle status='ok' period=4.40... stable=True>
+    >>> states = found(found.sample_times(4))
+    >>> round(float(states.max()), 1), round(found.maximum["x"], 1)
+    (2.9, 2.9)
     """
 
     status: Status
@@ -64,7 +100,23 @@ class Cycle:
         return f"<Cycle status={self.status!r}{found}>"
 
     def __call__(self, times: ArrayLike) -> Floats:
-        """Shape (len(times), states), or (states,) for one time. Any time will do: it repeats."""
+        """Evaluate the states on the cycle.
+
+        Parameters
+        ----------
+        times : float or array_like
+            Any times will do, as the cycle repeats. Its phase at t = 0 is arbitrary.
+
+        Returns
+        -------
+        ndarray
+            Shape (len(times), states), or (states,) for one time.
+
+        Raises
+        ------
+        InputError
+            If there is no cycle, or a time is not a finite number.
+        """
         orbit = self._found()
         try:
             wanted = np.asarray(times, dtype=float)
@@ -76,7 +128,23 @@ class Cycle:
         return states.reshape(*wanted.shape, states.shape[1])
 
     def sample_times(self, per_step: int) -> Floats:
-        """Times over one whole period that follow the mesh, so that they miss no feature."""
+        """Choose times over one period that follow the mesh, so that they miss no feature.
+
+        Parameters
+        ----------
+        per_step : int
+            The number of times in each step of the mesh, 1 or more.
+
+        Returns
+        -------
+        ndarray
+            Rising times from 0 to `period`.
+
+        Raises
+        ------
+        InputError
+            If there is no cycle.
+        """
         orbit = self._found()
         return orbit.period * subdivided(orbit.mesh, np.full(orbit.intervals, per_step))
 
@@ -87,10 +155,52 @@ class Cycle:
 
 
 def cycle(model: Model, *, at: At = None) -> Cycle:
-    """The periodic orbit that a run from the initial values approaches.
+    """Find the periodic orbit that a run from the initial values approaches.
 
-    If there is none, it is one born at a nearby Hopf point, which may be unstable. `at` limits
-    that search to the Hopf points of one equilibrium.
+    No guess is needed. If the run settles or stays irregular, the cycles born at nearby Hopf
+    points, in any parameter, are continued to the model's values. That finds unstable cycles too.
+    Where several cycles exist, one is returned, and finding none is no proof that none exists.
+
+    Parameters
+    ----------
+    model : Model
+        The equations, with the values to use.
+    at : Equilibrium or mapping of str to float, optional
+        Limits the search from Hopf points to those of this equilibrium. It is given as for
+        `spectrum`.
+
+    Returns
+    -------
+    Cycle
+        The orbit with its Floquet multipliers, or a `status` that says why there is none.
+
+    Raises
+    ------
+    InputError
+        If `at` is given and is not an equilibrium.
+
+    Notes
+    -----
+    The orbit is solved for by collocation [1]_, with polynomials of degree 6 on an adapted mesh.
+    Positive states are replaced by their logarithms where possible, so that a deep trough is as
+    accurate as a peak. The multipliers are eigenvalues of the discretised monodromy operator [2]_.
+    Both are checked by halving the mesh.
+
+    References
+    ----------
+    .. [1] K. Engelborghs, T. Luzyanina, K. J. in 't Hout and D. Roose. Collocation methods for the
+       computation of periodic solutions of delay differential equations. SIAM Journal on Scientific
+       Computing 22(5), 1593-1609.
+    .. [2] K. Engelborghs, T. Luzyanina and D. Roose (2002). Numerical bifurcation analysis of delay
+       differential equations using DDE-BIFTOOL. ACM Transactions on Mathematical Software 28, 1-21.
+
+    Examples
+    --------
+    >>> import epilag
+    >>> model = epilag.parse("x' = r*x*(1 - x(t - tau)); r = 1, tau = 1; x(0) = 0.5")
+    >>> found = epilag.cycle(model.with_values({"r": 2}))
+    >>> found.status, round(found.period, 3), found.stable
+    ('ok', 4.403, True)
     """
     around = None if at is None else chosen(model, at)[1]
     vector_field = VectorField(model)

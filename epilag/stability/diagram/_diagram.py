@@ -38,7 +38,32 @@ _PROGRESS_AT_EQUILIBRIA = 0.15
 
 @dataclass(frozen=True, eq=False)
 class Diagram:
-    """`status` is "ok", or "incomplete" if something may be missing; `message` then says what."""
+    """The branches along one parameter, as `bifurcation_diagram` returns them.
+
+    Attributes
+    ----------
+    axis : Axis
+        The parameter and its range.
+    status : {"ok", "incomplete"}
+        It is "incomplete" if something may be missing, as when a branch ends as "stalled" or
+        "budget". What was traced is kept.
+    message : str
+        What may be missing, or empty.
+    equilibria : tuple of DiagramBranch
+        The branches of equilibria.
+    cycles : tuple of CycleBranch
+        The branches of cycles.
+
+    Examples
+    --------
+    >>> import epilag
+    >>> model = epilag.parse("x' = r*x*(1 - x(t - tau)); r = 1, tau = 1; x(0) = 0.5")
+    >>> diagram = epilag.bifurcation_diagram(model, "r", 1, 1.7)
+    >>> diagram
+    <Diagram status='ok' r=[1, 1.7] equilibria=2 cycles=1>
+    >>> list(diagram.to_frame().columns)
+    ['branch', 'kind', 'value', 'stable', 'period', 'x_min', 'x_max']
+    """
 
     axis: Axis
     status: Literal["ok", "incomplete"]
@@ -52,6 +77,20 @@ class Diagram:
         return f"<Diagram status={self.status!r} {name}=[{low:.6g}, {high:.6g}] {counts}>"
 
     def to_frame(self) -> "pd.DataFrame":
+        """Tabulate every point of every branch.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each point, in order along each branch, with these columns:
+
+            - "branch": the branch's number from 0, through `equilibria` and then `cycles`.
+            - "kind": the kind of the equilibria, or "cycle".
+            - "value": the parameter's value.
+            - "stable": True, False, or missing if that is undetermined.
+            - "period": the cycle's period, or nan for an equilibrium.
+            - "I_min" and "I_max" for each state I: its extremes, which are equal at an equilibrium.
+        """
         import pandas as pd  # slow to import, and seldom needed
 
         tables = [
@@ -86,9 +125,61 @@ def bifurcation_diagram(
     *,
     progress: Callable[[float], None] | None = None,
 ) -> Diagram:
-    """The branches of equilibria and of cycles as parameter `name` runs from `low` to `high`.
+    """Trace the branches of equilibria and of cycles along one parameter.
 
-    `progress` is called often, with a fraction that rises to 1. It may raise to cancel the work.
+    Work is bounded, and it is counted, not timed, so that a busy computer gives the same diagram. A
+    narrower range shows more of a branch that ran out of it.
+
+    Parameters
+    ----------
+    model : Model
+        The equations, with the values to use.
+    name : str
+        The parameter to vary.
+    low, high : float
+        The ends of its range.
+    progress : callable, optional
+        It is called often with the fraction done, which rises from 0 to 1. It may raise an
+        exception to cancel the work.
+
+    Returns
+    -------
+    Diagram
+        The branches, with the stability at each of their points.
+
+    Raises
+    ------
+    InputError
+        For an empty or reversed range, an unknown parameter, a range in which the model is
+        undefined, equations that depend on `t`, or a `progress` that cannot be called.
+
+    Notes
+    -----
+    Branches are traced by pseudo-arclength continuation [1]_, which passes round folds. Those of
+    equilibria start from searches at up to 18 values. Those of cycles are solved for by collocation
+    [2]_, and start from each Hopf point and from simulations at up to six values. Their stability
+    is that of their Floquet multipliers [3]_. A branch born at a period doubling is found only if a
+    simulation lands on it, and tori are not traced.
+
+    References
+    ----------
+    .. [1] H. B. Keller (1977). Numerical solution of bifurcation and nonlinear eigenvalue problems.
+       In P. H. Rabinowitz (editor), Applications of Bifurcation Theory, 359-384. Academic Press.
+    .. [2] K. Engelborghs, T. Luzyanina, K. J. in 't Hout and D. Roose. Collocation methods for the
+       computation of periodic solutions of delay differential equations. SIAM Journal on Scientific
+       Computing 22(5), 1593-1609.
+    .. [3] K. Engelborghs, T. Luzyanina and D. Roose (2002). Numerical bifurcation analysis of delay
+       differential equations using DDE-BIFTOOL. ACM Transactions on Mathematical Software 28, 1-21.
+
+    Examples
+    --------
+    >>> import epilag
+    >>> model = epilag.parse("x' = r*x*(1 - x(t - tau)); r = 1, tau = 1; x(0) = 0.5")
+    >>> diagram = epilag.bifurcation_diagram(model, "r", 1, 1.7)
+    >>> diagram.status
+    'ok'
+    >>> diagram.cycles
+    (<CycleBranch from 1.5708 (hopf) to 1.7 (range)>,)
     """
     axis = checked_axis(model, (name, low, high))
     if progress is not None and not callable(progress):

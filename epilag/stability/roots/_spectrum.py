@@ -32,10 +32,33 @@ _MESSAGES: dict[Verdict, str] = {
 
 @dataclass(frozen=True, eq=False)
 class Spectrum:
-    """`roots` holds every root to the right of `right_of`, rightmost first, with conjugates.
+    """The rightmost characteristic roots of an equilibrium, as `spectrum` returns them.
 
-    `unstable` counts those with a positive real part. It is None if the verdict is
-    "undetermined", and `message` then says why.
+    Attributes
+    ----------
+    verdict : {"stable", "unstable", "marginal", "undetermined"}
+        It is "marginal" if the rightmost real part is zero within rounding.
+    unstable : int or None
+        The number of roots with a positive real part. A pair counts 2. None if undetermined.
+    message : str
+        The verdict, or why there is none, and any other stable state, in words.
+    roots : ndarray of complex
+        Every root to the right of `right_of`, rightmost first, conjugates included. A conserved
+        total adds none.
+    right_of : float
+        The real part down to which `roots` is complete.
+    equilibrium : Equilibrium or None
+        The one that was used, or None if there is none.
+
+    Examples
+    --------
+    >>> import epilag
+    >>> model = epilag.parse("x' = r*x*(1 - x(t - tau)); r = 1, tau = 1; x(0) = 0.5")
+    >>> found = epilag.spectrum(model.with_values({"tau": 2}))
+    >>> found
+    <Spectrum verdict='unstable' unstable=2 rightmost=0.08641+0.8368j>
+    >>> found.equilibrium
+    <Equilibrium kind='steady' x=1>
     """
 
     verdict: Verdict
@@ -51,10 +74,48 @@ class Spectrum:
 
 
 def spectrum(model: Model, *, at: At = None) -> Spectrum:
-    """The rightmost characteristic roots at an equilibrium, and what they mean.
+    """Find the rightmost characteristic roots of an equilibrium, and judge its stability.
 
-    Without `at` it is the equilibrium that runs from the model's start approach or circle.
-    Only disturbances that keep the conserved totals count.
+    The verdict is local: a stable equilibrium can coexist with a cycle. Only disturbances that keep
+    the conserved totals count.
+
+    Parameters
+    ----------
+    model : Model
+        The equations, with the values to use.
+    at : Equilibrium or mapping of str to float, optional
+        The equilibrium to use: one from `equilibria`, or each state's value by name, right to about
+        0.1%. By default it is the one that runs from the model's start approach or circle.
+
+    Returns
+    -------
+    Spectrum
+        The roots and the verdict. A numerical failure is the verdict "undetermined".
+
+    Raises
+    ------
+    InputError
+        If the equations depend on `t`, or `at` is not an equilibrium.
+
+    Notes
+    -----
+    The roots are the zeros of det(s I - sum of A_k exp(-s tau_k)). The argument principle [1]_
+    counts them in boxes, which are halved until Newton's method finds one root in each. A separate
+    count of the right half-plane must agree.
+
+    References
+    ----------
+    .. [1] L. M. Delves and J. N. Lyness (1967). A numerical method for locating the zeros of an
+       analytic function. Mathematics of Computation 21(100), 543-560.
+
+    Examples
+    --------
+    >>> import epilag
+    >>> model = epilag.parse("x' = r*x*(1 - x(t - tau)); r = 1, tau = 1; x(0) = 0.5")
+    >>> epilag.spectrum(model)
+    <Spectrum verdict='stable' unstable=0 rightmost=-0.3181+1.337j>
+    >>> epilag.spectrum(model, at={"x": 0}).verdict
+    'unstable'
     """
     steady, equilibrium = chosen(model, at)
     found = spectrum_at(steady.structure, equilibrium)

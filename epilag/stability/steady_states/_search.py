@@ -36,11 +36,30 @@ _MAX_STATES_PRINTED = 6
 
 @dataclass(frozen=True)
 class Equilibrium:
-    """A state that never changes.
+    """A state that never changes, as `equilibria` returns it.
 
-    `kind` is "disease-free" or "endemic". It is "steady" if the model names no infected states,
-    or if one of them is negative. One that is not `isolated` stands for a whole line or surface
-    of equilibria that share the start's conserved totals.
+    Attributes
+    ----------
+    state : dict of str to float
+        Each state's value, by name.
+    kind : {"disease-free", "endemic", "steady"}
+        It is "steady" if the model names no infected states (its file has no ``[infection]``), or
+        if one of them is negative.
+    isolated : bool
+        False if the point stands for a whole line or surface of equilibria with the same conserved
+        totals.
+    vector : ndarray
+        The values of `state`, in the order of ``model.states``.
+
+    Examples
+    --------
+    >>> import epilag
+    >>> model = epilag.parse("I' = b*(1 - I)*I - g*I; b = 0.5, g = 0.2; infected: I")
+    >>> free, endemic = epilag.equilibria(model)
+    >>> endemic
+    <Equilibrium kind='endemic' I=0.6>
+    >>> free.state, free.isolated
+    ({'I': 0.0}, True)
     """
 
     state: dict[str, float]

@@ -100,10 +100,42 @@ def is_saddle_at(structure: Structure, point: Floats) -> bool:
 
 
 def equilibria(model: Model) -> list[Equilibrium]:
-    """The equilibria that respect the states' limits, disease-free ones first.
+    """Find the equilibria that respect the states' limits.
 
-    A conserved total has the level that the start and history give it. If the model names
-    infected states, those that need a negative number of people are left out.
+    A conserved total has the level that the start and history give it. If the model names infected
+    states, equilibria that need a negative number of people are left out.
+
+    Parameters
+    ----------
+    model : Model
+        The equations, with the values to use.
+
+    Returns
+    -------
+    list of Equilibrium
+        Disease-free ones come first. The list is empty if none was found.
+
+    Raises
+    ------
+    InputError
+        If the equations depend on `t`.
+
+    Notes
+    -----
+    Newton's method [1]_ starts from a fixed spread of points. Where runs would leave all that it
+    finds, it starts again along the directions of invasion and along a run. This is a search, and
+    no proof that there are no others.
+
+    References
+    ----------
+    .. [1] Yu. A. Kuznetsov (2004). Elements of Applied Bifurcation Theory, third edition. Springer.
+
+    Examples
+    --------
+    >>> import epilag
+    >>> model = epilag.parse("I' = b*(1 - I)*I - g*I; b = 0.5, g = 0.2; infected: I")
+    >>> epilag.equilibria(model)
+    [<Equilibrium kind='disease-free' I=0>, <Equilibrium kind='endemic' I=0.6>]
     """
     steady = checked_steady_states(model)
     system, structure = model.system, steady.structure
