@@ -38,7 +38,7 @@ class CrossingSet:
         self.lone_frequencies: list[CrossingFrequency] = []
         """With just one delay in f, the crossing set is these single frequencies."""
         if self.applies and sum(self.present) == 1:
-            found = sweep_frequencies(loop, self.present.index(True))
+            found = sweep_frequencies(loop, self.present.index(True), is_linear=True)
             self.applies, self.lone_frequencies = found is not None, found or []
 
     def terms(self, omega: Floats) -> Complexes:

@@ -49,18 +49,26 @@ def crossing_frequencies(
     return found
 
 
-def sweep_frequencies(loop: OpenLoop, which: int) -> list[CrossingFrequency] | None:
-    """For the delay of `loop.varying[which]` alone. None if M is singular on the axis."""
+def sweep_frequencies(
+    loop: OpenLoop, which: int, is_linear: bool = False
+) -> list[CrossingFrequency] | None:
+    """For the delay of `loop.varying[which]` alone. None if M is singular on the axis.
+
+    If the characteristic function `is_linear` in that delay's exponential, only one eigenvalue is
+    not zero, and the trace gives it sooner.
+    """
     columns = np.flatnonzero(loop.varying[which].any(axis=0))
     delayed = loop.varying[which][:, columns]
 
     def eigenvalues_of(matrices: Complexes) -> Complexes:
         transfer = np.linalg.solve(matrices, delayed)[:, columns]
-        values = transfer[:, 0] if columns.size == 1 else np.linalg.eigvals(transfer)
+        if is_linear or columns.size == 1:
+            return np.asarray(transfer.trace(axis1=1, axis2=2)[:, None], complex)
+        values = np.linalg.eigvals(transfer)
         return np.take_along_axis(values.astype(complex), np.abs(values).argsort(axis=1), axis=1)
 
     def eigenvalues(omega: Floats) -> Complexes:
-        """Shape (frequencies, delayed states), smallest first."""
+        """Shape (frequencies, eigenvalues), smallest first."""
         return loop.fixed.along_axis(omega, eigenvalues_of)
 
     def excess_at(rank: int, omega: float) -> float:
