@@ -161,3 +161,14 @@ def test_an_even_count_means_waves_only_if_the_rightmost_root_is_complex(equatio
     chart = epilag.chart(model, ("a", 3, 5), ("b", 3, 5))
     assert {each.instability for each in chart.regions if each.unstable == 2} == expected
     assert (epilag.spectrum(model).roots[0].imag == 0) == (expected == {"real"})
+
+
+def test_a_lone_delay_on_two_states_has_its_exact_lines():
+    # x + y obeys u' = -u(t - a), whose critical delays are pi/2 + 2 k pi.
+    equations = """x' = y - x - (x(t - a) + y(t - a))/2
+    y' = x - y - (x(t - a) + y(t - a))/2
+    z' = x(t - b) - z"""
+    model = build(equations, {"x": 1, "y": 1, "z": 1}, {"a": 1, "b": 1})
+    chart = epilag.chart(model, ("a", 0, 10), ("b", 0, 5))
+    assert_allclose(sorted(each.x[0] for each in chart.curves), [np.pi / 2, 5 * np.pi / 2], 1e-12)
+    assert [chart.unstable(a, 2) for a in (1, 5, 9)] == [0, 2, 4]

@@ -298,3 +298,11 @@ def test_frequencies_in_batches_give_the_same_and_heed_the_time_limit(monkeypatc
     linear = _linearisation.linearise(model, model.initial_vector)
     with time_limit(-1), pytest.raises(OutOfTime):
         linear.along_axis(np.ones(3), np.linalg.det)
+
+
+def test_a_long_or_empty_list_of_crossings_prints_briefly():
+    model = build("x' = -x - 2*x(t - tau)", {"x": 1}, {"tau": 1})
+    lines = repr(epilag.crossings(model, "tau", 0, 100)).splitlines()
+    assert (lines[0], lines[-1]) == ("<Crossings status='ok' count=28>", "... and 16 more")
+    assert len(lines) == 15
+    assert repr(epilag.crossings(model, "tau", 0, 1)) == "<Crossings status='ok' count=0>"

@@ -209,3 +209,11 @@ def test_r0_is_none_without_infected_states_and_infinite_without_recovery():
 def test_equations_that_change_with_time_have_no_equilibria():
     with pytest.raises(epilag.InputError, match="change with time"):
         epilag.equilibria(build("x' = sin(t) - x", {"x": 0}))
+
+
+def test_an_equilibrium_with_many_states_prints_the_first():
+    equations = "\n".join(f"x{i}' = {i}/3 - x{i}" for i in range(8))
+    (found,) = epilag.equilibria(build(equations, {f"x{i}": 1 for i in range(8)}))
+    assert repr(found) == (
+        "<Equilibrium kind='steady' x0=0 x1=0.333333 x2=0.666667 x3=1 x4=1.33333 x5=1.66667 ...>"
+    )
