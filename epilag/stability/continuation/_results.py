@@ -1,4 +1,4 @@
-"""Stability along one parameter: the result."""
+"""The results of continuation along one parameter."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -13,7 +13,8 @@ from epilag.stability._axis import Axis
 from epilag.stability.continuation._hopf_normal_form import first_lyapunov
 from epilag.stability.steady_states._search import Equilibrium
 
-_ENDINGS = {
+_MAX_ROWS_PRINTED = 12
+_END_WORDS = {
     "fold": "meets another and both vanish",
     "infinity": "grows without bound and ceases to exist",
     "limit": "leaves the states' limits and ceases to exist",
@@ -23,10 +24,39 @@ _ENDINGS = {
 
 @dataclass(frozen=True)
 class Crossing:
-    """A value at which i*omega is a characteristic root of `equilibrium`.
+    """A value of a parameter at which i*omega is a characteristic root.
 
-    `before` and `after` count the unstable roots just below and above `value`. They are None on
-    a side with no equilibrium. `model` has the value set.
+    Attributes
+    ----------
+    value : float
+        The parameter's value.
+    omega : float
+        The frequency. The period of small waves is 2*pi/omega. It is 0 for a real crossing.
+    before, after : int or None
+        The numbers of unstable roots just below and above `value`. A pair counts 2. None on a side
+        with no equilibrium. At R0 = 1 they belong to different equilibria, unless `at` was given,
+        and both are often 0.
+    kind : {"hopf", "threshold", "fold"}
+        At a "threshold" two branches of equilibria meet, as at R0 = 1. At a "fold" the branch turns
+        back.
+    equilibrium : Equilibrium
+        The equilibrium at the crossing.
+    model : Model
+        The model with the parameter set to `value`.
+    l1 : float or None
+        The first Lyapunov coefficient, computed on first use. If it is negative (supercritical),
+        waves grow gently. If it is positive (subcritical), they arrive with a jump. None for a real
+        crossing, if several pairs cross at once, or at a degenerate point.
+
+    Examples
+    --------
+    >>> import epilag
+    >>> model = epilag.parse("x' = r*x*(1 - x(t - tau)); r = 1, tau = 1; x(0) = 0.5")
+    >>> (hopf,) = epilag.crossings(model, "tau", 0, 5)
+    >>> hopf
+    <Crossing kind='hopf' value=1.5708 omega=1 before=0 after=2>
+    >>> hopf.l1 < 0
+    True
     """
 
     value: float
@@ -34,9 +64,15 @@ class Crossing:
     before: int | None
     after: int | None
     kind: Literal["hopf", "threshold", "fold"]
-    equilibrium: Equilibrium = field(repr=False, hash=False)
-    model: Model = field(repr=False)
-    _is_alone: bool = field(default=True, repr=False)
+    equilibrium: Equilibrium = field(hash=False)
+    model: Model
+    _is_alone: bool = True
+
+    def __repr__(self) -> str:
+        return (
+            f"<Crossing kind={self.kind!r} value={self.value:.6g} omega={self.omega:.6g} "
+            f"before={self.before} after={self.after}>"
+        )
 
     @cached_property
     def l1(self) -> float | None:
@@ -51,15 +87,46 @@ class Crossing:
 
 @dataclass(frozen=True)
 class Crossings(Sequence[Crossing]):
-    """Crossings in order of value.
+    """A sequence of `Crossing` in order of value, as `crossings` returns it.
 
-    `status` is "ok", or "undetermined" if some may be missing; `message` then says where.
-    It also tells of each value at which the equilibrium ends without a crossing.
+    Attributes
+    ----------
+    status : {"ok", "undetermined"}
+        It is "undetermined" if crossings may be missing, or if the equilibrium is lost or replaced
+        with no crossing to show for it. Those that were found are kept.
+    message : str
+        Where crossings may be missing. It also tells of each value at which the equilibrium goes to
+        infinity, leaves its limits or gives way to another, which makes no crossing.
+
+    Examples
+    --------
+    >>> import epilag
+    >>> model = epilag.parse("x' = r*x*(1 - x(t - tau)); r = 1, tau = 1; x(0) = 0.5")
+    >>> found = epilag.crossings(model, "tau", 0, 10)
+    >>> found
+    <Crossings status='ok' count=2>
+    kind             value        omega before  after
+    hopf            1.5708            1      0      2
+    hopf           7.85398            1      2      4
+    >>> len(found), found[-1].after
+    (2, 4)
     """
 
     _items: tuple[Crossing, ...]
     status: Literal["ok", "undetermined"] = "ok"
     message: str = ""
+
+    def __repr__(self) -> str:
+        lines = [f"<Crossings status={self.status!r} count={len(self)}>"]
+        if self._items:
+            lines.append(f"{'kind':9} {'value':>12} {'omega':>12} {'before':>6} {'after':>6}")
+        lines += [
+            f"{x.kind:9} {x.value:12.6g} {x.omega:12.6g} {x.before!s:>6} {x.after!s:>6}"
+            for x in self._items[:_MAX_ROWS_PRINTED]
+        ]
+        if len(self) > _MAX_ROWS_PRINTED:
+            lines.append(f"... and {len(self) - _MAX_ROWS_PRINTED} more")
+        return "\n".join([*lines, self.message]).rstrip()
 
     @overload
     def __getitem__(self, index: int) -> Crossing: ...
@@ -71,37 +138,93 @@ class Crossings(Sequence[Crossing]):
     def __len__(self) -> int:
         return len(self._items)
 
-    def __repr__(self) -> str:
-        return f"Crossings({list(self._items)}, status={self.status!r})"
-
 
 class StabilityInterval(NamedTuple):
-    """A stretch with one count of unstable roots (None if unknown) and one kind, or "none"."""
+    """An interval of a parameter with one number of unstable roots and one kind of equilibrium.
+
+    Attributes
+    ----------
+    low, high : float
+        Its ends.
+    unstable : int or None
+        The number of unstable roots. None if that is undetermined, or there is no equilibrium.
+    kind : str
+        The equilibrium's kind, or "none" if there is no equilibrium.
+
+    Examples
+    --------
+    >>> import epilag
+    >>> from epilag.stability import scan
+    >>> model = epilag.parse("x' = r*x*(1 - x(t - tau)); r = 1, tau = 1; x(0) = 0.5")
+    >>> scan(model, "tau", 0, 5).windows[0]
+    <StabilityInterval low=0 high=1.5708 unstable=0 kind='steady'>
+    """
 
     low: float
     high: float
     unstable: int | None
     kind: str
 
+    def __repr__(self) -> str:
+        span = f"low={self.low:.6g} high={self.high:.6g}"
+        return f"<StabilityInterval {span} unstable={self.unstable} kind={self.kind!r}>"
+
 
 class BranchEnd(NamedTuple):
-    """A value at which the equilibrium ceases to exist, or gives way to another with a jump."""
+    """A value of a parameter at which the equilibrium ceases to exist, or gives way to another.
+
+    Attributes
+    ----------
+    value : float
+        The parameter's value.
+    reason : {"fold", "infinity", "limit", "jump"}
+        The equilibrium meets another and both vanish, grows without bound, leaves the states'
+        limits, or gives way to another with a jump.
+    words : str
+        The reason as the end of a sentence that begins "The equilibrium".
+
+    Examples
+    --------
+    >>> import epilag
+    >>> from epilag.stability import scan
+    >>> model = epilag.parse("x' = a - 1 - x^2; a = 2; x(0) = 1")
+    >>> scan(model, "a", 0, 3).endings
+    (<BranchEnd value=1 reason='fold'>,)
+    """
 
     value: float
     reason: Literal["fold", "infinity", "limit", "jump"]
 
+    def __repr__(self) -> str:
+        return f"<BranchEnd value={self.value:.6g} reason={self.reason!r}>"
+
     @property
     def words(self) -> str:
-        return _ENDINGS[self.reason]
+        return _END_WORDS[self.reason]
 
 
 class Margin(NamedTuple):
-    """How far the verdict at the model's own value holds.
+    """How far the verdict at the model's own value of a parameter holds.
 
-    `stable` is None if there is no verdict, or the value is outside the range. `below` and `above`
-    are the nearest values at which it stops holding, or None if it holds to the range's end.
-    It also stops at an undetermined window, and a stable one stops at an ending.
-    `for_every_delay` is True only for a pure delay at which no frequency can ever cross.
+    Attributes
+    ----------
+    value : float
+        The model's own value.
+    stable : bool or None
+        The verdict there. None if there is none, or the value is outside the range.
+    below, above : float or None
+        The nearest values at which the verdict stops holding, or None if it holds to the range's
+        end. It also stops at an undetermined interval, and a stable one at a `BranchEnd`.
+    for_every_delay : bool
+        True only for a stable equilibrium and a pure delay at which no frequency can ever cross.
+
+    Examples
+    --------
+    >>> import epilag
+    >>> from epilag.stability import scan
+    >>> model = epilag.parse("x' = r*x*(1 - x(t - tau)); r = 1, tau = 1; x(0) = 0.5")
+    >>> scan(model, "tau", 0, 5).margin
+    <Margin value=1 stable=True below=None above=1.5708 for_every_delay=False>
     """
 
     value: float
@@ -109,6 +232,13 @@ class Margin(NamedTuple):
     below: float | None
     above: float | None
     for_every_delay: bool
+
+    def __repr__(self) -> str:
+        below, above = ("None" if x is None else f"{x:.6g}" for x in (self.below, self.above))
+        return (
+            f"<Margin value={self.value:.6g} stable={self.stable} below={below} above={above} "
+            f"for_every_delay={self.for_every_delay}>"
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,7 +250,7 @@ class Scan:
     windows: tuple[StabilityInterval, ...]
     endings: tuple[BranchEnd, ...]
     margin: Margin
-    _growth: Callable[[Floats], Floats] = field(repr=False)
+    _spectral_abscissa: Callable[[Floats], Floats] = field(repr=False)
 
     @property
     def status(self) -> str:
@@ -133,33 +263,36 @@ class Scan:
     def rightmost(self, points: int = 200) -> tuple[Floats, Floats]:
         """Values, and the largest real part of a root at each, for a plot.
 
-        It is exactly 0 where stability changes. It is nan at an ending, so that a line breaks
+        It is exactly 0 where stability changes. It is nan at a branch end, so that a line breaks
         there, and wherever there is no equilibrium or no answer.
         """
         exact = {ending.value: np.nan for ending in self.endings}
         exact |= {each.value: 0.0 for each in self.crossings if 0 in (each.before, each.after)}
         even = np.linspace(self.axis.low, self.axis.high, points).tolist()
-        # Inside every window as well, so that the narrowest still shows its sign.
+        # Inside every interval as well, so that the narrowest still shows its sign.
         inner = [w.low + s * (w.high - w.low) for w in self.windows for s in (0.01, 0.5, 0.99)]
         wanted = {*even, *inner[: 3 * points]} - exact.keys()
         values = np.array(sorted(wanted))
-        growth = dict(zip(values.tolist(), self._growth(values).tolist(), strict=True)) | exact
+        growth = (
+            dict(zip(values.tolist(), self._spectral_abscissa(values).tolist(), strict=True))
+            | exact
+        )
         table = np.array(sorted(growth.items()))
         return table[:, 0], table[:, 1]
 
 
 def margin_in(
-    windows: Sequence[StabilityInterval],
-    endings: Sequence[BranchEnd],
+    intervals: Sequence[StabilityInterval],
+    branch_ends: Sequence[BranchEnd],
     value: float,
     never_crosses: bool,
 ) -> Margin:
-    here = next((w for w in windows if w.low <= value <= w.high), None)
+    here = next((w for w in intervals if w.low <= value <= w.high), None)
     if here is None or here.unstable is None:
         return Margin(value, None, None, None, False)
     stable = here.unstable == 0
-    others = [w for w in windows if w.unstable is None or (w.unstable == 0) != stable]
-    ends = [end for w in others for end in w[:2]] + [each.value for each in endings if stable]
+    others = [w for w in intervals if w.unstable is None or (w.unstable == 0) != stable]
+    ends = [end for w in others for end in w[:2]] + [each.value for each in branch_ends if stable]
     below = max((end for end in ends if end <= here.low), default=None)
     above = min((end for end in ends if end >= here.high), default=None)
     return Margin(value, stable, below, above, stable and never_crosses)

@@ -7,16 +7,17 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from epilag._budget import WorkBudget
 from epilag._errors import InputError
 from epilag._native import Complexes, Floats
 from epilag.equations import Model
-from epilag.stability.cycles._collocation import Budget, most_intervals, solve
+from epilag.stability.cycles._collocation import max_intervals, solve_orbit
 from epilag.stability.cycles._floquet import Floquet, floquet
 from epilag.stability.cycles._from_hopf import orbits_from_hopf
 from epilag.stability.cycles._from_simulation import LongRun, long_run
 from epilag.stability.cycles._orbit import Orbit, subdivided
 from epilag.stability.cycles._pseudo_arclength import negative_state
-from epilag.stability.cycles._vector_field import Flow
+from epilag.stability.cycles._vector_field import VectorField
 from epilag.stability.roots._equilibrium_choice import At, chosen
 from epilag.stability.steady_states._long_run import last_half
 from epilag.stability.steady_states._search import Equilibrium
@@ -24,25 +25,61 @@ from epilag.stability.steady_states._verified_search import equilibria
 
 Status = Literal["ok", "inaccurate", "steady", "not-found", "run-stopped", "time-dependent"]
 
-_WORK = 3e6  # for each of the two searches
+_WORK = 3e6  # roughly in microseconds, for each of the two searches
 _MESH_TOLERANCES = (1e-7, 1e-9, 1e-11)
 _NEWTON_TOLERANCE = 1e-9
 _WANTED_ERROR = 1e-8
 _ACCEPTED_ERROR = 1e-6
 _ACCEPTED_MULTIPLIER_ERROR = 1e-5
-_MOST_HALVINGS = 3
+_MAX_HALVINGS = 3
 
 
 @dataclass(frozen=True, eq=False)
 class Cycle:
-    """A periodic orbit. Call it with times to get the states there.
+    """A periodic orbit, or the reason that there is none, as `cycle` returns it.
 
-    `status` is "ok", "inaccurate" for a cycle that failed its checks, or why there is none;
-    `message` says so in words. Without a cycle `period` is None, and the extremes are empty.
-    `error` is the relative change in period and extremes when the mesh was last halved.
+    Call it with times to get the states there.
 
-    The `simulated_` fields are no cycle: they are the extremes, over `simulated_span`, of a long
-    run from the model's initial values. They are empty if that run failed, or led to the cycle.
+    Attributes
+    ----------
+    status : str
+        The outcome of the search:
+
+        - "ok": `error` is at most 1e-6, and the multipliers pass their checks to 1e-5.
+        - "inaccurate": a cycle was found, but it failed one of those checks.
+        - "steady": no cycle was found, and the run settles at an equilibrium.
+        - "not-found": no cycle was found, and the run does not settle.
+        - "run-stopped": no cycle was found, and the run failed.
+        - "time-dependent": the equations use `t`, so no cycle was sought.
+    message : str
+        The same in words.
+    period : float or None
+        None if there is no cycle.
+    minimum, maximum : dict of str to float
+        Each state's extremes over the cycle, by name. Empty if there is no cycle.
+    multipliers : ndarray of complex
+        The largest Floquet multipliers, largest first. One is 1, and that of a conserved total is
+        left out. With the status "ok", all that are listed have passed their checks.
+    stable : bool or None
+        None if the multipliers cannot tell, or there is no cycle.
+    error : float or None
+        The relative change in period and extremes when the mesh was last halved.
+    simulated_minimum, simulated_maximum : dict of str to float
+        The extremes over the second half of a long run from the initial values, which are not a
+        cycle's. Empty if that run failed, or led to the cycle.
+    simulated_span : tuple of (float, float) or None
+        The first and last time of that half, or None if those extremes are empty.
+
+    Examples
+    --------
+    >>> import epilag
+    >>> model = epilag.parse("x' = r*x*(1 - x(t - tau)); r = 1, tau = 1; x(0) = 0.5")
+    >>> found = epilag.cycle(model.with_values({"r": 2}))
+    >>> found  # doctest: +ELLIPSIS
+    <Cycle status='ok' period=4.40... stable=True>
+    >>> states = found(found.sample_times(4))
+    >>> round(float(states.max()), 1), round(found.maximum["x"], 1)
+    (2.9, 2.9)
     """
 
     status: Status
@@ -56,10 +93,30 @@ class Cycle:
     simulated_minimum: dict[str, float] = field(default_factory=dict)
     simulated_maximum: dict[str, float] = field(default_factory=dict)
     simulated_span: tuple[float, float] | None = None
-    _orbit: Orbit | None = field(default=None, repr=False)
+    _orbit: Orbit | None = None
+
+    def __repr__(self) -> str:
+        found = "" if self.period is None else f" period={self.period:.6g} stable={self.stable}"
+        return f"<Cycle status={self.status!r}{found}>"
 
     def __call__(self, times: ArrayLike) -> Floats:
-        """Shape (len(times), states), or (states,) for one time. Any time will do: it repeats."""
+        """Evaluate the states on the cycle.
+
+        Parameters
+        ----------
+        times : float or array_like
+            Any times will do, as the cycle repeats. Its phase at t = 0 is arbitrary.
+
+        Returns
+        -------
+        ndarray
+            Shape (len(times), states), or (states,) for one time.
+
+        Raises
+        ------
+        InputError
+            If there is no cycle, or a time is not a finite number.
+        """
         orbit = self._found()
         try:
             wanted = np.asarray(times, dtype=float)
@@ -71,7 +128,23 @@ class Cycle:
         return states.reshape(*wanted.shape, states.shape[1])
 
     def sample_times(self, per_step: int) -> Floats:
-        """Times over one whole period that follow the mesh, so that they miss no feature."""
+        """Choose times over one period that follow the mesh, so that they miss no feature.
+
+        Parameters
+        ----------
+        per_step : int
+            The number of times in each step of the mesh, 1 or more.
+
+        Returns
+        -------
+        ndarray
+            Rising times from 0 to `period`.
+
+        Raises
+        ------
+        InputError
+            If there is no cycle.
+        """
         orbit = self._found()
         return orbit.period * subdivided(orbit.mesh, np.full(orbit.intervals, per_step))
 
@@ -82,19 +155,61 @@ class Cycle:
 
 
 def cycle(model: Model, *, at: At = None) -> Cycle:
-    """The periodic orbit that a run from the initial values approaches.
+    """Find the periodic orbit that a run from the initial values approaches.
 
-    If there is none, it is one born at a nearby Hopf point, which may be unstable. `at` limits
-    that search to the Hopf points of one equilibrium.
+    No guess is needed. If the run settles or stays irregular, the cycles born at nearby Hopf
+    points, in any parameter, are continued to the model's values. That finds unstable cycles too.
+    Where several cycles exist, one is returned, and finding none is no proof that none exists.
+
+    Parameters
+    ----------
+    model : Model
+        The equations, with the values to use.
+    at : Equilibrium or mapping of str to float, optional
+        Limits the search from Hopf points to those of this equilibrium. It is given as for
+        `spectrum`.
+
+    Returns
+    -------
+    Cycle
+        The orbit with its Floquet multipliers, or a `status` that says why there is none.
+
+    Raises
+    ------
+    InputError
+        If `at` is given and is not an equilibrium.
+
+    Notes
+    -----
+    The orbit is solved for by collocation [1]_, with polynomials of degree 6 on an adapted mesh.
+    Positive states are replaced by their logarithms where possible, so that a deep trough is as
+    accurate as a peak. The multipliers are eigenvalues of the discretised monodromy operator [2]_.
+    Both are checked by halving the mesh.
+
+    References
+    ----------
+    .. [1] K. Engelborghs, T. Luzyanina, K. J. in 't Hout and D. Roose. Collocation methods for the
+       computation of periodic solutions of delay differential equations. SIAM Journal on Scientific
+       Computing 22(5), 1593-1609.
+    .. [2] K. Engelborghs, T. Luzyanina and D. Roose (2002). Numerical bifurcation analysis of delay
+       differential equations using DDE-BIFTOOL. ACM Transactions on Mathematical Software 28, 1-21.
+
+    Examples
+    --------
+    >>> import epilag
+    >>> model = epilag.parse("x' = r*x*(1 - x(t - tau)); r = 1, tau = 1; x(0) = 0.5")
+    >>> found = epilag.cycle(model.with_values({"r": 2}))
+    >>> found.status, round(found.period, 3), found.stable
+    ('ok', 4.403, True)
     """
     around = None if at is None else chosen(model, at)[1]
-    flow = Flow(model)
-    long = long_run(flow, 0.0, Budget(_WORK))
+    vector_field = VectorField(model)
+    long = long_run(vector_field, 0.0, WorkBudget(_WORK))
     best = None
     for orbit in _candidates(model, long, around):
-        if negative_state(flow, orbit):
+        if negative_state(vector_field, orbit):
             continue
-        found = _checked(flow, orbit)
+        found = _checked(vector_field, orbit)
         best = found if best is None or found.status == "ok" else best
         if found.status == "ok":
             break
@@ -118,7 +233,9 @@ def _candidates(model: Model, long: LongRun, around: Equilibrium | None) -> Iter
     if long.orbit:
         yield long.orbit
     elif not model.system.depends_on_time:
-        yield from orbits_from_hopf(model, [around] if around else equilibria(model), Budget(_WORK))
+        yield from orbits_from_hopf(
+            model, [around] if around else equilibria(model), WorkBudget(_WORK)
+        )
 
 
 def _why_none(long: LongRun) -> tuple[Status, str]:
@@ -145,9 +262,9 @@ def _why_none(long: LongRun) -> tuple[Status, str]:
     return "not-found", " ".join([none, why, *run.warnings])
 
 
-def _checked(flow: Flow, orbit: Orbit) -> Cycle:
-    coarse, fine, error = _refined(flow, orbit)
-    final, doubt, unsure = _checked_multipliers(flow, coarse, fine)
+def _checked(vector_field: VectorField, orbit: Orbit) -> Cycle:
+    coarse, fine, error = _refined(vector_field, orbit)
+    final, doubt, unsure = _checked_multipliers(vector_field, coarse, fine)
     stable = final.stable(doubt) if error < 1e3 * _ACCEPTED_ERROR else None
     status: Status = "ok"
     message = {
@@ -158,48 +275,53 @@ def _checked(flow: Flow, orbit: Orbit) -> Cycle:
     if not error <= _ACCEPTED_ERROR:
         change = f"changed it by {error:.0e} of its size" if error < np.inf else "failed"
         status, message = "inaccurate", f"The cycle is uncertain: refining the mesh {change}."
-    elif not (max(final.error, doubt) <= _allowance(final) and unsure < min(final.growth, 1.0)):
+    elif not (
+        max(final.error, doubt) <= _multiplier_tolerance(final)
+        and unsure < min(final.max_nontrivial, 1.0)
+    ):
         status = "inaccurate"
         message = f"The period and extremes are accurate, but the multipliers are not. {message}"
-    lowest, highest = (_named(flow.model, row) for row in fine.extremes)
+    lowest, highest = (_named(vector_field.model, row) for row in fine.extremes)
     listed = final.multipliers
     if status == "ok":
         listed = listed[np.abs(listed) > unsure]
     return Cycle(status, message, fine.period, lowest, highest, listed, stable, error, _orbit=fine)
 
 
-def _allowance(found: Floquet) -> float:
-    return _ACCEPTED_MULTIPLIER_ERROR * max(found.growth, 1.0)
+def _multiplier_tolerance(found: Floquet) -> float:
+    return _ACCEPTED_MULTIPLIER_ERROR * max(found.max_nontrivial, 1.0)
 
 
-def _checked_multipliers(flow: Flow, coarse: Orbit, fine: Orbit) -> tuple[Floquet, float, float]:
-    """The best result, the doubt about its `growth`, and the largest size that has not converged.
+def _checked_multipliers(
+    vector_field: VectorField, coarse: Orbit, fine: Orbit
+) -> tuple[Floquet, float, float]:
+    """The best result, the doubt about its `max_nontrivial`, and the largest unconverged size.
 
     Small multipliers belong to quick disturbances, which can need a finer mesh than the cycle.
     """
-    rough, final = (floquet(flow, each, Budget(0)) for each in (coarse, fine))
-    for halvings in range(1, 1 + _MOST_HALVINGS):
-        if (final.changes_from(rough) <= _allowance(final)).all():
+    rough, final = (floquet(vector_field, each, WorkBudget()) for each in (coarse, fine))
+    for halvings in range(1, 1 + _MAX_HALVINGS):
+        if (final.changes_from(rough) <= _multiplier_tolerance(final)).all():
             break
-        finer = floquet(flow, fine, Budget(0), halvings)
-        if not finer.resolved or not final.error <= _allowance(final):
+        finer = floquet(vector_field, fine, WorkBudget(), halvings)
+        if not finer.resolved or not final.error <= _multiplier_tolerance(final):
             break
         rough, final = final, finer
     sizes = np.abs(final.multipliers)
-    unsure = sizes[final.changes_from(rough) > _allowance(final)].max(initial=-1.0)
-    return final, abs(rough.growth - final.growth), float(unsure)
+    unsure = sizes[final.changes_from(rough) > _multiplier_tolerance(final)].max(initial=-1.0)
+    return final, abs(rough.max_nontrivial - final.max_nontrivial), float(unsure)
 
 
-def _refined(flow: Flow, orbit: Orbit) -> tuple[Orbit, Orbit, float]:
+def _refined(vector_field: VectorField, orbit: Orbit) -> tuple[Orbit, Orbit, float]:
     """The orbit on an adapted mesh, the same on that mesh halved, and how much they differ."""
-    best, budget = (orbit, orbit, np.inf), Budget(0)
+    best, budget = (orbit, orbit, np.inf), WorkBudget()
     for tolerance in _MESH_TOLERANCES:
-        mesh = best[1].mesh_for(tolerance, most_intervals(flow) // 2)
-        coarse = solve(flow, best[1].on(mesh), _NEWTON_TOLERANCE, budget)
+        mesh = best[1].mesh_for(tolerance, max_intervals(vector_field) // 2)
+        coarse = solve_orbit(vector_field, best[1].on(mesh), _NEWTON_TOLERANCE, budget)
         if coarse is None:
             continue
         halved = subdivided(mesh, np.full(mesh.size - 1, 2))
-        fine = solve(flow, coarse.orbit.on(halved), _NEWTON_TOLERANCE, budget)
+        fine = solve_orbit(vector_field, coarse.orbit.on(halved), _NEWTON_TOLERANCE, budget)
         if fine and (error := _difference(coarse.orbit, fine.orbit)) < best[2]:
             best = coarse.orbit, fine.orbit, error
         if best[2] <= _WANTED_ERROR:
@@ -208,6 +330,6 @@ def _refined(flow: Flow, orbit: Orbit) -> tuple[Orbit, Orbit, float]:
 
 
 def _difference(coarse: Orbit, fine: Orbit) -> float:
-    sizes = fine.coordinates.stretch(fine.extremes) * fine.sizes
+    sizes = fine.coordinates.coordinate_jacobian(fine.extremes) * fine.sizes
     extremes = np.abs(coarse.extremes - fine.extremes) / sizes
     return float(max(extremes.max(), abs(coarse.period / fine.period - 1)))

@@ -1,44 +1,120 @@
-"""Equilibria and cycles along one parameter."""
+"""The bifurcation diagram: branches of equilibria and of cycles along one parameter."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import pairwise
-from typing import Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
+from epilag._budget import WorkBudget
+from epilag._errors import InputError
+from epilag._native import Floats
 from epilag.equations import Model
 from epilag.stability._axis import Axis, checked_axis
 from epilag.stability._linearisation import linearise
 from epilag.stability.continuation._crossings import scan
 from epilag.stability.continuation._results import Crossing
 from epilag.stability.cycles._branches import CycleBranch, DiagramBranch
-from epilag.stability.cycles._collocation import Budget
 from epilag.stability.cycles._from_hopf import hopf_along
-from epilag.stability.cycles._pseudo_arclength import Hopf
-from epilag.stability.cycles._vector_field import Flow
-from epilag.stability.diagram._cycle_branches import Survey
+from epilag.stability.cycles._pseudo_arclength import HopfPoint
+from epilag.stability.cycles._vector_field import VectorField
+from epilag.stability.diagram._cycle_branches import CycleBranchSearch
 from epilag.stability.diagram._equilibrium_branches import equilibrium_branches
 from epilag.stability.roots._spectrum import spectrum_of
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+# A unit of work is roughly a microsecond.
 _EQUILIBRIUM_WORK = 2e6
 _CYCLE_WORK = 11e6
 _NEAR_AXIS = 1e-3
 _SAME_HOPF = 1e-5
-_MOST_MESSAGES = 2
+_MAX_MESSAGES = 2
 _PROGRESS_AT_CROSSINGS = 0.05
 _PROGRESS_AT_EQUILIBRIA = 0.15
 
 
 @dataclass(frozen=True, eq=False)
 class Diagram:
-    """`status` is "ok", or "incomplete" if something may be missing; `message` then says what."""
+    """The branches along one parameter, as `bifurcation_diagram` returns them.
+
+    Attributes
+    ----------
+    axis : Axis
+        The parameter and its range.
+    status : {"ok", "incomplete"}
+        It is "incomplete" if something may be missing, as when a branch ends as "stalled" or
+        "budget". What was traced is kept.
+    message : str
+        What may be missing, or empty.
+    equilibria : tuple of DiagramBranch
+        The branches of equilibria.
+    cycles : tuple of CycleBranch
+        The branches of cycles.
+
+    Examples
+    --------
+    >>> import epilag
+    >>> model = epilag.parse("x' = r*x*(1 - x(t - tau)); r = 1, tau = 1; x(0) = 0.5")
+    >>> diagram = epilag.bifurcation_diagram(model, "r", 1, 1.7)
+    >>> diagram
+    <Diagram status='ok' r=[1, 1.7] equilibria=2 cycles=1>
+    >>> list(diagram.to_frame().columns)
+    ['branch', 'kind', 'value', 'stable', 'period', 'x_min', 'x_max']
+    """
 
     axis: Axis
     status: Literal["ok", "incomplete"]
     message: str
-    equilibria: tuple[DiagramBranch, ...] = field(repr=False)
-    cycles: tuple[CycleBranch, ...] = field(repr=False)
+    equilibria: tuple[DiagramBranch, ...]
+    cycles: tuple[CycleBranch, ...]
+
+    def __repr__(self) -> str:
+        name, low, high = self.axis
+        counts = f"equilibria={len(self.equilibria)} cycles={len(self.cycles)}"
+        return f"<Diagram status={self.status!r} {name}=[{low:.6g}, {high:.6g}] {counts}>"
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Tabulate every point of every branch.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each point, in order along each branch, with these columns:
+
+            - "branch": the branch's number from 0, through `equilibria` and then `cycles`.
+            - "kind": the kind of the equilibria, or "cycle".
+            - "value": the parameter's value.
+            - "stable": True, False, or missing if that is undetermined.
+            - "period": the cycle's period, or nan for an equilibrium.
+            - "I_min" and "I_max" for each state I: its extremes, which are equal at an equilibrium.
+        """
+        import pandas as pd  # slow to import, and seldom needed
+
+        tables = [
+            _columns(each, each.kind, np.nan, each.states, each.states) for each in self.equilibria
+        ] + [
+            _columns(each, "cycle", each.periods, each.minimum, each.maximum)
+            for each in self.cycles
+        ]
+        frames = [pd.DataFrame({"branch": index} | table) for index, table in enumerate(tables)]
+        empty = pd.DataFrame(columns=["branch", "kind", "value", "stable", "period"])
+        return pd.concat(frames or [empty], ignore_index=True).astype({"stable": "boolean"})
+
+
+def _columns(
+    branch: DiagramBranch | CycleBranch,
+    kind: str,
+    periods: Floats | float,
+    minimum: dict[str, Floats],
+    maximum: dict[str, Floats],
+) -> dict[str, Any]:
+    columns = {"kind": kind, "value": branch.values, "stable": branch.stable, "period": periods}
+    for name in minimum:
+        columns |= {f"{name}_min": minimum[name], f"{name}_max": maximum[name]}
+    return columns
 
 
 def bifurcation_diagram(
@@ -46,30 +122,87 @@ def bifurcation_diagram(
     name: str,
     low: float,
     high: float,
+    *,
     progress: Callable[[float], None] | None = None,
 ) -> Diagram:
-    """The branches of equilibria and of cycles as parameter `name` runs from `low` to `high`.
+    """Trace the branches of equilibria and of cycles along one parameter.
 
-    `progress` is called often, with a share that rises to 1. It may raise to cancel the work.
+    Work is bounded, and it is counted, not timed, so that a busy computer gives the same diagram. A
+    narrower range shows more of a branch that ran out of it.
+
+    Parameters
+    ----------
+    model : Model
+        The equations, with the values to use.
+    name : str
+        The parameter to vary.
+    low, high : float
+        The ends of its range.
+    progress : callable, optional
+        It is called often with the fraction done, which rises from 0 to 1. It may raise an
+        exception to cancel the work.
+
+    Returns
+    -------
+    Diagram
+        The branches, with the stability at each of their points.
+
+    Raises
+    ------
+    InputError
+        For an empty or reversed range, an unknown parameter, a range in which the model is
+        undefined, equations that depend on `t`, or a `progress` that cannot be called.
+
+    Notes
+    -----
+    Branches are traced by pseudo-arclength continuation [1]_, which passes round folds. Those of
+    equilibria start from searches at up to 18 values. Those of cycles are solved for by collocation
+    [2]_, and start from each Hopf point and from simulations at up to six values. Their stability
+    is that of their Floquet multipliers [3]_. A branch born at a period doubling is found only if a
+    simulation lands on it, and tori are not traced.
+
+    References
+    ----------
+    .. [1] H. B. Keller (1977). Numerical solution of bifurcation and nonlinear eigenvalue problems.
+       In P. H. Rabinowitz (editor), Applications of Bifurcation Theory, 359-384. Academic Press.
+    .. [2] K. Engelborghs, T. Luzyanina, K. J. in 't Hout and D. Roose. Collocation methods for the
+       computation of periodic solutions of delay differential equations. SIAM Journal on Scientific
+       Computing 22(5), 1593-1609.
+    .. [3] K. Engelborghs, T. Luzyanina and D. Roose (2002). Numerical bifurcation analysis of delay
+       differential equations using DDE-BIFTOOL. ACM Transactions on Mathematical Software 28, 1-21.
+
+    Examples
+    --------
+    >>> import epilag
+    >>> model = epilag.parse("x' = r*x*(1 - x(t - tau)); r = 1, tau = 1; x(0) = 0.5")
+    >>> diagram = epilag.bifurcation_diagram(model, "r", 1, 1.7)
+    >>> diagram.status
+    'ok'
+    >>> diagram.cycles
+    (<CycleBranch from 1.5708 (hopf) to 1.7 (range)>,)
     """
     axis = checked_axis(model, (name, low, high))
+    if progress is not None and not callable(progress):
+        raise InputError("progress must be a function that takes the fraction done, or None.")
     reached = 0.0
 
-    def report(share: float) -> None:
+    def report(fraction: float) -> None:
         nonlocal reached
-        reached = max(reached, share)
+        reached = max(reached, fraction)
         if progress:
             progress(reached)
 
     report(0.0)
-    found = scan(model, *axis, lambda share: report(_PROGRESS_AT_CROSSINGS * share)).crossings
-    flow = Flow(model, axis)
-    budget = Budget(_EQUILIBRIUM_WORK)
+    found = scan(model, *axis, lambda fraction: report(_PROGRESS_AT_CROSSINGS * fraction)).crossings
+    vector_field = VectorField(model, axis)
+    budget = WorkBudget(_EQUILIBRIUM_WORK)
     steady = equilibrium_branches(
-        flow, [each.value for each in found], budget, lambda: report(reached)
+        vector_field, [each.value for each in found], budget, lambda: report(reached)
     )
-    cycles = Survey(flow, _hopf_points(flow, found, steady), Budget(_CYCLE_WORK)).branches(
-        lambda share: report(_PROGRESS_AT_EQUILIBRIA + (1 - _PROGRESS_AT_EQUILIBRIA) * share)
+    cycles = CycleBranchSearch(
+        vector_field, _hopf_points(vector_field, found, steady), WorkBudget(_CYCLE_WORK)
+    ).branches(
+        lambda fraction: report(_PROGRESS_AT_EQUILIBRIA + (1 - _PROGRESS_AT_EQUILIBRIA) * fraction)
     )
     doubts = [found.message] if found.status != "ok" else []
     if budget.left < 0:
@@ -77,8 +210,8 @@ def bifurcation_diagram(
     branches: list[DiagramBranch | CycleBranch] = [*steady, *cycles]
     ends = [end for each in branches for end in (each.start, each.end)]
     early = [end.message for end in ends if end.reason in ("stalled", "budget")]
-    doubts += early[:_MOST_MESSAGES]
-    if len(early) > _MOST_MESSAGES:
+    doubts += early[:_MAX_MESSAGES]
+    if len(early) > _MAX_MESSAGES:
         doubts.append(f"In all, branches stop early in {len(early)} places.")
     report(1.0)
     status: Literal["ok", "incomplete"] = "incomplete" if doubts else "ok"
@@ -86,13 +219,13 @@ def bifurcation_diagram(
 
 
 def _hopf_points(
-    flow: Flow, crossings: Sequence[Crossing], branches: Sequence[DiagramBranch]
-) -> list[Hopf]:
+    vector_field: VectorField, crossings: Sequence[Crossing], branches: Sequence[DiagramBranch]
+) -> list[HopfPoint]:
     """The crossings follow one equilibrium. Add the points where any other changes stability."""
-    assert flow.axis
-    name, low, high = flow.axis
+    assert vector_field.axis
+    name, low, high = vector_field.axis
     found = [
-        Hopf(each.value, each.omega, each.equilibrium.vector)
+        HopfPoint(each.value, each.omega, each.equilibrium.vector)
         for each in crossings
         if each.kind == "hopf"
     ]
@@ -101,16 +234,22 @@ def _hopf_points(
         for k, pair in enumerate(pairwise(branch.stable)):
             if set(pair) != {True, False}:
                 continue
-            model = flow.model_at(branch.values[k])
+            model = vector_field.model_at(branch.values[k])
             roots = spectrum_of(linearise(model, points[k])).roots
             for root in roots[(roots.imag > 0) & (abs(roots.real) < _NEAR_AXIS * roots.imag)][:1]:
                 hopf = hopf_along(model, name, points[k], root)
-                is_new = hopf and not any(_are_same(flow, hopf, each) for each in found)
+                is_new = hopf and not any(_are_same(vector_field, hopf, each) for each in found)
                 if hopf and is_new and low <= hopf.value <= high:
                     found.append(hopf)
     return found
 
 
-def _are_same(flow: Flow, first: Hopf, second: Hopf) -> bool:
-    sizes = np.abs([flow.width + abs(first.value), first.omega, *(flow.units + abs(first.point))])
+def _are_same(vector_field: VectorField, first: HopfPoint, second: HopfPoint) -> bool:
+    sizes = np.abs(
+        [
+            vector_field.width + abs(first.value),
+            first.omega,
+            *(vector_field.scales + abs(first.point)),
+        ]
+    )
     return bool((np.abs(np.hstack(first) - np.hstack(second)) < _SAME_HOPF * sizes).all())

@@ -1,4 +1,4 @@
-"""The verdict on an equilibrium, from its characteristic roots."""
+"""Linear stability of an equilibrium, from its rightmost characteristic roots."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -16,11 +16,11 @@ from epilag.stability.roots._equilibrium_choice import At, chosen
 from epilag.stability.roots._zero_root import singular_groups
 from epilag.stability.steady_states._search import Equilibrium
 from epilag.stability.steady_states._structure import Structure
-from epilag.stability.steady_states._verified_search import SteadyStates, is_left_at
+from epilag.stability.steady_states._verified_search import SteadyStates, is_saddle_at
 
 Verdict = Literal["stable", "unstable", "marginal", "undetermined"]
 
-_NEAR_AXIS = 1e-6  # as a share of the fastest rate
+_NEAR_AXIS = 1e-6  # as a fraction of the fastest rate
 
 _MESSAGES: dict[Verdict, str] = {
     "stable": "Every root has a negative real part, so small disturbances die away.",
@@ -32,10 +32,33 @@ _MESSAGES: dict[Verdict, str] = {
 
 @dataclass(frozen=True, eq=False)
 class Spectrum:
-    """`roots` holds every root to the right of `right_of`, rightmost first, with conjugates.
+    """The rightmost characteristic roots of an equilibrium, as `spectrum` returns them.
 
-    `unstable` counts those with a positive real part. It is None if the verdict is
-    "undetermined", and `message` then says why.
+    Attributes
+    ----------
+    verdict : {"stable", "unstable", "marginal", "undetermined"}
+        It is "marginal" if the rightmost real part is zero within rounding.
+    unstable : int or None
+        The number of roots with a positive real part. A pair counts 2. None if undetermined.
+    message : str
+        The verdict, or why there is none, and any other stable state, in words.
+    roots : ndarray of complex
+        Every root to the right of `right_of`, rightmost first, conjugates included. A conserved
+        total adds none.
+    right_of : float
+        The real part down to which `roots` is complete.
+    equilibrium : Equilibrium or None
+        The one that was used, or None if there is none.
+
+    Examples
+    --------
+    >>> import epilag
+    >>> model = epilag.parse("x' = r*x*(1 - x(t - tau)); r = 1, tau = 1; x(0) = 0.5")
+    >>> found = epilag.spectrum(model.with_values({"tau": 2}))
+    >>> found
+    <Spectrum verdict='unstable' unstable=2 rightmost=0.08641+0.8368j>
+    >>> found.equilibrium
+    <Equilibrium kind='steady' x=1>
     """
 
     verdict: Verdict
@@ -45,12 +68,54 @@ class Spectrum:
     right_of: float = np.inf
     equilibrium: Equilibrium | None = None
 
+    def __repr__(self) -> str:
+        rightmost = f" rightmost={self.roots[0] + 0:.4g}" if self.roots.size else ""
+        return f"<Spectrum verdict={self.verdict!r} unstable={self.unstable}{rightmost}>"
+
 
 def spectrum(model: Model, *, at: At = None) -> Spectrum:
-    """The rightmost characteristic roots at an equilibrium, and what they mean.
+    """Find the rightmost characteristic roots of an equilibrium, and judge its stability.
 
-    Without `at` it is the equilibrium that runs from the model's start approach or circle.
-    Only disturbances that keep the conserved totals count.
+    The verdict is local: a stable equilibrium can coexist with a cycle. Only disturbances that keep
+    the conserved totals count.
+
+    Parameters
+    ----------
+    model : Model
+        The equations, with the values to use.
+    at : Equilibrium or mapping of str to float, optional
+        The equilibrium to use: one from `equilibria`, or each state's value by name, right to about
+        0.1%. By default it is the one that runs from the model's start approach or circle.
+
+    Returns
+    -------
+    Spectrum
+        The roots and the verdict. A numerical failure is the verdict "undetermined".
+
+    Raises
+    ------
+    InputError
+        If the equations depend on `t`, or `at` is not an equilibrium.
+
+    Notes
+    -----
+    The roots are the zeros of det(s I - sum of A_k exp(-s tau_k)). The argument principle [1]_
+    counts them in boxes, which are halved until Newton's method finds one root in each. A separate
+    count of the right half-plane must agree.
+
+    References
+    ----------
+    .. [1] L. M. Delves and J. N. Lyness (1967). A numerical method for locating the zeros of an
+       analytic function. Mathematics of Computation 21(100), 543-560.
+
+    Examples
+    --------
+    >>> import epilag
+    >>> model = epilag.parse("x' = r*x*(1 - x(t - tau)); r = 1, tau = 1; x(0) = 0.5")
+    >>> epilag.spectrum(model)
+    <Spectrum verdict='stable' unstable=0 rightmost=-0.3181+1.337j>
+    >>> epilag.spectrum(model, at={"x": 0}).verdict
+    'unstable'
     """
     steady, equilibrium = chosen(model, at)
     found = spectrum_at(steady.structure, equilibrium)
@@ -63,7 +128,7 @@ def spectrum(model: Model, *, at: At = None) -> Spectrum:
 def as_destination(structure: Structure, found: Spectrum) -> Spectrum:
     """A point on a line of equilibria that runs leave says nothing of where they end."""
     point = found.equilibrium
-    if point is None or point.isolated or not is_left_at(structure, point.vector):
+    if point is None or point.isolated or not is_saddle_at(structure, point.vector):
         return found
     message = (
         "Runs from this start leave a line of equilibria, and we could not follow them to an end."
@@ -80,12 +145,12 @@ def _among_others(steady: SteadyStates, equilibrium: Equilibrium) -> str:
     if not stable:
         return ""
 
-    def place(each: Equilibrium) -> str:
+    def formatted(each: Equilibrium) -> str:
         return f"({', '.join(f'{value:.6g}' for value in each.state.values())})"
 
-    remark = f" Another stable state is {place(stable[0])}, so the start decides."
+    remark = f" Another stable state is {formatted(stable[0])}, so the start decides."
     saddle = steady.divide(equilibrium, stable[0])
-    return remark + (f" The unstable state {place(saddle)} divides them." if saddle else "")
+    return remark + (f" The unstable state {formatted(saddle)} divides them." if saddle else "")
 
 
 def spectrum_at(
@@ -176,12 +241,14 @@ def _snapped_to_axis(block: Linearisation, roots: Complexes, scale: float) -> Co
     roots = roots.copy()
     for index in np.flatnonzero(np.abs(roots.real) <= _NEAR_AXIS * scale):
         root = roots[index]
-        if abs(root.real) <= ROUNDING * scale or _is_blurred_pair(block, roots, root, scale):
+        if abs(root.real) <= ROUNDING * scale or _is_split_multiple_root(block, roots, root, scale):
             roots[index] = complex(0.0, root.imag)
     return roots
 
 
-def _is_blurred_pair(block: Linearisation, roots: Complexes, root: complex, scale: float) -> bool:
+def _is_split_multiple_root(
+    block: Linearisation, roots: Complexes, root: complex, scale: float
+) -> bool:
     """Rounding moves a repeated root much farther than a simple one."""
     others = np.sort(np.abs(roots - root))[1:]
     if not others.size or others[0] > _NEAR_AXIS * scale:
