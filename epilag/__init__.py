@@ -18,8 +18,22 @@ if TYPE_CHECKING:
     from epilag._errors import InputError
     from epilag.data import read_cases
     from epilag.equations import Model, load, parse, to_text
-    from epilag.solver import simulate
+    from epilag.solver import Run, simulate
     from epilag.stability import (
+        Axis,
+        Chart,
+        Crossing,
+        Crossings,
+        Curve,
+        Cycle,
+        CycleBranch,
+        Diagram,
+        DiagramBranch,
+        DoubleHopf,
+        End,
+        Equilibrium,
+        Region,
+        Spectrum,
         bifurcation_diagram,
         chart,
         crossings,
@@ -45,7 +59,19 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "Axis",
+    "Chart",
+    "Crossing",
+    "Crossings",
+    "Curve",
+    "Cycle",
+    "CycleBranch",
+    "Diagram",
+    "DiagramBranch",
+    "DoubleHopf",
     "Elasticities",
+    "End",
+    "Equilibrium",
     "Estimate",
     "Fit",
     "InputError",
@@ -53,8 +79,11 @@ __all__ = [
     "NestedComparison",
     "Outcome",
     "Outcomes",
+    "Region",
+    "Run",
     "Sobol",
     "SobolIndex",
+    "Spectrum",
     "Sweep",
     "bifurcation_diagram",
     "chart",

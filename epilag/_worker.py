@@ -14,7 +14,7 @@ from gunicorn.workers.gthread import ThreadWorker
 _SEATS = 256
 _SILENT_SECONDS = 1.5  # an idle worker still reports every second
 _PAUSE_SECONDS = 0.001
-_MOST_PAUSES = 30  # the other worker may be stuck
+_MAX_PAUSES = 30  # the other worker may be stuck
 
 
 class _Seat(ctypes.Structure):
@@ -35,7 +35,7 @@ class EvenWorker(ThreadWorker):  # type: ignore[misc]
     def accept(self, *listener: Any) -> None:
         lately = time.monotonic() - _SILENT_SECONDS
         has_more = any(s.reported > lately and s.connections < self.nr_conns for s in _seats)
-        if has_more and self._pauses < _MOST_PAUSES:
+        if has_more and self._pauses < _MAX_PAUSES:
             self._pauses += 1
             time.sleep(_PAUSE_SECONDS)  # gunicorn then asks again, unless another has taken it
         else:

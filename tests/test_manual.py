@@ -14,7 +14,7 @@ from epilag.equations.symbolic._translator import FUNCTIONS
 
 ROOT = Path(__file__).resolve().parent.parent
 DOCS = ROOT / "docs"
-PAGES = [ROOT / "README.md", *ROOT.glob("CONTRIBUTING.md"), *sorted(DOCS.rglob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(DOCS.rglob("*.md"))]
 
 
 def page(name):
@@ -84,12 +84,22 @@ def test_every_picture_is_shown():
     assert set((DOCS / "images").iterdir()) - shown == set()
 
 
-def test_fitting_examples(tmp_path, monkeypatch):
+@pytest.mark.parametrize("name", ["guide.md", "fitting.md"])
+def test_python_examples(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)  # they may need no file of the checkout
-    path = str(DOCS / "python" / "fitting.md")
+    path = str(DOCS / "python" / name)
     results = doctest.testfile(path, module_relative=False, encoding="utf-8")
     assert results.attempted
     assert not results.failed
+
+
+def test_the_glossary_names_what_the_code_has():
+    rows = re.findall(r"^\|.*\|(.*)\|$", page("glossary.md"), re.MULTILINE)
+    names = {name for row in rows for name in re.findall(r"`(?:[\w.]+\.)?(\w+)", row)}
+    files = [x for top in ("epilag", "callbacks", "layouts") for x in (ROOT / top).rglob("*.py")]
+    words = {word for file in files for word in re.findall(r"\w+", file.read_text("utf-8"))}
+    assert "Cycle" in names
+    assert names - words == set()
 
 
 def test_model_file_examples():

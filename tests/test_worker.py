@@ -34,7 +34,7 @@ def test_the_worker_with_fewer_connections_takes_the_next(busy_and_idle, monkeyp
 
 def test_a_stuck_worker_holds_a_connection_up_only_briefly(busy_and_idle):
     busy, _, takes = busy_and_idle
-    assert any(takes(busy) for _ in range(_worker._MOST_PAUSES + 1))
+    assert any(takes(busy) for _ in range(_worker._MAX_PAUSES + 1))
 
 
 def test_a_dead_worker_is_not_waited_for(busy_and_idle):

@@ -170,7 +170,7 @@ def diagram_subject(view: ViewState, axis: Axis) -> Subject:
 def diagram(view: ViewState, axis: Axis, progress: Progress) -> Diagram:
     subject = diagram_subject(view, axis)
     return _from_job(
-        "diagram", subject, (axis,), lambda m, _: bifurcation_diagram(m, *axis, progress)
+        "diagram", subject, (axis,), lambda m, _: bifurcation_diagram(m, *axis, progress=progress)
     )
 
 

@@ -32,6 +32,8 @@ class Model:
         The names of the parameters, delays included, in file order.
     values : mapping of str to float
         Every parameter's value and every state's initial value, by name. It is read-only.
+    text : str
+        The model file that it was read from, or translated to. It has the default values.
 
     Methods
     -------

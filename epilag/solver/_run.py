@@ -46,11 +46,13 @@ class Run:
         Sentences that give reasons for doubt: the model file's own warnings, and underflow.
     model : Model
         The model that was solved.
-    mesh : ndarray, shape (steps + 1,)
-        The times at which the steps begin and end. After "negative" it goes past `t_end`.
-    coefficients : ndarray, shape (steps, states, 5)
-        The dense output: for each step and state, a quartic in the fraction of the step, with the
-        constant term first.
+
+    Methods
+    -------
+    __call__(times)
+        The states at any times.
+    to_frame(times=None)
+        The states and the file's outputs, as a table.
 
     Examples
     --------
@@ -70,8 +72,8 @@ class Run:
     message: str
     t_end: float
     model: Model
-    mesh: Floats
-    coefficients: Floats
+    mesh: Floats  # the ends of the steps. After "negative" it goes past `t_end`
+    coefficients: Floats  # (steps, states, 5): quartics in the fraction of a step, constant first
 
     def __repr__(self) -> str:
         return f"<Run status={self.status!r} t_end={self.t_end:.6g} steps={len(self.coefficients)}>"

@@ -87,7 +87,7 @@ def delay_margin(model: Model, delay: str | None = None) -> Outcome:
     if margin.above is None:
         return Outcome(None, f"It stays stable over the range searched for {name}.")
     if any(
-        w.low == margin.above and w.unstable is None and w.kind != "none" for w in found.windows
+        w.low == margin.above and w.unstable is None and w.kind != "none" for w in found.intervals
     ):
         return Outcome(None, "The search for the loss of stability was inconclusive.")
     return Outcome(margin.above - value, f"It is stable up to {name} = {margin.above:.6g}.")

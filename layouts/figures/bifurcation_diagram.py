@@ -40,19 +40,19 @@ def _range(values: Floats, must_hold: Sequence[float]) -> list[float]:
 
 
 def growth_figure(view: ViewState, scan: Scan, values: Floats, growth: Floats) -> Figure:
-    """The rightmost real part, over the windows in the chart's colours."""
+    """The rightmost real part, over the intervals in the chart's colours."""
     colours = palette(view.dark)
     across = {"yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
     shapes = [
         {"type": "rect", "x0": each.low, "x1": each.high, "line": {"width": 0}}
         | {"fillcolor": region_colour(each.unstable, each.kind, colours)}
         | across
-        for each in scan.windows
+        for each in scan.intervals
     ]
     dashed = {"color": colours.muted, "width": 1.5, "dash": "dash"}
     shapes += [
         {"type": "line", "x0": each.value, "x1": each.value, "line": dashed} | across
-        for each in scan.endings
+        for each in scan.branch_ends
     ]
     symbol = terms(view.model)[scan.axis.name].plot_symbol
     crossings = [each.value for each in scan.crossings]

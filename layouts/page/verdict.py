@@ -122,7 +122,7 @@ def _sentences(model: Model, overview: Overview, course: Course) -> Sentences:
 
 
 def _stable(model: Model, equilibrium: Equilibrium, course: Course, detail: str) -> Sentences:
-    fate = course.settling
+    fate = course.convergence
     negative = [name for name in model.description.infection if equilibrium.state[name] < 0]
     if negative:
         name = terms(model)[negative[0]].plain_symbol
@@ -224,7 +224,7 @@ def _which_of_several(model: Model, overview: Overview) -> str:
         return f" You picked the one with {there}. This run heads for {here}."
     count = "Two states are" if len(stable) == 2 else f"{len(stable)} states are"
     lead = f"{count} stable here" if reached in stable else "The start matters"
-    saddle = overview.steady.divide(reached, rival)
+    saddle = overview.steady.saddle_between(reached, rival)
     divide = (
         f" The unstable state at {_levels(model, saddle, names)} divides them." if saddle else ""
     )

@@ -22,7 +22,10 @@ def _margin_sentence(term: Term, scan: Scan, window: StabilityInterval) -> str:
         is_empty = window.kind == "none"
         return "There is no equilibrium here." if is_empty else "Stability is undetermined here."
     margin = margin_in(
-        scan.windows, scan.endings, (window.low + window.high) / 2, scan.margin.for_every_delay
+        scan.intervals,
+        scan.branch_ends,
+        (window.low + window.high) / 2,
+        scan.margin.for_every_delay,
     )
     if margin.for_every_delay:
         return f"Stable for every value of {subject}, however long: no root can ever cross."
@@ -45,18 +48,18 @@ def margins(model: Model, scan: Scan) -> list[Any]:
             _margin_sentence(term, scan, window),
             **attributes(data_within=f"{term.name} {window.low!r} {window.high!r}"),
         )
-        for window in scan.windows[: _MAX_ROWS + 1]
+        for window in scan.intervals[: _MAX_ROWS + 1]
     ]
     outside = html.P(f"The slider's {term.plain_symbol} is outside this range.")
-    endings = [
+    branch_ends = [
         f"At {term.plain_symbol} = {term.amount(each.value, 5)} (dashed line) the equilibrium "
         f"{each.words}."
-        for each in scan.endings
+        for each in scan.branch_ends
     ]
     return [
         html.Div([*cases, outside], className="margin", role="status"),
-        *(html.P(each, className="caption") for each in endings),
-        *notices([scan.message] if scan.status != "ok" and not endings else []),
+        *(html.P(each, className="caption") for each in branch_ends),
+        *notices([scan.message] if scan.status != "ok" and not branch_ends else []),
     ]
 
 

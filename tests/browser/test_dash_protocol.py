@@ -7,9 +7,9 @@ from app import app as dash_app
 from callbacks.web import dash_protocol
 
 
-def test_dash_sends_and_answers_a_job_as_we_assume(app):
+def test_dash_sends_and_answers_a_job_as_we_assume(visit):
     """A job goes through Dash's own renderer, which the plain lanes imitate."""
-    seen = []
+    app, seen = visit("sism"), []
     app.page.on(
         "response", lambda each: "orbit_job" in (each.request.post_data or "") and seen.append(each)
     )

@@ -150,24 +150,12 @@ class StabilityInterval(NamedTuple):
         The number of unstable roots. None if that is undetermined, or there is no equilibrium.
     kind : str
         The equilibrium's kind, or "none" if there is no equilibrium.
-
-    Examples
-    --------
-    >>> import epilag
-    >>> from epilag.stability import scan
-    >>> model = epilag.parse("x' = r*x*(1 - x(t - tau)); r = 1, tau = 1; x(0) = 0.5")
-    >>> scan(model, "tau", 0, 5).windows[0]
-    <StabilityInterval low=0 high=1.5708 unstable=0 kind='steady'>
     """
 
     low: float
     high: float
     unstable: int | None
     kind: str
-
-    def __repr__(self) -> str:
-        span = f"low={self.low:.6g} high={self.high:.6g}"
-        return f"<StabilityInterval {span} unstable={self.unstable} kind={self.kind!r}>"
 
 
 class BranchEnd(NamedTuple):
@@ -182,21 +170,10 @@ class BranchEnd(NamedTuple):
         limits, or gives way to another with a jump.
     words : str
         The reason as the end of a sentence that begins "The equilibrium".
-
-    Examples
-    --------
-    >>> import epilag
-    >>> from epilag.stability import scan
-    >>> model = epilag.parse("x' = a - 1 - x^2; a = 2; x(0) = 1")
-    >>> scan(model, "a", 0, 3).endings
-    (<BranchEnd value=1 reason='fold'>,)
     """
 
     value: float
     reason: Literal["fold", "infinity", "limit", "jump"]
-
-    def __repr__(self) -> str:
-        return f"<BranchEnd value={self.value:.6g} reason={self.reason!r}>"
 
     @property
     def words(self) -> str:
@@ -217,14 +194,6 @@ class Margin(NamedTuple):
         end. It also stops at an undetermined interval, and a stable one at a `BranchEnd`.
     for_every_delay : bool
         True only for a stable equilibrium and a pure delay at which no frequency can ever cross.
-
-    Examples
-    --------
-    >>> import epilag
-    >>> from epilag.stability import scan
-    >>> model = epilag.parse("x' = r*x*(1 - x(t - tau)); r = 1, tau = 1; x(0) = 0.5")
-    >>> scan(model, "tau", 0, 5).margin
-    <Margin value=1 stable=True below=None above=1.5708 for_every_delay=False>
     """
 
     value: float
@@ -233,22 +202,15 @@ class Margin(NamedTuple):
     above: float | None
     for_every_delay: bool
 
-    def __repr__(self) -> str:
-        below, above = ("None" if x is None else f"{x:.6g}" for x in (self.below, self.above))
-        return (
-            f"<Margin value={self.value:.6g} stable={self.stable} below={below} above={above} "
-            f"for_every_delay={self.for_every_delay}>"
-        )
-
 
 @dataclass(frozen=True, eq=False)
 class Scan:
-    """All that is known along one parameter. `windows` tile the range."""
+    """All that is known along one parameter. `intervals` tile the range."""
 
     axis: Axis
     crossings: Crossings
-    windows: tuple[StabilityInterval, ...]
-    endings: tuple[BranchEnd, ...]
+    intervals: tuple[StabilityInterval, ...]
+    branch_ends: tuple[BranchEnd, ...]
     margin: Margin
     _spectral_abscissa: Callable[[Floats], Floats] = field(repr=False)
 
@@ -266,11 +228,11 @@ class Scan:
         It is exactly 0 where stability changes. It is nan at a branch end, so that a line breaks
         there, and wherever there is no equilibrium or no answer.
         """
-        exact = {ending.value: np.nan for ending in self.endings}
+        exact = {ending.value: np.nan for ending in self.branch_ends}
         exact |= {each.value: 0.0 for each in self.crossings if 0 in (each.before, each.after)}
         even = np.linspace(self.axis.low, self.axis.high, points).tolist()
         # Inside every interval as well, so that the narrowest still shows its sign.
-        inner = [w.low + s * (w.high - w.low) for w in self.windows for s in (0.01, 0.5, 0.99)]
+        inner = [w.low + s * (w.high - w.low) for w in self.intervals for s in (0.01, 0.5, 0.99)]
         wanted = {*even, *inner[: 3 * points]} - exact.keys()
         values = np.array(sorted(wanted))
         growth = (

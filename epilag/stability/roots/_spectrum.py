@@ -149,7 +149,7 @@ def _among_others(steady: SteadyStates, equilibrium: Equilibrium) -> str:
         return f"({', '.join(f'{value:.6g}' for value in each.state.values())})"
 
     remark = f" Another stable state is {formatted(stable[0])}, so the start decides."
-    saddle = steady.divide(equilibrium, stable[0])
+    saddle = steady.saddle_between(equilibrium, stable[0])
     return remark + (f" The unstable state {formatted(saddle)} divides them." if saddle else "")
 
 

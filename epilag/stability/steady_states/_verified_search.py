@@ -52,7 +52,7 @@ class SteadyStates:
             )
         ]
 
-    def divide(self, first: Equilibrium, second: Equilibrium) -> Equilibrium | None:
+    def saddle_between(self, first: Equilibrium, second: Equilibrium) -> Equilibrium | None:
         """The saddle that lies most nearly between two stable states."""
         ends = np.array([first.vector, second.vector])
         saddles = [

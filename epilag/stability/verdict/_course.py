@@ -35,7 +35,7 @@ _GONE = 1e-3
 class Course:
     """`kind` is one of:
 
-    - "settling": the equilibrium is stable, and `settling` says how the run fares.
+    - "settling": the equilibrium is stable, and `convergence` says how the run fares.
     - "resting": the run stays at the equilibrium, though that is not stable.
     - "unlisted": it rests where no equilibrium was found, even on a second look.
     - "vanishing": every state dies out, and the equations have no value at 0, as with S*I/N.
@@ -46,7 +46,7 @@ class Course:
     """
 
     kind: Kind
-    settling: Convergence | None = None
+    convergence: Convergence | None = None
     waves: Waves | None = None
     state: str = ""
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from epilag._budget import BudgetExceeded
 from epilag._errors import InputError
 from epilag._native import Floats
 from epilag.data import Kind
@@ -28,7 +29,7 @@ from epilag.studies.fitting._profile_likelihood import (
 from epilag.studies.fitting._report import failure, report
 from epilag.studies.fitting._result import Fit
 from epilag.studies.fitting._unknowns import SCALE, Bounds, unknowns_of
-from epilag.studies.fitting._work import OutOfWorkError, Work
+from epilag.studies.fitting._work import StagedWork
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -166,7 +167,7 @@ def fit(
         raise InputError("progress must be a function that takes a number from 0 to 1.")
     counts = counts_of(cases, kind, start, model.description.time_unit)
     unknowns, groups = unknowns_of(model, free, scale), checked_groups(model, compare)
-    noise, work = Likelihood(likelihood, counts.observed), Work(progress)
+    noise, work = Likelihood(likelihood, counts.observed), StagedWork(progress)
     if counts.observed.size <= len(unknowns) + noise.spread_count:
         raise InputError(
             f"{counts.observed.size} counts are too few to fit {len(unknowns)} value(s). "
@@ -191,19 +192,19 @@ def _staged(
 ) -> Fit:
     work = objective.work
     bar = 0.95 / (2 + len(groups))  # each stage's part of the progress bar
-    work.begin(share=0.4, bar=bar)
+    work.begin(fraction=0.4, bar=bar)
     optima = search(objective, [present], starts, seed)
     if not optima:
         return failure(model, objective)
-    work.begin(share=0.6 if groups else 1.0, bar=bar)
+    work.begin(fraction=0.6 if groups else 1.0, bar=bar)
     ends = _intervals(objective, optima)
 
     nested_models = []
     for n, zero in enumerate(groups):
-        work.begin(share=0.5 / (len(groups) - n), bar=bar)
+        work.begin(fraction=0.5 / (len(groups) - n), bar=bar)
         nested_models.append(fit_nested(objective, optima[0], zero, starts, seed))
     # A nested model is often a special case, which the full fit must not lose to.
-    work.begin(share=1.0, bar=0.0)
+    work.begin(fraction=1.0, bar=0.0)
     leads = [at for each in nested_models if (at := each.position_in(objective)) is not None]
     found = search(objective, leads, len(leads), seed) if leads else []
     if found and found[0].cost < optima[0].cost - CLEARLY_BETTER:
@@ -230,7 +231,7 @@ def _intervals(objective: Objective, optima: list[Point]) -> list[Interval]:
                 ends.clear()
                 optima.insert(0, better.point)
                 optima[0] = objective.descend(better.point.position)
-    except OutOfWorkError:
+    except BudgetExceeded:
         pass  # the ends found so far stand
     ends += [IntervalEnd(optima[0], "unfinished")] * (2 * size - len(ends))
     return list(zip(ends[::2], ends[1::2], strict=True))

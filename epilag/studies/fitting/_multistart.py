@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from epilag._budget import BudgetExceeded
 from epilag._native import Floats
 from epilag.studies.fitting._objective import Objective, Point
 from epilag.studies.fitting._unknowns import SCALE
-from epilag.studies.fitting._work import OutOfWorkError
 
 _TRIALS_PER_START = 16
 
@@ -30,8 +30,8 @@ def search(objective: Objective, given: Sequence[Floats], starts: int, seed: int
             found.append(points[working // 3 if n >= len(given) and n % 3 == 0 else 0])
             found[-1] = objective.descend(found[-1].position)
             objective.work.advance((n + 1) / starts)
-    except OutOfWorkError:
-        pass  # what was found so far stands, and `Work` remembers
+    except BudgetExceeded:
+        pass  # what was found so far stands, and `StagedWork` remembers
     return sorted((each for each in found if np.isfinite(each.cost)), key=lambda each: each.cost)
 
 

@@ -11,7 +11,7 @@ from epilag._native import Floats
 from epilag.studies.fitting._likelihood import Likelihood
 from epilag.studies.fitting._observation_model import ObservationModel
 from epilag.studies.fitting._unknowns import SCALE, Unknown
-from epilag.studies.fitting._work import Work
+from epilag.studies.fitting._work import StagedWork
 
 _DIFFERENCE = 1e-6
 _MAX_ITERATIONS = 40
@@ -38,7 +38,7 @@ class Objective:
     likelihood: Likelihood
     unknowns: list[Unknown]
     fixed: Mapping[str, float]  # the scale, and values that differ from the model's
-    work: Work
+    work: StagedWork
     failure: str = ""  # why the last failed trial failed
     _last: tuple[object, Floats | None] = field(default=(None, None), init=False)
 

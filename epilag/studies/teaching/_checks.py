@@ -154,15 +154,15 @@ def _from_to(low: float, high: float) -> Message:
 
 def _stable_stretches(found: Scan) -> Message:
     name, low, high = found.axis
-    stable = joined((_from_to(w.low, w.high) for w in found.windows if w.unstable == 0), " and ")
+    stable = joined((_from_to(w.low, w.high) for w in found.intervals if w.unstable == 0), " and ")
     searched = Message("For ", ValueName(name), " ", _from_to(low, high))
     return Message(searched, ", it is stable ", stable or "nowhere", ".")
 
 
 def _verdict_over(check: Check) -> Computed:
     found = _scan(check)
-    seen = {w.unstable == 0 for w in found.windows if w.unstable is not None}
-    if len(seen) < 2 and any(w.unstable is None for w in found.windows):
+    seen = {w.unstable == 0 for w in found.intervals if w.unstable is not None}
+    if len(seen) < 2 and any(w.unstable is None for w in found.intervals):
         return Computed(None, found.message or "There is no equilibrium in part of the range.")
     word = "mixed" if len(seen) == 2 else "stable" if True in seen else "unstable"
     return Computed(word, _stable_stretches(found))
@@ -188,7 +188,7 @@ def _ending(check: Check) -> Computed:
     found = _scan(check)
     if found.status != "ok":
         return Computed(None, found.message)
-    return Computed(found.endings[0].value if found.endings else "none")
+    return Computed(found.branch_ends[0].value if found.branch_ends else "none")
 
 
 def _frequency_set(check: Check) -> Computed:

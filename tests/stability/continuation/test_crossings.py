@@ -137,7 +137,7 @@ def test_threshold_is_where_r0_is_one(name, line, value):
     result = scan(epilag.load(name), *line)
     assert_crossings(result.crossings, [(value, 0, 0, 0)], rel=1e-10)
     assert result.crossings[0].kind == "threshold"
-    assert {window.kind for window in result.windows} == {"endemic", "disease-free"}
+    assert {window.kind for window in result.intervals} == {"endemic", "disease-free"}
 
 
 def test_at_follows_that_equilibrium_alone():
@@ -178,8 +178,8 @@ def test_an_equilibrium_that_goes_to_infinity():
     result = scan(epilag.load("sir-growth"), "tau", 0, 8)
     # Where the existence condition of Wang, Liu and Zhao (2013) equals 1.
     end = log(0.3 * (0.75 * 1.65 - 0.8 * 0.95) / (0.01 * 0.75 * 0.05 * 1.65)) / 0.75
-    assert result.endings == ((pytest.approx(end, rel=1e-8), "infinity"),)
-    assert [w[2:] for w in result.windows] == [
+    assert result.branch_ends == ((pytest.approx(end, rel=1e-8), "infinity"),)
+    assert [w[2:] for w in result.intervals] == [
         (0, "endemic"),
         (2, "endemic"),
         (0, "endemic"),
@@ -191,8 +191,8 @@ def test_a_corner_in_the_equations_is_no_crossing():
     model = build("x' = a - max(x(t - 1), 3*x(t - 1) - 2)", {"x": 1}, {"a": 1.5})
     result = scan(model, "a", 0, 3)
     assert len(result.crossings) == 0
-    assert result.endings == ((pytest.approx(1, rel=1e-7), "jump"),)
-    assert [window.unstable for window in result.windows] == [0, 2]
+    assert result.branch_ends == ((pytest.approx(1, rel=1e-7), "jump"),)
+    assert [window.unstable for window in result.intervals] == [0, 2]
 
 
 def test_margin():
@@ -235,9 +235,9 @@ def test_intervals_agree_with_spectrum(name, seed):
     assert result.status == "ok"
     assert shares == sorted(shares)
     assert shares[-1] == 1
-    assert (result.windows[0].low, result.windows[-1].high) == slider.slider
-    assert all(a.high == b.low for a, b in pairwise(result.windows))
-    for low, high, *label in result.windows[:6]:
+    assert (result.intervals[0].low, result.intervals[-1].high) == slider.slider
+    assert all(a.high == b.low for a, b in pairwise(result.intervals))
+    for low, high, *label in result.intervals[:6]:
         for share in (0.002, random.random(), 0.998):
             values = {slider.name: low + share * (high - low)}
             assert label_by_spectrum(model, values) == tuple(label)
@@ -254,7 +254,7 @@ def test_too_many_crossings_keeps_the_first(monkeypatch):
     monkeypatch.setattr(_crossings, "_MAX_CROSSINGS", 5)
     result = scan(build("x' = -x - 2*x(t - tau)", {"x": 1}, {"tau": 1}), "tau", 0, 100)
     assert (result.status, len(result.crossings)) == ("undetermined", 5)
-    assert result.windows[-1].unstable is None
+    assert result.intervals[-1].unstable is None
 
 
 def test_running_out_of_work_keeps_what_was_found(monkeypatch):
@@ -262,7 +262,7 @@ def test_running_out_of_work_keeps_what_was_found(monkeypatch):
     result = scan(build("x' = -x - 2*x(t - 2*T)", {"x": 1}, {"T": 1}), "T", 0, 200)
     assert result.status == "undetermined"
     assert result.crossings[0].value == pytest.approx(pi / sqrt(27))
-    assert [w.low for w in result.windows if w.unstable == 0] == [0]
+    assert [w.low for w in result.intervals if w.unstable == 0] == [0]
 
 
 @pytest.mark.parametrize(

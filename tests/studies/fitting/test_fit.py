@@ -141,7 +141,7 @@ def test_failed_trials_do_not_end_the_fit():
 
 
 def test_work_is_bounded(monkeypatch):
-    monkeypatch.setattr(_work, "MOST_WORK", 20_000)
+    monkeypatch.setattr(_work, "MAX_WORK", 20_000)
     result = epilag.fit(LINE, RISING, ["a", "x"], compare=["a"], **LEVELS)
     assert result.status == "unfinished"
     assert "limit of work" in result.message
