@@ -37,6 +37,9 @@ crossings = epilag.crossings(model, *along, at=at)
 print(crossings)
 cycle = epilag.cycle(model, at=at)
 print(cycle)
+if cycle.period:
+    print("Lowest:", cycle.minimum)
+    print("Highest:", cycle.maximum)
 diagram = epilag.bifurcation_diagram(model, *along)
 print(diagram)
 """
