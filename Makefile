@@ -1,15 +1,24 @@
 PYTHON ?= python3
 BIN = .venv/bin
 
-.PHONY: run test lint bench pins
+.PHONY: run test test-fast lint bench pins
 
 run: .venv/.run
 	$(BIN)/python app.py $(ARGS)
 
-# The import compiles the solver, once for both test processes.
-test: .venv/.dev
+# A file's tests share servers and caches. tests/conftest.py sets the order of the files.
+PYTEST = $(BIN)/python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+
+test: .venv/.compiled
+	$(PYTEST) $(ARGS)
+
+test-fast: .venv/.compiled
+	$(PYTEST) -m "not browser" $(ARGS)
+
+# The import compiles the solver, once for all the processes that the tests start.
+.venv/.compiled: .venv/.dev $(shell grep -rlE '@(compiled|kernel)' --include='*.py' epilag layouts)
 	$(BIN)/python -c "import app"
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile $(ARGS)
+	touch $@
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

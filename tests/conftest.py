@@ -1,0 +1,45 @@
+import importlib
+from unittest import mock
+
+import pytest
+
+from epilag._serving import use_one_thread
+from tests.services import callback_body
+
+use_one_thread()  # as on a server. The test processes fill the cores already
+
+# Slow files start first, so that no process is left with one at the end while the other idles.
+SLOW_FIRST = ("browser/", "test_installation", "callbacks/", "stability/charts/", "released/")
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "browser: set on every test that uses the fixture `browser`")
+
+
+@pytest.hookimpl(tryfirst=True)  # before -m selects
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "browser" in item.fixturenames:
+            item.add_marker("browser")
+    items.sort(key=lambda item: [f"tests/{each}" not in item.nodeid for each in SLOW_FIRST])
+
+
+@pytest.fixture(scope="session")
+def client():
+    """HTTP requests to `app:server`, answered in this process."""
+    return importlib.import_module("app").server.test_client()
+
+
+@pytest.fixture(scope="session")
+def ask(client):
+    """Sends a message on a lane as the page does, and gives the reply."""
+
+    def send(lane, **message):
+        # With its clock stopped at 0, the server never gives up on slow work or hands it to a job.
+        with mock.patch("time.thread_time", new=float):
+            response = client.post("/_dash-update-component", json=callback_body(lane, message))
+        reply = response.json["response"][f"{lane}-reply"]["data"]
+        assert "failure" not in reply, reply["failure"]
+        return reply
+
+    return send
