@@ -7,10 +7,28 @@ import zipfile
 import pytest
 
 from epilag._command import main
+from epilag._native import _fingerprint
 from tests.serving import ROOT, fetch, serving
 
 
-def test_the_wheel_adds_one_name_and_serves_from_any_folder(tmp_path):
+def lend_compiled_code(site):
+    """Compiling the same sources again takes a minute.
+
+    Numba finds a function's index by a name with the package's fingerprint in it. The wheel's
+    differs from the checkout's, as its package also holds the layouts.
+    """
+    show = "from epilag._native import _fingerprint; print(_fingerprint(), end='')"
+    installed = subprocess.check_output([sys.executable, "-c", show], cwd=site, text=True)
+    for package, place in {"epilag": "epilag", "layouts": "epilag/dashboard/layouts"}.items():
+        for file in (ROOT / package).rglob(f"*_{_fingerprint()}-*.nb[ci]"):
+            copy = site / place / file.relative_to(ROOT / package)
+            if file.suffix == ".nbi":
+                copy = copy.with_name(copy.name.replace(_fingerprint(), installed))
+            copy.parent.mkdir(exist_ok=True)
+            shutil.copy(file, copy)
+
+
+def test_the_wheel_adds_one_name_serves_from_any_folder_and_stops_cleanly(tmp_path, capfd):
     build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path]
     subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
     (wheel,) = tmp_path.glob("*.whl")
@@ -22,15 +40,13 @@ def test_the_wheel_adds_one_name_and_serves_from_any_folder(tmp_path):
     install = [sys.executable, "-m", "pip", "install", "--no-deps", "--no-index", "--target", site]
     subprocess.run([*install, wheel], check=True, capture_output=True)
     elsewhere.mkdir()
-    for compiled in (ROOT / "epilag").rglob("*.nb[ci]"):  # saves compiling the same sources again
-        copy = site / compiled.relative_to(ROOT)
-        copy.parent.mkdir(exist_ok=True)
-        shutil.copy(compiled, copy)
+    lend_compiled_code(site)
     environment = {"PYTHONPATH": str(site)}
-    with serving([site / "bin" / "epilag"], cwd=elsewhere, env=environment) as url:
+    with serving([site / "bin" / "epilag"], cwd=elsewhere, env=environment, workers=2) as url:
         assert "main.mjs" in fetch(url + "sism?tau=110")
         assert "class Lane" in fetch(url + "assets/js/core/lanes.js")
         assert fetch(url + "_table/trajectories/h7n9").startswith("t,Sh,Ih,Rh,Sb,Ib\n0,2000,10,")
+    assert "Traceback" not in capfd.readouterr().err
 
 
 def test_a_port_in_use_is_explained(capsys):
@@ -43,9 +59,3 @@ def test_a_bad_option_is_explained(capsys):
     with pytest.raises(SystemExit):
         main(["--workers", "0"])
     assert "use a whole number from 1" in capsys.readouterr().err
-
-
-def test_the_server_stops_without_a_traceback(capfd):
-    with serving(workers=2):
-        pass
-    assert "Traceback" not in capfd.readouterr().err
