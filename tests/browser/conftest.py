@@ -2,6 +2,7 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from urllib.parse import urljoin
 
 import pytest
 from playwright.sync_api import sync_playwright
@@ -15,6 +16,10 @@ CHROMIUM_FLAGS = [
     "--disable-component-update",
     "--enable-unsafe-swiftshader",  # WebGL without a graphics card
 ]
+USUAL = {
+    "viewport": {"width": 1366, "height": 768},
+    "permissions": ["clipboard-read", "clipboard-write"],
+}
 
 
 def find_chromium(playwright):
@@ -33,11 +38,22 @@ def find_chromium(playwright):
 
 
 @pytest.fixture(scope="session")
-def browser():
+def profile(tmp_path_factory):
+    """It keeps the scripts that it has compiled, which halves the work of loading the page."""
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(
-            executable_path=find_chromium(playwright), args=CHROMIUM_FLAGS
+        context = playwright.chromium.launch_persistent_context(
+            tmp_path_factory.mktemp("profile"),
+            executable_path=find_chromium(playwright),
+            args=CHROMIUM_FLAGS,
+            **USUAL,
         )
+        yield context
+        context.close()
+
+
+@pytest.fixture(scope="session")
+def browser(profile):
+    return profile.browser
 
 
 @pytest.fixture(scope="session")
@@ -46,19 +62,31 @@ def server():
         yield url
 
 
+def tab_with_nothing_stored(profile, root):
+    page = profile.new_page()
+    everything = {"origin": urljoin(root, "/").rstrip("/"), "storageTypes": "all"}
+    profile.new_cdp_session(page).send("Storage.clearDataForOrigin", everything)
+    return page
+
+
 @pytest.fixture
-def visit(browser, server):
-    """Opens an address in a new browser context. The test fails on any console error there."""
-    opened = []
+def visit(browser, profile, server):
+    """Opens an address as a new visitor. The test fails on any console error there."""
+    opened, earlier = [], profile.pages
 
     def open_page(address="", root=server, **options):
-        options = {"viewport": {"width": 1366, "height": 768}} | options
-        context = browser.new_context(permissions=["clipboard-read", "clipboard-write"], **options)
-        opened.append(Dashboard(context.new_page(), root))
+        if opened or options:
+            page = browser.new_context(**USUAL | options).new_page()
+        else:
+            page = tab_with_nothing_stored(profile, root)
+        opened.append(Dashboard(page, root))
         return opened[-1].go(address)
 
     yield open_page
     errors = [error for dashboard in opened for error in dashboard.errors]
-    for dashboard in opened:
-        dashboard.page.context.close()
+    for context in {dashboard.page.context for dashboard in opened} - {profile}:
+        context.close()
+    for page in set(profile.pages) - set(earlier):
+        page.close()
+    profile.set_offline(False)
     assert errors == []
