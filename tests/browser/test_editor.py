@@ -1,48 +1,13 @@
-import math
 import re
 
-import pandas as pd
 import pytest
 
-from tests.serving import serving
 from tests.support import typed_models as typed
-
-HUTCHINSON = "dx/dt = r·x·(1 − x(t−τ)/K)"
 
 
 def write(app, text):
     app.page.fill("#model-text", text)
     return app.settle()
-
-
-def test_hutchinsons_equation_is_typed_analysed_and_reopened_on_another_server(visit):
-    app = visit().click("Edit the equations")
-    app.page.keyboard.press("ControlOrMeta+a")
-    app.page.keyboard.insert_text(HUTCHINSON)
-    app.settle().type("r", "1").type("tau", "2")
-    assert "Unstable" in app.verdict
-    app.page.locator("#editor-typeset [data-c='1D43E']").wait_for()  # an italic K
-    table = pd.read_csv(app.download("Trajectories as CSV").path())
-    assert list(table.columns) == ["t", "x"]
-
-    app.click("Stability")
-    hopf = app.page.inner_text("#crossings .row-link")
-    assert float(hopf) == pytest.approx(math.pi / 2, abs=1e-5)
-    assert "It repeats every 8.8" in app.page.inner_text("#orbit-key")  # from a background job
-    app.page.click("#crossings .row-link")
-    assert "On the edge" in app.click("Explore").verdict
-    app.click("Share").page.get_by_text("Link copied").wait_for()
-    link = app.page.evaluate("navigator.clipboard.readText()")
-
-    with serving() as elsewhere:
-        other = visit(link.removeprefix(app.root) + "&other=kept", root=elsewhere)
-        assert other.page.inner_text("#problems") == ""
-        assert (other.verdict, other.box("tau")) == (app.verdict, app.box("tau"))
-        assert other.series("trajectories", "x") == app.series("trajectories", "x")
-        assert (
-            other.click("Edit the equations").page.input_value("#model-text").strip() == HUTCHINSON
-        )
-        assert "other=kept" in other.page.url
 
 
 def test_an_error_leaves_the_plots_and_a_draft_outlasts_a_reload(visit):

@@ -1,0 +1,83 @@
+import math
+
+import pandas as pd
+import pytest
+
+from tests.serving import serving
+
+PLOTS = ("trajectories", "chart", "phase", "roots")
+HUTCHINSON = "dx/dt = r·x·(1 − x(t−τ)/K)"
+
+
+@pytest.fixture(scope="module")
+def elsewhere():
+    """A server that has seen nothing but links."""
+    with serving() as url:
+        yield url
+
+
+def picture(app):
+    drawn = "JSON.stringify([g._fullData.map(t => [t.x, t.y, t.z]), g.layout.xaxis?.range])"
+    return app.verdict, [app.graph(plot, drawn) for plot in PLOTS]
+
+
+def test_a_shared_link_gives_the_same_view_in_another_browser_on_another_server(visit, elsewhere):
+    app = visit().type("tau", "110").type("h", "240.5").type("_t", "3000").type("I", "0.2")
+    app.zoom("chart", (80, 300), (160, 150)).zoom("trajectories", (1000, 0.02), (2500, 0.02))
+    app.click("Log").click("Several starts").click("Show Unaware S₁")
+    app.pick("select[data-field=_px]", value="M").click("Share")
+    app.page.get_by_text("Link copied").wait_for()
+    link = app.page.evaluate("navigator.clipboard.readText()")
+    assert link == app.page.url
+
+    other = visit(link.removeprefix(app.root), root=elsewhere)
+    assert picture(other) == picture(app)
+    assert other.box("h") == "240.5"
+    assert other.graph("trajectories", "g.layout.yaxis.type") == "log"
+    assert other.graph("chart", "g.layout.xaxis.range") == pytest.approx([80, 160], abs=2)
+    assert other.page.inner_text("#problems") == ""
+
+
+def test_a_damaged_link_says_so_and_its_text_stays_text(visit):
+    app = visit("sism?tau=110&h=<img src=x onerror=alert(1)>")
+    assert "Media lag (h): “<img src=x" in app.page.inner_text("#problems")
+    assert app.page.locator("#problems img").count() == 0
+    assert (app.box("tau"), app.box("h")) == ("110", "100")
+    assert app.click("Dismiss").page.inner_text("#problems") == ""
+    assert "There is no model “sisn”" in app.go("sisn").page.inner_text("#problems")
+
+
+def test_back_returns_to_the_previous_model_with_its_values(visit):
+    app = visit("sism?h=240").pick("#model", value="h7n9")
+    assert app.box("beta") == "0.2"
+    app.page.go_back()
+    app.page.locator("#box-h").wait_for()
+    assert (app.settle().box("h"), app.box("beta")) == ("240", "0.5")
+    assert app.page.input_value("#model") == "sism"
+
+
+def test_hutchinsons_equation_is_typed_analysed_and_reopened_on_another_server(visit, elsewhere):
+    app = visit().click("Edit the equations")
+    app.page.keyboard.press("ControlOrMeta+a")
+    app.page.keyboard.insert_text(HUTCHINSON)
+    app.settle().type("r", "1").type("tau", "2")
+    assert "Unstable" in app.verdict
+    app.page.locator("#editor-typeset [data-c='1D43E']").wait_for()  # an italic K
+    table = pd.read_csv(app.download("Trajectories as CSV").path())
+    assert list(table.columns) == ["t", "x"]
+
+    app.click("Stability")
+    hopf = app.page.inner_text("#crossings .row-link")
+    assert float(hopf) == pytest.approx(math.pi / 2, abs=1e-5)
+    assert "It repeats every 8.8" in app.page.inner_text("#orbit-key")  # from a background job
+    app.page.click("#crossings .row-link")
+    assert "On the edge" in app.click("Explore").verdict
+    app.click("Share").page.get_by_text("Link copied").wait_for()
+    link = app.page.evaluate("navigator.clipboard.readText()")
+
+    other = visit(link.removeprefix(app.root) + "&other=kept", root=elsewhere)
+    assert other.page.inner_text("#problems") == ""
+    assert (other.verdict, other.box("tau")) == (app.verdict, app.box("tau"))
+    assert other.series("trajectories", "x") == app.series("trajectories", "x")
+    assert other.click("Edit the equations").page.input_value("#model-text").strip() == HUTCHINSON
+    assert "other=kept" in other.page.url
