@@ -16,6 +16,11 @@ CHROMIUM_FLAGS = [
     "--disable-component-update",
     "--enable-unsafe-swiftshader",  # WebGL without a graphics card
 ]
+# For pages that live a few seconds. The benchmarks leave these out.
+THRIFTY_FLAGS = [
+    "--process-per-site",  # a new tab joins the process that has the scripts compiled
+    "--js-flags=--no-opt --no-maglev --min-semi-space-size=32 --initial-old-space-size=256",
+]
 USUAL = {
     "viewport": {"width": 1366, "height": 768},
     "permissions": ["clipboard-read", "clipboard-write"],
@@ -38,15 +43,16 @@ def find_chromium(playwright):
 
 
 @pytest.fixture(scope="session")
-def profile(tmp_path_factory):
-    """It keeps the scripts that it has compiled, which halves the work of loading the page."""
+def profile(tmp_path_factory, server):
+    """It keeps the scripts that it has compiled, which is most of the work of loading the page."""
     with sync_playwright() as playwright:
         context = playwright.chromium.launch_persistent_context(
             tmp_path_factory.mktemp("profile"),
             executable_path=find_chromium(playwright),
-            args=CHROMIUM_FLAGS,
+            args=CHROMIUM_FLAGS + THRIFTY_FLAGS,
             **USUAL,
         )
+        context.pages[0].goto(server + "health")  # keeps that process alive between tests
         yield context
         context.close()
 
@@ -75,7 +81,7 @@ def visit(browser, profile, server):
     opened, earlier = [], profile.pages
 
     def open_page(address="", root=server, **options):
-        if opened or options:
+        if options or root in [each.root for each in opened]:  # else it would share their storage
             page = browser.new_context(**USUAL | options).new_page()
         else:
             page = tab_with_nothing_stored(profile, root)
