@@ -11,7 +11,7 @@ from epilag._serving import use_one_thread
 
 def _dashboard() -> Dash:
     use_one_thread()
-    import callbacks
+    from callbacks import wiring
     from callbacks.config import PATH_PREFIX
     from layouts.page.shell import index_page
 
@@ -28,12 +28,12 @@ def _dashboard() -> Dash:
         health_endpoint="health",
         enable_mcp=False,
         shared_storage=None,
-        hooks=callbacks.RENDERER_HOOKS,
+        hooks=wiring.RENDERER_HOOKS,
     )
     # Replies are mostly packed numbers, which harder work would barely shrink.
     dashboard.server.config.update(COMPRESS_LEVEL=1, COMPRESS_BR_LEVEL=1)
     dashboard.index_string = index_page(dashboard.get_asset_url("icons/logo.svg"))
-    callbacks.register(dashboard)
+    wiring.register(dashboard)
     return dashboard
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from benchmarks.recording import dashboard, drag_requests, first_page_paths
 from benchmarks.replay import User
 from benchmarks.timing import report
+from callbacks.web.dash_protocol import POLL_ARGUMENTS
 from tests.serving import serving
 
 CLASSES = (30, 30, 30, 30, 30, 40)  # users. Runs differ, so the main case is repeated
@@ -33,7 +34,7 @@ def _keep_fitting(url: str, body: Any, query: str, stop: threading.Event) -> int
     user, finished = User(url, []), 0
     while not stop.is_set():
         job = json.loads(user.post(body, f"?{query}"))
-        poll = f"?{query}&{urlencode({key: job[key] for key in ('cacheKey', 'job')})}"
+        poll = f"?{query}&{urlencode({key: job[key] for key in POLL_ARGUMENTS})}"
         while not stop.wait(_POLL_SECONDS):
             if "response" in json.loads(user.post(body, poll)):
                 finished += 1

@@ -7,6 +7,8 @@ import json
 from typing import Any
 from urllib.parse import urlsplit
 
+from callbacks.web.dash_protocol import PATH
+
 _HEADERS = {"Content-Type": "application/json", "Accept-Encoding": "gzip"}
 
 
@@ -34,9 +36,7 @@ class User:
         return content, bool(response.getheader("Content-Encoding"))
 
     def post(self, body: Any, query: str = "") -> bytes:
-        self._connection.request(
-            "POST", f"/_dash-update-component{query}", json.dumps(body), _HEADERS
-        )
+        self._connection.request("POST", f"/{PATH}{query}", json.dumps(body), _HEADERS)
         content, is_compressed = self._content()
         return gzip.decompress(content) if is_compressed else content
 

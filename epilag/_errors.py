@@ -44,6 +44,7 @@ class Message(str):
     """Text that keeps its `parts`, so that the page can reword some without searching the rest.
 
     Formatting or adding strings drops the parts. To extend a message, pass it to a new one.
+    Public attributes are plain strings, which any serialiser takes, with a twin `..._with_parts`.
     """
 
     parts: tuple[Part, ...]
@@ -101,8 +102,9 @@ class InputError(ValueError):
 
     def __init__(self, problem: str, line: int | None = None, column: int | None = None) -> None:
         location = f"Line {line}, column {column}: " if column else f"Line {line}: "
-        super().__init__(location + problem if line else problem)
-        self.problem, self.line, self.column = problem, line, column if line else None
+        self.problem, self.line, self.column = str(problem), line, column if line else None
+        self.problem_with_parts = problem
+        super().__init__(location + self.problem if line else self.problem)
 
 
 def nearest_name(name: str, known: Iterable[str]) -> str | None:

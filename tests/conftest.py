@@ -4,7 +4,6 @@ from unittest import mock
 import pytest
 
 from epilag._serving import use_one_thread
-from tests.services import callback_body
 
 use_one_thread()  # as on a server. The test processes fill the cores already
 
@@ -33,11 +32,12 @@ def client():
 @pytest.fixture(scope="session")
 def ask(client):
     """Sends a message on a lane as the page does, and gives the reply."""
+    from callbacks.web.dash_protocol import PATH, request_body  # it loads NumPy
 
     def send(lane, **message):
         # With its clock stopped at 0, the server never gives up on slow work or hands it to a job.
         with mock.patch("time.thread_time", new=float):
-            response = client.post("/_dash-update-component", json=callback_body(lane, message))
+            response = client.post(f"/{PATH}", json=request_body(lane, message))
         reply = response.json["response"][f"{lane}-reply"]["data"]
         assert "failure" not in reply, reply["failure"]
         return reply

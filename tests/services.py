@@ -110,13 +110,3 @@ def proxy(prefix, ports):
             yield f"http://127.0.0.1:{server.server_port}{prefix}"
         finally:
             server.shutdown()
-
-
-def callback_body(lane, message):
-    """What the page sends on a lane."""
-    return {
-        "output": f"{lane}-reply.data",
-        "outputs": {"id": f"{lane}-reply", "property": "data"},
-        "inputs": [{"id": f"{lane}-request", "property": "data", "value": message}],
-        "changedPropIds": [f"{lane}-request.data"],
-    }

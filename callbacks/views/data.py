@@ -65,7 +65,7 @@ def _curve(view: ViewState, cases: Cases) -> tuple[Floats | None, list[str]]:
             scale=view.settings[FACTOR],
         )
     except InputError as error:
-        return None, [for_page(error.problem)]
+        return None, [for_page(error.problem_with_parts)]
     stop = [] if found.status == "ok" else [found.message]
     return found.expected, [*stop, *map(for_page, found.warnings)]
 
@@ -185,7 +185,7 @@ def fit_parts(view: ViewState, progress: Progress) -> Parts:
                 view.model, cases.series, kind=cases.kind, progress=progress, **arguments
             )
     except InputError as error:
-        raise InputError(for_page(error.problem, view.model)) from None
+        raise InputError(for_page(error.problem_with_parts, view.model)) from None
     if result.status == "failed":
         raise InputError(result.message)
     return {

@@ -69,7 +69,7 @@ class OpenQuestions(InputError):
         self.questions = questions
 
     def __reduce__(self) -> tuple[object, ...]:
-        return OpenQuestions, (self.problem, self.questions)
+        return OpenQuestions, (self.problem_with_parts, self.questions)
 
 
 def question(

@@ -165,7 +165,7 @@ def preview(content: bytes | str, /, **options: object) -> Preview:
     try:
         _read(content, checked_options(options), seen)
     except InputError as error:
-        seen.error = error.problem
+        seen.error = error.problem_with_parts
         seen.questions = error.questions if isinstance(error, OpenQuestions) else []
     return seen
 

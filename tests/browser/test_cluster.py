@@ -15,7 +15,8 @@ from urllib.parse import urlencode
 import pytest
 import redis
 
-from tests.services import Server, Service, callback_body, eventually, proxy
+from callbacks.web.dash_protocol import PATH, request_body
+from tests.services import Server, Service, eventually, proxy
 from tests.serving import START_SECONDS, fetch, free_port
 
 PREFIX = "/maths/epidemics/"
@@ -58,8 +59,8 @@ def machines(tmp_path_factory):
 def ask(url, lane, message, **query):
     """Dash's answer, or None if it has nothing to say."""
     request = urllib.request.Request(
-        f"{url}_dash-update-component?{urlencode(query)}",
-        json.dumps(callback_body(lane, message)).encode(),
+        f"{url}{PATH}?{urlencode(query)}",
+        json.dumps(request_body(lane, message)).encode(),
         {"Content-Type": "application/json"},
     )
     return json.loads(fetch(request) or "null")

@@ -1,8 +1,9 @@
 import pytest
 
 import epilag
+from callbacks.web.dash_protocol import PATH
 
-UPDATES = "**/_dash-update-component*"
+UPDATES = f"**/{PATH}*"
 
 
 def last_infected(h):

@@ -39,7 +39,7 @@ def started():
 
 
 def test_no_compiled_function_is_left_for_a_users_request_to_load(started):
-    assert "piece_value" in started["loaded"]
+    assert "interpolate" in started["loaded"]
     assert [name for name, is_loaded in started["loaded"].items() if not is_loaded] == []
     assert started["integrators"] == 2  # explicit and implicit
 

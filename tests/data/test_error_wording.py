@@ -102,14 +102,19 @@ def test_the_readers_advice_differs_only_where_it_names_an_option(text, options,
 def test_a_fits_errors_name_controls_and_labels(change, page):
     with pytest.raises(epilag.InputError) as caught:
         epilag.fit(LINE, **{"cases": RISING, "free": ["a"], **LEVELS, **change})
-    assert for_page(caught.value.problem, LINE).endswith(page)
+    assert for_page(caught.value.problem_with_parts, LINE).endswith(page)
 
 
 def test_a_value_is_named_by_its_label_and_an_english_word_is_not():
     result = epilag.fit(LINE, RISING, {"a": (0, 1.5)}, compare=["limit"], **LEVELS)
     result = pickle.loads(pickle.dumps(result))
-    assert for_page(result.warnings[0], LINE).startswith("The estimate of “Growth” (a) sits on")
-    assert for_page(result.comparisons[0].message, LINE).startswith("With “Ceiling” (limit) at")
+    assert {type(result.warnings[0]), type(result.comparisons[0].message)} == {str}
+    assert for_page(result.warnings_with_parts[0], LINE).startswith(
+        "The estimate of “Growth” (a) sits on"
+    )
+    assert for_page(result.comparisons[0].message_with_parts, LINE).startswith(
+        "With “Ceiling” (limit) at"
+    )
     message = Message("Set a limit on ", ValueName("limit"), " and ", ValueName("the scale"))
     assert for_page(message, LINE) == "Set a limit on “Ceiling” (limit) and the scale"
 
@@ -122,7 +127,7 @@ def test_a_users_own_words_stay_as_they_are(name):
 
 def test_errors_keep_their_parts_when_pickled_or_copied():
     question = ask("sheet", "Which?", ["A"])
-    for error in (question, epilag.InputError(question.problem, 2, 3)):
+    for error in (question, epilag.InputError(question.problem_with_parts, 2, 3)):
         for other in (pickle.loads(pickle.dumps(error)), copy.deepcopy(error)):
             assert (type(other), str(other), vars(other)) == (type(error), str(error), vars(error))
-            assert for_page(other.problem) == "Which? Choose the sheet from 'A'."
+            assert for_page(other.problem_with_parts) == "Which? Choose the sheet from 'A'."

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
 from epilag.equations import Model
@@ -140,6 +140,11 @@ class NestedComparison:
     model: Model
     scale: float
     expected: "pd.Series"
+    message_with_parts: str = field(init=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "message_with_parts", self.message)
+        object.__setattr__(self, "message", str(self.message))
 
     def __repr__(self) -> str:
         return f"<NestedComparison: {self.message}>"
@@ -217,6 +222,11 @@ class Fit:
     comparisons: tuple[NestedComparison, ...]
     model: Model
     table: "pd.DataFrame"
+    warnings_with_parts: tuple[str, ...] = field(init=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "warnings_with_parts", self.warnings)
+        object.__setattr__(self, "warnings", tuple(map(str, self.warnings)))
 
     def __repr__(self) -> str:
         if self.status == "failed":

@@ -39,7 +39,7 @@ _ADVICE = {
 
 
 def for_page(message: str, model: Model | None = None) -> str:
-    """With a `model`, its values are also named in words. For an error, pass its `problem`."""
+    """With a `model`, its values are also named in words."""
     terms = fittable(model) if model else {}
     return "".join(_worded(part, terms) for part in parts_of(message))
 

@@ -48,7 +48,7 @@ def fit_report(view: ViewState, cases: Cases, result: Fit) -> list[Any]:
         for name, each in fitted.items()
         if (term := term_of[name])
     ]
-    doubts = [*([] if result.status == "ok" else [result.message]), *result.warnings]
+    doubts = [*([] if result.status == "ok" else [result.message]), *result.warnings_with_parts]
     if cases.kind == "prevalence":
         doubts.append(
             "The same people are counted on several days, and the fit takes each count as "
@@ -70,7 +70,10 @@ def fit_report(view: ViewState, cases: Cases, result: Fit) -> list[Any]:
         table(["Value", "Estimate", "Plausible range (95 % interval)"], rows),
         *notices(for_page(each, view.model) for each in doubts),
         html.P(score),
-        *(html.P(for_page(c.message, view.model), className="rival") for c in result.comparisons),
+        *(
+            html.P(for_page(c.message_with_parts, view.model), className="rival")
+            for c in result.comparisons
+        ),
         html.Div(
             [setter("Move the sliders here", values, className="button primary"), *downloads],
             className="buttons",

@@ -20,6 +20,7 @@ from callbacks.messages import UploadRequest
 from callbacks.state.url import read_address
 from callbacks.views.data import fit_parts
 from callbacks.views.upload import handle_upload
+from callbacks.web.dash_protocol import PATH
 from callbacks.web.request_validation import LANE_BYTES
 from epilag.data import MAX_FILE_BYTES
 from epilag.equations import named_models
@@ -95,9 +96,7 @@ def test_large_files_go_to_a_job_and_those_too_large_are_refused():
     assert read(b"PK\x03\x04")["isTooSlow"]
     assert "larger than 20 MB" in read(bytes(MAX_FILE_BYTES + 4))["failure"]
     body = bytes(LANE_BYTES["reading_job"] + 1)
-    sent = server.test_client().post(
-        "/_dash-update-component", data=body, content_type="application/json"
-    )
+    sent = server.test_client().post(f"/{PATH}", data=body, content_type="application/json")
     assert sent.status_code == 413
 
 

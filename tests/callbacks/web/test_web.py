@@ -10,12 +10,12 @@ import pytest
 from callbacks import wiring
 from callbacks.jobs import diskcache_manager, runner
 from callbacks.web import request_validation, static
+from callbacks.web.dash_protocol import PATH, request_body
 from callbacks.web.prefix import without_prefix
-from tests.services import callback_body
 from tests.serving import ROOT
 
-UPDATE = "/_dash-update-component"
-GOOD = callback_body("live", {"id": 1, "address": "sism"})
+UPDATE = f"/{PATH}"
+GOOD = request_body("live", {"id": 1, "address": "sism"})
 
 
 @pytest.fixture(scope="module")
@@ -31,7 +31,7 @@ def post(client, body, **headers):
 
 
 def reply(client, lane, message):
-    return post(client, callback_body(lane, message)).json["response"][f"{lane}-reply"]["data"]
+    return post(client, request_body(lane, message)).json["response"][f"{lane}-reply"]["data"]
 
 
 @pytest.mark.parametrize(
@@ -53,8 +53,8 @@ def reply(client, lane, message):
         GOOD | {"state": {}},
         GOOD | {"changedPropIds": [{}]},
         GOOD | {"streamDownlink": {}},
-        callback_body("orbit_job", "text"),
-        callback_body("orbit_job", {"id": "1"}),
+        request_body("orbit_job", "text"),
+        request_body("orbit_job", {"id": "1"}),
     ],
 )
 def test_a_request_that_the_page_would_not_send_is_refused(client, body):
@@ -85,7 +85,7 @@ def test_only_a_lane_that_declares_it_takes_a_large_body(client, monkeypatch):
 
     def padded(lane, share):
         padding = "x" * int(share * request_validation.DEFAULT_BYTES)
-        return callback_body(lane, {"id": 1, "model": "sism", "padding": padding})
+        return request_body(lane, {"id": 1, "model": "sism", "padding": padding})
 
     sizes = [("chart", 0.9), ("chart", 1.1), ("scan", 1.9), ("scan", 2.1)]
     assert [post(client, padded(*each)).status_code for each in sizes] == [200, 413, 200, 413]
