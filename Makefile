@@ -1,6 +1,9 @@
 PYTHON ?= python3
 BIN = .venv/bin
 
+# The tests start some thirty Python processes, and each would compile all the source again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: run test test-fast lint bench pins
 
 run: .venv/.run

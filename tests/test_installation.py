@@ -34,6 +34,7 @@ def test_the_wheel_adds_one_name_serves_from_any_folder_and_stops_cleanly(tmp_pa
     (wheel,) = tmp_path.glob("*.whl")
     names = zipfile.ZipFile(wheel).namelist()
     assert {name.split("/")[0] for name in names if ".dist-info" not in name} == {"epilag"}
+    assert "epilag/py.typed" in names
     assert [name for name in names if "__pycache__" in name] == []
 
     site, elsewhere = tmp_path / "site", tmp_path / "elsewhere"

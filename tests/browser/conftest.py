@@ -10,7 +10,15 @@ from playwright.sync_api import sync_playwright
 from tests.browser.driver import Dashboard
 from tests.serving import serving
 
-CHROMIUM_NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
+# The first is the quickest.
+CHROMIUM_NAMES = (
+    "chromium-headless-shell",
+    "chromium",
+    "chromium-browser",
+    "google-chrome",
+    "google-chrome-stable",
+    "chrome",
+)
 CHROMIUM_FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",

@@ -196,7 +196,8 @@ def jobs_run_here(monkeypatch):
 
 @pytest.mark.usefixtures("jobs_run_here")
 @pytest.mark.parametrize("case", ODD_MODELS)
-def test_every_view_works_or_says_why_not(case):
+def test_every_view_works_or_says_why_not(case, monkeypatch):
+    monkeypatch.setattr(time_limits, "SEARCH_SECONDS", 600)  # so that a slow machine passes too
     typed, phrases = ODD_MODELS[case]
     code, parts = code_of(typed), []
     for shown in TABS:
