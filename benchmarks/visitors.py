@@ -44,7 +44,7 @@ MODELS = {
 }
 
 
-def _seconds(answer, LiveRequest, request):
+def _seconds(answer, request):
     start = time.thread_time()
     with_error_reply(answer, LiveRequest, request)
     return time.thread_time() - start
