@@ -5,6 +5,7 @@ import time
 
 from benchmarks.timing import report
 from callbacks.handlers import handle_live, handle_panel, with_error_reply
+from callbacks.messages import LiveRequest
 from callbacks.state.model_codec import packed
 from callbacks.views.registry import TABS
 from epilag.equations import draft
