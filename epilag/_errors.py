@@ -1,6 +1,6 @@
 """The one exception that epilag raises on purpose, and what its messages are made of."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from difflib import get_close_matches
 from math import isfinite
 from numbers import Real
@@ -64,8 +64,10 @@ def value_names(names: Iterable[str], separator: str) -> Message:
     return joined(map(ValueName, names), separator)
 
 
-def parts_of(text: str) -> tuple[Part, ...]:
-    return text.parts if isinstance(text, Message) else (text,)
+def reworded(text: str, word: Callable[[Part], str | None]) -> str:
+    """`text` with each part as `word` gives it, or unchanged where that gives None."""
+    parts = text.parts if isinstance(text, Message) else ()
+    return str(Message(*(word(each) or each for each in parts))) if parts else text
 
 
 class InputError(ValueError):

@@ -66,7 +66,7 @@ def scenarios(view: ViewState) -> list[ScenarioRun]:
         for pin_index, values in enumerate(view.settings["_pins"].scenarios)
         if values
     ]
-    now = _given(view, view.model.values)
+    now = dict(view.model.settable_values)
     if all(each.values != now for each in scenario_runs):
         scenario_runs.append(ScenarioRun(_NOW, now))
     return scenario_runs
@@ -121,10 +121,6 @@ def _table(view: ViewState, scenario_runs: Sequence[ScenarioRun]) -> dict[str, s
     return csv_tables.download(columns)
 
 
-def overlay_inputs(view: ViewState) -> object:
-    return scenarios(view)
-
-
 def overlay_parts(view: ViewState, progress: Progress) -> Parts:
     scenario_runs = _all_completed(view, scenarios(view), progress)
     pens = [pen(each.pin_index, view.dark) for each in scenario_runs]
@@ -157,14 +153,10 @@ def swept(view: ViewState) -> list[ScenarioRun]:
     )
     return [
         ScenarioRun(
-            f"{symbol} = {number(value, digits)}", {**_given(view, view.model.values), name: value}
+            f"{symbol} = {number(value, digits)}", {**view.model.settable_values, name: value}
         )
         for value in values
     ]
-
-
-def sweep_inputs(view: ViewState) -> object:
-    return swept(view)
 
 
 def sweep_parts(view: ViewState, progress: Progress) -> Parts:

@@ -115,13 +115,13 @@ TABS = {
         compare.live_parts,
         {
             "overlay": Panel(
-                compare.overlay_inputs,
+                compare.scenarios,
                 compare.overlay_parts,
                 follows_drag=lambda _view: True,
                 falls_back_to_job=True,
             ),
             "family": Panel(
-                compare.sweep_inputs,
+                compare.swept,
                 compare.sweep_parts,
                 falls_back_to_job=True,
                 precondition=needs_parameter,

@@ -4,7 +4,7 @@ from epilag.equations._description import Description, Output, Preset, Quantity,
 from epilag.equations._latex import symbol_parts, typeset, typeset_formula
 from epilag.equations._limits import MAX_BYTES
 from epilag.equations._loading import catalogue, load, named_models, templates
-from epilag.equations._model import Model, parse_file
+from epilag.equations._model import Model, parse_file, require_model
 from epilag.equations._writing import model_text
 from epilag.equations.editor._draft import Draft, draft, parse
 from epilag.equations.editor._shorthand import editable_text
@@ -56,6 +56,7 @@ __all__ = [
     "parse_formula",
     "parse_statements",
     "read_content",
+    "require_model",
     "staying_empty",
     "symbol",
     "symbol_parts",

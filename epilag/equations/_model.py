@@ -235,6 +235,11 @@ class Model:
         return _restore, (self.text, dict(self.values))
 
 
+def require_model(given: object, function: str) -> None:
+    if not isinstance(given, Model):
+        raise InputError(f"{function}() takes a model first. Make one with load() or parse().")
+
+
 def _restore(text: str, values: Mapping[str, float]) -> Model:
     return parse_file(text)._moved(values.values())
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from epilag._errors import InputError
-from epilag.equations import Model
-from epilag.studies._measures import Measure, Progress, checked_model
+from epilag.equations import Model, require_model
+from epilag.studies._measures import Measure, Progress
 from epilag.studies._outcomes import Outcome, watched
 
 _SMOOTH_MEASURES = ("r0", "endemic_level", "delay_margin")  # no solver error in them
@@ -97,7 +97,7 @@ def elasticities(
     >>> {name: round(each.value, 3) for name, each in found.ranked.items() if each.value}
     {'beta': 1.0, 'k': 1.0, 'v': -0.976, 'c': -0.024}
     """
-    checked_model(model)
+    require_model(model, "elasticities")
     measure = Measure(outcome, of=watched(model, of), delay=delay)
     if measure.name not in _SMOOTH_MEASURES:
         raise InputError(f"Elasticities are for {', '.join(_SMOOTH_MEASURES)}. Choose one of them.")

@@ -10,6 +10,8 @@ from epilag.stability import scan
 from epilag.studies import _outcomes
 from epilag.studies._outcomes import ELIMINATION_LEVEL, Outcome
 
+Progress = Callable[[float], None]
+
 MEASURES = {
     "r0": "R₀",
     "endemic_level": "Endemic level",
@@ -91,11 +93,3 @@ def delay_margin(model: Model, delay: str | None = None) -> Outcome:
     ):
         return Outcome(None, "The search for the loss of stability was inconclusive.")
     return Outcome(margin.above - value, f"It is stable up to {name} = {margin.above:.6g}.")
-
-
-Progress = Callable[[float], None]
-
-
-def checked_model(model: object) -> None:
-    if not isinstance(model, Model):
-        raise InputError("The first argument must be a model, from load() or parse().")

@@ -10,9 +10,9 @@ import numpy as np
 
 from epilag._errors import InputError, finite_number
 from epilag._native import Floats, Integers
-from epilag.equations import Model, is_logarithmic
+from epilag.equations import Model, is_logarithmic, require_model
 from epilag.stability import checked_axis
-from epilag.studies._measures import Measure, Progress, checked_model
+from epilag.studies._measures import Measure, Progress
 from epilag.studies._outcomes import ELIMINATION_LEVEL, Outcome, r0
 from epilag.studies._sobol_result import BootstrapEstimate, Range, Sobol, SobolIndex
 
@@ -96,7 +96,7 @@ def sobol(
     >>> [(each.name, round(each.total.value, 1)) for each in found.indices]
     [('b', 1.0), ('g', 0.0)]
     """
-    checked_model(model)
+    require_model(model, "sobol")
     chosen = Measure(outcome, of, level, t_end, delay)
     if ranges is None:
         ranges = {each.name: each.slider for each in model.description.parameters}

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from epilag._errors import InputError
-from epilag.equations import Model
+from epilag.equations import Model, require_model
 from epilag.solver import Run, simulate
-from epilag.studies._measures import Progress, checked_model
+from epilag.studies._measures import Progress
 from epilag.studies._outcomes import ELIMINATION_LEVEL, Outcomes, by_name, outcomes
 
 if TYPE_CHECKING:
@@ -117,7 +117,7 @@ def sweep(
     0.4  2.0           0.50
     0.8  4.0           0.75
     """
-    checked_model(model)
+    require_model(model, "sweep")
     is_listed = isinstance(values, Iterable) and not isinstance(values, str)
     models = [model.with_values({name: value}) for value in values] if is_listed else []
     if not models:

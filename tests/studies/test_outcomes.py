@@ -107,7 +107,7 @@ def test_bad_input():
         (lambda: sweep(model, "beta", [1], level=0), "above 0"),
         (lambda: sweep(model, "beta", 1), "as a list"),
         (lambda: sweep(model, "beta", [-1]), "cannot be negative"),
-        (lambda: sweep("sism", "beta", [1]), "must be a model"),
+        (lambda: sweep("sism", "beta", [1]), r"sweep\(\) takes a model first"),
         (lambda: outcomes(model), "takes a run"),
     ]:
         with pytest.raises(epilag.InputError, match=message):

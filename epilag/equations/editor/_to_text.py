@@ -4,7 +4,7 @@ from typing import Literal
 
 from epilag._errors import InputError, suggestion
 from epilag.equations._latex import latex_text
-from epilag.equations._model import Model
+from epilag.equations._model import Model, require_model
 from epilag.equations._writing import model_text
 from epilag.equations.xppaut._export import ode_text
 
@@ -61,8 +61,7 @@ def to_text(model: Model, format: Literal["toml", "ode", "latex"] = "toml") -> s
     $\tau = 3$,
     $x(0) = 1$.
     """
-    if not isinstance(model, Model):
-        raise InputError("to_text() takes a model first. Make one with load() or parse().")
+    require_model(model, "to_text")
     if not isinstance(format, str) or format not in _WRITERS:
         raise InputError(f"There is no format {format!r}. {suggestion(str(format), _WRITERS)}")
     return _WRITERS[format](model)

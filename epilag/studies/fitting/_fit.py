@@ -11,7 +11,7 @@ from epilag._budget import BudgetExceeded
 from epilag._errors import InputError
 from epilag._native import Floats
 from epilag.data import Kind
-from epilag.equations import Model
+from epilag.equations import Model, require_model
 from epilag.studies.fitting._counts import counts_of
 from epilag.studies.fitting._diagnostics import Interval
 from epilag.studies.fitting._fisher_information import curvature_at
@@ -157,8 +157,7 @@ def fit(
       tau      2.12  1.44 to 2.96
       With tau at zero, the fit is worse: AIC rises by 68.1.>
     """
-    if not isinstance(model, Model):
-        raise InputError("fit() takes a model first. Make one with load() or parse().")
+    require_model(model, "fit")
     if not isinstance(starts, Integral) or not 1 <= starts <= _MAX_STARTS:
         raise InputError(f"starts must be a whole number from 1 to {_MAX_STARTS}.")
     if not isinstance(seed, Integral) or seed < 0:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from dash import html
 
-from epilag._errors import Message, ValueName, parts_of
+from epilag._errors import ValueName, reworded
 from epilag.equations import Model
 from epilag.solver import Run
 from epilag.studies import Outcome
@@ -87,8 +87,7 @@ def amount(model: Model, watched: Term, measure: str, value: float) -> str:
 
 def reason(watched: Term, outcome: Outcome) -> str:
     """The note, with the state's meaning: "I never rises" would read as a person speaking."""
-    named = (watched.in_sentence if isinstance(x, ValueName) else x for x in parts_of(outcome.note))
-    return Message(*named)
+    return reworded(outcome.note, lambda x: watched.in_sentence if type(x) is ValueName else None)
 
 
 def _remark(watched: Term, name: str, outcome: Outcome) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from epilag._errors import Advice, Part, ValueName, parts_of
+from epilag._errors import Advice, Part, ValueName, reworded
 from epilag.equations import Model
 from layouts.common.formatting import Term
 from layouts.views.data.cases import fittable
@@ -41,10 +41,10 @@ _ADVICE = {
 def for_page(message: str, model: Model | None = None) -> str:
     """With a `model`, its values are also named in words."""
     terms = fittable(model) if model else {}
-    return "".join(_worded(part, terms) for part in parts_of(message))
+    return reworded(message, lambda part: _worded(part, terms))
 
 
-def _worded(part: Part, terms: Mapping[str, Term]) -> str:
+def _worded(part: Part, terms: Mapping[str, Term]) -> str | None:
     match part:
         case ValueName(name):
             return terms[name].in_sentence if name in terms else name
@@ -54,4 +54,4 @@ def _worded(part: Part, terms: Mapping[str, Term]) -> str:
                 words = f"choose {value} as the {_CONTROLS[option]}"
             return words[0].upper() + words[1:] if text[0].isupper() else words
         case _:
-            return part if isinstance(part, str) else part.text
+            return None

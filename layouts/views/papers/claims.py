@@ -6,7 +6,7 @@ from typing import Any
 
 from dash import html
 
-from epilag._errors import Number, Part, ValueName, parts_of
+from epilag._errors import Number, Part, ValueName, reworded
 from epilag.studies import Check, ClaimResult, Finding, Paper
 from layouts.common.formatting import number, terms
 from layouts.common.widgets import link, setter, table
@@ -35,15 +35,15 @@ def _shown(value: float | str | None) -> str:
 def _detail(finding: Finding) -> str:
     """The engine's remark, with the page's symbols and its way with numbers."""
 
-    def worded(part: Part) -> str:
+    def worded(part: Part) -> str | None:
         match part:
             case ValueName(name):
                 return terms(finding.check.scenario.model)[name].plain_symbol
             case Number(value, digits):
                 return "almost 0" if 0 < abs(value) < _UNDERFLOW else number(value, digits)
-        return part if isinstance(part, str) else part.text
+        return None
 
-    return "".join(map(worded, parts_of(finding.detail)))
+    return reworded(finding.detail, worded)
 
 
 def _row(finding: Finding, address: str) -> list[Any]:
