@@ -11,9 +11,10 @@ from epilag.equations import parse
 from layouts.common.messages import inapplicable
 from layouts.common.view_state import OWN, Parts, ViewState
 from layouts.common.widgets import choice
+from layouts.page.about import about_model
 from layouts.page.editor import typeset_equations
-from layouts.page.sliders import controls, export_menu, preset_picker
-from layouts.views.explore import about_model
+from layouts.page.export_menu import export_menu
+from layouts.page.sliders import controls, preset_picker
 
 
 def _digest(text: str) -> str:

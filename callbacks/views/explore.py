@@ -15,7 +15,7 @@ from layouts.figures.roots import roots_figure
 from layouts.figures.stability_chart import chart_figure
 from layouts.figures.trajectories import trajectories_figure
 from layouts.page.facts import equilibria_table, start_note
-from layouts.views.explore import chart_legend
+from layouts.views.chart_legend import chart_legend
 from layouts.views.stability_tables import margins
 
 _MAX_DOUBLINGS = 6

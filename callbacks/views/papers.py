@@ -19,7 +19,7 @@ from layouts.common.view_state import Parts, ViewState
 from layouts.figures.phase_portrait import phase_figure
 from layouts.figures.stability_chart import chart_figure
 from layouts.figures.trajectories import trajectories_figure
-from layouts.views.explore import chart_legend
+from layouts.views.chart_legend import chart_legend
 from layouts.views.papers import tab
 from layouts.views.papers.claims import claims_section
 from layouts.views.papers.figure_cards import Rebuilt, comparison, panels

@@ -9,7 +9,7 @@ from layouts.common.view_state import Parts, ViewState
 from layouts.figures.bifurcation_diagram import diagram_figure, growth_figure
 from layouts.figures.phase_portrait import Loop, phase_figure
 from layouts.figures.stability_chart import chart_figure, growth_shading
-from layouts.views.explore import chart_legend
+from layouts.views.chart_legend import chart_legend
 from layouts.views.stability_tables import crossings_table, cycle_facts, diagram_legend, margins
 
 _POINTS_PER_INTERVAL = 6

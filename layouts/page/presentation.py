@@ -1,4 +1,4 @@
-"""The controls for presenting and exporting. assets/js/present.js and exports.js run them."""
+"""The controls for presenting. assets/js/present.js runs them."""
 
 from dash import html
 
@@ -26,16 +26,3 @@ def slider_picker(model: Model) -> html.Details:
         className="slider-picker",
         disable_n_clicks=True,
     )
-
-
-def whole_view_exports() -> list[list[object]]:
-    """Rows for the Export menu."""
-    return [
-        ["Report of this view", action("HTML", "report", "Report as HTML")],
-        ["Script for its numbers", action("Python", "script", "Script as Python")],
-    ]
-
-
-def workbench() -> html.Div:
-    """Out of sight: where a report's equations are typeset."""
-    return html.Div(id="workbench", disable_n_clicks=True, **attributes(aria_hidden="true"))

@@ -8,7 +8,8 @@ from dash import dcc, html
 
 from layouts.common.widgets import action, attributes, icon
 from layouts.page.editor import edit_button, editor
-from layouts.page.presentation import present_button, workbench
+from layouts.page.presentation import present_button
+from layouts.page.whole_view_exports import workbench
 
 _INDEX = """<!DOCTYPE html>
 <html lang="en">

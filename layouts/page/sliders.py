@@ -10,7 +10,7 @@ from dash import html
 from epilag.equations import Model, Quantity, is_logarithmic
 from layouts.common.formatting import Term, terms, time_units
 from layouts.common.widgets import action, attributes
-from layouts.page.presentation import slider_picker, whole_view_exports
+from layouts.page.presentation import slider_picker
 
 
 def slider(field: str, term: Term, low: float, high: float) -> html.Div:
@@ -85,21 +85,3 @@ def preset_picker(name: str, model: Model) -> html.Select:
 
 def _option(label: str, value: str, fields: Mapping[str, str]) -> html.Option:
     return html.Option(label, value=value, **attributes(data_set=json.dumps(fields)))
-
-
-def export_menu(plots: Mapping[str, str], tables: Mapping[str, str]) -> list[html.Div]:
-    """`plots` has titles by graph id, and `tables` by their name."""
-    rows: list[list[Any]] = whole_view_exports()
-    rows += [
-        [title, action("CSV", "table", f"{title} as CSV", data_table=name)]
-        for name, title in tables.items()
-    ]
-    for name, title in plots.items():
-        buttons = [
-            action(
-                kind.upper(), "image", f"{title} as {kind.upper()}", data_plot=name, data_kind=kind
-            )
-            for kind in ("svg", "png")
-        ]
-        rows.append([title, *buttons])
-    return [html.Div([html.Span(title), *buttons]) for title, *buttons in rows]

@@ -6,12 +6,10 @@ from dash import html
 
 from epilag.equations import Model
 from layouts.common.formatting import terms, visible_series
-from layouts.common.messages import NO_INFECTED
 from layouts.common.palette import DARK, LIGHT, series_colours
 from layouts.common.pickers import phase_axes, scale_choice
-from layouts.common.widgets import attributes, card, graph, job, legend, toggle
-from layouts.figures.stability_chart import ChartData
-from layouts.page.editor import edit_a_copy, typeset_equations
+from layouts.common.widgets import attributes, card, graph, job, toggle
+from layouts.page.editor import edit_a_copy
 
 PLOTS = {
     "trajectories": "Over time",
@@ -20,8 +18,6 @@ PLOTS = {
     "roots": "Roots",
 }
 TABLES = {"trajectories": "Trajectories"}
-
-_STAGES = "A delay that is spread out is computed as a chain of extra states, its stages."
 
 
 def body(model: Model) -> list[Any]:
@@ -91,44 +87,3 @@ def _series_chips(model: Model) -> html.Div:
         for name in visible_series(model)
     ]
     return html.Div(chips, className="chips", role="group", **attributes(aria_label="States shown"))
-
-
-def about_model(model: Model) -> list[html.Div]:
-    description = model.description
-    about = [html.P(description.summary)]
-    about += [html.P([html.B(f"{each.label}. "), each.note]) for each in description.thresholds]
-    if description.source:
-        about.append(html.P([html.B("Source. "), description.source], className="source"))
-    if len(model.system.hidden_states) > len(model.system.integrals):
-        about.append(html.P(_STAGES, className="source"))
-    if not description.infection and not model.system.depends_on_time:
-        about.append(html.P(NO_INFECTED, className="source"))
-    return [
-        html.Div(
-            typeset_equations(model, "about"), id="equations", className="scrolls", tabIndex=0
-        ),
-        html.Div(about, className="about"),
-    ]
-
-
-def chart_legend(chart: ChartData, is_shaded: bool = False) -> list[Any]:
-    """A legend of what this chart holds, and a word where it needs one."""
-    regions, ways = chart.regions, {each.instability for each in chart.regions}
-    kinds = {each.kind for each in regions}
-    entries = {
-        ("steady", "Steady"): any(r.unstable == 0 and r.kind != "disease-free" for r in regions),
-        ("dies-out", "Dies out"): any(
-            r.unstable == 0 and r.kind == "disease-free" for r in regions
-        ),
-        ("waves", "Unstable (count of growing roots)"): "waves" in ways,
-        ("runs-away", "Runs away"): "real" in ways,
-        ("empty", "No equilibrium"): any(r.kind == "none" for r in regions),
-        ("empty", "Undetermined"): any(r.unstable is None and r.kind != "none" for r in regions),
-    }
-    entries = {} if is_shaded else entries
-    entries["diamond", "Double Hopf: two rhythms at once"] = bool(chart.double_hopf)
-    remark = chart.message
-    if "disease-free" in kinds and kinds.isdisjoint({"endemic", "sliding", "switching"}):
-        remark = f"No endemic state exists anywhere on this chart. {remark}"
-    shown = legend(*(entry for entry, is_used in entries.items() if is_used))
-    return [shown, html.P(remark, className="caption")] if remark else [shown]

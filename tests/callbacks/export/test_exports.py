@@ -12,7 +12,7 @@ import plotly.graph_objects as go
 import pytest
 
 import epilag
-from callbacks.export.handlers import qr_code
+from callbacks.export.qr_code import qr_code
 from callbacks.export.script import script
 from callbacks.handlers import handle_live, handle_panel
 from callbacks.state.fields import read_fields

@@ -1,0 +1,30 @@
+"""The parts of a report that only the server knows."""
+
+from dash import dcc
+
+from callbacks.messages import ExportReply
+from callbacks.state.number_format import write_number
+from epilag.equations import typeset
+from layouts.common.formatting import terms, time_units
+from layouts.common.view_state import ViewState
+
+
+def report(view: ViewState) -> ExportReply:
+    """What every report has, although not every view shows it."""
+    model, term_of = view.model, terms(view.model)
+    values = [
+        [
+            term_of[name].plain + (", at the start" if name in model.states else ""),
+            write_number(model.values[name]) + "†" * (name in view.assumed),
+            term_of[name].unit,
+        ]
+        for name in (*model.parameters, *model.visible_states)
+    ]
+    description = model.description
+    return {
+        "title": description.title or "A model with delays",
+        "about": [text for text in (description.summary, description.source) if text],
+        "equations": dcc.Markdown(f"$$\n{typeset(description.equations)}\n$$", mathjax=True),
+        "values": [*values, ["Time span", write_number(view.t_end), time_units(model)]],
+        "footnote": "† We assumed this value: no source gives it." * bool(view.assumed),
+    }
