@@ -9,6 +9,8 @@ import { lanes } from "./js/core/lanes.js";
 import { bindLinks } from "./js/core/links.js";
 import { bindPlots } from "./js/widgets/plots.js";
 import { bindPresenting } from "./js/present.js";
+import { bindScreen } from "./js/screen/screen.js";
+import { bindUndo } from "./js/undo.js";
 import { openLocation } from "./js/core/session.js";
 import { applyTheme } from "./js/core/theme.js";
 
@@ -43,6 +45,8 @@ function startOnceDrawn() {
   bindCases();
   bindCompare();
   bindPresenting();
+  bindScreen();
+  bindUndo();
   openLocation();
   addEventListener("popstate", openLocation);
 }

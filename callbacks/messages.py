@@ -131,6 +131,9 @@ class EditorReply(Reply, EditReport, total=False):
 
 class ExportReply(Reply, total=False):
     text: str  # a script
+    # Addresses to share.
+    student: str
+    short: str
     # A QR code.
     rows: list[str]
     note: str

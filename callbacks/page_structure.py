@@ -6,6 +6,7 @@ from functools import lru_cache
 from dash import html
 from plotly.io.json import to_json_plotly
 
+from callbacks.state.defaults import plane_names
 from callbacks.views.registry import TABS, tab_for
 from epilag.equations import parse
 from layouts.common.messages import inapplicable
@@ -14,6 +15,7 @@ from layouts.common.widgets import choice
 from layouts.page.about import about_model
 from layouts.page.editor import typeset_equations
 from layouts.page.export_menu import export_menu
+from layouts.page.question import question
 from layouts.page.sliders import controls, preset_picker
 
 
@@ -59,18 +61,19 @@ def tab_containers(view: ViewState) -> Parts:
 
 def model_containers(view: ViewState) -> Parts:
     """Their ids change only with their content, as most edits need no new sliders."""
-    name = view.name
+    name, charted = view.name, plane_names(view.model)
     if name == OWN:
-        content = [controls(name, view.model), preset_picker(name, view.model)]
+        content = [controls(name, view.model, charted), preset_picker(name, view.model)]
         name += f"_{_digest(to_json_plotly(content))}"
     return {
-        "controls": {"children": controls(name, view.model)},
+        "controls": {"children": controls(name, view.model, charted)},
         "presets": {"children": preset_picker(name, view.model)},
     }
 
 
 def model_parts(view: ViewState) -> Parts:
     parts: Parts = {"editor-typeset": {"children": typeset_equations(view.model, "editor")}}
+    parts["question"] = {"children": question(view.model) * (view.settings["_view"] == "explore")}
     if view.settings["_view"] == "explore":
         parts["about"] = {"children": about_model(view.model)}
     return parts | {

@@ -74,7 +74,7 @@ def _browser_config() -> dict[str, object]:
     return {
         "protocol": dash_protocol.for_browser(),
         "survivors": {reset.name.lower(): survivors(reset) for reset in Reset},
-        "lesson": [name for name, setting in SETTINGS.items() if setting.needs == "_lesson"],
+        "lesson": [name for name, setting in SETTINGS.items() if "_lesson" in setting.needs],
     }
 
 

@@ -1,34 +1,18 @@
 // The buttons that do something other than set a field.
-import { casesInLink } from "./data/cases.js";
 import { compareActions } from "./compare.js";
 import { resetTo } from "./controls.js";
 import { editorActions } from "./editor/editor.js";
-import { saveFile, saveScript, settledAddress, settledLink } from "./export/exports.js";
+import { saveFile, saveScript, settledAddress } from "./export/exports.js";
 import { onClick } from "./core/clicks.js";
-import { copy } from "./export/clipboard.js";
 import { cancelJob, startJob, tableOf } from "./core/panels.js";
 import { savePlot } from "./widgets/plots.js";
 import { presentActions } from "./present.js";
 import { saveReport } from "./export/report.js";
 import { refresh } from "./core/session.js";
-import { showSharing } from "./export/sharing.js";
+import { share } from "./export/sharing.js";
 import { appRoot, setProps, state } from "./core/state.js";
 import { applyTheme, switchTheme, systemDark } from "./core/theme.js";
-import { toast } from "./core/toast.js";
-
-async function share() {
-  const link = await settledLink();
-  showSharing(link);
-  const box = Object.assign(document.createElement("input"), { value: link, readOnly: true });
-  box.setAttribute("aria-label", "Link to this view");
-  const isCopied = await copy(link, () => {
-    toast(["Copy this link: ", box], { lasting: true });
-    return box;
-  });
-  if (!isCopied) return box.addEventListener("blur", () => setTimeout(toast));
-  if (box.isConnected) document.getElementById("share").focus();
-  toast(`Link copied. ${casesInLink() ?? "It opens exactly this view."}`);
-}
+import { undo } from "./undo.js";
 
 async function fetchTrajectories() {
   const address = `${appRoot()}_table/trajectories/${await settledAddress()}`;
@@ -51,6 +35,7 @@ const actions = {
   report: saveReport,
   script: saveScript,
   share,
+  undo,
   table: saveTable,
   image: ({ plot, kind }) => savePlot(plot, kind),
   start: ({ laneName }) => startJob(laneName),

@@ -4,13 +4,12 @@ import { isCurrent, panelsAreAtRest, showJob } from "./core/panels.js";
 import { hasWaitingParts } from "./core/parts.js";
 import { onClick } from "./core/clicks.js";
 import { config } from "./core/config.js";
+import { all } from "./core/dom.js";
+import { itemsOf } from "./core/fields.js";
 import { sameViewOf } from "./core/links.js";
 import { edit, isSettled, open } from "./core/session.js";
 import { narrowSliders, showNumbers } from "./widgets/sliders.js";
 import { onChange, state } from "./core/state.js";
-
-const all = (selector) => document.querySelectorAll(selector);
-const itemsOf = (field) => (state.fields[field] ?? "").split(",").filter(Boolean);
 
 function show() {
   showNumbers();
@@ -66,9 +65,9 @@ function onPick({ target }) {
 }
 
 function press(button) {
-  const { field, value, item, set } = button.dataset;
+  const { field, value, item, set, off } = button.dataset;
   if (set) edit(JSON.parse(set));
-  else if (!item) setField(button, value);
+  else if (!item) setField(button, off && state.fields[field] === value ? off : value);
   else {
     const others = itemsOf(field).filter((each) => each !== item);
     setField(button, (itemsOf(field).includes(item) ? others : [...others, item]).join(","));

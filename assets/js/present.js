@@ -1,8 +1,9 @@
-// Presentation mode with its Play buttons, and the page without its controls for embedding.
+// Presentation mode with its Play buttons.
 import { element } from "./core/elements.js";
 import { lanes } from "./core/lanes.js";
-import { currentAddress, edit } from "./core/session.js";
-import { appRoot, onChange, state } from "./core/state.js";
+import { cardPicks, pickers, tabPicker } from "./screen/picks.js";
+import { edit } from "./core/session.js";
+import { changed, onChange, state } from "./core/state.js";
 
 const TICK_MS = 60;
 const TICKS = 200; // from one end of a slider to the other
@@ -47,37 +48,39 @@ function showPlayButton(row) {
   button.ariaLabel = `${word} ${row.dataset.name}`;
 }
 
-function showWayOut() {
-  const link =
-    document.getElementById("way-out") ??
-    document.body.appendChild(element("a", { id: "way-out", target: "_blank" }, "Open in epilag"));
-  link.href = appRoot() + (currentAddress() ?? "").replace("&_embed=1", "") + location.hash;
-}
-
 function show() {
-  // Until the server has read the address, so that the controls do not flash by.
-  const fields = state.model ? state.fields : Object.fromEntries(new URLSearchParams(location.search));
-  const [isPresenting, isEmbedded] = [fields._present === "1", fields._embed === "1"];
-  document.documentElement.classList.toggle("presenting", isPresenting);
-  document.documentElement.classList.toggle("embedded", isEmbedded);
-  document.getElementById("present").ariaPressed = String(isPresenting);
-  if (isEmbedded) showWayOut();
-  if (!isPresenting) return;
-  const picked = (fields._sliders ?? "").split(",");
-  for (const row of document.querySelectorAll(".control:has(.track input)")) {
-    row.toggleAttribute("data-picked", picked.includes(row.dataset.number));
-    showPlayButton(row);
-  }
+  if (state.fields._present) document.querySelectorAll(".control:has(.track input)").forEach(showPlayButton);
 }
 
-export const presentActions = {
-  play,
-  present: () => edit({ _present: state.fields._present ? "" : "1" }),
-};
+// A browser may refuse, as in a frame. The mode works in a window too.
+const fullScreen = () => document.documentElement.requestFullscreen?.().catch(() => {});
+
+function present() {
+  if (state.fields._present) {
+    if (document.fullscreenElement) document.exitFullscreen();
+    return edit({ _present: "" });
+  }
+  fullScreen();
+  scrollTo(0, 0);
+  edit({ _present: "1", _cards: cardPicks() });
+}
+
+function showChoices() {
+  const choices = document.getElementById("choices");
+  if (!choices.parentElement.open) return;
+  const tab = choices.contains(document.activeElement) && document.activeElement.dataset.value;
+  choices.replaceChildren(...tabPicker(), ...pickers());
+  if (tab) choices.querySelector(`[data-value=${tab}]`).focus();
+  changed();
+}
+
+export const presentActions = { play, present, fullScreen };
 
 export function bindPresenting() {
   onChange(show);
   new MutationObserver(show).observe(document.getElementById("controls"), { childList: true });
+  new MutationObserver(showChoices).observe(document.getElementById("stage"), { childList: true });
+  document.getElementById("choices").parentElement.addEventListener("toggle", showChoices);
   for (const name of ["pointerdown", "keydown"]) {
     const interrupt = ({ target, key }) => (key === "Escape" || !target.closest(".play")) && stop();
     document.addEventListener(name, interrupt, true);

@@ -41,8 +41,8 @@ class Setting:
     may_affect: tuple[str, ...] = ()
     """Panels for which it matters only at times. Their `inputs` must tell when."""
     lasts_until: Reset = Reset.BUTTON
-    needs: str = ""
-    """A link leaves it out while this other setting is empty."""
+    needs: tuple[str, ...] = ()
+    """A link leaves it out while these other settings are all empty."""
     is_optional: bool = False
     """A link leaves it out while it is empty itself."""
     follows_file: bool = False

@@ -4,6 +4,7 @@ Every name starts with "_", which no name in a model can. Links store these, so 
 and meaning never change.
 """
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -90,6 +91,13 @@ def _read_zoom(text: str, title: str, _model: Model) -> dict[str, tuple[float, .
     return zoom
 
 
+def _card_names(text: str, title: str, _model: Model) -> list[str]:
+    """Which cards there are depends on the tab and the model, so the browser skips the others."""
+    if not re.fullmatch(r"[a-z,-]{0,400}", text):
+        raise InputError(f"{title} cannot be {quoted(text)}. Use names such as trajectories,chart.")
+    return list(dict.fromkeys(filter(None, text.split(","))))
+
+
 def _plane(text: str, title: str, model: Model) -> tuple[Axis, ...]:
     parts = text.split(",") if text else []
     if len(parts) == 3 * len(default_plane(model)):
@@ -126,7 +134,7 @@ def _control(text: str, title: str, model: Model) -> str:
 
 def _of_threshold(title: str, read: Reader, default: Default) -> Setting:
     """Only the link of a seasonal or pulsed model holds it."""
-    return Setting(title, read, default, _EXPLORE, panels=("threshold",), needs="_r0")
+    return Setting(title, read, default, _EXPLORE, panels=("threshold",), needs=("_r0",))
 
 
 def _threshold_end(word: str, index: int) -> Setting:
@@ -166,7 +174,9 @@ def _in_paper(title: str, read: Reader, default: Default, is_optional: bool = Fa
 
 
 def _in_lesson(title: str, read: Reader, default: object) -> Setting:
-    return Setting(title, read, constant(default), _ALL, lasts_until=Reset.MODEL, needs="_lesson")
+    return Setting(
+        title, read, constant(default), _ALL, lasts_until=Reset.MODEL, needs=("_lesson",)
+    )
 
 
 def _of_counts(title: str, read: Reader, is_optional: bool = False) -> Setting:
@@ -211,6 +221,7 @@ _PAPERS = ("papers",)
 _DATA = ("data",)
 _ALL = (*_EXPLORE, *_STABILITY, *_COMPARE, *_PAPERS, *_DATA, "lessons")
 
+_FOR_OTHERS = ("_present", "_student")
 _ON_AN_EQUILIBRIUM = ("chart", "scan", "diagram", "orbit", "map", "paper")
 _SCENARIOS = ("overlay", "family")
 _SENSITIVITY = ("levers", "sobol")
@@ -382,15 +393,25 @@ SETTINGS = {
     ),
     "_zoom_overlay": _zoom(_COMPARE, "overlay"),
     "_zoom_family": _zoom(_COMPARE, "family"),
-    # Presenting and embedding.
+    # Presenting, sharing and embedding.
     "_present": _mode("Presentation mode"),
+    "_student": _mode("The student's view"),
     "_sliders": Setting(
         "A slider to show",
         some_of(lambda m: [*m.values, "_t"]),
         first_sliders,
         _ALL,
         lasts_until=Reset.MODEL,
-        needs="_present",
+        needs=_FOR_OTHERS,
+    ),
+    "_cards": Setting(
+        "A card to show",
+        _card_names,
+        constant([]),
+        _ALL,
+        lasts_until=Reset.NEVER,
+        needs=_FOR_OTHERS,
+        is_optional=True,
     ),
     "_embed": _mode("Embedding"),
 }

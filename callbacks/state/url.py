@@ -14,11 +14,13 @@ from callbacks.state.fields import (
     read_fields,
 )
 from callbacks.state.number_format import quoted
+from callbacks.state.opening import opening_fields
+from callbacks.state.setting import written
 from callbacks.state.settings import SETTINGS
 from epilag import InputError
 from layouts.common.view_state import OWN, ViewState
 
-FORMAT = "1"
+FORMAT, SHORT_FORMAT = "1", "2"
 _VERSION, _END = "_v", "_end"  # first and last, so that a link cut short shows
 _MAX_ADDRESS_LENGTH = 20_000
 _MAX_PROBLEMS = 5
@@ -33,21 +35,39 @@ def address_of(view: ViewState, every: Mapping[str, str] | None = None) -> str:
     An own model's defaults are in the link already: the browser adds its code after the "#".
     `every` is the view's fields, if the caller has them.
     """
-    every = every or fields_of(view)
-    left_out = {
-        name
-        for name, setting in SETTINGS.items()
-        if view.settings["_view"] not in setting.tabs
-        or (setting.needs and not every[setting.needs])
-        or (setting.is_optional and not every[name])
-    }
-    fields = {name: text for name, text in every.items() if name not in left_out}
+    fields = _linked(view, every or fields_of(view))
     if view.name == OWN:
         from_file = (name for name, setting in SETTINGS.items() if setting.follows_file)
         implied = {*view.model.values, *from_file} - {*changed_fields(view)}
         fields = {name: text for name, text in fields.items() if name not in implied}
-    pairs = {_VERSION: FORMAT, **fields, _END: "1"}.items()
-    return f"{quote(view.name)}?{'&'.join(map(_encoded, pairs))}"
+    return _written(view.name, FORMAT, fields)
+
+
+def short_address_of(view: ViewState) -> str:
+    """Only what differs from the defaults, which makes a QR code coarse."""
+    # Some defaults follow other settings, as a range does its parameter.
+    defaults = fields_of(read_fields(view.origin).view) | {
+        name: written(setting.default(view.model, view.settings))
+        for name, setting in SETTINGS.items()
+    }
+    fields = _linked(view, fields_of(view))
+    return _written(view.name, SHORT_FORMAT, {k: v for k, v in fields.items() if v != defaults[k]})
+
+
+def _linked(view: ViewState, every: Mapping[str, str]) -> dict[str, str]:
+    left_out = {
+        name
+        for name, setting in SETTINGS.items()
+        if view.settings["_view"] not in setting.tabs
+        or (setting.needs and not any(every[other] for other in setting.needs))
+        or (setting.is_optional and not every[name])
+    }
+    return {name: text for name, text in every.items() if name not in left_out}
+
+
+def _written(model: str, version: str, fields: Mapping[str, str]) -> str:
+    pairs = {_VERSION: version, **fields, _END: "1"}.items()
+    return f"{quote(model)}?{'&'.join(map(_encoded, pairs))}"
 
 
 def _encoded(pair: tuple[str, str]) -> str:
@@ -72,24 +92,24 @@ def read_address(
     pairs = parse_qsl(query.replace("&amp;", "&"), keep_blank_values=True)
     known = model.description.quantities
     pairs = [(key, text) for key, text in pairs if key in known or not key.startswith(_TRACKERS)]
-    fields = dict(pairs)
+    fields = dict(pairs) if pairs or path.strip("/") else opening_fields(model)
     messages = [
         f"The link gives {quoted(key)} more than once. The last one is used."
         for key in dict.fromkeys(key for key, text in pairs if fields[key] != text)
     ]
     version, is_whole = fields.pop(_VERSION, None), _END in fields
     fields.pop(_END, None)
-    if version not in (None, "", FORMAT):
+    if version not in (None, "", FORMAT, SHORT_FORMAT):
         messages.append(
-            f"This link has format {quoted(version or '')}, and this server reads format {FORMAT}. "
-            "The view may differ from the one that was shared. Upgrade epilag."
+            f"This link has format {quoted(version or '')}, and this server reads up to format "
+            f"{SHORT_FORMAT}. The view may differ from the one that was shared. Upgrade epilag."
         )
     elif version is not None:
         if not is_whole:
             fields.pop(pairs[-1][0], None)  # it may have lost digits
             messages.append("This link was cut short. Ask for it again, and copy all of it.")
         missing = [each for each in model.settable_values if each not in fields]
-        if missing and name != OWN:
+        if missing and name != OWN and version != SHORT_FORMAT:
             messages.append(f"The link has no value for {', '.join(missing)}. Defaults are shown.")
     view, problems = read_fields(origin, fields, dark=dark)
     messages += [f"Part of the link was not used. {each}" for each in problems.values()]

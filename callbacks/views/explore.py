@@ -16,6 +16,7 @@ from layouts.figures.stability_chart import chart_figure
 from layouts.figures.trajectories import trajectories_figure
 from layouts.page.facts import equilibria_table, start_note
 from layouts.views.chart_legend import chart_legend
+from layouts.views.explore import invitation
 from layouts.views.stability_tables import margins
 
 _MAX_DOUBLINGS = 6
@@ -104,9 +105,11 @@ def chart_parts(view: ViewState, progress: Progress) -> Parts:
         return {
             "chart": {"figure": growth_figure(view, scan, values, growth)},
             "chart-caption": {"children": margins(view.model, scan)},
+            "chart-invitation": {"children": "Drag the line to move the slider"},
         }
     chart = sweeps.chart(view, x, others[0], progress)
     return {
         "chart": {"figure": chart_figure(view, chart)},
         "chart-caption": {"children": chart_legend(chart)},
+        "chart-invitation": {"children": invitation(chart)},
     }

@@ -84,6 +84,7 @@ class Preset:
     assumed: tuple[str, ...]
     several_starts: bool
     note: str
+    listed: bool = True  # in the page's picker
 
 
 @dataclass(frozen=True)
@@ -103,6 +104,7 @@ class Description:
     warnings: tuple[RunWarning, ...]
     presets: tuple[Preset, ...]
     chart: tuple[str, ...]
+    question: str = ""
 
     @property
     def equations(self) -> Equations:

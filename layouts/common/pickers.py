@@ -6,18 +6,29 @@ from dash import html
 
 from epilag.equations import Model
 from layouts.common.formatting import series_names, terms
-from layouts.common.widgets import choice, number_box, select
+from layouts.common.widgets import attributes, number_box, select
 
-_SCALES = (
-    ("late", "Long run", "Linear, but an opening outbreak may run off the top"),
-    ("linear", "Linear", "The whole run on a linear scale"),
-    ("log", "Log", "A logarithmic scale, which shows the troughs"),
-)
 _SCALED_ZOOMS = "_zoom_phase _zoom_cycle"
 
 
 def scale_choice() -> Any:
-    return choice("_scale", "Scale", _SCALES, _SCALED_ZOOMS)
+    """With neither on, the scale is linear, and an opening outbreak may run off the top."""
+    switches = [
+        html.Button(
+            text,
+            className=f"chip scale-{value}",
+            title=hint,
+            disable_n_clicks=True,
+            **attributes(
+                data_field="_scale", data_value=value, data_off="late", data_clears=_SCALED_ZOOMS
+            ),
+        )
+        for value, text, hint in (
+            ("linear", "Whole peak", "Keep even a large first outbreak on the plot"),
+            ("log", "Log", "A logarithmic scale, which shows the troughs between waves"),
+        )
+    ]
+    return html.Div(switches, className="chips", role="group", **attributes(aria_label="Scale"))
 
 
 def phase_axes(model: Model) -> list[Any]:

@@ -10,6 +10,9 @@ from typing import Any
 from dash import dcc, html
 from plotly.io.json import to_json_plotly
 
+from layouts.common.explanations import EXPLANATIONS
+from layouts.common.help_address import help_address
+
 _GRAPH_CONFIG: Any = {
     "displayModeBar": False,
     "showSendToCloud": False,
@@ -48,6 +51,13 @@ def action(children: Any, name: str, label: str | None = None, **more: object) -
         children,
         disable_n_clicks=True,
         **attributes(data_action=name, aria_label=label, title=label, **more),
+    )
+
+
+def fold_button(text: str, is_open: bool, **more: object) -> html.Button:
+    """The style sheets go by its `aria-expanded`, which assets/js/screen/ turns."""
+    return html.Button(
+        text, disable_n_clicks=True, **attributes(aria_expanded=str(is_open).lower(), **more)
     )
 
 
@@ -157,11 +167,31 @@ def graph(
     )
 
 
+def _explanation(name: str) -> list[html.Details]:
+    if name not in EXPLANATIONS:
+        return []
+    text, page, anchor = EXPLANATIONS[name]
+    question = "What am I looking at?"
+    more = html.A("More in the manual", href=help_address(page, anchor), target="_blank")
+    return [
+        html.Details(
+            [
+                html.Summary("?", title=question, **attributes(aria_label=question)),
+                html.Div([html.B(question), html.P(text), more], className="explanation"),
+            ],
+            className="dropdown explain",
+            disable_n_clicks=True,
+        )
+    ]
+
+
 def card(
     name: str, title: Any, *body: Any, tools: Iterable[Any] = (), lane: str | None = None
 ) -> html.Section:
     """A card with a `lane` is filled by that lane, and dims while it is out of date."""
-    heading = html.Header([html.H2(title), html.Div(list(tools), className="tools")])
+    heading = html.Header(
+        [html.H2(title), *_explanation(name), html.Div(list(tools), className="tools")]
+    )
     return html.Section(
         [heading, *body],
         className=f"card card-{name}",

@@ -1,10 +1,10 @@
-"""The controls for presenting. assets/js/present.js runs them."""
+"""The header's controls for presenting, and for a student's view. assets/js/screen/ runs them."""
+
+from typing import Any
 
 from dash import html
 
-from epilag.equations import Model
-from layouts.common.formatting import terms
-from layouts.common.widgets import action, attributes, icon, toggle
+from layouts.common.widgets import action, attributes, icon
 
 
 def present_button() -> html.Button:
@@ -12,17 +12,17 @@ def present_button() -> html.Button:
     return action(icon("present"), "present", hint, className="button", id="present")
 
 
-def slider_picker(model: Model) -> html.Details:
-    term_of = terms(model)
-    names = {name: term_of[name].plain for name in model.settable_values} | {"_t": "Time span"}
-    chips = [toggle(text, "_sliders", name, "Show this slider") for name, text in names.items()]
-    return html.Details(
+def presenter_tools() -> list[Any]:
+    choose = html.Details(
         [
-            html.Summary("Choose sliders"),
-            html.Div(
-                chips, className="chips", role="group", **attributes(aria_label="Sliders shown")
-            ),
+            html.Summary("Choose what shows", className="button"),
+            html.Div(id="choices", className="menu", disable_n_clicks=True),
         ],
-        className="slider-picker",
+        className="dropdown for-presenter",
         disable_n_clicks=True,
     )
+    return [choose, action("Full screen", "fullScreen", className="button", id="full-screen")]
+
+
+def way_out() -> html.A:
+    return html.A("Open in full", id="way-out", className="button", **attributes(href="./"))

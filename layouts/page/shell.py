@@ -6,9 +6,11 @@ from typing import Any
 
 from dash import dcc, html
 
-from layouts.common.widgets import action, attributes, icon
+from layouts.common.help_address import help_address
+from layouts.common.widgets import action, attributes, fold_button, icon
 from layouts.page.editor import edit_button, editor
-from layouts.page.presentation import present_button
+from layouts.page.presentation import present_button, presenter_tools, way_out
+from layouts.page.sliders import tray
 from layouts.page.whole_view_exports import workbench
 
 _INDEX = """<!DOCTYPE html>
@@ -45,7 +47,7 @@ def _header(model_picker: html.Select) -> html.Header:
             ),
             _container("exports", className="menu"),
         ],
-        className="dropdown",
+        className="dropdown for-author",
         disable_n_clicks=True,
     )
     share = [icon("link"), html.Span("Share", className="word")]
@@ -55,19 +57,30 @@ def _header(model_picker: html.Select) -> html.Header:
         disable_n_clicks=True,
         **attributes(data_focus="verdict"),
     )
+    help_link = html.A(
+        [icon("help"), html.Span("Help", className="word")],
+        href=help_address(),
+        target="_blank",
+        className="button",
+        id="help",
+    )
     return html.Header(
         [
             skip,
-            html.H1([html.Span(className="logo"), "epilag"]),
-            html.Div([model_picker, edit_button(), _container("presets")], className="pickers"),
+            html.H1([html.Span(className="logo"), html.Span("epilag", className="name")]),
+            html.P(id="model-title"),
+            html.Div([model_picker, edit_button()], className="pickers for-author"),
             _container("tabs"),
             html.Div(
                 [
+                    way_out(),
+                    *presenter_tools(),
                     action(share, "share", className="button primary", id="share"),
                     html.Div(id="sharing", disable_n_clicks=True),
                     export,
                     present_button(),
                     action(icon("theme"), "theme", "Switch light or dark", className="button"),
+                    help_link,
                 ],
                 className="actions",
             ),
@@ -89,10 +102,12 @@ def shell(
             html.Div(id="problems", role="alert", disable_n_clicks=True),
             html.Div(id="lesson", disable_n_clicks=True, **attributes(aria_live="polite")),
             editor(),
+            html.H2(id="question"),
             html.Div(
                 [
                     html.Div(html.P("Loading…", className="headline"), id="verdict", role="status"),
                     html.Dl(id="facts"),
+                    fold_button("More", False, className="button quiet", id="verdict-fold"),
                 ],
                 className="summary",
                 disable_n_clicks=True,
@@ -101,14 +116,11 @@ def shell(
         ],
         disable_n_clicks=True,
     )
-    controls = html.Aside(
-        _container("controls"), disable_n_clicks=True, **attributes(aria_label="Sliders")
-    )
     toast = html.Div(id="toast", role="status", disable_n_clicks=True)
     return html.Div(
         [
             _header(model_picker),
-            controls,
+            tray(_container("presets"), _container("controls")),
             main,
             toast,
             workbench(),

@@ -2,15 +2,16 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from dash import html
 
-from epilag.equations import Model, Quantity, is_logarithmic
+from epilag.equations import Model, is_logarithmic
 from layouts.common.formatting import Term, terms, time_units
-from layouts.common.widgets import action, attributes
-from layouts.page.presentation import slider_picker
+from layouts.common.widgets import action, attributes, fold_button
+
+_UNGROUPED = "Other parameters"
 
 
 def slider(field: str, term: Term, low: float, high: float) -> html.Div:
@@ -40,27 +41,59 @@ def slider(field: str, term: Term, low: float, high: float) -> html.Div:
     )
 
 
-def controls(name: str, model: Model) -> html.Div:
+def _group(title: str, rows: list[html.Div], is_open: bool) -> html.Div:
+    """assets/js/screen/groups.js folds it. A changed slider shows even then."""
+    fold = fold_button(title, is_open, className="fold")
+    return html.Div(
+        [fold, *rows],
+        className="group",
+        role="group",
+        disable_n_clicks=True,
+        **attributes(aria_label=title, data_group=title),
+    )
+
+
+def controls(name: str, model: Model, charted: Iterable[str]) -> html.Div:
+    """The delays and the `charted` parameters lead, and the rest fold."""
     description, term_of = model.description, terms(model)
-    groups: dict[str, list[Quantity]] = defaultdict(list)
-    for each in description.parameters:
-        is_delay = each.name in model.system.delay_parameters
-        groups[each.group or ("Delays" if is_delay else "Parameters")].append(each)
-    groups["Start"] += [each for each in description.states if each.name in model.settable_values]
-    sliders = {
-        title: [slider(each.name, term_of[each.name], *each.slider) for each in members]
-        for title, members in groups.items()
+    rows = {
+        each.name: slider(each.name, term_of[each.name], *each.slider)
+        for each in description.quantities.values()
+        if each.name in model.settable_values
     }
+    delays = [each for each in model.parameters if each in model.system.delay_parameters]
+    leading = [rows.pop(each) for each in dict.fromkeys([*delays, *filter(None, charted)])]
+    groups: dict[str, list[html.Div]] = defaultdict(list)
+    for each in description.parameters:
+        if each.name in rows:
+            groups[each.group or _UNGROUPED].append(rows.pop(each.name))
     span = Term("t", "Time span", time_units(model))
-    sliders["Run"] = [slider("_t", span, description.t_end / 100, description.t_end * 10)]
-    reset = action("Reset", "reset", "Reset every value", className="button quiet", id="reset")
-    sections = [
-        html.Fieldset([html.Legend(title), *rows], disable_n_clicks=True)
-        for title, rows in sliders.items()
+    groups["Start and time span"] += [
+        *rows.values(),
+        slider("_t", span, description.t_end / 100, description.t_end * 10),
     ]
+    # What someone has just typed must show, and such a model has no groups of its own.
+    folded = [_group(title, members, title == _UNGROUPED) for title, members in groups.items()]
     footnote = html.P("† We assumed this value: no source gives it.", className="footnote")
-    children = [reset, slider_picker(model), *sections, footnote]
-    return html.Div(children, id=f"controls-{name}", disable_n_clicks=True)
+    return html.Div([*leading, *folded, footnote], id=f"controls-{name}", disable_n_clicks=True)
+
+
+def tray(presets: html.Div, sliders: html.Div) -> html.Aside:
+    """Beside the plots, or under them: see assets/js/screen/tray.js."""
+    tools = [
+        fold_button("Sliders", True, id="tray-fold"),
+        action("Undo", "undo", "Undo the last change", className="button quiet", id="undo"),
+        action("Reset", "reset", "Reset every value", className="button quiet", id="reset"),
+        action("Pin", "pin", "Pin these values, for Compare", className="button quiet"),
+    ]
+    return html.Aside(
+        [
+            html.Div(tools, className="tray-tools", disable_n_clicks=True),
+            html.Div([presets, sliders], id="tray", disable_n_clicks=True),
+        ],
+        disable_n_clicks=True,
+        **attributes(aria_label="Sliders"),
+    )
 
 
 def preset_picker(name: str, model: Model) -> html.Select:
@@ -70,10 +103,10 @@ def preset_picker(name: str, model: Model) -> html.Select:
         fields = {key: repr(value) for key, value in preset.values.items()}
         fields |= {"_t": repr(preset.t_end)} if preset.t_end else {}
         fields |= {"_preset": str(index), "_starts": "several" if preset.several_starts else ""}
-        label = preset.label + (" †" if preset.assumed else "")
-        groups[preset.group].append(_option(label, str(index), fields))
+        option = _option(preset.label, str(index), fields, hidden=not preset.listed)
+        groups[preset.group if preset.listed else ""].append(option)
     options = [
-        html.Option("Your own values", value="custom", disabled=True, hidden=True),
+        _option("Your own values", "custom", {}, hidden=True),
         _option("Default values", "default", {"_preset": "", "_starts": ""}),
         *groups.pop("", []),
         *(html.Optgroup(members, label=title) for title, members in groups.items()),
@@ -83,5 +116,12 @@ def preset_picker(name: str, model: Model) -> html.Select:
     )
 
 
-def _option(label: str, value: str, fields: Mapping[str, str]) -> html.Option:
-    return html.Option(label, value=value, **attributes(data_set=json.dumps(fields)))
+def _option(label: str, value: str, fields: Mapping[str, str], hidden: bool = False) -> html.Option:
+    """Safari shows hidden options, so they are disabled too."""
+    return html.Option(
+        label,
+        value=value,
+        hidden=hidden,
+        disabled=hidden,
+        **attributes(data_set=json.dumps(fields)),
+    )

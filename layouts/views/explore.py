@@ -9,6 +9,7 @@ from layouts.common.formatting import terms, visible_series
 from layouts.common.palette import DARK, LIGHT, series_colours
 from layouts.common.pickers import phase_axes, scale_choice
 from layouts.common.widgets import attributes, card, graph, job, toggle
+from layouts.figures.stability_chart import ChartData
 from layouts.page.editor import edit_a_copy
 
 PLOTS = {
@@ -29,7 +30,7 @@ def body(model: Model) -> list[Any]:
             graph("chart", "Where the equilibrium is stable", "_zoom_chart"),
             job("chart", "Draw the chart"),
             html.Div(id="chart-caption"),
-            tools=[html.Span("Click to go there", className="hint")],
+            tools=[html.Span(id="chart-invitation", className="hint invitation")],
             lane="chart",
         ),
         phase_card(model),
@@ -87,3 +88,13 @@ def _series_chips(model: Model) -> html.Div:
         for name in visible_series(model)
     ]
     return html.Div(chips, className="chips", role="group", **attributes(aria_label="States shown"))
+
+
+def invitation(chart: ChartData) -> str:
+    """What a drag on this chart will show."""
+    stable = {each.kind for each in chart.regions if each.unstable == 0}
+    if stable - {"disease-free"} and any(each.instability == "waves" for each in chart.regions):
+        return "Drag the dot across the curve, and watch steady turn into waves"
+    if "disease-free" in stable and len(stable) > 1:
+        return "Drag the dot across the curve, and watch the disease die out"
+    return "Drag the dot to move both sliders"

@@ -157,7 +157,7 @@ def visit(request, browser, profile, server, tabs):
         clear_storage(profile.new_cdp_session(page), root)
         return Dashboard(page, root)
 
-    def open_page(address="", root=server, **options):
+    def open_page(address="sism", root=server, **options):
         opened.append(new_visitor(root, options))
         return opened[-1].go(address)
 

@@ -6,10 +6,16 @@ PATIENCE_MS = 60_000
 DRAWN = """() => document.body.dataset.settled === 'true'
     && !document.querySelector('.dash-graph--pending')
     && [...document.querySelectorAll('[data-graph]')].filter(
-        plot => plot.closest('.card').ariaBusy !== 'true'
+        plot => plot.offsetParent && plot.closest('.card').ariaBusy !== 'true'
             && !plot.closest('.card:has(.refusal, .inapplicable)')
     ).every(
         plot => plot.querySelector('.js-plotly-plot')?.layout?.font)"""
+_IS_IN_SIGHT = """part => {
+    const { left, width, top, bottom } = part.getBoundingClientRect();
+    return [top + 2, bottom - 2].every(
+        y => part.contains(document.elementFromPoint(left + width / 2, y)));
+}"""
+PHONE = {"viewport": {"width": 390, "height": 664}, "has_touch": True, "is_mobile": True}
 
 
 class Dashboard:
@@ -52,7 +58,13 @@ class Dashboard:
         return self.page.input_value(f"#box-{field}")
 
     def type(self, field, text):
-        return self.type_into(self.page.locator(f"#box-{field}"), text)
+        return self.type_into(self.unfold(field).page.locator(f"#box-{field}"), text)
+
+    def unfold(self, field):
+        fold = self.page.locator(f".group:has(#box-{field}) > [aria-expanded=false]:visible")
+        if fold.count():
+            fold.click()
+        return self
 
     def type_into(self, box, text):
         """Key by key: Playwright's `fill` works even in a box that swallows every key."""
@@ -99,7 +111,7 @@ class Dashboard:
 
     def drag(self, field, start, end, steps=40, pause_ms=25):
         """Holds the thumb from one share of its slider to another. The caller lets go."""
-        box = self.page.locator(f"#slider-{field}").bounding_box()
+        box = self.unfold(field).page.locator(f"#slider-{field}").bounding_box()
         for step in range(steps + 1):
             share = start + (end - start) * step / steps
             self.page.mouse.move(
@@ -108,6 +120,50 @@ class Dashboard:
             if step == 0:
                 self.page.mouse.down()
             self.page.wait_for_timeout(pause_ms)
+
+    def swipe(self, start, end, steps=12, lift=True):
+        """With a finger, as the browser's own input: it scrolls where a real one would."""
+        session = self.page.context.new_cdp_session(self.page)
+        for step in range(steps + 1):
+            x, y = (a + (b - a) * step / steps for a, b in zip(start, end, strict=True))
+            kind = "touchMove" if step else "touchStart"
+            session.send(
+                "Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": x, "y": y}]}
+            )
+            self.page.wait_for_timeout(20)
+        self.page.wait_for_timeout(100)  # or it would fling
+        self.lift = lambda: session.send(
+            "Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []}
+        )
+        if lift:
+            self.lift()
+        return self
+
+    def centre(self, selector):
+        box = self.page.locator(selector).bounding_box()
+        return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+    def is_in_sight(self, selector):
+        """All of it is in the window, and nothing lies over its top or bottom edge."""
+        return self.page.locator(selector).evaluate(_IS_IN_SIGHT)
+
+    def shown(self, selector, attribute):
+        found = self.page.locator(f"{selector}:visible")
+        return found.evaluate_all(f"all => all.map(each => each.getAttribute('{attribute}'))")
+
+    def share(self):
+        return self.click("Share").copied()
+
+    def share_exactly(self):
+        self.share()
+        return self.click("This exact view").copied()
+
+    def copied(self):
+        """The link on the clipboard, once it is the one under Share, without the server's part."""
+        self.page.get_by_text("Link copied").wait_for()
+        link = self.settle().page.get_by_role("textbox", name="Link", exact=True).input_value()
+        assert self.page.evaluate("navigator.clipboard.readText()") == link
+        return link.removeprefix(self.root)
 
     def count_redraws(self, *plots):
         self.page.evaluate("window.redraws = {}")

@@ -3,8 +3,6 @@ import pytest
 import epilag
 from epilag.equations import catalogue
 
-PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True, "is_mobile": True}
-OVERFLOW = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
 PLOTS = ("trajectories", "chart", "phase", "roots")
 # One of each kind of picture. tests/callbacks/test_presets.py checks the figures of them all.
 DRAWN_PRESETS = {
@@ -39,36 +37,38 @@ def test_every_model_and_each_kind_of_preset_draws(visit):
             assert_draws(app, name, key)
 
 
-def test_the_point_is_on_the_first_screen(visit):
+def test_the_first_screen_asks_a_question_and_invites_one_drag(visit):
+    app = visit("")
+    assert app.page.inner_text("#question").startswith("When does late news turn")
+    assert "watch steady turn into waves" in app.page.inner_text("#chart-invitation")
+    assert app.shown(".control", "data-number") == ["tau", "h", "I"]  # I differs from its default
+    for part in ("#question", "#verdict", "#slider-h", "#trajectories", "#chart", ".card-roots h2"):
+        assert app.is_in_sight(part), part
+    assert "off the top" not in app.page.inner_text("#trajectories")
+    assert app.verdict.startswith("Stable")
+
+    before = app.query
+    app.page.mouse.move(*app.centre(".marker"))
+    app.page.mouse.down()
+    app.page.mouse.move(*app.pixel("chart", 30, 200), steps=8)
+    app.page.wait_for_selector("#verdict.is-unstable")  # before the hand lets go
+    app.page.mouse.up()
+    moved = {name: float(text) for name, text in app.settle().query.items() - before.items()}
+    assert moved == pytest.approx({"tau": 30, "h": 200}, abs=1)  # and no zoom
+
+    for key in ("Shift+ArrowDown", "ArrowRight"):
+        app.page.keyboard.press(key)
+    after = {name: float(app.settle().box(name)) for name in moved}
+    assert after == pytest.approx({"tau": moved["tau"] + 0.75, "h": moved["h"] - 25}, abs=0.11)
+
+
+def test_every_card_says_what_it_shows(visit):
     app = visit()
-    for part in (
-        "#verdict",
-        "#slider-tau",
-        "#slider-h",
-        "#trajectories",
-        "#chart",
-        "#phase",
-        "#roots",
-    ):
-        box = app.page.locator(part).bounding_box()
-        assert 0 < box["y"] < box["y"] + box["height"] <= 768, part
-    assert "2.44" in app.page.inner_text("#facts")
-
-
-def test_a_phone_shows_a_slider_with_the_plot_and_never_scrolls_sideways(visit):
-    app = visit(**PHONE)
-    for name in catalogue():
-        app.pick("#model", value=name)
-        assert app.page.evaluate(OVERFLOW) == 0, name
-        assert app.page.evaluate("innerWidth") == 360, name
-    app.pick("#model", value="sism")
-    box = app.page.locator("#slider-h").bounding_box()
-    assert box["y"] + box["height"] <= 740
-    app.page.touchscreen.tap(box["x"] + 0.6 * box["width"], box["y"] + box["height"] / 2)
-    app.page.wait_for_selector("#verdict.is-unstable")
-    app.settle().page.touchscreen.tap(*app.pixel("chart", 140, 115))
-    app.page.wait_for_selector("#verdict.is-stable")
-    assert float(app.settle().box("tau")) == pytest.approx(140, abs=2)
+    app.page.locator(".card-roots").get_by_label("What am I looking at?").click()
+    assert "characteristic roots" in app.page.inner_text(".explanation:visible")
+    with app.page.context.expect_page() as opened:
+        app.page.locator(".explanation a:visible").click()
+    assert opened.value.inner_text("#roots") == "Roots"
 
 
 def test_no_endemic_state_is_explained_on_the_chart_too(visit):

@@ -3,6 +3,7 @@ import math
 import pandas as pd
 import pytest
 
+from tests.browser.driver import DRAWN, PHONE
 from tests.serving import serving
 
 PLOTS = ("trajectories", "chart", "phase", "roots")
@@ -25,12 +26,11 @@ def test_a_shared_link_gives_the_same_view_in_another_browser_on_another_server(
     app = visit().type("tau", "110").type("h", "240.5").type("_t", "3000").type("I", "0.2")
     app.zoom("chart", (80, 300), (160, 150)).zoom("trajectories", (1000, 0.02), (2500, 0.02))
     app.click("Log").click("Several starts").click("Show Unaware S₁")
-    app.pick("select[data-field=_px]", value="M").click("Share")
-    app.page.get_by_text("Link copied").wait_for()
-    link = app.page.evaluate("navigator.clipboard.readText()")
-    assert link == app.page.url
+    app.pick("select[data-field=_px]", value="M")
+    link = app.share_exactly()
+    assert app.root + link == app.page.url
 
-    other = visit(link.removeprefix(app.root), root=elsewhere)
+    other = visit(link, root=elsewhere)
     assert picture(other) == picture(app)
     assert other.box("h") == "240.5"
     assert other.graph("trajectories", "g.layout.yaxis.type") == "log"
@@ -72,12 +72,53 @@ def test_hutchinsons_equation_is_typed_analysed_and_reopened_on_another_server(v
     assert "It repeats every 8.8" in app.page.inner_text("#orbit-caption")  # from a background job
     app.page.click("#crossings .row-link")
     assert "On the edge" in app.click("Explore").verdict
-    app.click("Share").page.get_by_text("Link copied").wait_for()
-    link = app.page.evaluate("navigator.clipboard.readText()")
 
-    other = visit(link.removeprefix(app.root) + "&other=kept", root=elsewhere)
+    other = visit(app.share_exactly() + "&other=kept", root=elsewhere)
     assert other.page.inner_text("#problems") == ""
     assert (other.verdict, other.box("tau")) == (app.verdict, app.box("tau"))
     assert other.series("trajectories", "x") == app.series("trajectories", "x")
     assert other.click("Edit the equations").page.input_value("#model-text").strip() == HUTCHINSON
     assert "other=kept" in other.page.url
+
+
+def test_share_gives_a_student_the_picks_and_none_of_the_presenters_state(visit):
+    app = visit("sism?h=200&_pins=h,100&_present=1&_cards=trajectories,chart")
+    app.share()
+    app.page.get_by_text("Choose the sliders and plots").click()
+    link = app.click("Stability chart").click("Roots").click("Transmission β").copied()
+    assert link == "sism?_v=2&h=200&_student=1&_sliders=tau,h,beta&_cards=trajectories,roots&_end=1"
+
+    student = visit(link, **PHONE)
+    assert student.page.inner_text("#model-title") == "Media and two delays"
+    assert student.shown("[data-graph]", "data-graph") == ["trajectories", "roots"]
+    assert student.shown(".control", "data-number") == ["tau", "h", "beta"]
+    assert (student.verdict[:8], student.page.inner_text("#problems")) == ("Unstable", "")
+    student.page.get_by_role("link", name="Open in full").click()
+    assert student.settle().box("h") == "200"
+    assert student.page.get_by_role("button", name="Compare").is_visible()
+
+
+@pytest.mark.parametrize("width", [900, 380])
+def test_an_embed_names_its_model_has_sliders_and_fits_its_frame(visit, width):
+    app = visit("")
+    app.share()
+    markup = app.page.get_by_role("textbox", name="HTML for a course page").input_value()
+    app.page.goto(app.root + "health")
+    app.page.set_content(f'<div style="width: {width}px">{markup}</div>')
+    frame = app.page.locator("iframe").element_handle().content_frame()
+    frame.wait_for_function(DRAWN)
+    assert frame.inner_text("#model-title") == "Media and two delays"
+    frame.wait_for_function(
+        "(({scrollHeight: h, scrollWidth: w}) => h <= innerHeight && w <= innerWidth)"
+        "(document.documentElement)"
+    )
+    assert frame.locator("[data-graph]:visible").count() == 2
+    frame.press("#slider-h", "End")
+    frame.wait_for_selector("#verdict.is-unstable")
+
+
+def test_older_links_for_presenting_and_embedding_open_as_they_did(visit):
+    app = visit("sism?_present=1")
+    assert app.shown("[data-graph]", "data-graph") == list(PLOTS)
+    assert app.go("sism?_embed=1").shown("[data-graph]", "data-graph") == list(PLOTS)
+    assert app.shown(".control", "data-number") == []

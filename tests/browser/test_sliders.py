@@ -118,3 +118,22 @@ def test_the_keyboard_reaches_and_moves_a_slider(visit):
     assert app.settle().query["h"] == "150"
     assert app.page.get_by_role("slider", name="Media lag").get_attribute("aria-valuetext") == "150"
     assert app.verdict.startswith("Unstable")
+
+
+def test_a_folded_slider_shows_while_it_differs_from_its_default(visit):
+    app = visit("sism?mu=0.3")
+    assert app.shown(".control", "data-number") == ["tau", "h", "mu"]
+    assert app.click("Disease").shown(".control", "data-number") == ["tau", "h", "beta", "v", "mu"]
+    app.click("Disease").click("Reset every value")
+    assert app.shown(".control", "data-number") == ["tau", "h"]
+
+
+def test_undo_takes_back_a_whole_drag_and_a_reset(visit):
+    app = visit("sism?tau=110").click("Log")
+    app.drag("h", 0.25, 0.6, steps=5)
+    app.page.mouse.up()
+    dragged = app.settle().query
+    assert app.click("Reset every value").click("Undo the last change").query == dragged
+    app.page.keyboard.press("ControlOrMeta+z")
+    assert app.settle().query == dragged | {"h": "100"}
+    assert app.page.get_attribute("#undo", "aria-disabled") == "true"

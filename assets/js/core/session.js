@@ -66,6 +66,12 @@ export function refresh() {
   changed();
 }
 
+export function endDrag() {
+  if (!state.dragging) return;
+  state.dragging = false;
+  refresh();
+}
+
 function isOnScreen(plot) {
   const { top, bottom } = plot.getBoundingClientRect();
   return bottom > 0 && top < innerHeight;

@@ -8,7 +8,7 @@ import { onClick } from "../core/clicks.js";
 import { keepingMode } from "../core/links.js";
 import { answered, bindReading, showReading } from "./reading.js";
 import { edit, open, refresh } from "../core/session.js";
-import { casesFor, changed, onChange, state } from "../core/state.js";
+import { changed, onChange, state } from "../core/state.js";
 import { toast } from "../core/toast.js";
 import { LARGEST_FILE, read, stopReading } from "./upload.js";
 import { keep, recall } from "./vault.js";
@@ -194,11 +194,6 @@ function followLink() {
 }
 
 // What the user should know of a link to this view, if counts have a part in it.
-export function casesInLink() {
-  if (state.sharesCases) return "It holds your case counts.";
-  return casesFor(state.fields) && "It opens this view without your case counts.";
-}
-
 export async function bindCases() {
   onClick(".stage.data [data-command]", (button) => commands[button.dataset.command](button));
   for (const name of ["dragover", "drop"]) {

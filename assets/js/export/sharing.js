@@ -1,22 +1,31 @@
-// The panel under Share: the link as a QR code, and the link for embedding.
+// The panel under Share: a link, its QR code, and the HTML for embedding it.
 import { element } from "../core/elements.js";
 import { copy } from "./clipboard.js";
-import { askFor } from "./exports.js";
+import { askFor, settledLink } from "./exports.js";
+import { pickers } from "../screen/picks.js";
 import { currentAddress } from "../core/session.js";
-import { onChange } from "../core/state.js";
+import { appRoot, casesFor, changed, onChange, state } from "../core/state.js";
 import { toast } from "../core/toast.js";
 
 const SVG = "http://www.w3.org/2000/svg";
 const OWN_MACHINE = /^(localhost|127\.[\d.]+|\[::1\])$/;
-let sharedAddress = null;
+const LOCAL = "This address works only on this computer. For a class, start epilag with --host 0.0.0.0 and open it by this computer's name.";
+const FRAME_HEIGHT = 640;
+let shared = null; // what the open panel is about
 
 const panel = () => document.getElementById("sharing");
+const picks = () => `${state.fields._sliders} ${state.fields._cards}`;
+const viewWithoutPicks = () => currentAddress()?.replace(/&_(sliders|cards)=[^&]*/g, "") + location.hash;
 
-// A code for a view that has gone would mislead.
 onChange(() => {
-  if (sharedAddress && sharedAddress !== currentAddress() + location.hash) {
-    sharedAddress = null;
+  if (!shared) return;
+  // A code for a view that has gone would mislead.
+  if (shared.view !== viewWithoutPicks()) {
+    shared = null;
     panel().togglePopover(false);
+  } else if (shared.picks !== picks()) {
+    shared.picks = picks();
+    shared.update?.();
   }
 });
 
@@ -48,25 +57,26 @@ function enlarger() {
   return button;
 }
 
-export async function showSharing(link) {
-  sharedAddress = currentAddress() + location.hash;
-  // Before the end mark, so that a link cut short still shows as that.
-  const embedded = link.includes("&_embed=1") ? link : link.replace("&_end=", "&_embed=1&_end=");
-  const frame = element("iframe", { src: embedded, title: document.title, width: "100%", height: 720 });
+function frameOf(link) {
+  const src = link.replace(/(&_end=1)?(#|$)/, "&_embed=1$1$2"); // the end mark stays last
+  const frame = element("iframe", { src, title: state.title, width: "100%", height: FRAME_HEIGHT });
+  frame.setAttribute("style", "border: 0");
+  return frame.outerHTML;
+}
+
+// `short` is the same view in fewer letters, and `embedded` the one for a course page.
+async function showLink(place, link, { short = link, embedded = link } = {}) {
   const code = element("div", { className: "code" });
   const note = element("p", { role: "status" });
-  const local = "This address works only on this computer. For a class, start epilag with --host 0.0.0.0 and open it by this computer's name.";
-  Object.assign(panel(), { popover: "auto", role: "group", ariaLabel: "Share this view", className: "" });
-  panel().replaceChildren(
+  place.replaceChildren(
+    copyRow("Link", link),
     code,
     note,
-    element("p", {}, OWN_MACHINE.test(location.hostname) ? local : ""),
-    copyRow("Link without the controls", embedded),
-    copyRow("HTML for a course page", frame.outerHTML),
+    element("p", {}, OWN_MACHINE.test(location.hostname) ? LOCAL : ""),
+    copyRow("HTML for a course page", frameOf(embedded)),
   );
-  panel().togglePopover(true);
   try {
-    const reply = await askFor("code", link);
+    const reply = await askFor("code", short);
     note.textContent = reply.note;
     if (reply.rows.length) code.append(picture(reply.rows), enlarger());
     else code.remove();
@@ -74,4 +84,64 @@ export async function showSharing(link) {
     code.remove();
     note.textContent = error.message;
   }
+}
+
+function openPanel(update, ...parts) {
+  shared = { view: viewWithoutPicks(), picks: picks(), update };
+  Object.assign(panel(), { popover: "auto", role: "group", ariaLabel: "Share this view", className: "" });
+  panel().replaceChildren(...parts);
+  panel().togglePopover(true);
+  changed();
+}
+
+export function showSharing(link) {
+  const place = element("div");
+  openPanel(null, place);
+  return showLink(place, link);
+}
+
+async function links() {
+  const exact = await settledLink();
+  const { student, short } = await askFor("links", "");
+  const root = location.origin + appRoot();
+  // A lesson brings its own model.
+  const pairs = location.hash.slice(1).split("&");
+  const hash = pairs.filter((pair) => pair && !(state.fields._lesson && pair.startsWith("model="))).join("&");
+  return { exact, short: root + short + location.hash, student: root + student + (hash && `#${hash}`) };
+}
+
+function aboutCases() {
+  if (state.sharesCases) return " It holds your case counts.";
+  return casesFor(state.fields) ? " It opens without your case counts." : "";
+}
+
+export async function share() {
+  let isExact = false;
+  await settledLink();
+  const [place, status] = [element("div"), element("p", { role: "status" })];
+  const choices = element("details", {}, element("summary", {}, "Choose the sliders and plots"), ...pickers());
+  const kinds = ["For students", "This exact view"].map((text, index) =>
+    element("button", { onclick: () => update(Boolean(index)) }, text),
+  );
+
+  async function update(wantsExact = isExact) {
+    isExact = wantsExact;
+    status.textContent = "";
+    kinds.forEach((button, index) => button.setAttribute("aria-pressed", isExact === Boolean(index)));
+    choices.hidden = isExact || Boolean(state.fields._lesson);
+    try {
+      const { exact, short, student } = await links();
+      const link = isExact ? exact : student;
+      showLink(place, link, { short: isExact ? short : student, embedded: student });
+      const isCopied = await copy(link, () => place.querySelector("input"));
+      const shows = state.fields._lesson ? "this step, unanswered" : "only the chosen sliders and plots";
+      const about = isExact ? "It opens exactly this view." : `It shows ${shows}.`;
+      status.textContent = `${isCopied ? "Link copied." : "Copy the link below."} ${about}${aboutCases()}`;
+    } catch (error) {
+      status.textContent = error.message;
+    }
+  }
+
+  openPanel(update, element("div", { className: "segmented" }, ...kinds), status, choices, place);
+  await update();
 }

@@ -1,45 +1,12 @@
-// What the browser does with a plot by itself: the marker, clicks, zoom and saving.
+// What the browser does with a plot by itself: clicks, zoom and saving.
 import { refreshPanel } from "../core/panels.js";
 import { forget } from "../core/parts.js";
 import { edit } from "../core/session.js";
+import { graphIn, markedNames, moveMarker, placeMarker } from "./marker.js";
 import { rounded } from "./sliders.js";
 import { onChange, state } from "../core/state.js";
 
-const CLICK_RESOLUTION = 1 / 400; // of an axis: about a pixel
 const bound = new WeakSet();
-
-const graphIn = (plot) => plot.querySelector(".js-plotly-plot");
-// The parameters along x and y. A plot with only the first gets a line in place of a dot.
-const markedNames = (graph) => graph?.layout?.meta?.marker ?? [];
-
-// The marker is an element over the plot, so moving it redraws nothing.
-function placeMarker(plot) {
-  const graph = graphIn(plot);
-  const shares = markedNames(graph).map((name, index) => {
-    const [low, high] = graph.layout[index ? "yaxis" : "xaxis"].range;
-    return (Number(state.fields[name]) - low) / (high - low);
-  });
-  let marker = plot.querySelector(".marker");
-  if (!marker && !shares.length) return;
-  marker ??= plot.appendChild(Object.assign(document.createElement("i"), { className: "marker" }));
-  marker.hidden = !shares.length || !shares.every((share) => share >= 0 && share <= 1);
-  if (marker.hidden) return;
-  const { l, r, t, b } = graph.layout.margin;
-  const isLine = shares.length === 1;
-  marker.classList.toggle("is-line", isLine);
-  marker.style.left = `calc(${l}px + ${shares[0]} * (100% - ${l + r}px))`;
-  marker.style.top = `calc(${t}px + ${isLine ? 0 : 1 - shares[1]} * (100% - ${t + b}px))`;
-  marker.style.bottom = isLine ? `${b}px` : "";
-}
-
-function goTo(graph, event) {
-  const fields = markedNames(graph).map((name, index) => {
-    const [low, high] = graph.layout[index ? "yaxis" : "xaxis"].range;
-    const value = rounded((index ? event.yvals : event.xvals)[0], (high - low) * CLICK_RESOLUTION);
-    return [name, String(Math.min(high, Math.max(low, value)))];
-  });
-  edit(Object.fromEntries(fields));
-}
 
 // The zoom becomes a field, so that it is in the link and outlasts a redraw.
 function keepZoom(plot, graph, event) {
@@ -69,7 +36,7 @@ function bind(plot) {
   bound.add(graph);
   graph.on("plotly_afterplot", () => placeMarker(plot));
   graph.on("plotly_relayout", (event) => keepZoom(plot, graph, event));
-  graph.on("plotly_click", (event) => markedNames(graph).length && goTo(graph, event));
+  graph.on("plotly_click", ({ xvals, yvals }) => markedNames(graph).length && moveMarker(graph, [xvals[0], yvals[0]]));
   graph.on("plotly_doubleclick", () => {
     // Where a click means "go there", the button alone zooms out.
     const { zoom } = plot.dataset;

@@ -1,7 +1,8 @@
 // Number boxes and their sliders. They are plain inputs, so a drag costs Dash nothing.
 import { element } from "../core/elements.js";
-import { edit, refresh, type } from "../core/session.js";
+import { edit, endDrag, type } from "../core/session.js";
 import { state } from "../core/state.js";
+import { bindTrack } from "./track.js";
 import { dropTyping, fill, textBox } from "./typing.js";
 
 const NOTCHES = 1000;
@@ -78,11 +79,7 @@ class Control {
     this.slider.addEventListener("input", () => this.slide(true));
     // "change" does not fire if a drag ends where it began.
     for (const ending of ["change", "pointerup", "pointercancel", "blur"]) {
-      this.slider.addEventListener(ending, () => {
-        if (!state.dragging) return;
-        state.dragging = false;
-        refresh();
-      });
+      this.slider.addEventListener(ending, endDrag);
     }
     this.slider.addEventListener("keydown", (event) => {
       if (!KEY_DIRECTIONS[event.key] || event.altKey) return;
@@ -91,6 +88,7 @@ class Control {
       this.slide(false);
     });
     this.row.querySelector(".track").replaceChildren(this.slider);
+    bindTrack(this.row.querySelector(".track"), this.slider);
   }
 
   slide(isDrag) {

@@ -32,9 +32,10 @@ FORMAT = 1
 _FILE_KEYS = (
     *("format", "title", "summary", "source", "t_end", "time_unit", "nonnegative", "equations"),
     *("states", "parameters", "infection", "outputs", "thresholds", "warnings", "presets", "chart"),
+    "question",
 )
 _QUANTITY_KEYS = ("label", "unit", "min", "max", "nonnegative", "at_most", "assumed")
-_PRESET_KEYS = ("label", "group", "values", "t_end", "assumed", "several_starts", "note")
+_PRESET_KEYS = ("label", "group", "values", "t_end", "assumed", "several_starts", "note", "listed")
 _TIME_IS_TAKEN = "The name 't' stands for time. Choose another name."
 # tomllib takes quadratic time and memory over a key with many dots.
 _DEEP_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){20}""")
@@ -55,6 +56,7 @@ def read_description(text: str) -> Description:
     infection = Table(file.get("infection", {}), "[infection]", infected)
     description = Description(
         title=file.get("title", ""),
+        question=file.get("question", ""),
         summary=file.get("summary", ""),
         source=file.get("source", ""),
         t_end=_time_span(file) or 100.0,
@@ -255,6 +257,7 @@ def _preset(table: Table, quantities: Mapping[str, Quantity]) -> Preset:
         assumed=table.names("assumed", quantities),
         several_starts=table.get("several_starts", False),
         note=table.get("note", ""),
+        listed=table.get("listed", True),
     )
 
 

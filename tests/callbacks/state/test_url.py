@@ -5,7 +5,7 @@ import pytest
 
 from callbacks.state.fields import read_fields
 from callbacks.state.number_format import read_number, write_number
-from callbacks.state.url import address_of, read_address
+from callbacks.state.url import address_of, read_address, short_address_of
 from epilag import InputError
 from epilag.equations import catalogue
 
@@ -76,7 +76,7 @@ def test_a_short_link_written_by_hand_needs_no_version():
         ("sism?_show=I,Q", "cannot be “Q”"),
         ("sism?_chart=tau,0,1,tau,0,1", "needs two parameters"),
         ("sism?_zoom_time=xaxis,5,1", "Zoom again"),
-        ("sism?_v=2&tau=1", "This link has format “2”"),
+        ("sism?_v=3&tau=1", "This link has format “3”"),
         ("sism?_v=1&tau=1&_end=1", "no value for h, beta"),
     ],
 )
@@ -131,3 +131,27 @@ def test_the_other_views_stored_settings_keep_their_meaning(address, expected):
     assert problems == []
     assert {name: view.settings[name] for name in expected} == expected
     assert set(address.partition("?")[2].split("&")) <= set(re.split("[?&]", address_of(view)))
+
+
+@pytest.mark.parametrize(
+    "address",
+    [
+        "sism?h=240&_scale=log",
+        "sism?_view=stability&_along=mu0&_from=0&_to=1",  # 0 is the default only along a delay
+        "sism?_view=papers&_paper=li-preprint&_section=claims",
+        "awareness?_view=compare&_pins=tau,0~tau,30&_label1=Now %26 then",
+    ],
+)
+def test_a_short_address_opens_the_same_view_and_shows_when_it_is_cut(address):
+    view, _ = read_address(address)
+    short = short_address_of(view)
+    assert read_address(short) == (view, [])
+    assert len(short) < len(address_of(view)) / 3
+    assert "cut short" in read_address(short[:-8])[1][0]
+
+
+def test_only_the_bare_address_opens_on_the_easy_preset():
+    view, messages = read_address("")
+    assert (view.preset.label, messages) == ("Prompt news: a steady level", [])
+    for address in ("sism", "?_scale=log"):
+        assert read_address(address)[0].has_default_values

@@ -1,0 +1,91 @@
+// The sliders and cards that a presentation or a student's view shows, and the buttons that pick them.
+import { all } from "../core/dom.js";
+import { element } from "../core/elements.js";
+import { fields, itemsOf } from "../core/fields.js";
+import { edit } from "../core/session.js";
+import { slidersOfLesson } from "./groups.js";
+
+const LEADING_CARDS = "trajectories,chart,threshold";
+
+const cards = () => all("#stage > .stage > .card");
+/** @param {Element} card */
+const nameOf = (card) => /\bcard-([a-z-]+)/.exec(card.className)?.[1] ?? "";
+
+/** Where nothing was picked, the leading cards show. An older presenter's link had them all. */
+export const cardPicks = () => fields()._cards || (fields()._present ? "" : LEADING_CARDS);
+
+/** All of this tab's, if none of them is picked. */
+function pickedCards() {
+  const picked = cards().filter((card) => cardPicks().split(",").includes(nameOf(card)));
+  return picked.length ? picked : cards();
+}
+
+/** @param {boolean} isOn */
+export function showPicks(isOn) {
+  const sliders = [...itemsOf("_sliders"), ...slidersOfLesson()];
+  for (const row of all("#controls [data-number]")) {
+    row.toggleAttribute("data-picked", isOn && sliders.includes(row.dataset.number ?? ""));
+  }
+  const shown = isOn ? pickedCards() : cards();
+  for (const card of cards()) card.toggleAttribute("data-left-out", !shown.includes(card));
+  const stage = document.querySelector("#stage > .stage");
+  if (shown.length < cards().length) stage?.setAttribute("data-cards", String(shown.length));
+  else stage?.removeAttribute("data-cards");
+  for (const chip of all("[data-card]")) {
+    chip.setAttribute(
+      "aria-pressed",
+      String(
+        pickedCards()
+          .map(nameOf)
+          .includes(chip.dataset.card ?? ""),
+      ),
+    );
+  }
+}
+
+/** @param {string} name */
+function toggleCard(name) {
+  const [here, picked] = [cards().map(nameOf), pickedCards().map(nameOf)];
+  const next = here.filter((each) => picked.includes(each) !== (each === name));
+  if (!next.length) return;
+  const elsewhere = cardPicks()
+    .split(",")
+    .filter((each) => each && !here.includes(each));
+  edit({ _cards: [...elsewhere, ...next].join(",") });
+}
+
+/**
+ * @param {string} text
+ * @param {Record<string, string | undefined>} data
+ */
+function chip(text, data) {
+  const button = element("button", { className: "chip" }, text);
+  Object.assign(button.dataset, data);
+  return button;
+}
+
+/**
+ * @param {string} title
+ * @param {HTMLElement[]} chips
+ */
+function chipRow(title, chips) {
+  const row = element("div", { className: "chips" }, ...chips);
+  return chips.length ? [element("fieldset", {}, element("legend", {}, title), row)] : [];
+}
+
+/** controls.js works the buttons that have a field. They show their state at the next change. */
+export function pickers() {
+  const sliders = all("#controls [data-number]").map(({ dataset }) =>
+    chip(dataset.name?.replace(/ \([^(]*\)$/, "") ?? "", { field: "_sliders", item: dataset.number }),
+  );
+  const plots = cards().map((card) => {
+    const button = chip(card.querySelector("h2")?.textContent ?? "", { card: nameOf(card) });
+    return Object.assign(button, { onclick: () => toggleCard(nameOf(card)) });
+  });
+  return [...chipRow("Plots and tables", plots), ...chipRow("Sliders", sliders)];
+}
+
+export function tabPicker() {
+  const tabs = all("#tabs button").map((tab) => chip(tab.textContent ?? "", { ...tab.dataset }));
+  return chipRow("View", tabs);
+}

@@ -1,0 +1,42 @@
+// Where the sliders lie under the plots, they fold away, and what is being moved is kept in view.
+import { all, byId, flip } from "../core/dom.js";
+import { slidersOfLesson } from "./groups.js";
+import { trayHeight } from "./room.js";
+
+const ENOUGH_OF_A_PLOT = 0.7;
+let shownStep = "";
+
+/** @param {boolean} isOpen */
+const setOpen = (isOpen) => byId("tray-fold").setAttribute("aria-expanded", String(isOpen));
+
+export const foldTray = () => flip(byId("tray-fold"));
+
+/** The verdict stays above it, so the first plot's card is what scrolls into view. */
+function showAPlot() {
+  if (!trayHeight()) return;
+  const floor = document.documentElement.clientHeight - trayHeight();
+  const plots = all("#stage .plot").filter((plot) => plot.offsetHeight);
+  const isSeen = plots.some((plot) => {
+    const { top, bottom, height } = plot.getBoundingClientRect();
+    return Math.min(bottom, floor) - Math.max(top, 0) > ENOUGH_OF_A_PLOT * Math.min(height, floor);
+  });
+  if (plots.length && !isSeen) scrollBy(0, plots[0].getBoundingClientRect().bottom - floor);
+}
+
+/** Once for each step of a lesson. */
+export function showSliderOfLesson(/** @type {string} */ step) {
+  const row = all("#controls [data-number]").find(({ dataset }) => dataset.number === slidersOfLesson()[0]);
+  const key = row ? `${step} ${row.dataset.number}` : "";
+  if (key === shownStep) return;
+  shownStep = key;
+  const tray = byId("tray");
+  if (row) tray.scrollTop += row.getBoundingClientRect().top - tray.getBoundingClientRect().top;
+}
+
+export function bindTray() {
+  byId("controls").addEventListener("input", showAPlot, true);
+  // The chart and the time plot fit a phone together only without it.
+  byId("stage").addEventListener("pointerdown", ({ target }) => {
+    if (target instanceof Element && target.matches(".marker")) setOpen(false);
+  });
+}
