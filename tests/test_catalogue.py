@@ -56,6 +56,7 @@ PRESETS = {
         *rows("xi mu", (0.1, 0.3), (0.6, 0.3), (0.6, 1), base=f"{H1N1_2020} tau=2 h=12"),
         *rows("h", 35, 20, base=f"{H1N1} xi=.5 mu=.8 tau=7"),
         *rows("xi mu", (0.5, 0.8), (0.01, 0.8), (0.5, 1), base=f"{H1N1} tau=2 h=20"),
+        *rows("h", 80, 200, base="I=.003"),  # ours, for the first screen
     ],
     "awareness": [
         *rows("tau", 20, 25, 35, 40, 60),

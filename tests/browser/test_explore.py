@@ -85,7 +85,7 @@ def test_a_run_that_goes_negative_shows_its_part_and_why(visit):
 
 
 def test_assumed_values_are_marked_until_the_user_changes_them(visit):
-    app = visit("awareness")
+    app = visit("awareness").unfold("Y")
     mark = app.page.locator("[data-number=Y] .assumed")
     assert mark.is_visible()
     assert not app.page.locator("[data-number=tau] .assumed").is_visible()

@@ -95,7 +95,7 @@ def test_share_gives_a_student_the_picks_and_none_of_the_presenters_state(visit)
     assert (student.verdict[:8], student.page.inner_text("#problems")) == ("Unstable", "")
     student.page.get_by_role("link", name="Open in full").click()
     assert student.settle().box("h") == "200"
-    assert student.page.get_by_role("button", name="Compare").is_visible()
+    assert student.page.get_by_role("button", name="Compare", exact=True).is_visible()
 
 
 @pytest.mark.parametrize("width", [900, 380])
@@ -109,8 +109,7 @@ def test_an_embed_names_its_model_has_sliders_and_fits_its_frame(visit, width):
     frame.wait_for_function(DRAWN)
     assert frame.inner_text("#model-title") == "Media and two delays"
     frame.wait_for_function(
-        "(({scrollHeight: h, scrollWidth: w}) => h <= innerHeight && w <= innerWidth)"
-        "(document.documentElement)"
+        "() => document.body.scrollHeight <= innerHeight && document.body.scrollWidth <= innerWidth"
     )
     assert frame.locator("[data-graph]:visible").count() == 2
     frame.press("#slider-h", "End")

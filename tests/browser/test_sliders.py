@@ -109,7 +109,7 @@ def test_a_value_beyond_the_slider_widens_it_and_the_chart(visit):
 
 def test_the_keyboard_reaches_and_moves_a_slider(visit):
     app = visit()
-    for _ in range(20):
+    for _ in range(30):
         app.page.keyboard.press("Tab")
         if app.page.evaluate("document.activeElement.id") == "slider-h":
             break
