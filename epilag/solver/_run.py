@@ -80,6 +80,7 @@ class Run:
     jumps: tuple[tuple[float, Floats], ...] = ()  # the time of each, and the change of the states
     slides: tuple[Slide, ...] = ()
     averaged_from: float = np.inf  # when a switch first became too fast to follow
+    was_implicit: bool = False  # in any part of the run
 
     def __repr__(self) -> str:
         return f"<Run status={self.status!r} t_end={self.t_end:.6g} steps={len(self.coefficients)}>"

@@ -136,12 +136,12 @@ def simulate(
 
     check_time()
     found = integrate(model, t_end, float(rtol), max(float(atol), _MIN_ATOL), int(max_steps))
-    mesh, coefficients, outcome, culprit, events = found
+    mesh, coefficients, outcome, culprit, events, was_implicit = found
     reached = min(float(mesh[-1]), t_end)
     if outcome == _driver.NEGATIVE and len(coefficients):
         reached = _last_zero(mesh, coefficients, culprit)
     status, message = _explain(model, outcome, culprit, reached)
-    run = Run(status, message, reached, model, mesh, coefficients)
+    run = Run(status, message, reached, model, mesh, coefficients, was_implicit=was_implicit)
     if not events:
         return run
     slides, averaged_from = tuple(events.sides.slides), events.sides.averaged_from

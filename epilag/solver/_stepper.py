@@ -25,6 +25,7 @@ class Integration(NamedTuple):
     outcome: int
     culprit: int
     events: Events | None
+    was_implicit: bool
 
 
 class Stepper:
@@ -36,6 +37,7 @@ class Stepper:
         self._peaks = np.abs(start)
         self.times: Floats = np.zeros(1)
         self.coefficients: Floats = np.empty((0, start.size, 5))
+        self._was_implicit = False
         self.controller = ControllerState(0, 0, 0.1 * rtol**0.2, 1.0, 0)
         self._events, self._tstops = None, np.zeros(0)
         if model.system.has_events:
@@ -83,6 +85,7 @@ class Stepper:
 
     def _advance(self, radau: RadauWorkspace | None, attempts: int) -> tuple[int, int]:
         switching = self._events.switching if self._events else None
+        self._was_implicit |= radau is not None
         if radau and not switching:
             switching = self._idle_switching
         self.controller, outcome, culprit = advance(
@@ -109,7 +112,7 @@ class Stepper:
             self.coefficients[steps] = np.outer(self._work.start, np.eye(5)[0])
             steps += 1
         mesh, coefficients = self.times[: steps + 1].copy(), self.coefficients[:steps].copy()
-        return Integration(mesh, coefficients, outcome, culprit, self._events)
+        return Integration(mesh, coefficients, outcome, culprit, self._events, self._was_implicit)
 
 
 def _with_room(times: Floats, coefficients: Floats, steps: int, more: int) -> tuple[Floats, Floats]:

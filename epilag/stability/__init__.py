@@ -8,6 +8,7 @@ from epilag.stability._reproduction_number import reproduction_number
 from epilag.stability.charts._chart import Chart, chart, chart_with_progress, rightmost_grid
 from epilag.stability.charts._double_hopf import DoubleHopf
 from epilag.stability.charts._geometry import Curve, Region
+from epilag.stability.charts._two_delays import DelayPlane
 from epilag.stability.continuation._branch import kind_with_switching
 from epilag.stability.continuation._crossings import crossings, scan
 from epilag.stability.continuation._results import (
@@ -69,6 +70,7 @@ __all__ = [
     "Curve",
     "Cycle",
     "CycleBranch",
+    "DelayPlane",
     "Diagram",
     "DiagramBranch",
     "DoubleHopf",
