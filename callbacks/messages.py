@@ -129,8 +129,14 @@ class EditorReply(Reply, EditReport, total=False):
     code: str
 
 
+class Method(TypedDict):
+    words: str
+    sources: list[str]
+    shownBy: str  # a selector. If there is one, a report with no such element leaves this out
+
+
 class ExportReply(Reply, total=False):
-    text: str  # a script
+    text: str  # a script, or LaTeX
     # A QR code.
     rows: list[str]
     note: str
@@ -140,6 +146,9 @@ class ExportReply(Reply, total=False):
     equations: Any
     values: list[list[str]]
     footnote: str
+    version: str
+    sources: list[str]  # of the model
+    methods: list[Method]
 
 
 class UploadReply(PanelReply, total=False):

@@ -6,6 +6,7 @@ import { editorActions } from "./editor/editor.js";
 import { saveFile, saveScript, settledAddress, settledLink } from "./export/exports.js";
 import { onClick } from "./core/clicks.js";
 import { copy } from "./export/clipboard.js";
+import { copyLatex } from "./export/latex.js";
 import { cancelJob, startJob, tableOf } from "./core/panels.js";
 import { savePlot } from "./widgets/plots.js";
 import { presentActions } from "./present.js";
@@ -48,6 +49,7 @@ const actions = {
   ...editorActions,
   ...compareActions,
   ...presentActions,
+  latex: copyLatex,
   report: saveReport,
   script: saveScript,
   share,

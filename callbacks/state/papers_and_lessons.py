@@ -48,10 +48,6 @@ def first_paper(model: Model, _earlier: Mapping[str, Any]) -> str:
     return next(iter(_papers_of(model)), "")
 
 
-def first_section(_model: Model, earlier: Mapping[str, Any]) -> str:
-    return "about" if earlier["_paper"] else "worksheet"
-
-
 def claim_names(model: Model) -> list[str]:
     names = (claim.id for paper in _papers_of(model) for claim in loaded_papers()[paper].claims)
     return ["", *dict.fromkeys(names)]

@@ -13,6 +13,7 @@ from callbacks.state.defaults import (
     first_control,
     first_elasticity,
     first_global,
+    first_level,
     first_outcome,
     first_series,
     first_shown,
@@ -40,7 +41,6 @@ from callbacks.state.setting import (
 from epilag import InputError
 from epilag.equations import Model
 from epilag.stability import Axis
-from epilag.studies import ELIMINATION_LEVEL
 from layouts.common.formatting import series_names
 from layouts.views.compare.outcomes import MAX_PINS, OUTCOMES
 from layouts.views.compare.tab import CURVES, SAMPLES, global_measures, local_measures
@@ -211,7 +211,7 @@ _PAPERS = ("papers",)
 _DATA = ("data",)
 _ALL = (*_EXPLORE, *_STABILITY, *_COMPARE, *_PAPERS, *_DATA, "lessons")
 
-_ON_AN_EQUILIBRIUM = ("chart", "scan", "diagram", "orbit", "map", "paper")
+_ON_AN_EQUILIBRIUM = ("chart", "scan", "diagram", "orbit", "map", "worksheet", "paper")
 _SCENARIOS = ("overlay", "family")
 _SENSITIVITY = ("levers", "sobol")
 
@@ -282,12 +282,19 @@ SETTINGS = {
         _STABILITY,
         panels=("diagram",),
     ),
+    "_worksheet": Setting(
+        "The worksheet",
+        words("", "open"),
+        constant(""),
+        _STABILITY,
+        panels=("worksheet",),
+        lasts_until=Reset.MODEL,
+        is_optional=True,
+    ),
     "_zoom_cycle": _zoom(_STABILITY, "orbit"),
     # Papers and lessons.
     "_paper": _in_paper("The paper", papers_and_lessons.read_paper, papers_and_lessons.first_paper),
-    "_section": _in_paper(
-        "The paper's section", words(*SECTIONS), papers_and_lessons.first_section
-    ),
+    "_section": _in_paper("The paper's section", words(*SECTIONS), constant("about")),
     "_figure": _in_paper("The figure", read_count, constant(1)),
     "_claim": _in_paper(
         "The claim", one_of(papers_and_lessons.claim_names), constant(""), is_optional=True
@@ -339,7 +346,7 @@ SETTINGS = {
     "_level": Setting(
         "The elimination level",
         _level,
-        constant(ELIMINATION_LEVEL),
+        first_level,
         _COMPARE,
         panels=_SCENARIOS,
         may_affect=_SENSITIVITY,

@@ -8,7 +8,7 @@ from dash import html
 from plotly.io.json import to_json_plotly
 
 from epilag.equations import Model
-from epilag.stability import Misfit, Overview, Reproduction
+from epilag.stability import Equilibrium, Misfit, Overview, Reproduction, Spectrum
 from layouts.common.formatting import Term, beside_one, number, terms
 from layouts.common.messages import NO_INFECTED
 from layouts.common.widgets import plain, setter, table
@@ -102,6 +102,14 @@ def start_note(model: Model, misfit: Misfit) -> html.P:
     return html.P([words, button], className="notice")
 
 
+def equilibrium_name(spectrum: Spectrum, point: Equilibrium) -> str:
+    return (
+        ("Equilibrium" if point.kind == "steady" else point.kind.capitalize())
+        + (", at the threshold" if spectrum.switching and point.kind != "disease-free" else "")
+        + ("" if point.isolated else " (one of many)")
+    )
+
+
 def equilibria_table(model: Model, overview: Overview) -> Any:
     if not overview.is_searched:
         return html.P(overview.spectrum.message, className="caption")
@@ -111,9 +119,7 @@ def equilibria_table(model: Model, overview: Overview) -> Any:
         return html.P("None was found at these values.", className="caption")
     heads = tuple(
         (
-            ("Equilibrium" if point.kind == "steady" else point.kind.capitalize())
-            + (", at the threshold" if each.switching and point.kind != "disease-free" else "")
-            + ("" if point.isolated else " (one of many)"),
+            equilibrium_name(each, point),
             each.verdict,
             "" if point is overview.reached else str(index),
             each is overview.spectrum,

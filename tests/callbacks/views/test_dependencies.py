@@ -64,9 +64,9 @@ def test_a_panel_is_out_of_date_after_what_it_depends_on(panel, before, change, 
     assert (keys(panel, before)[0] != keys(panel, before, change)[0]) == is_stale
 
 
-@pytest.mark.parametrize("panel", ["scan", "orbit", "map", "paper"])
+@pytest.mark.parametrize("panel", ["scan", "orbit", "map", "worksheet", "paper"])
 def test_picking_another_equilibrium_redraws(panel):
-    model, fields = epilag.parse(BISTABLE), {"_section": "worksheet"}
+    model, fields = epilag.parse(BISTABLE), {"_section": "worksheet", "_worksheet": "open"}
     assert keys(panel, fields, model=model) != keys(panel, fields, {"_at": "1"}, model=model)
 
 
@@ -80,6 +80,7 @@ def test_what_each_reset_leaves():
     modes, counts = {"_present", "_embed"}, {"_view", "_cases", "_first", "_last"}
     pins = {"_pins", *(f"_label{n}" for n in range(1, 7))}
     reading = {"_paper", "_section", "_figure", "_claim", "_lesson", "_step", "_answer"}
+    reading.add("_worksheet")
     zooms = {name for name in SETTINGS if name.startswith("_zoom")}
     assert set(survivors(Reset.LINK)) == modes
     assert set(survivors(Reset.MODEL)) == modes | counts
