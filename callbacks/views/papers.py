@@ -11,10 +11,10 @@ from callbacks.state.fields import catalogue_model, read_fields
 from callbacks.state.number_format import write_number
 from callbacks.state.setting import written
 from callbacks.state.url import address_of
+from callbacks.views import worksheet
 from callbacks.views.explore import landmarks
 from epilag import InputError
-from epilag.studies import Check, Figure, Paper, Scenario, check_claim, outcomes, worksheet
-from layouts.common.messages import TIME_DEPENDENT
+from epilag.studies import Check, Figure, Paper, Scenario, check_claim, outcomes
 from layouts.common.view_state import Parts, ViewState
 from layouts.figures.phase_portrait import phase_figure
 from layouts.figures.stability_chart import chart_figure
@@ -24,7 +24,6 @@ from layouts.views.papers import tab
 from layouts.views.papers.claims import claims_section
 from layouts.views.papers.figure_cards import Rebuilt, comparison, panels
 from layouts.views.papers.scenario_figures import comparison_figure, starts_figure
-from layouts.views.papers.worksheet import worksheet_section
 
 
 def _paper(view: ViewState) -> Paper | None:
@@ -32,14 +31,15 @@ def _paper(view: ViewState) -> Paper | None:
 
 
 def live_parts(view: ViewState, _skipped: Collection[str]) -> Parts:
-    section = view.settings["_section"]
+    paper, section = _paper(view), view.settings["_section"]
+    kind = f"is-{section}" + " no-paper" * (paper is None)
     return {
         "shelf": {
             "children": tab.paper_picker(
                 papers_and_lessons.loaded_papers(), view.settings["_paper"]
             )
         },
-        "paper-title": {"children": tab.title(_paper(view)), "className": f"is-{section}"},
+        "paper-title": {"children": tab.title(paper, section), "className": kind},
     }
 
 
@@ -56,17 +56,11 @@ def paper_parts(view: ViewState) -> Parts:
 
 
 def _section(view: ViewState) -> Any:
-    paper, section, model = _paper(view), view.settings["_section"], view.model
+    paper, section = _paper(view), view.settings["_section"]
     if section == "worksheet":
-        if model.system.depends_on_time:
-            raise InputError(TIME_DEPENDENT)
-        subject = sweeps.whole(view)
-        sheet = cache.memory_cached(
-            ("worksheet", model, subject.at), lambda: worksheet(model, at=subject.equilibrium)
-        )
-        return worksheet_section(model, sheet, results.analysis(view).spectrum)
+        return worksheet.filled(view)
     if paper is None:
-        raise InputError("No paper here is about this model. Pick one, or open the worksheet.")
+        return tab.no_paper()
     if section == "about":
         return tab.about(paper, [catalogue_model(name) for name in paper.models], view.dark)
     if section == "claims":

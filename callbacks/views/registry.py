@@ -20,6 +20,7 @@ from callbacks.views import (
     papers,
     sensitivity,
     stability,
+    worksheet,
 )
 from callbacks.views.preconditions import (
     needs_equilibria,
@@ -115,6 +116,9 @@ TABS = {
                 stability.map_parts,
                 is_job=True,
                 precondition=needs_two_parameters,
+            ),
+            "worksheet": Panel(
+                worksheet.worksheet_inputs, worksheet.worksheet_parts, precondition=needs_equilibria
             ),
         },
         layouts.views.stability.PLOTS,

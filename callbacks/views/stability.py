@@ -9,8 +9,10 @@ from layouts.common.view_state import Parts, ViewState
 from layouts.figures.bifurcation_diagram import diagram_figure, growth_figure
 from layouts.figures.phase_portrait import Loop, phase_figure
 from layouts.figures.stability_chart import chart_figure, growth_shading
+from layouts.views import latex_tables
 from layouts.views.chart_legend import chart_legend
-from layouts.views.stability_tables import crossings_table, cycle_facts, diagram_legend, margins
+from layouts.views.crossings import crossings_table
+from layouts.views.stability_tables import cycle_facts, diagram_legend, margins
 
 _POINTS_PER_INTERVAL = 6
 
@@ -38,6 +40,7 @@ def scan_parts(view: ViewState, progress: Progress) -> Parts:
         "scan-caption": {"children": margins(view.model, scan)},
         "crossings": {"children": crossings_table(view.model, scan)},
         "table-crossings": csv_tables.crossings(scan),
+        "table-crossings-latex": {"latex": latex_tables.crossings_table(view.model, scan)},
         "table-growth": csv_tables.download(
             {scan.axis.name: values, "rightmost real part": growth}
         ),

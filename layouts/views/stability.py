@@ -1,10 +1,11 @@
-"""The Stability view: along one parameter, in two, and the cycle at the sliders' values."""
+"""The Stability view: along one parameter, in two, the cycle, and the method by hand."""
 
 from typing import Any
 
 from dash import html
 
 from epilag.equations import Model
+from epilag.stability import is_periodic_epidemic
 from layouts.common.formatting import terms
 from layouts.common.pickers import phase_axes, scale_choice, sweep_picker
 from layouts.common.widgets import card, graph, job, select, setter, toggle
@@ -25,29 +26,27 @@ TABLES = {
 
 _ALONG = ("_from", "_to")
 _PLANE = ("_x_from", "_x_to", "_y_from", "_y_to")
+_DIAGRAM = "Where runs settle, and how high and low the waves go, over the range above."
+_WORKSHEET = "The stability analysis as you would do it on paper, with these values filled in."
+_SEASONAL = "Explore shows whether the disease can invade, and at which value that changes."
 
 
 def _full_range(ends: tuple[str, ...]) -> html.Button:
     return setter("Full range", dict.fromkeys(ends), className="button quiet")
 
 
+def _for_seasons() -> html.Section:
+    return card(
+        "seasonal",
+        "Seasons and pulses",
+        html.P(_SEASONAL, className="offer"),
+        setter("Open Explore", {"_view": "explore"}, className="button", data_focus="stage"),
+    )
+
+
 def body(model: Model) -> list[Any]:
     term_of = terms(model)
     states = {name: term_of[name].plain for name in model.states}
-    plane = [
-        sweep_picker(model, "Across", "_x", _PLANE[:2]),
-        sweep_picker(model, "Up", "_y", _PLANE[2:]),
-        html.Div(
-            [
-                toggle("Colour by growth rate", "_shade", "growth", "How fast disturbances change"),
-                _full_range(_PLANE),
-            ],
-            className="tools",
-        ),
-        html.P("Click to go there. Drag a box to zoom in and recompute.", className="caption"),
-        job("map", "Draw the chart"),
-        html.Div(id="map-caption"),
-    ]
     return [
         card(
             "scan",
@@ -58,21 +57,30 @@ def body(model: Model) -> list[Any]:
             tools=[sweep_picker(model, "Vary", "_along", _ALONG), _full_range(_ALONG)],
             lane="scan",
         ),
-        card(
-            "crossings",
-            "Where roots cross",
-            html.Div(id="crossings", className="scrolls", tabIndex=0),
-            tools=[html.Span("Click a value to go there", className="hint")],
-            lane="scan",
-        ),
+        card("crossings", "Where roots cross", html.Div(id="crossings"), lane="scan"),
         card(
             "diagram",
             "Steady levels and wave sizes",
+            html.P(_DIAGRAM, className="offer"),
             graph("diagram", "The bifurcation diagram", ranges=_ALONG),
             job("diagram", "Draw the bifurcation diagram"),
             html.Div(id="diagram-caption"),
             tools=[html.Label(["Show", select("_state", "State in the diagram", states)])],
             lane="diagram",
+        ),
+        card(
+            "map",
+            "Two parameters",
+            sweep_picker(model, "Across", "_x", _PLANE[:2]),
+            sweep_picker(model, "Up", "_y", _PLANE[2:]),
+            graph("map", "Where the equilibrium is stable", ranges=_PLANE),
+            job("map", "Draw the chart"),
+            html.Div(id="map-caption"),
+            tools=[
+                toggle("Colour by growth rate", "_shade", "growth", "How fast disturbances change"),
+                _full_range(_PLANE),
+            ],
+            lane="map",
         ),
         card(
             "orbit",
@@ -85,15 +93,13 @@ def body(model: Model) -> list[Any]:
             lane="orbit",
         ),
         card(
-            "map",
-            "Two parameters",
-            html.Div(
-                [
-                    graph("map", "Where the equilibrium is stable", ranges=_PLANE),
-                    html.Div(plane, className="beside"),
-                ],
-                className="with-side",
-            ),
-            lane="map",
+            "worksheet",
+            "Work it out by hand",
+            html.P(_WORKSHEET, className="offer"),
+            toggle("Show the worksheet", "_worksheet", "open", "It follows the sliders"),
+            html.Div(id="worksheet-caption"),
+            html.Div(id="worksheet", disable_n_clicks=True),
+            lane="worksheet",
         ),
+        *([_for_seasons()] if is_periodic_epidemic(model) else []),
     ]

@@ -1,24 +1,15 @@
-"""Crossings, margins, branches and cycles in words and tables."""
+"""Margins, branches and cycles in words and tables."""
 
-import math
 from typing import Any
 
 from dash import html
 
 from epilag.equations import Model
-from epilag.stability import (
-    Crossing,
-    Cycle,
-    Diagram,
-    Scan,
-    StabilityInterval,
-    margin_in,
-    structure_of,
-)
+from epilag.stability import Cycle, Diagram, Scan, StabilityInterval, margin_in
 from layouts.common.formatting import Term, duration, number, terms
-from layouts.common.widgets import attributes, legend, notices, setter, table
+from layouts.common.widgets import attributes, legend, notices, table
+from layouts.views.crossings import MAX_ROWS
 
-_MAX_ROWS = 200
 _MULTIPLIERS_SHOWN = 4
 _CHECKED_DECIMALS = 5
 
@@ -62,7 +53,7 @@ def margins(model: Model, scan: Scan) -> list[Any]:
             _margin_sentence(term, scan, window),
             **attributes(data_within=f"{term.name} {window.low!r} {window.high!r}"),
         )
-        for window in scan.intervals[: _MAX_ROWS + 1]
+        for window in scan.intervals[: MAX_ROWS + 1]
     ]
     outside = html.P(f"The slider's {term.plain_symbol} is outside this range.")
     branch_ends = [
@@ -78,60 +69,6 @@ def margins(model: Model, scan: Scan) -> list[Any]:
     ]
 
 
-def _kind(crossing: Crossing) -> Any:
-    if crossing.kind == "threshold":
-        return html.Span(["Two equilibria swap", html.Small("threshold, such as R₀ = 1")])
-    if crossing.kind == "fold":
-        return html.Span(["Two equilibria merge", html.Small("fold")])
-    if not crossing.l1:
-        return html.Span(["Waves, kind undetermined", html.Small("Hopf")])
-    words, name = (
-        ("Waves grow gently", "supercritical")
-        if crossing.l1 < 0
-        else ("Waves arrive with a jump", "subcritical")
-    )
-    if 0 not in (crossing.before, crossing.after):
-        words = "Further waves, unstable"  # born of an equilibrium that is unstable already
-    return html.Span([words, html.Small(f"{name}, l₁ = {number(crossing.l1, 3)}")])
-
-
-def _why_no_l1(crossing: Crossing) -> str:
-    lead = "The kind of waves (l₁) is not computed"
-    if crossing.model.system.has_varying_delays:
-        return f"{lead} for a delay that changes with the states."
-    thresholds = structure_of(crossing.model).thresholds
-    is_sliding = thresholds and thresholds.touched(crossing.equilibrium.vector).any()
-    return f"{lead} while runs slide along a threshold." if is_sliding else ""
-
-
-def crossings_table(model: Model, scan: Scan) -> Any:
-    if not scan.crossings:
-        found = "No root crosses" if scan.status == "ok" else "We found no crossing"
-        is_switched = any(each.kind == "switching" for each in scan.intervals)
-        why = " On the threshold, the switch itself makes it unstable." * is_switched
-        return html.P(f"{found} in this range.{why}", className="caption")
-    term, rows = terms(model)[scan.axis.name], []
-    for each in scan.crossings[:_MAX_ROWS]:
-        counts = " → ".join("–" if n is None else str(n) for n in (each.before, each.after))
-        period = duration(model, 2 * math.pi / each.omega) if each.omega else "–"
-        rows.append(
-            [
-                setter(number(each.value, 6), {term.name: repr(each.value)}, className="row-link"),
-                _kind(each),
-                html.Span([period, html.Small(f"ω = {number(each.omega, 4)}")]),
-                html.B(counts) if 0 in (each.before, each.after) else counts,
-            ]
-        )
-    shown: list[Any] = [table([term.symbol, "What happens", "Period", "Growing roots"], rows)]
-    untyped = [x for x in scan.crossings[:_MAX_ROWS] if x.kind == "hopf" and x.l1 is None]
-    if untyped and (why := _why_no_l1(untyped[0])):
-        shown.append(html.P(why, className="caption"))
-    if len(scan.crossings) > _MAX_ROWS:
-        rest = f"Export has all {len(scan.crossings)} crossings."
-        return [*shown, html.P(rest, className="caption")]
-    return shown
-
-
 def diagram_legend(diagram: Diagram) -> list[Any]:
     text = "Coloured lines are a cycle's peak and trough; the others are equilibria."
     if not diagram.cycles:
@@ -144,9 +81,10 @@ def diagram_legend(diagram: Diagram) -> list[Any]:
         if end.reason != "hopf"
     ]
     more = [html.Details([html.Summary("Where the cycles end"), html.Ul(ends)])] if ends else []
+    is_continued = any(branch.start.reason == "hopf" for branch in diagram.cycles)
     return [
         legend(("solid", "Stable"), ("dashed", "Unstable")),
-        html.Div([text, *more], className="caption"),
+        html.Div([text, *more], className="caption" + " continued" * is_continued),
         *notices(filter(None, [diagram.message])),
     ]
 
@@ -188,8 +126,8 @@ def cycle_facts(model: Model, cycle: Cycle) -> list[Any]:
             _extremes(model, "On the cycle", cycle.minimum, cycle.maximum),
         ]
         if cycle.status != "simulated":
-            shown.append(html.P(_multipliers(cycle), className="caption"))
-    if cycle.simulated_span and cycle.period is None:
+            shown.append(html.P(_multipliers(cycle), className="caption multipliers"))
+    if cycle.simulated_span and cycle.period is None and cycle.status != "steady":
         start, end = cycle.simulated_span
         heading = f"Simulated, t = {number(start)} to {number(end)}"
         shown.append(_extremes(model, heading, cycle.simulated_minimum, cycle.simulated_maximum))

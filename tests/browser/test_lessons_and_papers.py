@@ -35,7 +35,7 @@ def test_a_lesson_is_walked_by_mouse_and_keyboard_and_its_step_is_in_the_link(vi
     assert "_lesson" not in app.query
 
 
-def test_a_papers_figure_goes_to_explore_and_its_values_to_the_worksheet(visit):
+def test_a_papers_figure_goes_to_explore_and_a_link_opens_the_worksheet(visit):
     app = follow(visit("?_view=papers"), "Awareness programmes with a reporting delay")
     assert not app.page.locator("#slider-tau").is_visible()
     app.page.get_by_role("group", name="Section").get_by_role("button", name="Claims").click()
@@ -47,7 +47,7 @@ def test_a_papers_figure_goes_to_explore_and_its_values_to_the_worksheet(visit):
     assert app.box("tau") == "35"
     assert app.series("trajectories", "Y") == drawn
 
-    app.click("Papers").click("Worksheet")
+    app.go("?_paper=zuo-2015&_section=worksheet")
     assert "stable from 0 to 52.771" in app.page.inner_text("#paper-body")
     assert "At τ = 60 the verdict is: unstable" in app.type("tau", "60").page.inner_text("article")
     app.type("beta", "0.4")

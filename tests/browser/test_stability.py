@@ -47,7 +47,7 @@ def test_a_cycle_and_its_branch(visit):
     app.type("tau", "20")  # the diagram does not depend on its own axis
     assert app.page.get_attribute("[data-job=diagram]", "data-state") == "done"
     assert "No cycle was found" in app.page.inner_text("#orbit-caption")
-    assert "Simulated" in app.page.inner_text("#orbit-caption")
+    assert "settles at an equilibrium" in app.page.inner_text("#orbit-caption")
     app.type("mu", "0.3")
     assert "The values have changed" in app.page.inner_text("[data-job=diagram]")
 

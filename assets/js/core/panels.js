@@ -12,7 +12,7 @@ const TABLE = "table-";
 
 let wanted = {};
 let fields = {}; // those that the wanted keys were made from
-const shown = new Map(); // by panel: the request that it answers, and its tables
+const shown = new Map(); // by panel: the request that it answers, its tables, and whether it has a plot
 const halted = new Map(); // by panel: the key that it gave up on, and why
 const slowKeys = new Map(); // by panel: a key that took too long for a plain request
 
@@ -91,17 +91,18 @@ export function showJob(element) {
   if (!wanted[name]) return;
   const { inFlight, share } = jobOf(name) ?? {};
   const isWaiting = !isCurrent(name) && isHalted(name);
+  element.closest(".card").toggleAttribute("data-drawn", Boolean(shown.get(name)?.isDrawn));
   const hadFocus = element.contains(document.activeElement);
   element.dataset.state = inFlight ? "running" : isWaiting ? "waiting" : "done";
   if (hadFocus) {
     const button = element.querySelector(`[data-action=${inFlight ? "cancel" : "start"}]`);
-    if (button.checkVisibility()) button.focus({ preventScroll: true });
+    if (button.offsetParent) button.focus({ preventScroll: true });
     else focusOn(element.closest(".card"));
   }
   const bar = element.querySelector("progress");
   if (share) bar.value = share;
   else bar.removeAttribute("value");
-  const outdated = shown.has(name) ? "The values have changed since this was drawn." : "";
+  const outdated = shown.get(name)?.isDrawn ? "The values have changed since this was drawn." : "";
   const reason = halted.get(name)?.key === wanted[name].key ? halted.get(name).reason : outdated;
   const note = element.querySelector("p");
   const text = isWaiting && !inFlight ? reason : "";
@@ -118,10 +119,11 @@ function accept(name, reply, request) {
   } else {
     const [parts, tables] = [{}, {}];
     for (const [id, props] of Object.entries(reply.parts)) {
-      if (id.startsWith(TABLE)) tables[id.slice(TABLE.length)] = props.csv;
+      if (id.startsWith(TABLE)) tables[id.slice(TABLE.length)] = props.csv ?? props.latex;
       else parts[id] = props;
     }
-    shown.set(name, { key: request.key, costlyKey: request.costlyKey, tables });
+    const isDrawn = name in parts || shown.get(name)?.isDrawn; // a refusal leaves the last plot
+    shown.set(name, { key: request.key, costlyKey: request.costlyKey, tables, isDrawn });
     if (wanted[name]?.look) kept.set(name, { ...shown.get(name), frame: request.frame, parts });
     else showParts(parts);
   }

@@ -4,11 +4,12 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 from urllib.parse import urlencode
 
-from dash import dcc, html
+from dash import html
 
 from epilag.equations import Model, typeset, typeset_formula
 from epilag.studies import Flow, Paper
 from layouts.common.formatting import terms
+from layouts.common.maths import inline_maths, maths
 from layouts.common.palette import palette
 from layouts.common.widgets import attributes, card, choice, link, notices, table
 from layouts.views.papers.compartment_diagram import compartment_diagram
@@ -17,6 +18,7 @@ SECTIONS = {
     "about": ("Question and model", "What the paper asks, and its equations"),
     "figures": ("Figures", "Its figures and tables, rebuilt"),
     "claims": ("Claims", "What it prints, beside what we compute"),
+    # Stability offers the worksheet. Here its button shows only while a link has opened it.
     "worksheet": ("Worksheet", "Its method line by line, at your own values"),
 }
 
@@ -51,10 +53,16 @@ def paper_picker(papers: Mapping[str, Paper], chosen: str) -> list[Any]:
     ]
 
 
-def title(paper: Paper | None) -> list[Any]:
+def title(paper: Paper | None, section: str) -> list[Any]:
     if paper is None:
-        return [html.H2("The papers' method, for this model")]
+        return [html.H2("Work it out by hand" if section == "worksheet" else "Pick a paper")]
     return [html.H2(paper.title), html.P(_authors(paper), className="source")]
+
+
+def no_paper() -> list[Any]:
+    words = "None of these papers is about this model. Picking one opens the paper's own model."
+    method = "For their method by hand, see the worksheet at the foot of Stability."
+    return [html.P(words, className="question"), html.P(method, className="source")]
 
 
 def refusal(message: str) -> list[Any]:
@@ -64,17 +72,6 @@ def refusal(message: str) -> list[Any]:
 def figure_picker(paper: Paper) -> Any:
     options = [(str(n), each.label, each.caption) for n, each in enumerate(paper.figures, start=1)]
     return html.Div(choice("_figure", "Figure", options), className="figure-picker")
-
-
-def _typeset(source: str) -> html.Div:
-    """Markdown keeps its first formula when its text changes. A new key makes it start afresh."""
-    return html.Div(dcc.Markdown(source, mathjax=True), key=source, disable_n_clicks=True)
-
-
-def maths(latex: str) -> html.Div:
-    """`latex` must be made by us, from parsed names and numbers."""
-    formula = _typeset(f"$$\n{latex}\n$$")
-    return html.Div([formula], className="maths scrolls", disable_n_clicks=True)
 
 
 def _flow_in_words(paper: Paper, flow: Flow) -> str:
@@ -88,7 +85,7 @@ def _flows(paper: Paper, model: Model) -> html.Table:
         [
             flow.label,
             [symbol_of.get(flow.source), " → ", symbol_of.get(flow.target)],
-            [_typeset(f"${typeset_formula(flow.rate).strip()}$")],
+            [inline_maths(typeset_formula(flow.rate))],
         ]
         for flow in paper.flows
     ]

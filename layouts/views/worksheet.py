@@ -9,8 +9,8 @@ from epilag.equations import Model, typeset_formula
 from epilag.stability import Spectrum
 from epilag.studies import Case, Frequency, RouthHurwitz, Worksheet
 from layouts.common.formatting import duration, number, terms
-from layouts.common.widgets import notices, setter, table
-from layouts.views.papers.tab import maths
+from layouts.common.maths import latex_number, maths
+from layouts.common.widgets import notices, table
 
 Step = tuple[str, list[Any]]
 """A heading, and what stands under it."""
@@ -29,17 +29,12 @@ def _text(value: float) -> str:
     return number(value, _DIGITS)
 
 
-def _latex(value: float) -> str:
-    digits, _, exponent = f"{value + 0.0:.{_DIGITS}g}".partition("e")
-    return rf"{digits}\times 10^{{{int(exponent)}}}" if exponent else digits
-
-
 def polynomial(coefficients: Sequence[float], variable: str) -> str:
     """From the highest power down, without its zero terms."""
     latex = ""
     for power, value in zip(range(len(coefficients) - 1, -1, -1), coefficients, strict=True):
         if value:
-            size = "" if abs(value) == 1 and power else _latex(abs(value))
+            size = "" if abs(value) == 1 and power else latex_number(abs(value))
             factor = "" if not power else variable if power == 1 else f"{variable}^{{{power}}}"
             latex += f" {'-' if value < 0 else '+'} " + r"\,".join(filter(None, (size, factor)))
     return latex.removeprefix(" + ").strip() or "0"
@@ -57,7 +52,8 @@ def _equilibrium(model: Model, sheet: Worksheet) -> Step:
     assert sheet.equilibrium
     kind = "" if sheet.equilibrium.kind == "steady" else f"{sheet.equilibrium.kind} "
     values = [
-        f"{{{typeset_formula(k)}}}^* = {_latex(v)}" for k, v in sheet.equilibrium.state.items()
+        f"{{{typeset_formula(k)}}}^* = {latex_number(v)}"
+        for k, v in sheet.equilibrium.state.items()
     ]
     words = f"Set every rate of change to zero. This sheet is about the {kind}equilibrium."
     return "Find the equilibrium", [html.P(words), _side_by_side(values)]
@@ -68,7 +64,7 @@ def _linear(model: Model, sheet: Worksheet) -> Step:
     past = [f" + A_{k} x(t - {typeset_formula(n)})" for k, n in enumerate(sheet.delays, start=1)]
     matrices = [
         rf"A_{k} = \begin{{pmatrix}}"
-        + r" \\ ".join(" & ".join(map(_latex, row)) for row in matrix)
+        + r" \\ ".join(" & ".join(map(latex_number, row)) for row in matrix)
         + r"\end{pmatrix}"
         for k, matrix in enumerate(sheet.matrices)
     ]
@@ -121,7 +117,7 @@ def _case_one(test: RouthHurwitz, is_moving: bool) -> Step:
     )
     words += " The equilibrium moves with the delay: this is the one at delay 0." * is_moving
     rows = [f"f(s) &= {polynomial(test.coefficients, 's')}"] + [
-        rf"\Delta_{size} &= {_determinant(size, degree)} = {_latex(value)}"
+        rf"\Delta_{size} &= {_determinant(size, degree)} = {latex_number(value)}"
         + (" > 0" if value > 0 else " < 0" if value < 0 else "")
         for size, value in enumerate(test.determinants, start=1)
     ]
@@ -179,7 +175,7 @@ def _case(model: Model, sheet: Worksheet, case: Case) -> Step:
     heading, rest = f"Case {case.numeral}: {term_of[case.delay].in_sentence} grows", "P_0(s)"
     for name, value in case.held.items():
         heading += f", with {term_of[name].plain_symbol} = {_text(value)}"
-        rest += f" + P_{3 - own}(s)" + (rf"\,e^{{-{_latex(value)}\,s}}" if value else "")
+        rest += f" + P_{3 - own}(s)" + (rf"\,e^{{-{latex_number(value)}\,s}}" if value else "")
     rows = [
         rf"f(s) &= Q(s) + P_{own}(s)\,e^{{-s {delay}}}, \quad Q(s) = {rest}",
         rf"F &= |Q(i\omega)|^2 - |P_{own}(i\omega)|^2",
@@ -213,7 +209,9 @@ def _case(model: Model, sheet: Worksheet, case: Case) -> Step:
 def _both(model: Model, sheet: Worksheet) -> Step:
     first, second = map(typeset_formula, sheet.delays)
     across, up = (terms(model)[name].plain_symbol for name in sheet.delays)
-    intervals = [f"({_latex(low)},\\ {_latex(high)})" for low, high in sheet.frequency_set or ()]
+    intervals = [
+        f"({latex_number(low)},\\ {latex_number(high)})" for low, high in sheet.frequency_set or ()
+    ]
     listed = r" \cup ".join(intervals) or r"\emptyset"
     ratios = [
         rf"B_{k} = \frac{{P_{k}(i\omega)}}{{P_0(i\omega)}}\,e^{{-i\omega {delay}}}"
@@ -247,9 +245,8 @@ def _check(model: Model, spectrum: Spectrum) -> Step:
         wave = f" ± {_text(abs(root.imag))}i" if root.imag else ""
         words += f" The rightmost root is {_text(root.real)}{wave}."
     return "Check it another way", [
-        html.P("The other views find the roots numerically, without this sheet."),
+        html.P("The verdict finds the roots numerically, without this sheet."),
         html.P(words, className="result"),
-        setter("See the crossings under Stability", {"_view": "stability"}, className="button"),
     ]
 
 
@@ -266,16 +263,17 @@ def worksheet_section(model: Model, sheet: Worksheet, spectrum: Spectrum) -> lis
         steps.append(_both(model, sheet))
     if sheet.equilibrium:
         steps.append(_check(model, spectrum))
-    lead = (
-        f"The method by hand for “{model.description.title or 'this model'}”, at the sliders' "
-        f"values. Put in your own and compare line by line. Numbers have {_DIGITS} digits."
-    )
+    lead = f"Move a slider to put in your own values. Numbers have {_DIGITS} digits."
     cards = [
         html.Section(
             [html.H3([html.Span(str(count), className="count"), heading]), *body],
-            className="card sheet-step",
+            className="sheet-step",
             disable_n_clicks=True,
         )
         for count, (heading, body) in enumerate(steps, start=1)
     ]
-    return [html.P(lead), *notices([] if sheet.status == "ok" else [sheet.message]), *cards]
+    return [
+        html.P(lead, className="source"),
+        *notices([] if sheet.status == "ok" else [sheet.message]),
+        *cards,
+    ]
