@@ -89,3 +89,4 @@ class Paper:
     flows: tuple[Flow, ...]
     figures: tuple[Figure, ...]
     claims: tuple[Claim, ...]
+    differences: str = ""  # one line on why the claims that differ do

@@ -32,7 +32,7 @@ FORMAT = 1
 
 _FILE_KEYS = (
     *("format", "title", "citation", "question", "note", "models", "define"),
-    *("compartments", "flows", "figures", "claims"),
+    *("compartments", "flows", "figures", "claims", "differences"),
 )
 _SCENARIO_KEYS = ("label", "model", "preset", "values", "t_end", "assumed", "several_starts")
 _FIGURE_KEYS = ("label", "caption", "plot", "show", "scenarios", "comparison", "level", "note")
@@ -99,6 +99,7 @@ def _paper(file: Table, folder: Path) -> Paper:
         flows=tuple(_flow(each, main, compartments) for each in flows),
         figures=tuple(_figure(each, models) for each in file.entries("figures", _FIGURE_KEYS)),
         claims=tuple(claims),
+        differences=file.get("differences", ""),
     )
 
 

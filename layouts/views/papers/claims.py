@@ -89,17 +89,20 @@ def claims_section(
 ) -> list[Any]:
     counts: Counter[str] = Counter(each.verdict for each in checked)
     tally: list[Any] = [_badge(key, counts[key]) for key in _VERDICTS if key in counts]
+    summary = paper.differences
     if len(checked) < len(paper.claims):
+        summary = ""
         everything = f"Show all {len(paper.claims)} claims"
         tally = [setter(everything, {"_claim": None}, className="button", data_focus="paper-body")]
     lead = (
         "Each computed value comes from the equations, just now. A number agrees if it rounds to "
         "the printed digits. We worked from machine-extracted text, so a difference may lie in "
-        "our copy or our reading. Click a check to see it for yourself."
+        "our copy or our reading. Each check is a link that opens its values."
     )
     is_assumed = any(check.assumed for each in checked for check in each.claim.checks)
     return [
-        html.Div([html.P(lead), html.Div(tally, className="tally")], className="claims-lead"),
+        html.Div([html.Div(tally, className="tally"), html.P(summary)], className="claims-lead"),
+        html.P(lead, className="source"),
         *(_claim(each, address_of) for each in checked),
         html.P(ASSUMED, className="source") if is_assumed else None,
     ]

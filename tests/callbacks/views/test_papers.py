@@ -9,14 +9,13 @@ from dash import html
 
 import epilag
 from callbacks.compute import cache
-from callbacks.handlers import handle_live
+from callbacks.handlers import handle_live, handle_panel
 from callbacks.state.url import read_address
-from callbacks.views import papers as filling
 from epilag.equations import catalogue
 from epilag.studies import load_paper, papers
 from layouts.common.palette import LIGHT
 from layouts.views.papers.compartment_diagram import compartment_diagram
-from layouts.views.papers.worksheet import polynomial
+from layouts.views.worksheet import polynomial
 from tests.support.components import components, figures, links, opened, paper_body, text
 
 
@@ -73,6 +72,7 @@ def test_a_scenario_table_has_what_differs_and_the_outcome():
 def test_every_claim_is_shown_with_each_of_its_checks(name):
     body = paper_body(f"?_paper={name}&_section=claims")
     assert not re.search("[-−]almost", text(body))
+    assert text(body[0].children[1]) == load_paper(name).differences != ""
     cards = {each.id: each for each in components(body) if isinstance(each, html.Section)}
     for claim in load_paper(name).claims:
         card = cards[f"claim-{claim.id}"]
@@ -104,8 +104,10 @@ def test_one_claim_can_be_linked_to():
 
 def test_only_the_open_section_is_computed(monkeypatch):
     cache._cache.clear()
-    for name in ("check_claim", "worksheet", "outcomes"):
-        monkeypatch.setattr(filling, name, lambda *_, **__: pytest.fail("computed too early"))
+    for name in ("check_claim", "outcomes", "worksheet.worksheet"):
+        monkeypatch.setattr(
+            f"callbacks.views.papers.{name}", lambda *_, **__: pytest.fail("computed too early")
+        )
     paper_body("?_paper=li-2020")
     opened("?_paper=li-2020&_section=claims")  # its panel has not been asked for yet
 
@@ -142,6 +144,33 @@ def test_the_worksheet_opens_for_every_model_and_says_where_the_method_fails(nam
     assert "Case I: no delay" in words
     assert ("Case II" in words) == (name not in ("h7n9", "sir-growth", "sir-kaddar"))
     assert ("wrong critical delays" in words) == (name in ("sir-growth", "sir-kaddar"))
+
+
+def test_stability_fills_the_worksheet_on_request_as_an_old_link_does():
+    def sheet(query):
+        reply = opened(f"awareness?_view=stability&{query}")
+        parts = handle_panel("worksheet", {"model": "awareness", "fields": reply["fields"]})[
+            "parts"
+        ]
+        return text(parts["worksheet"]["children"]), reply["panels"]["worksheet"]["key"]
+
+    assert sheet("tau=1") == ("", sheet("tau=2")[1])
+    words, key = sheet("tau=1&_worksheet=open")
+    assert words == text(paper_body("awareness?_view=papers&_section=worksheet&tau=1"))
+    assert key != sheet("tau=2&_worksheet=open")[1]
+
+
+def test_a_model_without_a_paper_is_offered_the_papers_and_the_worksheet():
+    words = text(paper_body("outbreak?_view=papers"))
+    assert words.startswith("None of these papers")
+    assert words.endswith("the worksheet at the foot of Stability.")
+
+
+def test_the_second_example_of_li_has_a_printed_equilibrium_that_is_none():
+    """As the line above its claims says."""
+    printed = epilag.load("sism").with_values({"I": 0.013, "S2": 0.487, "M": 0.13})
+    rise = epilag.simulate(printed, 0.01)(0.01)[0] - 0.013
+    assert rise / 0.01 == pytest.approx((0.5 * 0.5 - 0.205) * 0.013, rel=0.05)
 
 
 def test_a_worksheet_without_an_equilibrium_says_so():
