@@ -1,6 +1,5 @@
 // The Compare view's own controls: pins with their labels, and the ranges of the global analysis.
 // callbacks/state/scenarios.py describes the text of both fields.
-import { element } from "./core/elements.js";
 import { settledAddress } from "./export/exports.js";
 import { keepingMode } from "./core/links.js";
 import { edit, open, type } from "./core/session.js";
@@ -18,7 +17,8 @@ const labelField = (place) => `_label${Number(place) + 1}`;
 function pins() {
   const texts = (state.fields._pins ?? "").split(MARK);
   let first;
-  return all("[data-pin]").map((_, place) => {
+  const places = Object.keys(state.fields).filter((name) => /^_label\d+$/.test(name));
+  return places.map((_, place) => {
     if (!texts[place]) return null;
     const pairs = [...texts[place].matchAll(/([^,]+),([^,]+)/g)].map((match) => match.slice(1));
     const values = { ...first, ...Object.fromEntries(pairs) };
@@ -27,26 +27,28 @@ function pins() {
   });
 }
 
-function setPin(place, values, label) {
-  const texts = pins().with(place, values).map((each) => Object.entries(each ?? {}).join(","));
-  edit({ _pins: texts.join(MARK), [labelField(place)]: label });
+function setPin(place, values) {
+  const texts = pins().map((each, index) => Object.entries((index === place ? values : each) ?? {}).join(","));
+  edit({ _pins: texts.join(MARK), [labelField(place)]: "" });
 }
 
+// It works from any tab, so its messages say where the pins are.
 async function pin() {
   await settledAddress();
   const values = Object.fromEntries(Object.entries(state.fields).filter(([name]) => name[0] !== "_"));
   const isSame = (other) => other && Object.keys(values).every((name) => +other[name] === +values[name]);
   if (pins().some(isSame)) return toast("These values are pinned already. Move a slider first.");
   const place = pins().indexOf(null);
-  if (place < 0) return toast("Every place is taken. Remove a scenario first.");
-  const preset = document.getElementById("preset");
-  setPin(place, values, preset.value === "custom" ? "" : preset.selectedOptions[0].text);
+  if (place < 0) return toast("Every place is taken. Remove a scenario under Compare first.");
+  setPin(place, values);
+  const where = state.fields._view === "compare" ? "Its curve stays as you move the sliders." : "It waits under Compare.";
+  toast(`Pinned. ${where}`);
 }
 
 export const compareActions = {
   pin,
   unpin({ place }) {
-    setPin(Number(place), null, "");
+    setPin(Number(place), null);
     document.getElementById("pin").focus();
   },
   recall: ({ place }) => edit(pins()[place]),
@@ -55,11 +57,13 @@ export const compareActions = {
 
 function showPins() {
   const pinned = pins();
+  const names = JSON.parse(document.getElementById("pins-note").dataset.names ?? "{}");
   for (const row of all("[data-pin]")) {
-    const { pin: place, name, longest } = row.dataset;
-    const properties = { placeholder: name, maxLength: longest, ariaLabel: `Label of ${name.toLowerCase()}` };
+    const { pin: place, longest } = row.dataset;
+    const properties = { maxLength: longest, ariaLabel: `Label of scenario ${Number(place) + 1}` };
     const rename = () => edit({ [labelField(place)]: box.value });
     const box = row.querySelector("input") ?? row.querySelector(".name").appendChild(textBox(properties, rename));
+    box.placeholder = names[place] ?? "";
     row.hidden = !pinned[place];
     fill(box, state.fields[labelField(place)] ?? "");
   }
@@ -97,13 +101,15 @@ function showRanges() {
 }
 
 function show() {
-  if (!document.getElementById("pin")) return;
+  if (!document.getElementById("pins-note")) return;
   showPins();
   showRanges();
 }
 
 export function bindCompare() {
   onChange(show);
-  new MutationObserver(show).observe(document.getElementById("stage"), { childList: true });
+  const stage = document.getElementById("stage");
+  new MutationObserver(show).observe(stage, { childList: true });
+  new MutationObserver(show).observe(stage, { attributeFilter: ["data-names"], subtree: true });
   document.addEventListener("epilag:shown", show);
 }

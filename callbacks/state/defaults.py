@@ -5,10 +5,12 @@ from typing import Any
 
 from epilag.equations import Model
 from epilag.stability import Axis, control_axis, is_periodic_epidemic, likeliest_control
-from layouts.common.formatting import series_names, visible_series
+from epilag.studies import ELIMINATION_LEVEL
+from layouts.common.formatting import series_names, terms, visible_series
 from layouts.views.compare.tab import local_measures
 
 _MAX_ROWS = 6  # of the time plot, at first
+_CROWD = 1000  # a state that starts this large is a head count
 
 
 def slider_axis(model: Model, name: str) -> Axis:
@@ -33,6 +35,13 @@ def first_series(model: Model, _earlier: Mapping[str, Any]) -> str:
 
 def first_outcome(model: Model, _earlier: Mapping[str, Any]) -> str:
     return "total_infections" if model.description.infection else "peak"
+
+
+def first_level(model: Model, earlier: Mapping[str, Any]) -> float:
+    """Where people are counted, a disease is gone once less than one of them has it."""
+    unit = terms(model)[earlier["_watch"]].unit
+    is_crowded = any(each.default >= _CROWD for each in model.description.states)
+    return 1.0 if unit == "people" or (not unit and is_crowded) else ELIMINATION_LEVEL
 
 
 def first_shown(model: Model, _earlier: Mapping[str, Any]) -> list[str]:

@@ -15,19 +15,13 @@ from epilag import InputError
 from epilag.equations import Model, is_logarithmic
 from epilag.stability import Axis, checked_axis
 from epilag.studies import Outcome, by_name, outcomes
-from layouts.common.formatting import number, terms
+from layouts.common.formatting import terms
 from layouts.common.view_state import Parts, ViewState
 from layouts.common.widgets import notices
-from layouts.views.compare.outcomes import (
-    OUTCOMES,
-    ScenarioRun,
-    default_label,
-    differences,
-    outcomes_table,
-    pen,
-    reason,
-)
+from layouts.views.compare.outcome_tables import all_outcomes, main_outcomes
+from layouts.views.compare.outcomes import OUTCOMES, ScenarioRun, pen, reason
 from layouts.views.compare.scenario_figures import overlay_figure, ramp, response_figure
+from layouts.views.compare.scenario_names import differing, in_words, names_of
 
 _NOW = "Sliders now"
 _INVITATION = "Pin these values, then move a slider or pick a preset to see what changes."
@@ -38,12 +32,12 @@ def body(model: Model) -> list[Any]:
 
 
 def live_parts(view: ViewState, _skipped: Collection[str]) -> Parts:
-    source = paper_comparisons.matching(view)
-    note = "" if view.settings["_pins"] else _INVITATION
+    note = None if view.settings["_pins"] else html.P(_INVITATION, className="caption hint")
+    if source := paper_comparisons.matching(view):
+        note = html.P(f"{source.label}. {source.caption} {source.note}", className="caption")
+    names = {each.pin_index: each.label for each in _unlabelled(view) if each.pin_index is not None}
     return {
-        "pins-note": {
-            "children": f"{source.label}. {source.caption} {source.note}" if source else note
-        },
+        "pins-note": {"children": note, "data-names": json.dumps(names)},
         "near": {"data-set": json.dumps(sensitivity.fields_near(view.model))},
     }
 
@@ -53,23 +47,29 @@ def _given(view: ViewState, values: Mapping[str, float]) -> dict[str, float]:
     return {name: x for name, x in values.items() if name in view.model.settable_values}
 
 
+def _unlabelled(view: ViewState) -> list[ScenarioRun]:
+    """As `scenarios`, but with each pin named by what differs."""
+    pins = enumerate(view.settings["_pins"].scenarios)
+    pinned = {pin_index: _given(view, values) for pin_index, values in pins if values}
+    now = dict(view.model.settable_values)
+    live = [] if now in pinned.values() else [ScenarioRun(_NOW, now)]
+    names = names_of(view.model, [*pinned.values(), *(each.values for each in live)])
+    named = zip(names, pinned.items(), strict=False)
+    return [*(ScenarioRun(name, values, pin_index) for name, (pin_index, values) in named), *live]
+
+
 def scenarios(view: ViewState) -> list[ScenarioRun]:
     """The pinned ones, and the sliders' values unless they are among them. None is run yet."""
     source = paper_comparisons.matching(view)
-    scenario_runs = [
-        ScenarioRun(
-            view.settings[f"_label{pin_index + 1}"] or default_label(pin_index),
-            _given(view, values),
-            pin_index,
-            assumed=source.scenarios[pin_index].assumed if source else (),
+    return [
+        each
+        if each.pin_index is None
+        else each._replace(
+            label=view.settings[f"_label{each.pin_index + 1}"] or each.label,
+            assumed=source.scenarios[each.pin_index].assumed if source else (),
         )
-        for pin_index, values in enumerate(view.settings["_pins"].scenarios)
-        if values
+        for each in _unlabelled(view)
     ]
-    now = dict(view.model.settable_values)
-    if all(each.values != now for each in scenario_runs):
-        scenario_runs.append(ScenarioRun(_NOW, now))
-    return scenario_runs
 
 
 def _outcomes(view: ViewState, model: Model) -> Mapping[str, Outcome]:
@@ -107,7 +107,7 @@ def _table(view: ViewState, scenario_runs: Sequence[ScenarioRun]) -> dict[str, s
     columns: dict[str, Any] = {"scenario": [each.label for each in scenario_runs]}
     columns |= {
         f"value of {n}": [each.values[n] for each in scenario_runs]
-        for n in differences(scenario_runs)
+        for n in differing([each.values for each in scenario_runs])
     }
     columns |= {"outcomes of": view.settings["_watch"], "time span": view.t_end}
     columns |= {"elimination level": view.settings["_level"]}
@@ -123,13 +123,13 @@ def _table(view: ViewState, scenario_runs: Sequence[ScenarioRun]) -> dict[str, s
 
 def overlay_parts(view: ViewState, progress: Progress) -> Parts:
     scenario_runs = _all_completed(view, scenarios(view), progress)
+    of, level = view.settings["_watch"], view.settings["_level"]
     pens = [pen(each.pin_index, view.dark) for each in scenario_runs]
     return {
         "overlay": {"figure": overlay_figure(view, scenario_runs, pens, "_zoom_overlay")},
         "overlay-caption": {"children": []},
-        "outcomes": {
-            "children": outcomes_table(view.model, scenario_runs, view.settings["_watch"])
-        },
+        "outcomes": {"children": main_outcomes(view.model, scenario_runs, of, view.t_end, level)},
+        "all-outcomes": {"children": all_outcomes(view.model, scenario_runs, of)},
         "table-scenarios": _table(view, scenario_runs),
     }
 
@@ -147,36 +147,32 @@ def sweep_values(view: ViewState) -> tuple[str, list[float]]:
 def swept(view: ViewState) -> list[ScenarioRun]:
     """None is run yet."""
     name, values = sweep_values(view)
-    symbol = terms(view.model)[name].plain_symbol
-    digits = next(
-        (n for n in range(3, 13) if len({number(v, n) for v in values}) == len(values)), 12
-    )
+    every = [{**view.model.settable_values, name: value} for value in values]
+    return [ScenarioRun(in_words(view.model, each, [name], every), each) for each in every]
+
+
+def _gaps(view: ViewState, scenario_runs: Sequence[ScenarioRun]) -> list[html.P]:
+    """Where the sweep's outcome is missing, or its peak is only the start."""
+    watched, measure = terms(view.model)[view.settings["_watch"]], view.settings["_outcome"]
+    gaps: dict[tuple[str, str], list[str]] = {}
+    for scenario in scenario_runs:
+        found = scenario.outcome(measure)
+        if found.value is None and not scenario.failure:
+            gaps.setdefault(("No value at", reason(watched, found)), []).append(scenario.label)
+        elif found.value is not None and found.note and measure in ("peak", "peak_day"):
+            gaps.setdefault(("No peak at", reason(watched, found)), []).append(scenario.label)
     return [
-        ScenarioRun(
-            f"{symbol} = {number(value, digits)}", {**view.model.settable_values, name: value}
+        html.P(
+            note if len(labels) == len(scenario_runs) else f"{lead} {'; '.join(labels)}. {note}",
+            className="caption",
         )
-        for value in values
+        for (lead, note), labels in gaps.items()
     ]
 
 
 def sweep_parts(view: ViewState, progress: Progress) -> Parts:
     scenario_runs = _all_completed(view, swept(view), progress)
     pens, is_log = ramp(len(scenario_runs), view.dark), is_logarithmic(*_axis(view)[1:])
-    gaps: dict[str, list[str]] = {}
-    watched = terms(view.model)[view.settings["_watch"]]
-    for scenario in scenario_runs:
-        found = scenario.outcome(view.settings["_outcome"])
-        if found.value is None and not scenario.failure:
-            gaps.setdefault(reason(watched, found), []).append(scenario.label)
-    reasons = [
-        html.P(
-            note
-            if len(labels) == len(scenario_runs)
-            else f"No value at {'; '.join(labels)}. {note}",
-            className="caption",
-        )
-        for note, labels in gaps.items()
-    ]
     failed = [each for each in scenario_runs if each.failure]
     labels = "; ".join(each.label for each in failed)
     failures = [f"No full run at {labels}. At {each.label}: {each.failure}" for each in failed[:1]]
@@ -184,6 +180,6 @@ def sweep_parts(view: ViewState, progress: Progress) -> Parts:
         "family": {"figure": overlay_figure(view, scenario_runs, pens, "_zoom_family")},
         "family-caption": {"children": notices(failures)},
         "response": {"figure": response_figure(view, scenario_runs, pens, is_log)},
-        "response-caption": {"children": reasons},
+        "response-caption": {"children": _gaps(view, scenario_runs)},
         "table-sweep": _table(view, scenario_runs),
     }

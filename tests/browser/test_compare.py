@@ -15,11 +15,11 @@ def test_a_comparison_travels_through_a_shared_link_and_into_a_report(visit, tmp
     other = visit(link.removeprefix(app.root))
     assert other.page.locator("#overlay .legendtext").all_text_contents() == [
         LABEL,
-        "Default values",
+        "β = 0.2",
     ]
     assert other.page.inner_text("#outcomes") == app.page.inner_text("#outcomes")
     table = pd.read_csv(other.download("Scenarios' outcomes as CSV").path())
-    assert list(table["scenario"]) == [f"'{LABEL}", "Default values"]
+    assert list(table["scenario"]) == [f"'{LABEL}", "β = 0.2"]
     assert list(table["value of beta"]) == [0, 0.2]
 
     other.download("Report as HTML").save_as(path := tmp_path / "report.html")
@@ -44,6 +44,7 @@ def test_a_comparison_travels_through_a_shared_link_and_into_a_report(visit, tmp
 
 def test_a_typed_range_reaches_the_global_analysis(visit):
     app = visit("sir-saturated?_view=compare&_sobol_vary=beta")
+    app.page.get_by_text("Ranges and samples").click()
     app.type_into(app.page.get_by_label("Transmission β: to"), "0.25")
     assert "beta~0~0.25" in app.query["_sobol_ranges"]
     app.click("Run the global analysis")

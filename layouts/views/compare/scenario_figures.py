@@ -11,7 +11,7 @@ from layouts.common.view_state import ViewState
 from layouts.figures.axis_ranges import scale_for
 from layouts.figures.common import Figure, axis, figure, line, message_figure
 from layouts.figures.scenarios import Pen, Track, scenarios_figure
-from layouts.views.compare.outcomes import OUTCOMES, ScenarioRun, unit_of
+from layouts.views.compare.outcomes import ScenarioRun, title_of, unit_of
 
 LEGEND = {"x": 0, "y": 1, "yref": "container", "yanchor": "top", "font": {"size": 11}}
 
@@ -47,16 +47,16 @@ def response_figure(
     view: ViewState, scenario_runs: Sequence[ScenarioRun], pens: Sequence[Pen], is_log: bool
 ) -> Figure:
     colours, term_of, measure = palette(view.dark), terms(view.model), view.settings["_outcome"]
-    name = view.settings["_vary"]
-    values = np.array([each.outcome(measure).value for each in scenario_runs], dtype=float)
+    name, watched = view.settings["_vary"], term_of[view.settings["_watch"]]
+    unit, factor = unit_of(view.model, watched, measure)
+    values = factor * np.array([each.outcome(measure).value for each in scenario_runs], dtype=float)
     if np.isnan(values).all():
         return message_figure(colours, "No run of this sweep has that outcome.")
     across = [each.values[name] for each in scenario_runs]
     marker = {"size": 9, "color": [colour for colour, _ in pens]}
     hover = f"{term_of[name].plot_symbol} = %{{x:.4g}}<br>%{{y:.5g}}<extra></extra>"
     trace = line(across, values, colours.muted, 1, name=measure, hovertemplate=hover)
-    unit = unit_of(view.model, term_of[view.settings["_watch"]], measure)
-    title = OUTCOMES[measure] + (f" ({plot_text(unit)})" if unit else "")
+    title = title_of(watched, measure) + (f" ({plot_text(unit)})" if unit else "")
     # By the same rule as the curves, so that rounding is not blown up into a trend.
     heights = scale_for("linear", [(np.array(across), values)]).axis
     low, high = np.log10(across)[[0, -1]] if is_log else (across[0], across[-1])

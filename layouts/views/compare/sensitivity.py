@@ -29,6 +29,9 @@ def elasticity_words(model: Model, found: Elasticities, title: str) -> list[Any]
         ties = [n for n in sizes if n != name and abs(sizes[n]) > (1 - _TIE) * abs(size)]
         if ties:
             sentences.append(f"As strong: {', '.join(term_of[n].in_sentence for n in ties)}.")
+    idle = [term_of[name].plain_symbol for name, each in found.ranked.items() if each.value == 0]
+    if idle:
+        sentences.append(f"No effect: {', '.join(idle)}.")
     gaps = [each.note for each in found.ranked.values() if each.value is None]
     return [html.P(" ".join(filter(None, sentences)), className="finding"), *notices(gaps)]
 

@@ -30,13 +30,14 @@ def _bars(
         xaxis=axis(colours, title, fixedrange=True, **line),
         yaxis=axis(colours, fixedrange=True, automargin=True, ticklabelstandoff=6, **order),
         margin={"l": 58, "r": 14, "t": 8, "b": 44},
+        bargap=0.35,
         **more,
     )
 
 
 def elasticities_figure(view: ViewState, found: Elasticities) -> Figure:
     colours = palette(view.dark)
-    sizes = {name: each.value for name, each in found.ranked.items() if each.value is not None}
+    sizes = {name: each.value for name, each in found.ranked.items() if each.value}
     if not sizes:
         return message_figure(colours, "There is nothing to rank at these values.")
     values = list(sizes.values())

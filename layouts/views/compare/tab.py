@@ -20,13 +20,7 @@ from layouts.common.widgets import (
     setter,
     toggle,
 )
-from layouts.views.compare.outcomes import (
-    MAX_LABEL_LENGTH,
-    MAX_PINS,
-    OUTCOMES,
-    default_label,
-    stroke,
-)
+from layouts.views.compare.outcomes import MAX_LABEL_LENGTH, MAX_PINS, OUTCOMES, stroke
 
 PLOTS = {
     "overlay": "Scenarios over time",
@@ -71,18 +65,18 @@ def _as_options(words: Iterable[str]) -> dict[str, str]:
 
 def _pin_row(index: int) -> html.Li:
     """assets/js/compare.js puts the label's box into the empty place."""
-    name = default_label(index)
+    name = f"scenario {index + 1}"
     buttons = {"className": "button quiet", "data_place": str(index)}
     return html.Li(
         [
             stroke(index),
             html.Span(className="name"),
-            action("Use", "recall", f"Use {name.lower()} on the sliders", **buttons),
-            action(icon("close"), "unpin", f"Remove {name.lower()}", **buttons),
+            action("Use", "recall", f"Use {name} on the sliders", **buttons),
+            action(icon("close"), "unpin", f"Remove {name}", **buttons),
         ],
         hidden=True,
         disable_n_clicks=True,
-        **attributes(data_pin=str(index), data_name=name, data_longest=str(MAX_LABEL_LENGTH)),
+        **attributes(data_pin=str(index), data_longest=str(MAX_LABEL_LENGTH)),
     )
 
 
@@ -101,12 +95,12 @@ def _pins(ready: Mapping[str, str]) -> html.Section:
         "Scenarios",
         html.Ul([_pin_row(index) for index in range(MAX_PINS)], disable_n_clicks=True),
         action("Pin the sliders’ values", "pin", className="button primary", id="pin"),
-        html.P(id="pins-note", className="caption"),
+        html.Div(id="pins-note"),
         tools=[menu],
     )
 
 
-def _ranges(model: Model) -> html.Div:
+def _ranges(model: Model) -> html.Details:
     """assets/js/compare.js puts two boxes into each row."""
     term_of = terms(model)
     rows = [
@@ -126,15 +120,34 @@ def _ranges(model: Model) -> html.Div:
         className="button quiet",
     )
     near = setter("Within 20 % of now", {}, className="button quiet", id="near")
-    return html.Div(
+    samples = _picker("Samples", "_sobol_samples", "Samples", _as_options(SAMPLES))
+    return html.Details(
         [
-            html.Div([whole, near], className="tools"),
+            html.Summary("Ranges and samples"),
+            html.Div([whole, near, samples], className="tools"),
             html.P("Switch a parameter off to hold it at its slider's value.", className="caption"),
             html.Div(rows, className="ranges", role="group", **attributes(aria_label="Ranges")),
             html.P(className="problem", id="problem-_sobol_ranges", role="alert"),
         ],
-        className="beside",
+        className="more",
+        disable_n_clicks=True,
     )
+
+
+def _outcomes() -> html.Section:
+    more = html.Details(
+        [
+            html.Summary("All outcomes, and why some are missing"),
+            html.Div(id="all-outcomes", className="scrolls", tabIndex=0),
+            html.Div(
+                number_box("_level", "It counts as gone below", "It counts as gone below"),
+                className="tools",
+            ),
+        ],
+        className="more",
+        disable_n_clicks=True,
+    )
+    return card("outcomes", "What comes of it", html.Div(id="outcomes"), more, lane="overlay")
 
 
 def body(model: Model, ready: Mapping[str, str]) -> list[Any]:
@@ -151,13 +164,7 @@ def body(model: Model, ready: Mapping[str, str]) -> list[Any]:
             lane="overlay",
         ),
         _pins(ready),
-        card(
-            "outcomes",
-            "What differs, and what comes of it",
-            html.Div(id="outcomes"),
-            tools=[number_box("_level", "Eliminated below", "Eliminated below this level")],
-            lane="overlay",
-        ),
+        _outcomes(),
         card(
             "family",
             "Sweep",
@@ -194,15 +201,11 @@ def body(model: Model, ready: Mapping[str, str]) -> list[Any]:
         card(
             "sobol",
             "And over whole ranges?",
-            html.Div(html.P(_SOBOL_IN_WORDS, className="caption"), id="sobol-caption"),
-            html.Div(
-                [
-                    graph("sobol", "Sobol indices with their intervals, largest first"),
-                    _ranges(model),
-                ],
-                className="with-side",
-            ),
+            html.P(_SOBOL_IN_WORDS, className="offer"),
             job("sobol", "Run the global analysis"),
+            html.Div(id="sobol-caption"),
+            graph("sobol", "Sobol indices with their intervals, largest first"),
+            _ranges(model),
             tools=[
                 _picker(
                     "Sobol indices of",
@@ -210,7 +213,6 @@ def body(model: Model, ready: Mapping[str, str]) -> list[Any]:
                     "Sobol indices of: outcome",
                     global_measures(model),
                 ),
-                _picker("Samples", "_sobol_samples", "Samples", _as_options(SAMPLES)),
             ],
             lane="sobol",
         ),

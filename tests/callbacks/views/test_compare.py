@@ -1,11 +1,15 @@
+import base64
 import io
 import json
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 import pytest
+from dash import html
 from plotly.io.json import to_json_plotly
 
+import epilag
 from callbacks.handlers import handle_live
 from callbacks.state.fields import fields_of, read_fields
 from callbacks.state.url import address_of, read_address
@@ -13,6 +17,7 @@ from callbacks.views import compare, paper_comparisons, sensitivity
 from callbacks.views.registry import PANELS
 from epilag import InputError
 from epilag.equations import catalogue
+from tests.support.components import components, text
 
 HOSTILE = ["=1+1", "<a href='//x'>%{y}</a> $x^2$", "'''); raise SystemExit(3) #\\"]
 
@@ -82,9 +87,65 @@ def test_a_failed_scenario_is_marked_and_the_rest_show():
     assert list(found["status"]) == ["failed", "negative", "ok", "ok"]
     assert list(found["peak"].notna()) == [False, False, True, True]
     names = [trace["name"] for trace in parts["overlay"]["figure"]["data"]]
-    assert names == ["Scenario 2 (stopped early)", "Scenario 3", "Sliders now"]
+    assert names == ["τ = 2 (stopped early)", "τ = 0.1", "Sliders now"]
     shown = words(parts["outcomes"])
     assert [text for text in ("Failed", "Stopped early", "be negative") if text not in shown] == []
+
+
+def shown_rows(part):
+    rows = (each for each in components(part["children"]) if isinstance(each, html.Tr))
+    return [[text(cell) for cell in row.children] for row in rows]
+
+
+def test_it_opens_on_the_outcomes_that_mean_something_and_keeps_the_rest_within_reach():
+    parts = panel("overlay")
+    assert shown_rows(parts["outcomes"]) == [
+        ["Scenario", "Infections per personin 6,000 days", "Endemic level", "Time between waves"],
+        ["Sliders now", "12", "0.684 %", "589 daysThe waves fade."],
+    ]
+    _, peak, *rest = shown_rows(parts["all-outcomes"])
+    assert ("never rises" in peak[1], len(rest)) == (True, 6)
+    assert table(parts, "scenarios")["total_infections"][0] == pytest.approx(11.96, abs=0.005)
+
+
+def test_an_outbreak_in_people_is_counted_in_people_and_ends_below_one():
+    rates = "S' = -b*S*I/N; I' = b*S*I/N - g*I; b = 0.5, g = 0.2, N = 10000"
+    model = epilag.parse(f"{rates}; S(0) = 9900; I(0) = 100; infected: I; t_end = 300")
+    head, row = shown_rows(panel("overlay", model)["outcomes"])
+    assert head[1:] == ["New infectionsin 300 days", "Peak", "Time until it is gonebelow 1"]
+    # By the final size relation, and Kermack and McKendrick's peak.
+    assert (row[1], row[2][:10]) == ("8,841", "2,375after")
+
+
+@pytest.mark.parametrize(
+    ("outcome", "title", "factor"),
+    [("total_infections", "Infections per person", 1), ("endemic_level", "Endemic level (%)", 100)],
+)
+def test_a_sweep_plots_in_the_tables_unit_and_its_csv_in_the_models(outcome, title, factor):
+    parts = panel("family", _outcome=outcome, _curves="3", _t="50")
+    plot = parts["response"]["figure"]
+    assert plot["layout"]["yaxis"]["title"]["text"] == title
+    drawn = plot["data"][0]["y"]
+    heights = np.frombuffer(base64.b64decode(drawn["bdata"]), drawn["dtype"])
+    assert heights == pytest.approx(factor * table(parts, "sweep")[outcome], rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("fields", "expected"),
+    [
+        ({"_pins": "h,100"}, ["Default values"]),
+        ({"_pins": "h,200", "h": "200"}, ["h = 200"]),
+        ({"_pins": "h,200~h,300", "_label2": "Late"}, ["h = 200", "Late", "Sliders now"]),
+        ({"_pins": "h,100~I,0.1"}, ["I(0) = 0.4", "I(0) = 0.1"]),
+        ({"_pins": "h,100~h,100.0001"}, ["h = 100", "h = 100.0001"]),
+        (
+            {"_pins": "h,100~tau,1,h,2,v,0.3,p,0.1~tau,1,h,2,v,0.4"},
+            ["Default values", "τ = 1, h = 2, … (1)", "τ = 1, h = 2, … (2)"],
+        ),
+    ],
+)
+def test_pins_are_named_by_what_differs(fields, expected):
+    assert [each.label for each in compare.scenarios(read_fields("sism", fields).view)] == expected
 
 
 def test_labels_stay_text():
