@@ -1,5 +1,6 @@
 """What assets/js/export/exports.js asks for, as the browser cannot make it alone."""
 
+from callbacks.export.latex import LATEX
 from callbacks.export.qr_code import qr_code
 from callbacks.export.report import report
 from callbacks.export.script import script
@@ -15,4 +16,6 @@ def export(kind: str, view: ViewState, link: str) -> ExportReply:
         return report(view)
     if kind == "script":
         return {"text": script(view, link)}
+    if kind in LATEX:
+        return {"text": LATEX[kind](view)}
     raise InputError(DAMAGED)

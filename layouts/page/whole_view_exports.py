@@ -4,12 +4,19 @@ from dash import html
 
 from layouts.common.widgets import action, attributes
 
+_AS_LATEX = ("equations", "values", "equilibria", "crossings")
+
 
 def whole_view_exports() -> list[list[object]]:
     """Rows for the Export menu."""
+    copies = [
+        action(part.capitalize(), "latex", f"Copy the {part} as LaTeX", data_part=part)
+        for part in _AS_LATEX
+    ]
     return [
         ["Report of this view", action("HTML", "report", "Report as HTML")],
-        ["Script for its numbers", action("Python", "script", "Script as Python")],
+        ["Script to recompute this view", action("Python", "script", "Script as Python")],
+        ["Copy as LaTeX", html.Div(copies, className="latex-parts")],
     ]
 
 

@@ -7,7 +7,10 @@ import { toast } from "../core/toast.js";
 
 const LONGEST_WAIT_MS = 30_000;
 const POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'";
-const ONLY_FOR_USE = "script, iframe, .job, .hint, .marker, .dropdown, input[type=range], input[type=file]";
+const ONLY_FOR_USE = [
+  "script, iframe, input[type=range], input[type=file]",
+  ".job, .hint, .offer, .marker, .dropdown, .card-worksheet > .chip, details.explain, [data-action]",
+].join();
 
 const text = (words, className = "") => element("span", { className }, words);
 const caption = (words) => element("p", { className: "caption" }, words);
@@ -30,11 +33,17 @@ function stillControl(control) {
   return isContent ? text(control.textContent, "chosen") : "";
 }
 
+// A card that waits to be asked, and has not been.
+function isOnlyOffered(card) {
+  return card.querySelector(":scope > .offer") && !card.matches("[data-drawn]") && !card.querySelector(".sheet-step");
+}
+
 // `pending` collects the plots that are still being turned into images.
 function still(node, pending) {
   if (node.nodeType !== Node.ELEMENT_NODE) return node.cloneNode();
   if (node.matches("svg")) return node.cloneNode(true);
   if (node.matches(ONLY_FOR_USE) || getComputedStyle(node).display === "none") return "";
+  if (node.matches(".card") && isOnlyOffered(node)) return "";
   if (node.matches(".js-plotly-plot")) return plotImage(node, pending);
   if (node.matches("select, input, textarea, button")) return stillControl(node);
   const copy = node.cloneNode();
@@ -71,6 +80,20 @@ function valuesTable(values) {
   return element("table", { className: "values" }, element("tbody", {}, ...rows));
 }
 
+// Only the methods whose results are in the `copy`, with their sources numbered after the model's.
+function methodsAndSources({ version, sources, methods }, copy) {
+  const used = methods.filter(({ shownBy }) => !shownBy || copy.querySelector(shownBy));
+  const cited = [...new Set([...sources, ...used.flatMap((each) => each.sources)])];
+  const marks = (some) => (some.length ? ` [${some.map((each) => cited.indexOf(each) + 1).join(", ")}]` : "");
+  const sentences = [
+    `Computed with epilag ${version}.`,
+    ...(sources.length ? [`The model is from${marks(sources)}.`] : []),
+    ...used.map((each) => each.words.replace(/\.$/, `${marks(each.sources)}.`)),
+  ];
+  const list = (tag, items) => element(tag, {}, ...items.map((each) => element("li", {}, each)));
+  return [section("Methods", list("ul", sentences)), section("References", list("ol", cited))];
+}
+
 function styles() {
   const rules = [...document.styleSheets].flatMap((sheet) => {
     try {
@@ -96,7 +119,8 @@ export async function saveReport() {
   });
   stage.querySelector(".card-equations")?.remove();
   const name = state.frame;
-  const [{ title, about, equations, values, footnote }] = await Promise.all([asked, ...pending]);
+  const [reply] = await Promise.all([asked, ...pending]);
+  const { title, about, equations, values, footnote } = reply;
   const model = section(
     "The model",
     element("div", { className: "scrolls" }, await typeset(equations)),
@@ -119,6 +143,7 @@ export async function saveReport() {
     summary,
     stage,
     element("div", { className: "appendix" }, model, section("Values", valuesTable(values), caption(footnote))),
+    element("div", { className: "appendix" }, ...methodsAndSources(reply, stage)),
     element("p", { className: "address" }, link),
   );
   const page = element("html", { lang: "en" }, head, body);

@@ -1,0 +1,37 @@
+// Copying the equations and tables as LaTeX.
+import { element } from "../core/elements.js";
+import { tableOf } from "../core/panels.js";
+import { state } from "../core/state.js";
+import { toast } from "../core/toast.js";
+import { copy } from "./clipboard.js";
+import { askFor, settledLink } from "./exports.js";
+
+/** They come with their plot, as finding them can take long. */
+function crossings() {
+  const text = tableOf("crossings-latex");
+  if (text) return text;
+  if (text === "") throw new Error("There is nothing to copy: no root crosses in this range.");
+  const { _view: tab } = /** @type {Record<string, string>} */ (state.fields);
+  throw new Error(
+    tab === "stability"
+      ? "There are no crossings to copy yet. See the card “One parameter”."
+      : "Open Stability to find the crossings, and copy them there.",
+  );
+}
+
+/** @param {{part: string}} button */
+export async function copyLatex({ part }) {
+  const link = await settledLink();
+  const reply = part === "crossings" ? { text: crossings() } : await askFor(`latex-${part}`, link);
+  const { text } = /** @type {{text: string}} */ (reply);
+  const box = element("textarea", { className: "to-copy", value: text, readOnly: true, rows: 6 });
+  box.setAttribute("aria-label", "LaTeX");
+  const focused = document.activeElement;
+  const isCopied = await copy(text, () => {
+    toast(["Copy this LaTeX:", box], { lasting: true });
+    return box;
+  });
+  if (!isCopied) return box.addEventListener("blur", () => setTimeout(toast));
+  if (focused instanceof HTMLElement) focused.focus();
+  toast(`The ${part} are copied as LaTeX. It needs the amsmath package.`);
+}
