@@ -4,6 +4,7 @@ import { resetTo } from "./controls.js";
 import { editorActions } from "./editor/editor.js";
 import { saveFile, saveScript, settledAddress } from "./export/exports.js";
 import { onClick } from "./core/clicks.js";
+import { copyLatex } from "./export/latex.js";
 import { cancelJob, startJob, tableOf } from "./core/panels.js";
 import { savePlot } from "./widgets/plots.js";
 import { presentActions } from "./present.js";
@@ -32,6 +33,7 @@ const actions = {
   ...editorActions,
   ...compareActions,
   ...presentActions,
+  latex: copyLatex,
   report: saveReport,
   script: saveScript,
   share,

@@ -9,7 +9,7 @@ class Explanation(NamedTuple):
     anchor: str = ""
 
 
-_EXPLORE, _STABILITY = "using/explore-and-stability", "using/explore-and-stability"
+_EXPLORE, _STABILITY = "using/explore-and-stability", "using/stability"
 _COMPARE, _DATA, _PAPERS = "using/comparing", "using/data", "using/teaching"
 
 EXPLANATIONS = {
@@ -96,6 +96,18 @@ EXPLANATIONS = {
         _STABILITY,
         "two-parameters",
     ),
+    "worksheet": Explanation(
+        "The textbook route to the verdict, step by step: find the equilibrium, make the equations "
+        "linear near it, and ask where the roots of the characteristic equation lie.",
+        _STABILITY,
+        "work-it-out-by-hand",
+    ),
+    "seasonal": Explanation(
+        "A model with seasons or pulses never comes to rest, so the cards about equilibria do not "
+        "apply. What counts is whether a few cases grow from one period to the next.",
+        _EXPLORE,
+        "seasons-and-pulses",
+    ),
     "pins": Explanation(
         "A scenario is a set of slider values that you keep, so that its curve stays on the plot "
         "while you try others.",
@@ -108,7 +120,7 @@ EXPLANATIONS = {
         "scenarios",
     ),
     "outcomes": Explanation(
-        "One row for each scenario: first the values in which they differ, then what comes of it.",
+        "One row for each scenario: what its run comes to, over the whole time span.",
         _COMPARE,
         "scenarios",
     ),
