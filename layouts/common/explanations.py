@@ -100,7 +100,7 @@ EXPLANATIONS = {
         "The textbook route to the verdict, step by step: find the equilibrium, make the equations "
         "linear near it, and ask where the roots of the characteristic equation lie.",
         _STABILITY,
-        "work-it-out-by-hand",
+        "worksheet",
     ),
     "seasonal": Explanation(
         "A model with seasons or pulses never comes to rest, so the cards about equilibria do not "
