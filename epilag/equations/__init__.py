@@ -12,6 +12,7 @@ from epilag.equations.editor._to_text import to_text
 from epilag.equations.modelfile._encoding import decoded
 from epilag.equations.modelfile._reader import read_content
 from epilag.equations.modelfile._toml_table import Table
+from epilag.equations.modelfile._writer import block_lines, pair_lines
 from epilag.equations.symbolic._derivatives import derivative
 from epilag.equations.symbolic._forcing import forcing_terms
 from epilag.equations.symbolic._lambdify import CompiledFunction
@@ -48,6 +49,7 @@ __all__ = [
     "System",
     "Table",
     "Translator",
+    "block_lines",
     "catalogue",
     "decoded",
     "derivative",
@@ -61,6 +63,7 @@ __all__ = [
     "named_models",
     "ode_text",
     "once_per_system",
+    "pair_lines",
     "parse",
     "parse_file",
     "parse_formula",

@@ -41,17 +41,21 @@ def file_text(content: Mapping[str, Any]) -> str:
     top, tables = [], []
     for key, value in content.items():
         if isinstance(value, dict):
-            tables += ["", f"[{_key(key)}]", *_pairs(value)]
+            tables += ["", f"[{_key(key)}]", *pair_lines(value)]
         elif isinstance(value, list) and value and all(isinstance(x, dict) for x in value):
-            tables += [line for each in value for line in ("", f"[[{_key(key)}]]", *_pairs(each))]
+            tables += [
+                line for each in value for line in ("", f"[[{_key(key)}]]", *pair_lines(each))
+            ]
         elif key != "equations":
-            top += _pairs({key: value})
-    equations = content["equations"]
-    # Without escapes, so that an error's line and column can be found in the file.
-    quotes = next((x for x in ('"""', "'''") if _can_hold(x, equations)), None)
-    value = f"{quotes}\n{equations}{quotes}" if quotes else _value(equations)
-    top.append(f"equations = {value}")
-    return "\n".join([*top, *tables, ""])
+            top += pair_lines({key: value})
+    return "\n".join([*top, block_lines("equations", content["equations"]), *tables, ""])
+
+
+def block_lines(key: str, text: str) -> str:
+    """Without escapes if it can be, so that an error's line and column can be found in the file."""
+    quotes = next((x for x in ('"""', "'''") if _can_hold(x, text)), None)
+    value = f"{quotes}\n{text}{quotes}" if quotes else _value(text)
+    return f"{_key(key)} = {value}"
 
 
 def _can_hold(quotes: str, text: str) -> bool:
@@ -59,7 +63,7 @@ def _can_hold(quotes: str, text: str) -> bool:
     return not (is_escaped or quotes in text or re.search(r"[\x00-\x08\x0b-\x1f\x7f]", text))
 
 
-def _pairs(table: Mapping[str, Any]) -> list[str]:
+def pair_lines(table: Mapping[str, Any]) -> list[str]:
     return [f"{_key(key)} = {_value(value)}" for key, value in table.items()]
 
 
@@ -69,7 +73,7 @@ def _key(key: str) -> str:
 
 def _value(value: Any) -> str:
     if isinstance(value, dict):
-        return f"{{ {', '.join(_pairs(value))} }}" if value else "{}"
+        return f"{{ {', '.join(pair_lines(value))} }}" if value else "{}"
     if isinstance(value, list):
         return f"[{', '.join(map(_value, value))}]"
     if isinstance(value, str | bool):
