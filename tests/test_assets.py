@@ -6,7 +6,7 @@ from graphlib import TopologicalSorter
 from tests.serving import ROOT
 
 SCRIPTS = ROOT / "assets" / "js"
-LAYERS = {"core": 0, "widgets": 1, "export": 2, "editor": 3, "data": 3, "js": 4}
+LAYERS = {"core": 0, "widgets": 1, "export": 2, "editor": 3, "data": 3, "lessons": 3, "js": 4}
 IMPORTS = {
     file: [
         (file.parent / path).resolve()

@@ -6,10 +6,24 @@ from epilag.studies._outcomes import ELIMINATION_LEVEL, Outcome, Outcomes, by_na
 from epilag.studies._sobol import sobol
 from epilag.studies._sobol_result import BootstrapEstimate, Range, Sobol, SobolIndex
 from epilag.studies._sweep import Sweep, sweep
-from epilag.studies.teaching._claims import ClaimResult, Finding, check_claim
+from epilag.studies.teaching._claims import ClaimResult, Finding, check_claim, finding
 from epilag.studies.teaching._frequencies import Frequency
 from epilag.studies.teaching._lesson import BLANK, Lesson, Scene, Step, check_step
-from epilag.studies.teaching._lesson_file import lessons, load_lesson
+from epilag.studies.teaching._lesson_file import (
+    MAX_NUMBERS,
+    lessons,
+    load_lesson,
+    number_check,
+    parse_lesson,
+)
+from epilag.studies.teaching._lesson_writer import (
+    SceneTable,
+    Script,
+    StepTable,
+    lesson_text,
+    scene_table,
+    script_of,
+)
 from epilag.studies.teaching._paper import Check, Claim, Figure, Flow, Paper
 from epilag.studies.teaching._paper_file import comparisons, load_paper, papers
 from epilag.studies.teaching._polynomials import RouthHurwitz
@@ -19,6 +33,7 @@ from epilag.studies.teaching._worksheet import Case, Worksheet, worksheet
 __all__ = [
     "BLANK",
     "ELIMINATION_LEVEL",
+    "MAX_NUMBERS",
     "MEASURES",
     "BootstrapEstimate",
     "Case",
@@ -39,9 +54,12 @@ __all__ = [
     "RouthHurwitz",
     "Scenario",
     "Scene",
+    "SceneTable",
+    "Script",
     "Sobol",
     "SobolIndex",
     "Step",
+    "StepTable",
     "Sweep",
     "Worksheet",
     "by_name",
@@ -49,11 +67,17 @@ __all__ = [
     "check_step",
     "comparisons",
     "elasticities",
+    "finding",
+    "lesson_text",
     "lessons",
     "load_lesson",
     "load_paper",
+    "number_check",
     "outcomes",
     "papers",
+    "parse_lesson",
+    "scene_table",
+    "script_of",
     "sobol",
     "sweep",
     "worksheet",
