@@ -14,6 +14,8 @@ from callbacks.export.handlers import export
 from callbacks.jobs.runner import Busy, Progress, job_cached
 from callbacks.messages import (
     DAMAGED,
+    BuilderReply,
+    BuilderRequest,
     EditorReply,
     EditorRequest,
     ExportReply,
@@ -37,9 +39,9 @@ from callbacks.state.fields import ParsedFields, fields_of, origin_of, read_fiel
 from callbacks.state.model_codec import packed
 from callbacks.state.short_links import expanded
 from callbacks.state.url import address_of, read_address
-from callbacks.views import editor
+from callbacks.views import editor, lesson_builder
 from callbacks.views.dependencies import as_seen_by, wanted
-from callbacks.views.lessons import strip_parts
+from callbacks.views.lessons import position_of, running_step
 from callbacks.views.registry import PANELS, tab_for
 from epilag import InputError
 from epilag._budget import OutOfTime, check_time
@@ -87,8 +89,8 @@ def handle_live(request: LiveRequest) -> LiveReply:
     problems: dict[str, str] = {}
     sent_model = request.get("code", "")
     if "address" in request:
-        address = expanded(request["address"])
-        view, messages = read_address(address, request.get("dark", False), sent_model)
+        address, linked_model = expanded(request["address"], sent_model, request.get("lesson", ""))
+        view, messages = read_address(address, request.get("dark", False), linked_model)
         parts["problems"] = {"children": problems_banner(messages)}
     else:
         view, problems = _view_state(request)
@@ -104,7 +106,10 @@ def handle_live(request: LiveRequest) -> LiveReply:
         reply["title"] = view.model.description.title or "Untitled model"
         reply["defaults"] = fields_of(read_fields(view.origin).view)
 
-    parts |= _verdict_parts(view) | strip_parts(view)
+    parts |= _verdict_parts(view)
+    if "address" in request or request.get("shownStep") != position_of(view):
+        strip, reply["step"] = running_step(view, request.get("lesson", ""))
+        parts["lesson"] = {"children": strip}
     try:
         with limit_for(view.model, REQUEST_SECONDS):
             parts |= tab.live_parts(view, request.get("skip", {}))
@@ -196,3 +201,9 @@ def handle_export(request: ExportRequest) -> ExportReply:
 
 def handle_editor(request: EditorRequest) -> EditorReply:
     return editor.reply_to(request, _view_state(request).view)
+
+
+def handle_builder(request: BuilderRequest) -> BuilderReply:
+    if request.get("kind") == "capture":
+        return lesson_builder.captured(_view_state(request).view)
+    return lesson_builder.reply_to(request)

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 from functools import cache
-from typing import Any, TypedDict, TypeVar, cast, get_origin, get_type_hints, is_typeddict
+from typing import Any, TypedDict, TypeVar, cast, get_args, get_origin, get_type_hints, is_typeddict
 
 from epilag import InputError
+from epilag.studies import SceneTable, Script
 from layouts.common.view_state import Parts
 
 DAMAGED = "The request is damaged. Reload the page."
@@ -45,6 +46,8 @@ class LiveRequest(ViewRequest, total=False):
     shownCode: str  # the own model that it shows, if `code` is another
     skip: Fields  # the plots that a drag leaves out, as keys
     edit: Edit
+    shownStep: str  # the `position` of the lesson's strip that the page shows
+    lesson: str  # the link's lesson, encoded. Only with an address or another position
 
 
 class ExportRequest(ViewRequest, total=False):
@@ -57,6 +60,13 @@ class EditorRequest(ViewRequest, total=False):
     name: str  # of a template
     filename: str
     content: str  # base64
+
+
+class BuilderRequest(ViewRequest, total=False):
+    kind: str
+    script: Script  # with its models encoded
+    name: str  # of a lesson to copy
+    content: str  # of an uploaded file, in base64
 
 
 class UploadRequest(Request, total=False):
@@ -105,6 +115,25 @@ class EditReport(TypedDict, total=False):
     moved: Fields
 
 
+class StepReport(TypedDict, total=False):
+    """What a lesson's strip shows, so that the browser needs no new one during a drag."""
+
+    position: str  # the lesson's name, the step and the answer
+    # The step's own view.
+    model: str
+    code: str
+    values: Fields
+    # For the student's record.
+    lesson: str  # a digest of its questions and choices
+    title: str
+    questions: list[str]
+    number: int
+    choices: list[str]
+    # Only after an answer.
+    right: str
+    explanation: str
+
+
 class LiveReply(PanelReply, total=False):
     model: str
     code: str
@@ -116,6 +145,7 @@ class LiveReply(PanelReply, total=False):
     assumed: list[str]
     panels: dict[str, WantedPanel]
     edit: EditReport
+    step: StepReport  # only with another strip
     # These come only with another model or tab.
     slots: Parts
     title: str
@@ -127,6 +157,39 @@ class EditorReply(Reply, EditReport, total=False):
     filename: str
     base: str
     code: str
+
+
+class SceneReport(TypedDict):
+    words: str
+    fields: Fields  # the page shows the scene if it has these
+
+
+class NumberReport(TypedDict):
+    """A number that an explanation can quote."""
+
+    name: str
+    label: str
+    group: str
+    entry: dict[str, Any] | None  # for the step's `numbers`. A slider needs none
+    text: str
+    percentage: str
+    isFraction: bool
+    doubt: str
+
+
+class BuilderReply(Reply, total=False):
+    script: Script
+    # A captured view.
+    scene: SceneTable
+    code: str  # of its model, if the lesson has to carry that. For a file, of the file
+    # A step.
+    before: SceneReport
+    after: SceneReport
+    numbers: list[NumberReport]
+    note: str
+    # A file.
+    text: str
+    filename: str
 
 
 class ExportReply(Reply, total=False):
@@ -160,6 +223,12 @@ def parsed(kind: type[_R], message: object) -> _R:
         elif is_typeddict(kind):
             given = ((name, hint, message.get(name)) for name, hint in _hints(kind).items())
             message = {name: parsed(hint, x) for name, hint, x in given if x is not None}
+            if not cast(Any, kind).__required_keys__ <= message.keys():
+                raise InputError(DAMAGED)
+    elif get_origin(kind) is list:
+        if not isinstance(message, list):
+            raise InputError(DAMAGED)
+        message = [parsed(get_args(kind)[0], each) for each in message]
     elif kind is str:
         message = str(message)
     elif kind is bool:

@@ -11,6 +11,7 @@ from callbacks import web
 from callbacks.compute.catalogue import catalogue
 from callbacks.export.trajectories_csv import download
 from callbacks.handlers import (
+    handle_builder,
     handle_editor,
     handle_export,
     handle_job,
@@ -20,6 +21,7 @@ from callbacks.handlers import (
 )
 from callbacks.jobs import runner
 from callbacks.messages import (
+    BuilderRequest,
     EditorRequest,
     ExportRequest,
     LiveRequest,
@@ -43,6 +45,7 @@ _POLL_MS = 150
 LANES: dict[str, tuple[type[Request], Callable[..., Reply]]] = {
     "live": (LiveRequest, handle_live),
     "editor": (EditorRequest, handle_editor),
+    "builder": (BuilderRequest, handle_builder),
     "export": (ExportRequest, handle_export),
     "reading": (UploadRequest, handle_upload),
     **{

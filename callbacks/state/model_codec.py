@@ -1,4 +1,4 @@
-"""A model file as the text after "#model=" in a link. Links store this: see docs/using/links.md."""
+"""A file as the text after "#model=" or "#lesson=". Links store this: see docs/using/links.md."""
 
 import base64
 import re
@@ -11,8 +11,6 @@ from epilag.equations import MAX_BYTES, Model, parse_file
 FORMAT = "1"
 MAX_ENCODED_LENGTH = 2 * MAX_BYTES
 _ASK_AGAIN = "Ask for the link again, and copy all of it."
-_DAMAGED = f"The model in this link is damaged. {_ASK_AGAIN}"
-_TOO_LONG = f"The model in this link is longer than {MAX_BYTES // 1024} kB, which is the limit."
 
 
 @lru_cache(maxsize=32)
@@ -21,21 +19,23 @@ def packed(text: str) -> str:
     return f"{FORMAT}.{base64.urlsafe_b64encode(compressed).decode().rstrip('=')}"
 
 
-def unpacked(encoded_model: str) -> str:
+def unpacked(encoded: str, kind: str = "model") -> str:
     """zlib's own end mark and checksum show a link that was cut or changed."""
-    if not encoded_model:
-        raise InputError(f"This link has lost its model, the part after “#”. {_ASK_AGAIN}")
-    if len(encoded_model) > MAX_ENCODED_LENGTH:
-        raise InputError(_TOO_LONG)
+    damaged = f"The {kind} in this link is damaged. {_ASK_AGAIN}"
+    too_long = f"The {kind} in this link is longer than {MAX_BYTES // 1024} kB, which is the limit."
+    if not encoded:
+        raise InputError(f"This link has lost its {kind}, the part after “#”. {_ASK_AGAIN}")
+    if len(encoded) > MAX_ENCODED_LENGTH:
+        raise InputError(too_long)
     # Punctuation after the code is from the sentence that the link stood in.
-    found = re.fullmatch(r"([0-9]{1,4})\.([A-Za-z0-9_-]*)[.,;:!?)\]>]*", encoded_model)
+    found = re.fullmatch(r"([0-9]{1,4})\.([A-Za-z0-9_-]*)[.,;:!?)\]>]*", encoded)
     if not found:
-        raise InputError(_DAMAGED)
+        raise InputError(damaged)
     version, letters = found.groups()
     if version != FORMAT:
         raise InputError(
-            f"The model in this link has format {version}, and this server reads format {FORMAT}. "
-            "Upgrade epilag."
+            f"The {kind} in this link has format {version}, and this server reads format "
+            f"{FORMAT}. Upgrade epilag."
         )
     letters = letters[:-1] if len(letters) % 4 == 1 else letters  # one letter is not a byte
     stream = zlib.decompressobj()
@@ -44,10 +44,10 @@ def unpacked(encoded_model: str) -> str:
         if len(content) <= MAX_BYTES and stream.eof:
             return content.decode()
     except (zlib.error, UnicodeDecodeError):
-        raise InputError(_DAMAGED) from None
+        raise InputError(damaged) from None
     if len(content) > MAX_BYTES:
-        raise InputError(_TOO_LONG)
-    raise InputError(f"The model in this link was cut short. {_ASK_AGAIN}")
+        raise InputError(too_long)
+    raise InputError(f"The {kind} in this link was cut short. {_ASK_AGAIN}")
 
 
 def model_in(encoded_model: str) -> Model:

@@ -5,9 +5,12 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
-from callbacks.compute.catalogue import FIRST_MODEL
+from callbacks.compute.catalogue import FIRST_MODEL, catalogue
+from callbacks.compute.time_limits import WHOLE_REQUEST_SECONDS
+from callbacks.state.model_codec import packed, unpacked
 from callbacks.state.number_format import quoted, write_number
 from epilag import InputError
+from epilag._budget import OutOfTime, time_limit
 from epilag._errors import suggestion
 from epilag.equations import Model, load
 from epilag.studies import (
@@ -19,9 +22,12 @@ from epilag.studies import (
     load_lesson,
     load_paper,
     papers,
+    parse_lesson,
 )
+from layouts.common.view_state import OWN
 
 _LESSONS_KEPT = 128
+_LINKED_LESSONS_KEPT = 12  # each keeps its models' machine code alive
 
 
 @cache
@@ -70,7 +76,7 @@ def read_paper(text: str, title: str, model: Model) -> str:
 
 
 def read_lesson(text: str, _title: str, _model: Model) -> str:
-    if text:
+    if text not in ("", OWN):
         _lesson_file(text)
     return text
 
@@ -83,8 +89,13 @@ def _lesson_file(name: str) -> Path:
     return known[name]
 
 
-def lesson(name: str) -> Lesson:
-    """Read again whenever its file changes, so that a teacher sees an edit at once."""
+def lesson(name: str, encoded_lesson: str = "") -> Lesson:
+    """A file is read again whenever it changes, so that a teacher sees an edit at once."""
+    if name == OWN and (encoded_lesson or OWN not in lessons()):  # a course may have an own.toml
+        found = _linked_lesson(encoded_lesson)
+        if isinstance(found, str):
+            raise InputError(found)
+        return found
     path = _lesson_file(name)
     try:
         return _lesson(path, path.stat().st_mtime_ns)
@@ -95,6 +106,34 @@ def lesson(name: str) -> Lesson:
 @lru_cache(maxsize=_LESSONS_KEPT)
 def _lesson(path: Path, _changed: int) -> Lesson:
     return load_lesson(path)
+
+
+def visitors_lesson(text: str) -> Lesson:
+    try:
+        with time_limit(WHOLE_REQUEST_SECONDS):
+            return parse_lesson(text, catalogue().models)
+    except OutOfTime:
+        raise InputError(
+            "Reading the lesson takes longer than the server allows. Use fewer or smaller models."
+        ) from None
+
+
+@lru_cache(maxsize=_LINKED_LESSONS_KEPT)
+def _linked_lesson(encoded_lesson: str) -> Lesson | str:
+    """Or what is wrong with it, as that can take just as long to find."""
+    prefix = ""
+    try:
+        text = unpacked(encoded_lesson, "lesson")
+        prefix = "The lesson in this link cannot be used. "
+        return visitors_lesson(text)
+    except InputError as error:
+        return f"{prefix}{error}"
+
+
+def scene_model(scene: Scene) -> tuple[str, str]:
+    """The name of its model in an address, and that model encoded if the name is not enough."""
+    scenario = scene.scenario
+    return (OWN, packed(scenario.model.text)) if scene.is_carried else (scenario.source, "")
 
 
 def scenario_fields(scenario: Scenario) -> dict[str, str]:

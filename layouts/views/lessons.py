@@ -7,11 +7,9 @@ from urllib.parse import urlencode
 from dash import html
 
 from epilag.equations import Model
-from epilag.studies import BLANK, Finding, Lesson, Step
-from layouts.common.formatting import number
+from epilag.studies import BLANK, Lesson, Step
 from layouts.common.widgets import attributes, icon, link, notices, setter
-
-_DIGITS = 4
+from layouts.views.lesson_numbers import LiveNumber
 
 
 class LessonPosition(NamedTuple):
@@ -32,7 +30,17 @@ def _go(text: Any, name: str, step: int, answer: int | None = None, **more: obje
     return link(text, f"?{urlencode(fields)}", data_focus="lesson", **more)
 
 
+def _command(text: str, name: str, **more: object) -> html.Button:
+    """assets/js/lessons/commands.js says what it does."""
+    every = attributes(**{"className": "button", "data_lesson_command": name} | more)
+    return html.Button(text, disable_n_clicks=True, **every)
+
+
 def body(_model: Model) -> list[Any]:
+    ways_in = [
+        _command("Write your own", "write", className="button primary"),
+        _command("Upload", "upload"),
+    ]
     return [
         html.Header(
             [
@@ -41,9 +49,11 @@ def body(_model: Model) -> list[Any]:
                     "Each step asks you to predict, then moves the sliders and explains what "
                     "happened. You can try your own values at any point."
                 ),
+                html.Div(ways_in),
             ],
             className="lessons-head",
         ),
+        html.Div(id="lessons-kept", disable_n_clicks=True),  # the browser fills it
         html.Div(id="lesson-list", disable_n_clicks=True),
     ]
 
@@ -55,10 +65,11 @@ def lesson_cards(lessons: Mapping[str, Lesson], faults: Mapping[str, str]) -> li
         steps, model = len(lesson.steps), lesson.steps[0].before.scenario.model
         size = f"{steps} step{'s' * (steps > 1)} · {model.description.title}"
         start = _go("Start", name, 1, className="button", aria_label=f"Start: {lesson.title}")
+        copy = _command("Copy", "copy", data_name=name, aria_label=f"Copy: {lesson.title}")
         body = [
             html.H3([html.Span(str(count), className="count"), lesson.title]),
             html.P(lesson.summary),
-            html.Div([html.Span(size, className="source"), start], className="lesson-start"),
+            html.Div([html.Span(size, className="source"), copy, start], className="lesson-start"),
         ]
         cards.append(html.Section(body, className="card lesson-card", disable_n_clicks=True))
     return cards + notices(f"{file} cannot be used. {why}" for file, why in faults.items())
@@ -75,14 +86,19 @@ def _leave() -> html.Button:
     )
 
 
-def _strip(
-    position: LessonPosition, has_moved: bool, words: list[Any], buttons: list[Any]
-) -> html.Section:
+def _moves(step: Step) -> str:
+    before, after = (each.scenario.model.settable_values for each in (step.before, step.after))
+    return " ".join(name for name, value in after.items() if before.get(name, value) != value)
+
+
+def _strip(position: LessonPosition, words: list[Any], buttons: list[Any]) -> html.Section:
     name, lesson, count, answer = position
     head: list[Any] = [html.H2(lesson.title), html.Span(f"Step {count} of {len(lesson.steps)}")]
-    if has_moved:
-        back = _go("Put them back", name, count, answer)
-        head.append(html.Span(["The sliders differ from this step's. ", back], className="moved"))
+    moved: list[Any] = [
+        "The sliders differ from this step's. ",
+        _go("Put them back", name, count, answer),
+    ]
+    head.append(html.Span(moved, className="moved", hidden=True))  # see assets/js/lessons/strip.js
     if answer:
         head.append(_go("Back", name, count, className="button quiet back"))
     elif count > 1:
@@ -95,21 +111,21 @@ def _strip(
         ],
         className="strip is-explained" if answer else "strip",
         disable_n_clicks=True,
-        **attributes(aria_label="Lesson"),
+        # Or React would reuse a button, and it would look chosen already.
+        key=f"{name}-{count}-{answer}",
+        **attributes(aria_label="Lesson", data_moves=_moves(position.step)),
     )
 
 
-def question_strip(position: LessonPosition, has_moved: bool) -> html.Section:
+def question_strip(position: LessonPosition) -> html.Section:
     choices = [
-        _go(text, position.name, position.number, answer, className="button")
+        _go(text, position.name, position.number, answer, className="button", data_choice=answer)
         for answer, text in enumerate(position.step.choices, start=1)
     ]
-    return _strip(position, has_moved, [html.P([html.B("Predict. "), position.step.ask])], choices)
+    return _strip(position, [html.P([html.B("Predict. "), position.step.ask])], choices)
 
 
-def explanation_strip(
-    position: LessonPosition, found: Mapping[str, Finding], has_moved: bool
-) -> html.Section:
+def explanation_strip(position: LessonPosition, found: Mapping[str, LiveNumber]) -> html.Section:
     name, lesson, count, answer = position
     step = position.step
     assert answer is not None
@@ -118,43 +134,34 @@ def explanation_strip(
         result = html.B(f"Yes: “{right}”. ", className="is-right")
     else:
         result = html.B(f"You chose “{chosen}”. The answer is “{right}”. ")
-    onward: Any
+    onward: list[Any]
     if count < len(lesson.steps):
-        onward = _go("Next step", name, count + 1, className="button primary")
+        onward = [_go("Next step", name, count + 1, className="button primary")]
     else:
         done = {"_view": "lessons"} | dict.fromkeys(("_lesson", "_step", "_answer"))
-        onward = setter("Finish", done, className="button primary", data_focus="stage")
-    words = [html.P([result, *_filled(step, found)]), *notices(_doubts(found))]
-    return _strip(position, has_moved, words, [onward])
+        finish = setter("Finish", done, className="button primary", data_focus="stage")
+        onward = [_command("Save my predictions", "predictions"), finish]
+    pieces = [
+        html.Strong(piece, className="live") if index % 2 else piece
+        for index, piece in enumerate(_filled(step, found))
+    ]
+    doubts = dict.fromkeys(each.doubt(name) for name, each in found.items())
+    return _strip(position, [html.P([result, *pieces]), *notices(filter(None, doubts))], onward)
 
 
-def _shown(value: float | str | None, as_percentage: bool = False) -> str:
-    if value is None or isinstance(value, str):
-        return value or "not available"
-    return f"{number(100 * value, _DIGITS - 1)}\u00a0%" if as_percentage else number(value, _DIGITS)
-
-
-def _filled(step: Step, found: Mapping[str, Finding]) -> list[Any]:
-    values = {**step.after.scenario.model.values, **{k: v.computed for k, v in found.items()}}
-    pieces: list[Any] = []
-    start = 0
+def _filled(step: Step, found: Mapping[str, LiveNumber]) -> list[str]:
+    """The explanation in pieces. Every second one is a number."""
+    sliders = step.after.scenario.model.values
+    pieces, start = [], 0
     for blank in BLANK.finditer(step.explain):
-        shown = html.Strong(_shown(values[blank[1]], bool(blank[2])), className="live")
-        pieces += [step.explain[start : blank.start()], shown]
+        quoted = found[blank[1]] if blank[1] in found else LiveNumber(sliders[blank[1]])
+        pieces += [step.explain[start : blank.start()], quoted.text(bool(blank[2]))]
         start = blank.end()
     return [*pieces, step.explain[start:]]
 
 
-def _doubts(found: Mapping[str, Finding]) -> list[str]:
-    """An edited lesson may no longer be true, and must not teach what the engine denies."""
-    return [
-        f"“{name}” could not be computed. {each.detail}"
-        if each.computed is None
-        else f"The lesson expects “{name}” to be {each.printed}, but it is "
-        f"{_shown(each.computed)}. Its text may be wrong here."
-        for name, each in found.items()
-        if each.computed is None or each.verdict == "differs"
-    ]
+def explanation(step: Step, found: Mapping[str, LiveNumber]) -> str:
+    return "".join(_filled(step, found))
 
 
 def broken_strip(why: str) -> html.Section:

@@ -15,6 +15,7 @@ const TAKING_TURNS = ["phase", "roots"];
 let opening = null; // an address to open, in place of the present state
 let address = null; // of the last view that the server drew
 let addressTimer = null;
+let strip = { children: [] }; // the running lesson's, which the server sends only when it changes
 let turn = 0;
 let hasFailed = false;
 let editor = null;
@@ -34,14 +35,15 @@ export function currentAddress() {
 }
 
 export function openLocation() {
-  open(location.pathname.slice(appRoot().length) + location.search, false, fragmentValue("model") ?? "");
+  const target = location.pathname.slice(appRoot().length) + location.search;
+  open(target, false, fragmentValue("model") ?? "", fragmentValue("lesson") ?? "");
 }
 
-// `code` matters only if the address is that of an own model.
-export function open(target, isNewEntry = true, code = state.code) {
+// `code` matters only if the address is that of an own model, and `lesson` of an own lesson.
+export function open(target, isNewEntry = true, code = state.code, lesson = state.lesson) {
   clearTimeout(addressTimer);
   addressTimer = null;
-  opening = { target, isNewEntry, code };
+  opening = { target, isNewEntry, code, lesson: /\b_lesson=own\b/.test(target) ? lesson : "" };
   refresh();
 }
 
@@ -81,14 +83,25 @@ function skippedPlots() {
   return Object.fromEntries([...resting, ...hidden].map((name) => [name, ""]));
 }
 
+// A drag stays at one step, so it does not carry the lesson.
+function lessonRequest() {
+  const shownStep = state.step.position;
+  const { _lesson, _step, _answer } = state.fields;
+  const isNeeded = _lesson === "own" && [_lesson, _step, _answer].join(" ") !== shownStep;
+  return isNeeded ? { shownStep, lesson: state.lesson } : { shownStep };
+}
+
 function buildRequest() {
   const { model, frame, fields, typed } = state;
-  if (opening) return { frame, dark: isDark(), address: opening.target, code: opening.code, shownCode: state.code };
-  return { model, frame, dark: isDark(), fields, typed, skip: skippedPlots(), cases: casesFor(fields), ...editor.takeEdit() };
+  if (opening) {
+    const { target, code, lesson } = opening;
+    return { frame, dark: isDark(), address: target, code, lesson, shownCode: state.code };
+  }
+  return { model, frame, dark: isDark(), fields, typed, skip: skippedPlots(), cases: casesFor(fields), ...lessonRequest(), ...editor.takeEdit() };
 }
 
 function acceptReply(reply, request) {
-  if (opening && (request.address !== opening.target || request.code !== opening.code)) return;
+  if (opening && (request.address !== opening.target || request.code !== opening.code || request.lesson !== opening.lesson)) return;
   const opened = opening;
   opening = null;
   if (reply.failure) {
@@ -100,20 +113,24 @@ function acceptReply(reply, request) {
   hasFailed = false;
 
   const isOtherModel = reply.model !== state.model || reply.code !== state.code;
-  // Back then leads to the model that a copy was made of, or that an upload replaced.
-  const isNewEntry = opened ? opened.isNewEntry : isOtherModel && (!state.code || request.edit?.isNew);
+  const isOwnLesson = reply.fields._lesson === "own";
+  const isLessonLeft = !isOwnLesson && fragmentValue("lesson") !== null;
+  // Back then leads to that lesson, or to the model that a copy was made of, or that an upload replaced.
+  const isNewEntry = opened ? opened.isNewEntry : isLessonLeft || (isOtherModel && (!state.code || request.edit?.isNew));
   if (opened || isOtherModel) replaceFields(reply, opened ? null : request);
   else mergeFields(reply, request);
   Object.assign(state, { model: reply.model, code: reply.code, preset: reply.preset, assumed: reply.assumed });
+  Object.assign(state, { lesson: opened?.lesson ?? state.lesson, step: reply.step ?? state.step });
   if (reply.slots) {
     Object.assign(state, { frame: reply.frame, title: reply.title, defaults: reply.defaults });
     document.title = `${reply.title} · epilag`;
     if (reply.slots.stage) forgetPanels();
     showSlots(reply.slots);
   }
-  showParts(reply.parts);
+  strip = reply.parts.lesson ?? strip;
+  showParts({ ...reply.parts, lesson: strip }); // new slots drop the parts that are still waiting
   wantPanels(reply.panels, reply.fields);
-  writeAddress(reply.address, isNewEntry);
+  writeAddress(reply.address, isNewEntry, isOwnLesson ? state.lesson : "");
   if (reply.edit) editor.acceptEdit(reply.edit, request.edit);
   else if (isOtherModel) editor.modelOpened();
   changed();
@@ -142,14 +159,16 @@ function mergeFields(reply, request) {
   }
 }
 
-function writeAddress(latest, isNewEntry) {
+function writeAddress(latest, isNewEntry, lesson) {
   address = latest;
   clearTimeout(addressTimer);
   if (isNewEntry) history.pushState(null, "", appRoot() + address + location.hash);
+  const model = lesson && state.code === state.step.code ? "" : state.code; // the lesson has it already
   // At once, so that a reload always finds the model that the draft belongs to.
-  if ((fragmentValue("model") ?? "") !== state.code) {
+  for (const [key, code] of Object.entries({ model, lesson })) {
+    if ((fragmentValue(key) ?? "") === code) continue;
     history.replaceState(null, "", appRoot() + address + location.hash);
-    setFragmentValue("model", state.code || null);
+    setFragmentValue(key, code || null);
   }
   addressTimer = setTimeout(() => {
     addressTimer = null;

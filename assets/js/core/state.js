@@ -2,6 +2,8 @@
 export const state = {
   model: null,
   code: "", // a visitor's own model, as it stands in a link
+  lesson: "", // a lesson that came in a link, as it stands there
+  step: { position: "" }, // what the lesson's strip shows: see StepReport in callbacks/messages.py
   frame: null, // the model and tab whose controls are on the page
   title: "",
   fields: {}, // the text of every value and setting

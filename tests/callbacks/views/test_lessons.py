@@ -58,9 +58,10 @@ def test_a_wrong_prediction_is_answered_with_the_engines_numbers():
     assert "τ = 52.77 days" in words  # DDE-BIFTOOL: 52.770959
 
 
-def test_moved_sliders_are_noted_and_the_explanation_keeps_to_the_step():
-    assert "sliders differ" not in text(strip(opened("?_lesson=threshold&_answer=2")))
-    moved = strip(opened("?_lesson=threshold&_answer=2&beta=0.3"))
+def test_with_moved_sliders_the_explanation_keeps_to_the_step():
+    reply = opened("?_lesson=threshold&_answer=2&beta=0.3")
+    moved = strip(reply)
+    assert (reply["step"]["values"]["beta"], getattr(moved, "data-moves")) == ("0.05", "beta")
     assert "from 3.333 to 1.667" in text(moved)
     assert opened(dict(links(moved))["Put them back"])["fields"]["beta"] == "0.05"
 
