@@ -6,6 +6,7 @@ import { bindControls } from "./js/controls.js";
 import { bindEditor } from "./js/editor/editor.js";
 import { bindHolds } from "./js/widgets/holds.js";
 import { lanes } from "./js/core/lanes.js";
+import { bindLessons } from "./js/lessons/commands.js";
 import { bindLinks } from "./js/core/links.js";
 import { bindPlots } from "./js/widgets/plots.js";
 import { bindPresenting } from "./js/present.js";
@@ -43,6 +44,7 @@ function startOnceDrawn() {
   bindCases();
   bindCompare();
   bindPresenting();
+  bindLessons();
   openLocation();
   addEventListener("popstate", openLocation);
 }

@@ -1,0 +1,50 @@
+// Between what the page shows and a step's scenes.
+import { keepingMode } from "../core/links.js";
+import { edit, open } from "../core/session.js";
+import { casesFor, state } from "../core/state.js";
+import { toast } from "../core/toast.js";
+import { settledAddress } from "../export/exports.js";
+import { ask } from "./requests.js";
+import { carry, codeOf } from "./script.js";
+
+/** @import {Scene, Script} from "./script.js" */
+
+export const pageFields = () => /** @type {Record<string, string>} */ (state.fields);
+
+/** The list of lessons is nothing to ask a question about. */
+export function leaveLessonList() {
+  if (pageFields()._view === "lessons") edit({ _view: "explore" });
+}
+
+/**
+ * @param {Script} script it gets the page's model, if it has to carry that
+ * @returns {Promise<Scene>}
+ */
+export async function presentScene(script) {
+  leaveLessonList();
+  await settledAddress();
+  const { scene, code } = await ask("capture", { model: state.model, code: state.code, fields: state.fields });
+  if (casesFor(state.fields)) toast("Your own case counts do not go into the lesson.");
+  return code ? { ...scene, model: carry(script, code) } : scene;
+}
+
+/**
+ * @param {Script} script
+ * @param {Scene} scene
+ */
+export function showScene(script, scene) {
+  const code = codeOf(script, scene);
+  const fields = Object.entries({ ...scene.values, ...(scene.t_end && { _t: scene.t_end }), ...scene.settings });
+  const query = new URLSearchParams(fields.map(([name, value]) => [name, String(value)]));
+  open(keepingMode(`${code ? "own" : encodeURIComponent(scene.model)}?${query}`), true, code);
+}
+
+/**
+ * @param {string} model a catalogue name, which counts only if there is no `code`
+ * @param {string} code
+ * @param {Record<string, string>} fields
+ */
+export function isOnPage(model, code, fields) {
+  const isSameModel = code ? code === state.code : model === state.model;
+  return isSameModel && Object.entries(fields).every(([name, text]) => pageFields()[name] === text);
+}
