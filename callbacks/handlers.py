@@ -205,5 +205,5 @@ def handle_editor(request: EditorRequest) -> EditorReply:
 
 def handle_builder(request: BuilderRequest) -> BuilderReply:
     if request.get("kind") == "capture":
-        return lesson_builder.captured(_view_state(request).view)
+        return lesson_builder.captured(_view_state(request).view, request.get("carried", []))
     return lesson_builder.reply_to(request)

@@ -65,6 +65,7 @@ class EditorRequest(ViewRequest, total=False):
 class BuilderRequest(ViewRequest, total=False):
     kind: str
     script: Script  # with its models encoded
+    carried: list[str]  # the names of the lesson's own models, on capturing a view
     name: str  # of a lesson to copy
     content: str  # of an uploaded file, in base64
 

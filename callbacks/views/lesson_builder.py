@@ -51,15 +51,15 @@ def _scene_settings(view: ViewState) -> Fields:
     }
 
 
-def captured(view: ViewState) -> BuilderReply:
-    """The view as a scene. Its model goes along unless every server has it."""
+def captured(view: ViewState, carried: list[str]) -> BuilderReply:
+    """The view as a scene. Its model goes along unless its name means the same on every server."""
     settings = {
         name: text
         for name, text in _scene_settings(view).items()
         if text != written(SETTINGS[name].default(view.model, view.settings))
     }
     scene = Scene(Scenario("", view.model, view.t_end, view.name), settings)
-    is_carried = view.name in (OWN, *catalogue().teachers)
+    is_carried = view.name in (OWN, *catalogue().teachers, *carried)
     return {"scene": scene_table(scene), "code": packed(view.model.text) if is_carried else ""}
 
 
@@ -108,7 +108,7 @@ def _changes(earlier: ViewState, view: ViewState) -> Iterator[str]:
     named = terms(view.model)
     for name, value in view.model.settable_values.items():
         if value != earlier.model.values[name]:
-            yield f"{named[name].plain_symbol} = {number(value, 4)}"
+            yield f"{named[name].plain_symbol}\u00a0=\u00a0{number(value, 4)}"
     if view.t_end != earlier.t_end:
         yield f"time span {number(view.t_end, 4)}"
 

@@ -7,7 +7,6 @@ from tests.browser.driver import PATIENCE_MS
 from tests.browser.test_accessibility import serious_faults
 from tests.serving import serving
 
-
 expect.set_options(timeout=PATIENCE_MS)
 
 PHONE = {"viewport": {"width": 390, "height": 664}, "has_touch": True, "is_mobile": True}

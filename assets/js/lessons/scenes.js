@@ -23,7 +23,8 @@ export function leaveLessonList() {
 export async function presentScene(script) {
   leaveLessonList();
   await settledAddress();
-  const { scene, code } = await ask("capture", { model: state.model, code: state.code, fields: state.fields });
+  const view = { model: state.model, code: state.code, fields: state.fields };
+  const { scene, code } = await ask("capture", { ...view, carried: Object.keys(script.models) });
   if (casesFor(state.fields)) toast("Your own case counts do not go into the lesson.");
   return code ? { ...scene, model: carry(script, code) } : scene;
 }

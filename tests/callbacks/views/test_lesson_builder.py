@@ -130,6 +130,8 @@ def test_a_captured_view_holds_what_differs_and_nothing_of_the_visit():
         "settings": settings,
     }
     assert reply["code"] == ""
+    shadowed = built("capture", model="sism", carried=["sism"])  # by one of the lesson's own
+    assert unpacked(shadowed["code"]) == epilag.load("sism").text
 
 
 def test_a_model_that_only_this_server_has_goes_along(monkeypatch):
@@ -176,7 +178,7 @@ def test_a_review_says_what_changes_and_which_numbers_no_longer_hold():
     numbers = {"new": R0 | {"expect": "> 2"}, "gone": R0 | {"of": "Y"}}
     reply = built("review", script=script(ask="", choices=[], numbers=numbers))
     assert reply["before"]["words"] == "Your model, in Explore, with its default values."
-    assert reply["after"]["words"] == "Changes to b = 0.3."
+    assert reply["after"]["words"] == "Changes to b\u00a0=\u00a00.3."
     doubts = {each["name"]: each["doubt"] for each in reply["numbers"]}
     assert "to be > 2, but it is 1.5" in doubts["new"]
     assert "'Y' is not a state" in doubts["gone"]
