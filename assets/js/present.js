@@ -1,7 +1,7 @@
 // Presentation mode with its Play buttons.
 import { element } from "./core/elements.js";
 import { lanes } from "./core/lanes.js";
-import { cardPicks, pickers, tabPicker } from "./screen/picks.js";
+import { LEADING_CARDS, pickers, tabPicker } from "./screen/picks.js";
 import { edit } from "./core/session.js";
 import { changed, onChange, state } from "./core/state.js";
 
@@ -62,7 +62,7 @@ function present() {
   }
   fullScreen();
   scrollTo(0, 0);
-  edit({ _present: "1", _cards: cardPicks() });
+  edit({ _present: "1", _cards: state.fields._cards || LEADING_CARDS });
 }
 
 function showChoices() {

@@ -177,7 +177,7 @@ def _explanation(name: str) -> list[html.Details]:
         html.Details(
             [
                 html.Summary("?", title=question, **attributes(aria_label=question)),
-                html.Div([html.B(question), html.P(text), more], className="explanation"),
+                html.Div([html.B(question), html.P(text), more]),
             ],
             className="dropdown explain",
             disable_n_clicks=True,

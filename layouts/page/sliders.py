@@ -43,7 +43,7 @@ def slider(field: str, term: Term, low: float, high: float) -> html.Div:
 
 def _group(title: str, rows: list[html.Div], is_open: bool) -> html.Div:
     """assets/js/screen/groups.js folds it. A changed slider shows even then."""
-    fold = fold_button(title, is_open, className="fold")
+    fold = fold_button(title, is_open, className="group-fold")
     return html.Div(
         [fold, *rows],
         className="group",

@@ -65,9 +65,9 @@ def test_the_first_screen_asks_a_question_and_invites_one_drag(visit):
 def test_every_card_says_what_it_shows(visit):
     app = visit()
     app.page.locator(".card-roots").get_by_label("What am I looking at?").click()
-    assert "characteristic roots" in app.page.inner_text(".explanation:visible")
+    assert "characteristic roots" in app.page.inner_text(".explain[open]")
     with app.page.context.expect_page() as opened:
-        app.page.locator(".explanation a:visible").click()
+        app.page.locator(".explain[open] a").click()
     assert opened.value.inner_text("#roots") == "Roots"
 
 

@@ -1,7 +1,7 @@
 // Copying the equations and tables as LaTeX.
 import { element } from "../core/elements.js";
+import { fields } from "../core/fields.js";
 import { tableOf } from "../core/panels.js";
-import { state } from "../core/state.js";
 import { toast } from "../core/toast.js";
 import { copy } from "./clipboard.js";
 import { askFor, settledLink } from "./exports.js";
@@ -11,9 +11,8 @@ function crossings() {
   const text = tableOf("crossings-latex");
   if (text) return text;
   if (text === "") throw new Error("There is nothing to copy: no root crosses in this range.");
-  const { _view: tab } = /** @type {Record<string, string>} */ (state.fields);
   throw new Error(
-    tab === "stability"
+    fields()._view === "stability"
       ? "There are no crossings to copy yet. See the card “One parameter”."
       : "Open Stability to find the crossings, and copy them there.",
   );

@@ -95,7 +95,7 @@ function openPanel(update, ...parts) {
 }
 
 export function showSharing(link) {
-  const place = element("div");
+  const place = element("div", { className: "link" });
   openPanel(null, place);
   return showLink(place, link);
 }
@@ -118,7 +118,7 @@ function aboutCases() {
 export async function share() {
   let isExact = false;
   await settledLink();
-  const [place, status] = [element("div"), element("p", { role: "status" })];
+  const [place, status] = [element("div", { className: "link" }), element("p", { role: "status" })];
   const choices = element("details", {}, element("summary", {}, "Choose the sliders and plots"), ...pickers());
   const kinds = ["For students", "This exact view"].map((text, index) =>
     element("button", { onclick: () => update(Boolean(index)) }, text),
@@ -142,6 +142,8 @@ export async function share() {
     }
   }
 
-  openPanel(update, element("div", { className: "segmented" }, ...kinds), status, choices, place);
+  const toLesson = element("button", { className: "button quiet", onclick: () => panel().togglePopover(false) }, "Add as a step of a lesson");
+  toLesson.dataset.lessonCommand = "add";
+  openPanel(update, element("div", { className: "segmented" }, ...kinds), status, choices, place, toLesson);
   await update();
 }

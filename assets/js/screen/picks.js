@@ -5,14 +5,14 @@ import { fields, itemsOf } from "../core/fields.js";
 import { edit } from "../core/session.js";
 import { slidersOfLesson } from "./groups.js";
 
-const LEADING_CARDS = "trajectories,chart,threshold";
+export const LEADING_CARDS = "trajectories,chart,threshold";
 
 const cards = () => all("#stage > .stage > .card");
 /** @param {Element} card */
 const nameOf = (card) => /\bcard-([a-z-]+)/.exec(card.className)?.[1] ?? "";
 
-/** Where nothing was picked, the leading cards show. An older presenter's link had them all. */
-export const cardPicks = () => fields()._cards || (fields()._present ? "" : LEADING_CARDS);
+/** A lesson may be about any card, and an older presenter's link showed them all. */
+const cardPicks = () => fields()._cards || (fields()._lesson || fields()._present ? "" : LEADING_CARDS);
 
 /** All of this tab's, if none of them is picked. */
 function pickedCards() {

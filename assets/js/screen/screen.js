@@ -21,7 +21,7 @@ export function bindScreen() {
   const redrawn = new MutationObserver(show);
   for (const slot of all("#controls, #stage")) redrawn.observe(slot, { childList: true });
   redrawn.observe(byId("lesson"), { childList: true, subtree: true, attributeFilter: ["data-moves"] });
-  onClick(".fold", foldGroup);
+  onClick(".group-fold", foldGroup);
   onClick("#tray-fold", foldTray);
   onClick("#verdict-fold", (button) => {
     button.textContent = flip(button) ? "Less" : "More";
