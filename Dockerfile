@@ -13,9 +13,10 @@ ARG REQUIREMENTS=requirements.txt
 COPY $REQUIREMENTS requirements.txt
 RUN pip install --no-cache-dir -r requirements.txt && useradd --create-home epilag
 
-COPY app.py gunicorn.conf.py ./
+COPY app.py gunicorn.conf.py README.md CONTRIBUTING.md ./
 COPY assets assets
 COPY callbacks callbacks
+COPY docs docs
 COPY epilag epilag
 COPY layouts layouts
 COPY models models

@@ -46,6 +46,8 @@ def test_the_wheel_adds_one_name_serves_from_any_folder_and_stops_cleanly(tmp_pa
     with serving([site / "bin" / "epilag"], cwd=elsewhere, env=environment, workers=2) as url:
         assert "main.mjs" in fetch(url + "sism?tau=110")
         assert "class Lane" in fetch(url + "assets/js/core/lanes.js")
+        assert all("<h1" in fetch(f"{url}_help/{x}") for x in ("using/tutorial", "contributing"))
+        assert "/_help/images/" in fetch(url + "_help/about")
         assert fetch(url + "_table/trajectories/h7n9").startswith("t,Sh,Ih,Rh,Sb,Ib\n0,2000,10,")
     assert "Traceback" not in capfd.readouterr().err
 
