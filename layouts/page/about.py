@@ -1,15 +1,18 @@
 """What the card "The model" holds."""
 
+from typing import Any
+
 from dash import html
 
 from epilag.equations import Model
 from layouts.common.messages import NO_INFECTED
+from layouts.page.compartment_diagram import model_diagram
 from layouts.page.editor import typeset_equations
 
 _STAGES = "A delay that is spread out is computed as a chain of extra states, its stages."
 
 
-def about_model(model: Model) -> list[html.Div]:
+def about_model(model: Model) -> list[Any]:
     description = model.description
     about = [html.P(description.summary)]
     about += [html.P([html.B(f"{each.label}. "), each.note]) for each in description.thresholds]
@@ -20,6 +23,7 @@ def about_model(model: Model) -> list[html.Div]:
     if not description.infection and not model.system.depends_on_time:
         about.append(html.P(NO_INFECTED, className="source"))
     return [
+        model_diagram(model),
         html.Div(
             typeset_equations(model, "about"), id="equations", className="scrolls", tabIndex=0
         ),

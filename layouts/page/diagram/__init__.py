@@ -1,0 +1,1 @@
+"""Drawing boxes and labelled arrows as SVG. ../compartment_diagram.py says what to draw."""
