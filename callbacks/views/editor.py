@@ -29,18 +29,18 @@ from epilag.equations import (
     Question,
     decoded,
     draft,
-    editable_text,
     load,
     model_text,
     ode_text,
     parse,
+    reopened,
     templates,
 )
 from layouts.common.view_state import ViewState
 
 _MAX_REMEMBERED = 400
 _MAX_HINTS = 20
-_MAX_FILE_NAME_LENGTH = 60
+_MAX_TITLE_LENGTH = 60
 
 
 class Edited(NamedTuple):
@@ -65,8 +65,20 @@ def _diagnostic(
 
 def _hints(hints: tuple[Hint, ...]) -> list[Diagnostic]:
     return [
-        _diagnostic(each.message, each.line, each.column, each.fixes) for each in hints[:_MAX_HINTS]
+        _diagnostic(each.message, each.line, each.column, each.fixes)
+        | {"isHarmless": not each.is_doubt}
+        for each in hints[:_MAX_HINTS]
     ]
+
+
+def _title(text: str, model: Model) -> str:
+    """What tells a draft from the others: a comment in its first line, its title or its states."""
+    title = model.description.title
+    if heading := re.match(r"\s*+#++[ \t]*+(\S.*)", text):
+        title = heading[1]
+    elif title in ("", "Your model"):
+        title = ", ".join(model.visible_states)
+    return title if len(title) <= _MAX_TITLE_LENGTH else f"{title[:_MAX_TITLE_LENGTH]}…"
 
 
 def _given(found: Draft) -> dict[str, str]:
@@ -95,9 +107,9 @@ def edited(view: ViewState, edit: Edit) -> Edited:
     try:
         base = model_in(edit["base"]) if edit.get("base") else None
         text, filename = edit.get("text", ""), edit.get("filename", "")
-        found = draft(text, base, filename)
+        found = draft(text, base, filename, keeps_text=True)
         if base and not _is_copy(found.model, base):
-            found = draft(text, None, filename)
+            found = draft(text, None, filename, keeps_text=True)
     except InputError as error:
         fixes = error.fixes if isinstance(error, Question) else ()
         return Edited(view, {"error": _diagnostic(error.problem, error.line, error.column, fixes)})
@@ -125,27 +137,27 @@ def edited(view: ViewState, edit: Edit) -> Edited:
     if "_pins" in left_out:
         gone = "The pinned scenarios are gone: they set a name that the model no longer has."
         hints.append(_diagnostic(gone, None, None))
-    report: EditReport = {"hints": hints, "form": found.form, "given": given, "moved": moved}
+    report: EditReport = {
+        "hints": hints,
+        "form": found.form,
+        "title": _title(text, found.model),
+        "given": given,
+        "moved": moved,
+    }
     return Edited(replace(new_view, cases=view.cases), report)
 
 
 def _opened(view: ViewState, form: str) -> EditorReply:
     """The text that the editor starts with."""
     base = parse(view.model.text)
-    text = base.text if form == "file" else editable_text(base)
-    try:
-        found = draft(text, base)
-        is_same = found.model.values == base.values
-    except InputError:
-        is_same = False
-    if not is_same:  # bare equations cannot say all that this file does
-        text, found = base.text, draft(base.text)
+    text, found = reopened(base, as_file=form == "file")
     summary = base.description.summary
     questions = [Hint(summary, is_doubt=False)] if summary.endswith("?") else []  # as templates ask
     return {
         "text": text,
         "base": packed(base.text),
         "form": found.form,
+        "title": _title(text, base),
         "given": _given(found),
         "hints": _hints((*questions, *found.hints)),
     }
@@ -153,7 +165,7 @@ def _opened(view: ViewState, form: str) -> EditorReply:
 
 def _file(view: ViewState, suffix: str) -> EditorReply:
     title = re.sub(r"[\W_]+", "-", view.model.description.title.lower().replace("'", ""))
-    name = title[:_MAX_FILE_NAME_LENGTH].strip("-") or "model"
+    name = title[:_MAX_TITLE_LENGTH].strip("-") or "model"
     text = ode_text(view.model) if suffix == "ode" else model_text(view.model)
     return {"text": text, "filename": f"{name}.{suffix}"}
 

@@ -4,6 +4,7 @@ from typing import Any
 
 from epilag.equations._model import Model
 from epilag.equations.modelfile._reader import read_content
+from epilag.equations.modelfile._typed_text import split_typed_text
 from epilag.equations.modelfile._writer import file_text
 
 
@@ -11,7 +12,7 @@ def model_text(model: Model) -> str:
     """A model file that opens with these values. Comments outside the equations may be lost."""
     quantities = model.description.quantities
     if all(model.values[name] == each.default for name, each in quantities.items()):
-        return model.text
+        return split_typed_text(model.text)[0]
     return file_text(content_of(model))
 
 

@@ -7,9 +7,11 @@ from typing import Any
 from dash import dcc, html
 
 from epilag.equations import Model, read_content, templates, typeset
+from layouts.common.help_address import help_address
 from layouts.common.view_state import OWN
 from layouts.common.widgets import action, attributes, icon
 
+_BLANK = "_blank"  # assets/js/editor/editor.js knows it
 _HELP = (
     ("I' = beta*S*I - gamma*I", "A rate. New names become sliders"),
     ("β S I(t − τ)", "The * may be left out"),
@@ -34,9 +36,8 @@ _HELP = (
 
 
 def _template_titles() -> dict[str, str]:
-    return {
-        name: read_content(path.read_text("utf-8"))["title"] for name, path in templates().items()
-    }
+    titles = {x: read_content(path.read_text("utf-8"))["title"] for x, path in templates().items()}
+    return {_BLANK: "A blank page"} | titles
 
 
 def model_picker(
@@ -105,9 +106,13 @@ def _tools() -> list[Any]:
         action("XPPAUT file (.ode)", "saveModel", data_kind="ode"),
     ]
     examples = [html.Div([html.Code(code), html.Span(meaning)]) for code, meaning in _HELP]
+    manual = html.A(
+        "All that you can write", href=help_address("models/model-file"), target="_blank"
+    )
     return [
-        _menu("How to write", examples),
+        _menu("How to write", [manual, *examples]),
         _menu("New", starts),
+        _menu("Drafts", html.Div(id="model-drafts", disable_n_clicks=True)),
         action("Upload", "uploadModel", "Upload a model file", className="button quiet"),
         _menu("Download", files),
         action(icon("close"), "toggleEditor", "Close the editor", className="button quiet"),

@@ -49,5 +49,11 @@ def test_a_link_with_counts_a_draft_and_a_stored_file_open_whole(visit):
     app.page.select_option("#option-column", label="tests")  # the file itself is read again
     app.page.get_by_role("button", name="New cases", pressed=False).click()
     app.page.locator("#cases-summary", has_text="add up to 260").wait_for()
-    app.pick("#model", value="own").click("Edit the equations")
-    assert app.page.input_value("#model-text") == text
+    assert app.pick("#model", value="own").page.input_value("#model-text") == text
+    assert app.page.is_visible("#model-text")  # for its error
+
+    # Each moved once: the draft as it was mended above, and the one that was put back.
+    app.page.reload()
+    app.settle().page.click("#editor summary:has-text('Drafts')")
+    assert app.page.locator("#model-drafts li").count() == 2
+    assert app.page.evaluate("localStorage.getItem('epilag-draft-1')") is None

@@ -1,9 +1,11 @@
 // Editing a model. The text travels on the live lane, so one reply has the model and its plots.
 import { sameViewOf } from "../core/links.js";
 import { base64Of } from "../core/base64.js";
-import { keepDraft, keptDrafts } from "./draft.js";
+import { DraftList } from "../widgets/draft_list.js";
 import { element } from "../core/elements.js";
 import { saveFile } from "../export/exports.js";
+import { adoptReleasedDraft, draftOfCode, isRewrite, keepInTab, keptDrafts, saveDraft, store, workOfTab } from "./model_drafts.js";
+import { showOwnModels } from "./picker.js";
 import { RequestQueue } from "../core/queue.js";
 import { open, refresh, useEditor } from "../core/session.js";
 import { changed, onChange, state } from "../core/state.js";
@@ -11,6 +13,7 @@ import { TextBox } from "./textbox.js";
 import { toast } from "../core/toast.js";
 
 const OWN = "own";
+const BLANK = "_blank";
 const TYPING_PAUSE_MS = 80;
 const MOST_FILE_BYTES = 4 * 64 * 1024 + 4; // the longest text, in UTF-32
 
@@ -20,10 +23,12 @@ let draft = null;
 let isOpen = false;
 let isUnread = false; // the server has not read the text as it is now
 let typingTimer = null;
-let lastOwn = null; // the draft that the picker offers to go back to
+let sentDraft = null; // whose text the server is reading
+let onItsWay = null; // the draft or template whose model has been asked for
 let isFirstModel = true;
-let hasWarned = false;
+let storageFailure;
 let box;
+let list;
 const asked = new RequestQueue("editor");
 
 const byId = (id) => document.getElementById(id);
@@ -38,57 +43,76 @@ function hasUnsentEdit() {
 }
 
 function takeEdit() {
-  if (!isUnread || !draft) return {};
+  if (!isUnread || !draft || (draft.isNew && !draft.text.trim())) return {};
+  sentDraft = draft;
   const { text, base, filename, given, moved, isNew } = draft;
   return { edit: { text, base, filename, given, moved, isNew } };
 }
 
 function acceptEdit({ error, ...report }, sent) {
   if (!draft) return;
+  // The page may now show the model of a text that the user has left meanwhile.
+  if (draft !== sentDraft) return take({ ...draft, model: state.model, code: state.code, isUnread: true });
   if (draft.text === sent.text) isUnread = false;
   draft.error = error;
   if (!error) Object.assign(draft, report, { model: state.model, code: state.code, isNew: false });
   // The name said what the file is. From here on the text says so, unless it is too plain to.
   if (!error && report.form !== "ode") draft.filename = "";
+  save();
   show();
 }
 
-function keep() {
-  const isOwnWork = Boolean(draft.isTyped && draft.code);
-  Object.assign(draft, { isOpen, isUnread, title: state.title });
-  if (isOwnWork) lastOwn = draft;
-  if (keepDraft(draft, isOwnWork) || hasWarned || !isOwnWork) return;
-  hasWarned = true;
-  toast("This browser cannot keep your draft. The link holds the last text that worked.");
+// Only after a change, so that a tab that just looks at a draft never gets in another's way.
+function save() {
+  draft.isUnread = isUnread;
+  const { note, failure } = draft.isTyped ? saveDraft(draft) : {};
+  if (note) toast(note);
+  storageFailure = failure;
+  keepInTab({ ...draft, isOpen });
 }
 
 function show() {
   byId("editor").hidden = !isOpen;
+  byId("editor").toggleAttribute("data-new", Boolean(draft?.isNew));
   byId("edit").setAttribute("aria-expanded", isOpen);
   box.area.readOnly = !draft;
   if (!draft) return;
   box.text = draft.text;
-  box.show(draft, !isUnread);
+  box.show(draft, !isUnread, storageFailure);
   for (const button of document.querySelectorAll("#editor button[data-form]")) {
     button.setAttribute("aria-pressed", button.dataset.form === draft.form);
   }
-  keep();
+  keepInTab({ ...draft, isOpen, isUnread });
 }
 
 function showPicker() {
-  const title = state.code ? state.title : lastOwn?.title;
-  const label = title && title !== "Your model" ? `Your model: ${title}` : "Your model";
-  const option = byId("own-model");
-  option.hidden = !state.code && !lastOwn;
-  if (option.textContent !== label) option.textContent = label;
+  const drafts = keptDrafts();
+  const own = state.code ? (draft?.isNew ? null : draft) : drafts[0];
+  const title = state.code ? (own?.title ?? state.title) : own?.title;
+  showOwnModels(title, drafts.filter(({ saved }) => saved.id !== own?.saved?.id));
   document.body.toggleAttribute("data-own-model", Boolean(state.code));
+}
+
+// Puts another text into the editor. With none, that of the model on screen is fetched.
+function take(work) {
+  clearTimeout(typingTimer);
+  typingTimer = null;
+  draft = work ? { ...work } : null;
+  isUnread = Boolean(draft?.isUnread);
+  storageFailure = undefined;
+  if (isUnread) refresh();
+  show();
+  list.show();
+  changed();
+  if (isOpen && !draft) loadText("equations").catch((error) => toast(error.message));
 }
 
 async function loadText(form) {
   const asOf = { model: state.model, code: state.code };
+  const before = draft;
   const { id: _, ...opened } = await ask(form);
-  if (!fits(asOf)) return;
-  draft = { ...opened, ...asOf, isTyped: draft?.isTyped };
+  if (!fits(asOf) || draft !== before) return;
+  draft = { ...opened, ...asOf, isTyped: draft?.isTyped, saved: draft?.saved };
   isUnread = false;
   show();
   changed();
@@ -96,26 +120,21 @@ async function loadText(form) {
 
 // The page now shows a model that did not come from the text box.
 function modelOpened() {
-  clearTimeout(typingTimer);
-  typingTimer = null;
   // A catalogue model's text comes back only on a reload: later, "Edit a copy" starts afresh.
-  const [ofThisTab, latest] = keptDrafts();
-  const candidates = state.code ? [ofThisTab, lastOwn, latest] : isFirstModel ? [ofThisTab] : [];
-  draft = candidates.find(fits) ?? null;
-  if (isFirstModel) isOpen = fits(ofThisTab) && Boolean(ofThisTab.isOpen);
+  const wanted = isFirstModel ? workOfTab() : onItsWay;
+  if (isFirstModel) isOpen = fits(wanted) && Boolean(wanted.isOpen);
   isFirstModel = false;
+  onItsWay = null;
   // An untouched text is made afresh, as the catalogue's file may have changed.
-  if (!draft?.isTyped) draft = null;
-  isUnread = Boolean(draft?.isUnread);
-  if (isUnread) refresh();
-  show();
-  if (isOpen && !draft) loadText("equations").catch((error) => toast(error.message));
+  const work = fits(wanted) ? wanted : draftOfCode(state.code);
+  take(work?.isTyped ? work : null);
 }
 
 function onInput(text) {
+  if (isRewrite(draft.text, text)) draft.saved = null;
   Object.assign(draft, { text, isTyped: true });
   isUnread = true;
-  keep();
+  save();
   clearTimeout(typingTimer);
   typingTimer = setTimeout(() => {
     typingTimer = null;
@@ -138,20 +157,46 @@ function closeEditor() {
   byId("edit").focus();
 }
 
-const openOwn = (code) => open(sameViewOf(OWN), true, code);
+// A draft, or with no text a template.
+function openWork(work) {
+  if (work.error || work.isNew) isOpen = true; // the plots alone would not be of its text
+  if (fits(work)) return take(work.isTyped ? work : null);
+  onItsWay = work;
+  open(sameViewOf(work.model), true, work.code);
+}
+
+function openDraft(id) {
+  const work = keptDrafts().find(({ saved }) => saved.id === id);
+  if (work) openWork(work);
+  else toast("That draft is damaged, or has been deleted.");
+}
+
+// The plots keep the model that they have, until this text gives one.
+function startNew(text, filename = "") {
+  isOpen = true;
+  const { model, code } = state;
+  take({ text, filename, model, code, form: "equations", isNew: true, isTyped: true, isUnread: Boolean(text) });
+  save();
+}
 
 async function startFrom({ template }) {
+  if (template === BLANK) {
+    startNew("");
+    return openEditor();
+  }
   const { code } = await ask("template", { name: template });
-  if (code === state.code) return openEditor();
   isOpen = true;
-  openOwn(code);
+  openWork({ model: OWN, code });
 }
 
 // True if this option of the model picker is one of the editor's.
 export function pickOwnModel({ value, dataset }) {
   if (dataset.template) startFrom(dataset).catch((error) => toast(error.message));
-  else if (value === OWN) openOwn(state.code || lastOwn.code);
-  return Boolean(dataset.template) || value === OWN;
+  else if (dataset.draft) openDraft(dataset.draft);
+  else if (value !== OWN) return false;
+  else if (state.code) open(sameViewOf(OWN));
+  else openDraft(keptDrafts()[0]?.saved.id);
+  return true;
 }
 
 async function showForm({ form }) {
@@ -165,12 +210,8 @@ async function upload(file) {
   if (file.size > MOST_FILE_BYTES) throw new Error(`${file.name} is longer than 64 kB, which is the limit.`);
   const content = await base64Of(file);
   const { text } = await ask("upload", { content, filename: file.name });
-  const { model, code } = state;
-  const plain = text.replace(/^\ufeff/, "").replace(/\r\n?/g, "\n");
-  draft = { text: plain, filename: file.name, isNew: true, isTyped: true, model, code };
-  isUnread = true;
-  show();
-  refresh();
+  if (!text.trim()) throw new Error(`${file.name} is empty.`);
+  startNew(text.replace(/^\ufeff/, "").replace(/\r\n?/g, "\n"), file.name);
 }
 
 async function saveModel({ kind }) {
@@ -197,6 +238,14 @@ export function bindEditor() {
     chooser.value = "";
   });
   byId("editor-text").append(chooser);
-  lastOwn = keptDrafts().find((each) => each?.isTyped && each.code) ?? null;
+  adoptReleasedDraft();
+  const onOpen = ({ id }) => {
+    list.element.closest("details").open = false;
+    box.area.focus({ preventScroll: true });
+    openDraft(id);
+  };
+  list = new DraftList(store, { label: "Your models", onOpen, currentId: () => draft?.saved?.id });
+  byId("model-drafts").append(list.element);
+  store.onChange(changed);
   onChange(showPicker);
 }

@@ -2,11 +2,13 @@
 import { element } from "../core/elements.js";
 
 const MOST_NUMBERED_LINES = 2000;
+const EXAMPLE = "For example:\nS' = -beta*S*I\nI' = beta*S*I - gamma*I\nbeta = 0.3\nI(0) = 0.01";
 
 export class TextBox {
   constructor(place, remarks, onInput) {
     const plain = { spellcheck: false, autocapitalize: "off", autocomplete: "off", wrap: "off" };
     this.area = element("textarea", { id: "model-text", ...plain });
+    this.area.placeholder = EXAMPLE;
     this.area.setAttribute("autocorrect", "off");
     this.area.setAttribute("aria-describedby", remarks.id);
     this.numbers = element("div", { className: "line-numbers", ariaHidden: "true" });
@@ -31,6 +33,7 @@ export class TextBox {
   number() {
     const length = Math.min(this.area.value.split("\n").length, MOST_NUMBERED_LINES);
     const row = (_, index) => element("div", { className: this.marks.get(index + 1) ?? "" }, String(index + 1));
+    this.area.style.setProperty("--lines", length);
     this.numbers.replaceChildren(...Array.from({ length }, row));
     this.numbers.scrollTop = this.area.scrollTop;
   }
@@ -64,10 +67,12 @@ export class TextBox {
     return element("p", { className: kind }, ...jump, ...words, ...offers);
   }
 
-  show({ error, hints = [] }, isCurrent) {
-    const remarks = error ? [[error, "is-error"]] : hints.map((hint) => [hint, "is-hint"]);
+  // A `warning` is about something other than the text.
+  show({ error, hints = [] }, isCurrent, warning) {
+    const remarks = error ? [[error, "is-error"]] : hints.map((hint) => [hint, hint.isHarmless ? "is-note" : "is-hint"]);
+    if (warning) remarks.unshift([{ message: warning }, "is-warning"]);
     const rows = remarks.map((each) => this.remark(...each));
-    if (error) rows[0].append(" ", element("span", {}, "The plots show the last text that worked."));
+    if (error) rows.at(-1).append(" ", element("span", {}, "The plots show the last text that worked."));
     const text = rows.map((row) => row.textContent).join("");
     // A screen reader reads out every change.
     if (text !== this.remarks.textContent) this.remarks.replaceChildren(...rows);
@@ -78,7 +83,7 @@ export class TextBox {
       }
     });
     this.area.setAttribute("aria-invalid", Boolean(error));
-    this.marks = new Map(remarks.map(([{ line }, kind]) => [line, kind]));
+    this.marks = new Map(remarks.filter(([, kind]) => kind !== "is-note").map(([{ line }, kind]) => [line, kind]));
     this.number();
   }
 }

@@ -9,6 +9,9 @@ import { toast } from "../core/toast.js";
 
 const TIME = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeStyle: "short" });
 
+/** @param {{time: number}} draft */
+export const timeOf = ({ time }) => TIME.format(time);
+
 /** @template Content */
 export class DraftList {
   /** Put this on the page. It follows the store by itself. @type {HTMLElement} */
@@ -51,7 +54,7 @@ export class DraftList {
     const title = draft.title || "Untitled";
     const isDeleted = this.#deleted.has(draft.id);
     const isCurrent = draft.id === this.#options.currentId?.();
-    const time = TIME.format(draft.time);
+    const time = timeOf(draft);
     const note = isDeleted ? "Deleted" : isCurrent ? `${time} · open now` : time;
     /** @type {(word: string, slot: string, onclick: () => void) => HTMLElement} */
     const button = (word, slot, onclick) => {

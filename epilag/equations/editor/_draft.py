@@ -23,6 +23,7 @@ from epilag.equations.editor._undeclared_names import (
 from epilag.equations.modelfile._positions import Source
 from epilag.equations.modelfile._reader import check_events, check_statements, read_content
 from epilag.equations.modelfile._toml_table import Table
+from epilag.equations.modelfile._typed_text import with_typed_text
 from epilag.equations.modelfile._writer import generate_file
 from epilag.equations.paper._reading import Reading, read_paper
 from epilag.equations.paper._regions import is_latex
@@ -38,6 +39,7 @@ _ODE_MARK = re.compile(
     r"|(p|par\w*+|i|init\w*+|num\w*+|aux)[ \t]++\w++[ \t]*+=)",
     re.M | re.I,
 )
+_MAX_WORDINESS = 2
 _VALUE_KEYS = {"states": "initial", "parameters": "value"}
 
 
@@ -54,12 +56,14 @@ class Draft:
         return self.model.text
 
 
-def draft(typed: str, previous: Model | None = None, filename: str = "") -> Draft:
+def draft(
+    typed: str, previous: Model | None = None, filename: str = "", keeps_text: bool = False
+) -> Draft:
     """Read the shorthand, a paper's notation, a model file or an XPPAUT file.
 
     Names that the text does not declare become parameters and states. They take their labels,
     ranges and present values from `previous`, where it has them. Lines and columns, in hints and
-    errors, are those of `typed`.
+    errors, are those of `typed`. If it `keeps_text`, a file made from equations ends with them.
     """
     if not isinstance(typed, str):
         raise InputError("The model must be text.")
@@ -72,15 +76,15 @@ def draft(typed: str, previous: Model | None = None, filename: str = "") -> Draf
         except InputError as refusal:
             if not is_latex(typed):
                 raise
-            found = _from_paper(typed, previous, refusal)
+            found = _from_paper(typed, previous, refusal, keeps_text)
     else:
         # Whatever the plain grammar accepts keeps that meaning.
         try:
-            found = _from_equations(Reading(typed), previous)
+            found = _from_equations(Reading(typed), previous, keeps_text)
         except Question:
             raise
         except InputError as refusal:
-            found = _from_paper(typed, previous, refusal)
+            found = _from_paper(typed, previous, refusal, keeps_text)
     if any(x.fixes and x.is_doubt for x in found.hints):
         return found
     return replace(found, hints=(*infection_offer(typed, found.model, found.form), *found.hints))
@@ -171,10 +175,10 @@ def _from_ode(typed: str, filename: str) -> Draft:
     return Draft(model, tuple(notes), "ode", tuple(model.values))
 
 
-def _from_paper(typed: str, previous: Model | None, refusal: InputError) -> Draft:
+def _from_paper(typed: str, previous: Model | None, refusal: InputError, keeps_text: bool) -> Draft:
     reading = read_paper(typed, refusal)
     try:
-        found = _from_equations(reading, previous)
+        found = _from_equations(reading, previous, keeps_text)
     except InputError as error:
         raise reading.located(error) from None
     message = "Check that the typeset equations say what you meant."
@@ -212,7 +216,7 @@ def _from_file(typed: str, previous: Model | None) -> Draft:
     return Draft(model, hints, "file", tuple(sorted(declared)))
 
 
-def _from_equations(reading: Reading, previous: Model | None) -> Draft:
+def _from_equations(reading: Reading, previous: Model | None, keeps_text: bool) -> Draft:
     shorthand, before = read_shorthand(reading.plain), content_of(previous) if previous else {}
     statements = shorthand.statements
     others = [Statement("", False, (), each) for each in shorthand.formulas]
@@ -246,6 +250,12 @@ def _from_equations(reading: Reading, previous: Model | None) -> Draft:
     content |= {"time_unit": shorthand.time_unit} if shorthand.time_unit else {}
     content |= {"infection": shorthand.infection} if shorthand.infection else {}
     file = generate_file(content, [entry for _, entry in shorthand.lines], shorthand.entry_lines)
+    if keeps_text:
+        # Of a pasted page, only the equations go into a link.
+        is_brief = len(reading.typed) <= _MAX_WORDINESS * len(reading.plain)
+        file = replace(
+            file, text=with_typed_text(file.text, reading.typed if is_brief else reading.plain)
+        )
     return Draft(
         parse_generated(file), hints, "equations", (*shorthand.parameters, *shorthand.starts)
     )
