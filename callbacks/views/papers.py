@@ -68,7 +68,7 @@ def _section(view: ViewState) -> Any:
     if paper is None:
         raise InputError("No paper here is about this model. Pick one, or open the worksheet.")
     if section == "about":
-        return tab.about(paper, [catalogue_model(name) for name in paper.models], view.dark)
+        return tab.about(paper, [catalogue_model(name) for name in paper.models])
     if section == "claims":
         return _claims(view, paper)
     number = view.settings["_figure"]

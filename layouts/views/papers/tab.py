@@ -7,11 +7,10 @@ from urllib.parse import urlencode
 from dash import dcc, html
 
 from epilag.equations import Model, typeset, typeset_formula
-from epilag.studies import Flow, Paper
+from epilag.studies import Paper
 from layouts.common.formatting import terms
-from layouts.common.palette import palette
 from layouts.common.widgets import attributes, card, choice, link, notices, table
-from layouts.views.papers.compartment_diagram import compartment_diagram
+from layouts.page.compartment_diagram import paper_diagram
 
 SECTIONS = {
     "about": ("Question and model", "What the paper asks, and its equations"),
@@ -77,11 +76,6 @@ def maths(latex: str) -> html.Div:
     return html.Div([formula], className="maths scrolls", disable_n_clicks=True)
 
 
-def _flow_in_words(paper: Paper, flow: Flow) -> str:
-    source, target = (paper.compartments.get(n, "outside") for n in (flow.source, flow.target))
-    return f"{flow.label}: from {source} to {target}."
-
-
 def _flows(paper: Paper, model: Model) -> html.Table:
     symbol_of = {name: term.symbol for name, term in terms(model).items()}
     rows = [
@@ -109,21 +103,10 @@ def _equations(model: Model) -> html.Section:
     return card("paper-model", f"Equations: {about.title}", body)
 
 
-def about(paper: Paper, models: Sequence[Model], dark: bool) -> list[Any]:
+def about(paper: Paper, models: Sequence[Model]) -> list[Any]:
     """The diagram is of the first model."""
-    picture = html.Img(
-        src=compartment_diagram(paper, models[0], palette(dark)),
-        alt="Compartment diagram. " + " ".join(_flow_in_words(paper, f) for f in paper.flows),
-    )
-    legend = "A solid arrow is a flow."
-    legend += " A dashed line shows what drives one from elsewhere." * _has_drivers(paper)
     cards = [
-        card(
-            "compartments",
-            "Who moves where",
-            html.Div(picture, className="scrolls", tabIndex=0),
-            html.P(legend, className="caption"),
-        ),
+        card("compartments", "Who moves where", paper_diagram(paper, models[0])),
         card("flows", "How fast", html.Div(_flows(paper, models[0]), className="scrolls")),
         *map(_equations, models),
     ]
@@ -132,7 +115,3 @@ def about(paper: Paper, models: Sequence[Model], dark: bool) -> list[Any]:
         html.P([paper.citation, html.Br(), paper.note], className="source"),
         html.Div(cards, className="paper-cards", disable_n_clicks=True),
     ]
-
-
-def _has_drivers(paper: Paper) -> bool:
-    return any(set(flow.by) - {flow.source, flow.target} for flow in paper.flows)

@@ -1,7 +1,4 @@
-import base64
 import re
-from dataclasses import replace
-from xml.etree import ElementTree
 
 import plotly.graph_objects as go
 import pytest
@@ -14,19 +11,13 @@ from callbacks.state.url import read_address
 from callbacks.views import papers as filling
 from epilag.equations import catalogue
 from epilag.studies import load_paper, papers
-from layouts.common.palette import LIGHT
-from layouts.views.papers.compartment_diagram import compartment_diagram
 from layouts.views.papers.worksheet import polynomial
 from tests.support.components import components, figures, links, opened, paper_body, text
+from tests.support.diagrams import pictures, words_in
 
 
 def rows(tree):
     return [[text(cell) for cell in c.children] for c in components(tree) if type(c) is html.Tr]
-
-
-def words_in(image):
-    svg = ElementTree.fromstring(base64.b64decode(image.partition(",")[2]))
-    return ["".join(each.itertext()) for each in svg.findall("{*}text")]
 
 
 @pytest.mark.parametrize("name", papers())
@@ -37,15 +28,12 @@ def test_a_paper_brings_its_model_and_shows_its_question_and_diagram(name):
     body = paper_body(reply["address"])
     assert paper.question in text(body)
     assert "machine-extracted text" in text(body)
-    (image,) = (each for each in components(body) if isinstance(each, html.Img))
-    labels = [*(flow.label for flow in paper.flows), *paper.compartments.values()]
-    assert sorted(word for word in words_in(image.src) if word in labels) == sorted(labels)
-
-
-def test_a_label_stays_text_in_the_diagram():
-    paper = load_paper("wang-2013")
-    paper = replace(paper, flows=(replace(paper.flows[0], label="<a> & b"),))
-    assert "<a> & b" in words_in(compartment_diagram(paper, epilag.load("sir-growth"), LIGHT))
+    (figure,) = (each for each in components(body) if isinstance(each, html.Figure))
+    shown = " ".join(words_in(pictures(figure)[0]))
+    assert all(
+        shown.count(x.label) >= sum(y.label == x.label for y in paper.flows) for x in paper.flows
+    )
+    assert all(label in shown for label in paper.compartments.values())
 
 
 @pytest.mark.parametrize("name", papers())
