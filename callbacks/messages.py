@@ -95,12 +95,14 @@ class Diagnostic(TypedDict, total=False):
     line: int | None
     column: int | None
     fixes: list[dict[str, str]]
+    isHarmless: bool
 
 
 class EditReport(TypedDict, total=False):
     error: Diagnostic
     hints: list[Diagnostic]
     form: str
+    title: str  # of the draft
     given: Fields
     moved: Fields
 

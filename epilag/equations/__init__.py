@@ -6,7 +6,11 @@ from epilag.equations._limits import MAX_BYTES
 from epilag.equations._loading import catalogue, load, named_models, templates
 from epilag.equations._model import Model, parse_file, require_model
 from epilag.equations._writing import model_text
+from epilag.equations.compartments._flow_chart import Arrow, FlowChart, flow_chart
+from epilag.equations.compartments._formulas import NoFlows
+from epilag.equations.compartments._transfers import populations
 from epilag.equations.editor._draft import Draft, draft, parse
+from epilag.equations.editor._reopening import reopened
 from epilag.equations.editor._shorthand import editable_text
 from epilag.equations.editor._to_text import to_text
 from epilag.equations.modelfile._encoding import decoded
@@ -30,14 +34,17 @@ from epilag.equations.xppaut._export import ode_text
 __all__ = [
     "MAX_BYTES",
     "TIME",
+    "Arrow",
     "Comparison",
     "CompiledFunction",
     "Description",
     "Draft",
     "Fix",
+    "FlowChart",
     "Formula",
     "Hint",
     "Model",
+    "NoFlows",
     "Output",
     "Preset",
     "Quantity",
@@ -53,6 +60,7 @@ __all__ = [
     "derivative",
     "draft",
     "editable_text",
+    "flow_chart",
     "forcing_terms",
     "formula_text",
     "is_logarithmic",
@@ -65,9 +73,11 @@ __all__ = [
     "parse_file",
     "parse_formula",
     "parse_statements",
+    "populations",
     "proportional_classes",
     "read_content",
     "relaxed_system",
+    "reopened",
     "require_model",
     "staying_empty",
     "symbol",
