@@ -202,6 +202,7 @@ export function pickOwnModel({ value, dataset }) {
 async function showForm({ form }) {
   if (draft?.form === form) return;
   if (draft?.error) throw new Error("Mend the error first, or your last changes would be lost.");
+  if (isUnread && draft.text.trim()) throw new Error("Your last changes are still being read. Try again.");
   await loadText(form);
   if (draft?.form !== form) toast("This model needs the whole file: equations alone cannot say it all.");
 }
