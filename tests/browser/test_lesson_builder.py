@@ -58,7 +58,7 @@ def test_a_lesson_on_a_typed_model_is_taken_on_a_phone_from_another_server(visit
     assert serious_faults(teacher) == []
     link = press(teacher, "Get the link").page.wait_for_function(LINK).json_value()
     address = link.removeprefix(teacher.root)
-    assert re.fullmatch(r"\?_lesson=own#lesson=1\.[\w-]+", address)
+    assert re.fullmatch(r"\?_lesson=own&_student=1#lesson=1\.[\w-]+", address)
 
     with serving() as other:
         student = visit(address, root=other, **PHONE)
