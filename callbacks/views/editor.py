@@ -74,7 +74,7 @@ def _hints(hints: tuple[Hint, ...]) -> list[Diagnostic]:
 def _title(text: str, model: Model) -> str:
     """What tells a draft from the others: a comment in its first line, its title or its states."""
     title = model.description.title
-    if heading := re.match(r"\s*+#++[ \t]*+(\S.*)", text):
+    if heading := re.match(r"\s*+#++[ \t]*+(?!title:|question:)(\S.*)", text, re.I):
         title = heading[1]
     elif title in ("", "Your model"):
         title = ", ".join(model.visible_states)

@@ -23,6 +23,8 @@ _HELP = (
     ("S(0) = N - I(0)", "A start that follows other values"),
     ("t_end = 200", "The time span"),
     ("time: years", "The unit of time"),
+    ("# title: School flu", "The name that students see"),
+    ("# question: Will it last?", "The line above the plots"),
     ("infected: E, I", "The infected states, for R₀"),
     ("if(t < 30, 1, 0.5)", "A change on day 30"),
     ("if(I > c, 0.5, 1)", "A change above a threshold"),

@@ -62,7 +62,8 @@ def controls(name: str, model: Model, charted: Iterable[str]) -> html.Div:
         if each.name in model.settable_values
     }
     delays = [each for each in model.parameters if each in model.system.delay_parameters]
-    leading = [rows.pop(each) for each in dict.fromkeys([*delays, *filter(None, charted)])]
+    first = dict.fromkeys([*delays, *filter(None, charted)])
+    leading = [rows.pop(each) for each in first]
     groups: dict[str, list[html.Div]] = defaultdict(list)
     for each in description.parameters:
         if each.name in rows:
@@ -75,7 +76,10 @@ def controls(name: str, model: Model, charted: Iterable[str]) -> html.Div:
     # What someone has just typed must show, and such a model has no groups of its own.
     folded = [_group(title, members, title == _UNGROUPED) for title, members in groups.items()]
     footnote = html.P("† We assumed this value: no source gives it.", className="footnote")
-    return html.Div([*leading, *folded, footnote], id=f"controls-{name}", disable_n_clicks=True)
+    titles = dict.fromkeys(description.quantities[each].group for each in first)
+    heading = html.P(" · ".join(filter(None, titles)), className="leading")
+    children = [heading, *leading, *folded, footnote]
+    return html.Div(children, id=f"controls-{name}", disable_n_clicks=True)
 
 
 def tray(presets: html.Div, sliders: html.Div) -> html.Aside:

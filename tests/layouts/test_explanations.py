@@ -20,3 +20,9 @@ def test_every_bundled_model_asks_its_own_question_and_any_other_gets_one():
     for source in (*catalogue(), *templates().values()):
         assert epilag.load(source).description.question.endswith("?"), source
     assert question(epilag.parse("x' = 1 - x")) == "Does this system settle, or make waves?"
+
+
+@pytest.mark.parametrize("rate", ["b*I*(1 - I) - g*I", "β I (1 − I) − γ I"])
+def test_comments_name_a_typed_model_and_its_question(rate):
+    model = epilag.parse(f'# Title: Flu, "B"\n# question: If b = 2, g = 1; then?\nI\' = {rate}')
+    assert (model.description.title, question(model)) == ('Flu, "B"', "If b = 2, g = 1; then?")

@@ -39,6 +39,7 @@ _ODE_MARK = re.compile(
     r"|(p|par\w*+|i|init\w*+|num\w*+|aux)[ \t]++\w++[ \t]*+=)",
     re.M | re.I,
 )
+_HEADING = re.compile(r"^[ \t]*+#[ \t]*+(title|question):[ \t]*+(\S.{0,200})", re.M | re.I)
 _MAX_WORDINESS = 2
 _VALUE_KEYS = {"states": "initial", "parameters": "value"}
 
@@ -107,6 +108,7 @@ def parse(text: str) -> Model:
           otherwise constant.
         - ``infected: E, I`` names the infected states, which R0 needs.
         - ``t_end = 200`` sets the time span, and ``time: years`` its unit.
+        - The comments ``# title: ...`` and ``# question: ...`` name the model and what it answers.
         - ``at 4: x = 0``, ``every T: x = x/2`` and ``when x > 1: x = 0`` make states jump.
 
         Any other name becomes a parameter. A value that is not given is guessed. Products need no
@@ -246,6 +248,7 @@ def _from_equations(reading: Reading, previous: Model | None, keeps_text: bool) 
             tables["parameters"][name].setdefault("nonnegative", True)
     content = _carried(before, previous, statements, tables, is_same) | tables
     content |= {"equations": "".join(f"{text}\n" for text, _ in shorthand.lines)}
+    content |= {key.lower(): text.strip() for key, text in _HEADING.findall(reading.typed)}
     content |= {"t_end": shorthand.t_end} if shorthand.t_end else {}
     content |= {"time_unit": shorthand.time_unit} if shorthand.time_unit else {}
     content |= {"infection": shorthand.infection} if shorthand.infection else {}
