@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from epilag.solver import Run, simulate
     from epilag.stability import (
         Axis,
+        Bifurcation,
         Chart,
         Crossing,
         Crossings,
@@ -60,6 +61,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Axis",
+    "Bifurcation",
     "Chart",
     "Crossing",
     "Crossings",

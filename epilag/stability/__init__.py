@@ -22,6 +22,7 @@ from epilag.stability.continuation._results import (
 from epilag.stability.cycles._branches import CycleBranch, DiagramBranch, End
 from epilag.stability.cycles._cycle import cycle
 from epilag.stability.cycles._result import Cycle
+from epilag.stability.diagram._bifurcation import Bifurcation
 from epilag.stability.diagram._diagram import Diagram, bifurcation_diagram
 from epilag.stability.periodic._control import control_axis, likeliest_control
 from epilag.stability.periodic._invasion import AT_ONE, Invasion
@@ -61,6 +62,7 @@ __all__ = [
     "NOISE",
     "At",
     "Axis",
+    "Bifurcation",
     "BranchEnd",
     "Chart",
     "Course",

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -19,6 +20,9 @@ from epilag.stability.cycles._pseudo_arclength import (
     orbit_between,
 )
 from epilag.stability.cycles._vector_field import VectorField
+from epilag.stability.diagram._bifurcation import Bifurcation, bifurcation_at
+from epilag.stability.diagram._cycle_bifurcations import JudgedCycle, cycle_bifurcations
+from epilag.stability.diagram._refinement import refined
 
 # Where to simulate, for branches that touch no Hopf point in the range.
 _SEED_FRACTIONS = (0.5, 0.02, 0.98, 0.26, 0.74)
@@ -27,8 +31,10 @@ _STABLE_BONUS = 3.0  # stable cycles are the ones that runs show, so they get mo
 _MAX_CYCLES = 600
 _SAME_CYCLE = 1e-3
 _BISECTIONS = 4
-
-_Judged = tuple[Orbit, bool | None]
+# On top of the budget, and as fractions of it:
+_LOCATING_WORK = 0.3
+_REFINING_WORK = 0.3
+_PROGRESS_AT_TRACED = 0.8
 
 
 @dataclass(eq=False)
@@ -38,7 +44,7 @@ class _HalfBranch:
     continuation: CycleContinuation
     hopf: HopfPoint | None = None
     twin: "_HalfBranch | None" = None
-    stable: list[bool | None] = field(default_factory=list)
+    cycles: list[JudgedCycle] = field(default_factory=list)
     signatures: list[Floats] = field(default_factory=list)
 
 
@@ -54,7 +60,33 @@ class CycleBranchSearch:
             for h in hopf_points
         ]
 
-    def branches(self, report: Callable[[float], None]) -> list[CycleBranch]:
+    def branches(
+        self, report: Callable[[float], None]
+    ) -> tuple[list[CycleBranch], list[Bifurcation], bool]:
+        """Also the bifurcations on them, and whether the work sufficed to locate those."""
+        self._trace(lambda fraction: report(_PROGRESS_AT_TRACED * fraction))
+        locating = WorkBudget(_LOCATING_WORK * self._budget.limit)
+        refining = WorkBudget(_REFINING_WORK * self._budget.limit)
+
+        def between(budget: WorkBudget, *ends: JudgedCycle) -> JudgedCycle | None:
+            done = min((locating.spent + refining.spent) / (locating.limit + refining.limit), 1.0)
+            report(_PROGRESS_AT_TRACED + (1 - _PROGRESS_AT_TRACED) * done)
+            return self._between(*ends, budget=budget) if budget.left > 0 else None
+
+        halves = [half for half in self._halves if half.hopf or half.twin]
+        states, width = self._vector_field.model.states, self._vector_field.width
+        branches, points = [], []
+        for index, half in enumerate(halves):
+            cycles = [*(half.twin.cycles[:0:-1] if half.twin else ()), *half.cycles]
+            share = WorkBudget(refining.left / (len(halves) - index))
+            cycles = refined(cycles, self._position, partial(between, share), share)
+            refining.spend(share.spent)
+            branches.append(self._branch(half, cycles))
+            points += cycle_bifurcations(cycles, partial(between, locating), states, width)
+            points += self._unlisted_hopf_points(half)
+        return branches, points, locating.left > 0
+
+    def _trace(self, report: Callable[[float], None]) -> None:
         """Each half branch gets a fair part of the work, and unfinished ones divide the rest."""
         budget, seeds = self._budget, self._vector_field.values_at(_SEED_FRACTIONS)
         jobs, waiting = len(self._halves) + len(seeds), len(seeds)
@@ -77,7 +109,8 @@ class CycleBranchSearch:
                 self._extend(half, work_each, report_progress)
         for half in self._unfinished():
             half.continuation.stop("budget")
-        return [self._branch(half) for half in self._halves if half.hopf or half.twin]
+        for half in self._halves:
+            self._record(half)
 
     def _unfinished(self) -> list[_HalfBranch]:
         return [half for half in self._halves if half.continuation.end is None]
@@ -86,7 +119,8 @@ class CycleBranchSearch:
         continuation, budget = half.continuation, self._budget
         start, favoured = budget.spent, max(work, min(_STABLE_BONUS * work, budget.left / 2))
         while half in self._halves and continuation.end is None and budget.left > 0:
-            if budget.spent - start > (favoured if half.stable[-1:] == [True] else work):
+            is_stable = bool(half.cycles and half.cycles[-1].stable)
+            if budget.spent - start > (favoured if is_stable else work):
                 break
             known = len(continuation.orbits)
             continuation.advance(budget)
@@ -105,29 +139,34 @@ class CycleBranchSearch:
     def _record(self, half: _HalfBranch) -> None:
         """Judge the new cycles, and close in on each change of stability."""
         orbits = half.continuation.orbits
-        fresh, orbits[len(half.stable) :] = orbits[len(half.stable) :], []
+        fresh, orbits[len(half.cycles) :] = orbits[len(half.cycles) :], []
         for orbit in fresh:
-            judged = [(orbit, self._is_stable(orbit))]
-            if half.stable and {half.stable[-1], judged[0][1]} == {True, False}:
-                judged = self._bisect_change((orbits[-1], half.stable[-1]), judged[0]) + judged
-            for each, stable in judged:
-                orbits.append(each)
-                half.stable.append(stable)
-                half.signatures.append(self._signature(each))
+            judged = [self._judged(orbit, self._budget)]
+            if half.cycles and {half.cycles[-1].stable, judged[0].stable} == {True, False}:
+                judged = self._bisect_change(half.cycles[-1], judged[0]) + judged
+            for each in judged:
+                orbits.append(each.orbit)
+                half.cycles.append(each)
+                half.signatures.append(self._signature(each.orbit))
 
-    def _is_stable(self, orbit: Orbit) -> bool | None:
-        if not orbit.amplitude > 0:
+    def _judged(self, orbit: Orbit, budget: WorkBudget) -> JudgedCycle:
+        has_size = orbit.amplitude > 0
+        return JudgedCycle(orbit, floquet(self._vector_field, orbit, budget) if has_size else None)
+
+    def _between(self, *ends: JudgedCycle, budget: WorkBudget) -> JudgedCycle | None:
+        middle = orbit_between(self._vector_field, ends[0].orbit, ends[1].orbit, budget)
+        if middle is None or not self._axis.low <= middle.parameter <= self._axis.high:
             return None
-        return floquet(self._vector_field, orbit, self._budget).stable()
+        return self._judged(middle, budget)
 
-    def _bisect_change(self, before: _Judged, after: _Judged) -> list[_Judged]:
+    def _bisect_change(self, before: JudgedCycle, after: JudgedCycle) -> list[JudgedCycle]:
         """Cycles close on either side of the change between two neighbours."""
         sides = [before, after]
         for _ in range(_BISECTIONS):
-            middle = orbit_between(self._vector_field, sides[0][0], sides[1][0], self._budget)
-            if middle is None or (stable := self._is_stable(middle)) is None:
+            middle = self._between(*sides, budget=self._budget)
+            if middle is None or middle.stable is None:
                 break
-            sides[stable == after[1]] = middle, stable
+            sides[middle.stable == after.stable] = middle
         return [each for each in sides if each is not before and each is not after]
 
     def _seed_branches(self, value: float) -> list[_HalfBranch]:
@@ -186,31 +225,44 @@ class CycleBranchSearch:
                     return True
         return False
 
-    def _rows(self, half: _HalfBranch) -> tuple[list[Floats], list[bool | None], End]:
-        """For each cycle: the parameter, the period, the least states and the greatest."""
-        self._record(half)
-        continuation, stable = half.continuation, list(half.stable)
-        rows = [np.append([o.parameter, o.period], o.extremes) for o in continuation.orbits]
+    def _position(self, cycle: JudgedCycle) -> Floats:
+        return np.append(self._axis.fraction(np.array(cycle.orbit.parameter)), cycle.orbit.extremes)
+
+    def _unlisted_hopf_points(self, half: _HalfBranch) -> list[Bifurcation]:
+        """A branch may shrink into a Hopf point that no search along the equilibria met."""
+        rows = [
+            each.cycles[-1].row
+            for each in filter(None, (half, half.twin))
+            if _end(each).reason == "hopf" and not each.continuation.arrival
+        ]
+        states = self._vector_field.model.states
+        return [
+            bifurcation_at("hopf", row[0], row[1], states, row[2:].reshape(2, -1).mean(axis=0))
+            for row in rows
+        ]
+
+    def _branch(self, half: _HalfBranch, cycles: Sequence[JudgedCycle]) -> CycleBranch:
+        """A Hopf point at either end gets its neighbour's stability."""
+        rows, stable = [each.row for each in cycles], [each.stable for each in cycles]
         if half.hopf:
             rows[0], stable[0] = _hopf_row(half.hopf), stable[min(1, len(stable) - 1)]
-        if continuation.arrival:
-            rows.append(_hopf_row(continuation.arrival))
-            stable.append(stable[-1])
-        assert continuation.end
-        return rows, stable, continuation.end
-
-    def _branch(self, half: _HalfBranch) -> CycleBranch:
-        rows, stable, end = self._rows(half)
-        start = end_at("hopf", self._axis.name, rows[0][0])
-        if half.twin:
-            first_rows, first_stable, start = self._rows(half.twin)
-            rows, stable = first_rows[:0:-1] + rows, first_stable[:0:-1] + stable
+        if half.twin and (first := half.twin.continuation.arrival):
+            rows, stable = [_hopf_row(first), *rows], [stable[0], *stable]
+        if last := half.continuation.arrival:
+            rows, stable = [*rows, _hopf_row(last)], [*stable, stable[-1]]
+        start = _end(half.twin) if half.twin else end_at("hopf", self._axis.name, rows[0][0])
+        end = _end(half)
         columns = np.transpose(rows)
         lowest, highest = (
             dict(zip(self._vector_field.model.states, part, strict=True))
             for part in np.split(columns[2:], 2)
         )
         return CycleBranch(start, end, columns[0], columns[1], lowest, highest, tuple(stable))
+
+
+def _end(half: _HalfBranch) -> End:
+    assert half.continuation.end
+    return half.continuation.end
 
 
 def _hopf_row(hopf: HopfPoint) -> Floats:

@@ -20,6 +20,7 @@ from epilag.stability.cycles._from_hopf import hopf_along
 from epilag.stability.cycles._nonsmooth import can_be_nonsmooth, obstacle
 from epilag.stability.cycles._pseudo_arclength import HopfPoint
 from epilag.stability.cycles._vector_field import VectorField
+from epilag.stability.diagram._bifurcation import Bifurcation, bifurcation_at
 from epilag.stability.diagram._cycle_branches import CycleBranchSearch
 from epilag.stability.diagram._equilibrium_branches import equilibrium_branches
 from epilag.stability.diagram._simulated_branches import simulated_branches
@@ -34,6 +35,7 @@ _EQUILIBRIUM_WORK = 2e6
 _CYCLE_WORK = 11e6
 _NEAR_AXIS = 1e-3
 _SAME_HOPF = 1e-5
+_SAME_BRANCH_POINT = 1e-4
 _MAX_MESSAGES = 2
 _PROGRESS_AT_CROSSINGS = 0.05
 _PROGRESS_AT_EQUILIBRIA = 0.15
@@ -56,6 +58,8 @@ class Diagram:
         The branches of equilibria.
     cycles : tuple of CycleBranch
         The branches of cycles.
+    bifurcations : tuple of Bifurcation
+        The Hopf points, folds, branch points, period doublings and torus points, in order of value.
 
     Examples
     --------
@@ -73,6 +77,8 @@ class Diagram:
     message: str
     equilibria: tuple[DiagramBranch, ...]
     cycles: tuple[CycleBranch, ...]
+    bifurcations: tuple[Bifurcation, ...] = ()
+    _model: Model | None = None  # for the names in its figure
 
     def __repr__(self) -> str:
         name, low, high = self.axis
@@ -163,7 +169,9 @@ def bifurcation_diagram(
     [2]_, and start from each Hopf point and from simulations at up to six values. Their stability
     is that of their Floquet multipliers [3]_. A branch born at a period doubling is found only if a
     simulation lands on it, and tori are not traced. Cycles that cross a threshold or jump, and all
-    those of a delay that depends on the states, come from runs at 25 values.
+    those of a delay that depends on the states, come from runs at 25 values, and have no
+    bifurcations marked. Hopf points are those of the equilibrium that `crossings` follows, and
+    those at which any other changes stability.
 
     References
     ----------
@@ -200,21 +208,17 @@ def bifurcation_diagram(
     found = scan(model, *axis, lambda fraction: report(_PROGRESS_AT_CROSSINGS * fraction)).crossings
     vector_field = VectorField(model, axis)
     budget = WorkBudget(_EQUILIBRIUM_WORK)
-    steady = equilibrium_branches(
+    steady, on_equilibria = equilibrium_branches(
         vector_field, [each.value for each in found], budget, lambda: report(reached)
     )
-    cycles, reason = _cycles(
+    hopf_points = _hopf_points(vector_field, found, steady)
+    cycles, on_cycles, remarks = _cycles(
         vector_field,
-        _hopf_points(vector_field, found, steady),
+        hopf_points,
         lambda fraction: report(_PROGRESS_AT_EQUILIBRIA + (1 - _PROGRESS_AT_EQUILIBRIA) * fraction),
     )
     doubts = [found.message if found.status != "ok" else remark_on_jumps(vector_field.structure)]
-    doubts = [each for each in doubts if each]
-    if reason:
-        doubts.append(
-            f"Where {reason}, only the cycles that runs close in on are drawn. Unstable, very "
-            "small and very slow ones are missing."
-        )
+    doubts = [each for each in doubts if each] + remarks
     if budget.left < 0:
         doubts.append("Not every equilibrium could be followed and judged. Narrow the range.")
     branches: list[DiagramBranch | CycleBranch] = [*steady, *cycles]
@@ -225,29 +229,60 @@ def bifurcation_diagram(
         doubts.append(f"In all, branches stop early in {len(early)} places.")
     report(1.0)
     status: Literal["ok", "incomplete"] = "incomplete" if doubts else "ok"
-    return Diagram(axis, status, " ".join(doubts), tuple(steady), tuple(cycles))
+    births = [
+        bifurcation_at("hopf", each.value, 2 * np.pi / each.omega, model.states, each.point)
+        for each in hopf_points
+    ]
+    points = sorted([*births, *on_equilibria, *on_cycles], key=lambda each: each.value)
+    parts = tuple(steady), tuple(cycles), _distinct(vector_field, points)
+    return Diagram(axis, status, " ".join(doubts), *parts, model)
+
+
+def _distinct(vector_field: VectorField, points: Sequence[Bifurcation]) -> tuple[Bifurcation, ...]:
+    """Both of the branches that meet at a branch point find it."""
+    kept: list[Bifurcation] = []
+    seen: list[Floats] = []
+    sizes = np.append(vector_field.width, vector_field.scales)
+    for each in points:
+        here = np.array([each.value, *each.maximum.values()])
+        if each.kind == "branch":
+            if any((np.abs(here - x) < _SAME_BRANCH_POINT * sizes).all() for x in seen):
+                continue
+            seen.append(here)
+        kept.append(each)
+    return tuple(kept)
 
 
 def _cycles(
     vector_field: VectorField, hopf_points: list[HopfPoint], report: Callable[[float], None]
-) -> tuple[list[CycleBranch], str]:
-    """By collocation where it applies, and by runs elsewhere. Also why it did not apply."""
-    system, cycles, reason = vector_field.system, [], ""
+) -> tuple[list[CycleBranch], list[Bifurcation], list[str]]:
+    """By collocation where it applies, and by runs elsewhere. Also what may be missing."""
+    cycles: list[CycleBranch] = []
+    points: list[Bifurcation] = []
+    system, reason, remarks = vector_field.system, "", []
     share = 0.0 if system.has_varying_delays else 0.5 if can_be_nonsmooth(system) else 1.0
     if share:
         variables = [(each.point[None, system.variable_state], each.value) for each in hopf_points]
         obstacles = [obstacle(system, vector_field.arguments(*each)) for each in variables]
         smooth = [each for each, why in zip(hopf_points, obstacles, strict=True) if not why]
         search = CycleBranchSearch(vector_field, smooth, WorkBudget(_CYCLE_WORK))
-        cycles, reason = search.branches(lambda x: report(share * x)), max(obstacles, default="")
+        cycles, points, are_located = search.branches(lambda x: report(share * x))
+        reason = max(obstacles, default="")
+        if not are_located:
+            remarks.append("Not every bifurcation of the cycles is marked. Narrow the range.")
     if share == 1:
-        return cycles, ""
+        return cycles, points, remarks
     simulated, seen = simulated_branches(vector_field, lambda x: report(share + (1 - share) * x))
     if system.has_varying_delays:
         reason = obstacle(system, vector_field.model.arguments()[None])
     elif any("threshold" in (each.start.reason, each.end.reason) for each in cycles):
         reason = "a cycle meets a threshold"
-    return [*cycles, *simulated], seen or reason
+    if reason := seen or reason:
+        remarks.append(
+            f"Where {reason}, only the cycles that runs close in on are drawn. Unstable, very "
+            "small and very slow ones are missing."
+        )
+    return [*cycles, *simulated], points, remarks
 
 
 def _hopf_points(

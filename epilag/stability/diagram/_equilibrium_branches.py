@@ -3,7 +3,8 @@
 A point is the states, then the parameter.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import compress, pairwise
 
 import numpy as np
@@ -12,6 +13,8 @@ from epilag._budget import WorkBudget
 from epilag._native import Floats
 from epilag.stability.cycles._branches import DiagramBranch, End, Reason, end_at, lies_on
 from epilag.stability.cycles._vector_field import VectorField, allows
+from epilag.stability.diagram._bifurcation import Bifurcation, Kind, bifurcation_at
+from epilag.stability.diagram._refinement import refined
 from epilag.stability.roots._counting import count_unstable
 from epilag.stability.steady_states._search import equilibrium_at
 from epilag.stability.steady_states._verified_search import steady_states
@@ -31,6 +34,11 @@ _CHORDS_TRIED = 8
 _TOUCHES = 1e-6
 _BESIDE = 2e-3  # of the range
 _MAX_SEEDS = 400
+_REFINING_WORK = 5e4  # for each branch, on top of the budget
+_LOCATING_BISECTIONS = 30
+_VANISHED = 1e-3  # a determinant, against its size a step away
+
+_Judged = tuple[Floats, bool | None]
 
 
 def equilibrium_branches(
@@ -38,16 +46,19 @@ def equilibrium_branches(
     crossing_values: Sequence[float],
     budget: WorkBudget,
     report: Callable[[], None],
-) -> list[DiagramBranch]:
-    """Stability is also tried between `crossing_values`, to catch a narrow stable interval."""
+) -> tuple[list[DiagramBranch], list[Bifurcation]]:
+    """The branches, with their folds and branch points.
+
+    Stability is also tried between `crossing_values`, to catch a narrow stable interval.
+    """
     values = vector_field.values_at(_SEED_FRACTIONS)
     middles = [(a + b) / 2 for a, b in pairwise(sorted(crossing_values))]
     seeds = [seed for value in values for seed in _seeds(vector_field, value)]
     if not seeds:
-        return []
+        return [], []
     continuation = _EquilibriumContinuation(vector_field, np.array(seeds)[:, :-1], budget)
     curves: list[Floats] = []
-    branches = []
+    branches, bifurcations = [], []
     for guess in seeds:
         seed = continuation.at_fixed_value(guess)
         if seed is None or not continuation.is_allowed(seed) or continuation.is_on(seed, curves):
@@ -59,13 +70,14 @@ def equilibrium_branches(
         if len(points) > 1:
             curves.append(np.array(points))
             branches.append(continuation.branch(points, middles, start, end))
+            bifurcations += continuation.bifurcations(points)
             # Another branch goes on from a threshold, and may be too short to hold a seed.
             for each in (start, end) if len(seeds) < _MAX_SEEDS else ():
                 seeds += (
                     _seeds_beside(vector_field, each.value) if each.reason == "threshold" else []
                 )
         report()
-    return branches
+    return branches, bifurcations
 
 
 def _seeds(vector_field: VectorField, value: float) -> list[Floats]:
@@ -179,6 +191,7 @@ class _EquilibriumContinuation:
         for ending, tip, inner_one in ((start, 0, 1), (end, -1, -2)):
             if ending.reason == "threshold":
                 judged[tip] = judged[tip][0], judged[inner_one][1]
+        judged = self._refined(judged)
         final = [judged[0]]
         for first, second in pairwise(judged):
             final += [*self._bisect_change(*first, *second), second]
@@ -192,9 +205,64 @@ class _EquilibriumContinuation:
             tuple(stable for _, stable in final),
         )
 
+    def _refined(self, judged: list[_Judged]) -> list[_Judged]:
+        def position(each: _Judged) -> Floats:
+            return np.append(self._axis.fraction(each[0][-1]), each[0][:-1])
+
+        def between(first: _Judged, second: _Judged) -> _Judged | None:
+            middle = self._between(first[0], second[0], 0.5)
+            stable = None if middle is None else self._is_stable(middle)
+            return None if middle is None or stable is None else (middle, stable)
+
+        with self._apart(_REFINING_WORK) as budget:
+            return refined(judged, position, between, budget)
+
+    def bifurcations(self, points: Sequence[Floats]) -> list[Bifurcation]:
+        """Where a real root passes 0: a fold if the branch turns back, or else a branch point."""
+        signed = [(each, size) for each in points if abs(size := self._determinant(each)) > 0]
+        found = []
+        with self._apart(np.inf):
+            for (a, before), (b, after) in pairwise(signed):
+                if (before > 0) == (after > 0):
+                    continue
+                point = self._singular_point(a, b, before > 0)
+                # At a corner of the equations the sign jumps, and no root is 0.
+                if abs(self._determinant(point)) < _VANISHED * max(abs(before), abs(after)):
+                    kind: Kind = "fold" if self._turns_back(a, b) else "branch"
+                    states = self._vector_field.model.states
+                    found.append(bifurcation_at(kind, point[-1], None, states, point[:-1]))
+        return found
+
+    @contextmanager
+    def _apart(self, work: float) -> Iterator[WorkBudget]:
+        """For work that must not leave a later branch untraced."""
+        shared, self._budget = self._budget, WorkBudget(work)
+        try:
+            yield self._budget
+        finally:
+            self._budget = shared
+
+    def _determinant(self, point: Floats) -> float:
+        with np.errstate(all="ignore"):
+            jacobian = self._vector_field.structure_at(point[-1]).jacobians(point[:-1])
+            return float(np.linalg.det(jacobian))
+
+    def _singular_point(self, a: Floats, b: Floats, is_positive_at_a: bool) -> Floats:
+        for _ in range(_LOCATING_BISECTIONS):
+            if (middle := self._between(a, b, 0.4871)) is None:
+                break
+            a, b = (middle, b) if (self._determinant(middle) > 0) == is_positive_at_a else (a, middle)
+        return min(a, b, key=lambda each: abs(self._determinant(each)))
+
+    def _turns_back(self, a: Floats, b: Floats) -> bool:
+        chord = (b - a) / self._scales(a)
+        tangents = (np.linalg.svd(self._system(each)[1])[2][-1] for each in (a, b))
+        first, second = (each[-1] * (each @ chord) for each in tangents)
+        return bool(first * second < 0)
+
     def _bisect_change(
         self, a: Floats, before: bool | None, b: Floats, after: bool | None
-    ) -> list[tuple[Floats, bool | None]]:
+    ) -> list[_Judged]:
         """Points close on either side of a change of stability between `a` and `b`."""
         found: dict[bool | None, Floats] = {}
         for _ in range(_BISECTIONS if {before, after} == {True, False} else 0):
