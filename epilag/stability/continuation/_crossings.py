@@ -104,7 +104,8 @@ def crossings(
     >>> round(hopf.value, 6), hopf.before, hopf.after
     (1.570796, 0, 2)
     """
-    return scan(model, name, low, high, at=at).crossings
+    found = scan(model, name, low, high, at=at)
+    return replace(found.crossings, _source=(model, found))
 
 
 def scan(

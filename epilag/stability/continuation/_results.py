@@ -14,6 +14,8 @@ from epilag.stability.continuation._hopf_normal_form import first_lyapunov
 from epilag.stability.steady_states._search import Equilibrium
 
 _MAX_ROWS_PRINTED = 12
+_HALVINGS = 3  # of the steps where the growth rate bends
+_STRAIGHT = 1e-3  # of its height
 _END_WORDS = {
     "fold": "meets another and both vanish",
     "infinity": "grows without bound and ceases to exist",
@@ -118,6 +120,7 @@ class Crossings(Sequence[Crossing]):
     _items: tuple[Crossing, ...]
     status: Literal["ok", "undetermined"] = "ok"
     message: str = ""
+    _source: "tuple[Model, Scan] | None" = field(default=None, compare=False)  # for its figure
 
     def __repr__(self) -> str:
         lines = [f"<Crossings status={self.status!r} count={len(self)}>"]
@@ -239,14 +242,24 @@ class Scan:
         even = np.linspace(self.axis.low, self.axis.high, points).tolist()
         # Inside every interval as well, so that the narrowest still shows its sign.
         inner = [w.low + s * (w.high - w.low) for w in self.intervals for s in (0.01, 0.5, 0.99)]
-        wanted = {*even, *inner[: 3 * points]} - exact.keys()
-        values = np.array(sorted(wanted))
-        growth = (
-            dict(zip(values.tolist(), self._spectral_abscissa(values).tolist(), strict=True))
-            | exact
-        )
-        table = np.array(sorted(growth.items()))
-        return table[:, 0], table[:, 1]
+        growth, wanted = dict(exact), {*even, *inner[: 3 * points]}
+        for _ in range(1 + _HALVINGS):
+            if new := sorted(wanted - growth.keys()):
+                growth |= zip(new, self._spectral_abscissa(np.array(new)).tolist(), strict=True)
+            values, rates = np.array(sorted(growth.items())).T
+            wanted = set(_middles_of_bends(values, rates)[: points // 4].tolist())
+        return values, rates
+
+
+def _middles_of_bends(x: Floats, y: Floats) -> Floats:
+    """Of the steps beside points that are off the line between their neighbours, worst first."""
+    with np.errstate(all="ignore"):
+        offsets = np.abs(y[1:-1] - y[:-2] - (y[2:] - y[:-2]) * np.diff(x)[:-1] / (x[2:] - x[:-2]))
+    offsets = np.pad(np.where(np.isfinite(offsets), offsets, 0.0), 1)
+    worst = np.maximum(offsets[1:], offsets[:-1])
+    height = np.abs(y[np.isfinite(y)]).max(initial=0.0)
+    order = np.argsort(-worst)[: np.count_nonzero(worst > _STRAIGHT * height)]
+    return np.asarray((x[order] + x[order + 1]) / 2)
 
 
 def margin_in(

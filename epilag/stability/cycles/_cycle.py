@@ -90,7 +90,7 @@ def cycle(model: Model, *, at: At = None) -> Cycle:
     vector_field = VectorField(model)
     long = long_run(vector_field, 0.0, WorkBudget(_WORK))
     if long.simulated:
-        return _simulated(long.simulated, long.obstacle)
+        return replace(_simulated(long.simulated, long.obstacle), _model=model)
     best = None
     for orbit in _candidates(model, long, around):
         if negative_state(vector_field, orbit):
@@ -99,7 +99,7 @@ def cycle(model: Model, *, at: At = None) -> Cycle:
         best = found if best is None or found.status == "ok" else best
         if found.status == "ok":
             break
-    result = best or Cycle(*_why_none(long))
+    result = replace(best or Cycle(*_why_none(long)), _model=model)
     if (long.orbit and result.stable) or long.run.status not in ("ok", "step-budget"):
         return result
     times, states = last_half(long.run, 4)

@@ -81,6 +81,7 @@ class Cycle:
     simulated_maximum: dict[str, float] = field(default_factory=dict)
     simulated_span: tuple[float, float] | None = None
     _orbit: Orbit | SimulatedCycle | None = None
+    _model: Model | None = None  # for its figure
 
     def __repr__(self) -> str:
         found = "" if self.period is None else f" period={self.period:.6g} stable={self.stable}"

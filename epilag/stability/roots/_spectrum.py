@@ -88,6 +88,7 @@ class Spectrum:
     right_of: float = np.inf
     equilibrium: Equilibrium | None = None
     switching: Switching | None = None
+    _model: Model | None = None  # for the names in its figure
 
     def __repr__(self) -> str:
         rightmost = f" rightmost={self.roots[0] + 0:.4g}" if self.roots.size else ""
@@ -139,7 +140,7 @@ def spectrum(model: Model, *, at: At = None) -> Spectrum:
     'unstable'
     """
     steady, equilibrium = chosen(model, at)
-    found = spectrum_at(steady.structure, equilibrium)
+    found = replace(spectrum_at(steady.structure, equilibrium), _model=model)
     if at is not None or equilibrium is None:
         return found
     found = as_destination(steady.structure, found)

@@ -52,6 +52,8 @@ def report(
         comparisons=tuple(comparison(model, objective, best, each) for each in nested_models),
         model=model.with_values(values),
         table=_table(counts, counts.curve(local.row_values), *limits, residuals),
+        _kind=counts.kind,
+        _observed=objective.observation.name,
     )
 
 

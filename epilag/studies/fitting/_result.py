@@ -222,6 +222,8 @@ class Fit:
     comparisons: tuple[NestedComparison, ...]
     model: Model
     table: "pd.DataFrame"
+    _kind: str = "new"  # these two are for its figure
+    _observed: str = ""
     warnings_with_parts: tuple[str, ...] = field(init=False)
 
     def __post_init__(self) -> None:
