@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from epilag._errors import InputError
     from epilag.data import read_cases
     from epilag.equations import Model, load, parse, to_text
+    from epilag.plotting import plot
     from epilag.solver import Run, simulate
     from epilag.stability import (
         Axis,
@@ -97,6 +98,7 @@ __all__ = [
     "load",
     "outcomes",
     "parse",
+    "plot",
     "read_cases",
     "reproduction_number",
     "simulate",
@@ -107,7 +109,16 @@ __all__ = [
 ]
 
 # The first of these that has a public name is its home.
-_MODULES = ("_errors", "equations", "solver", "stability", "data", "studies", "studies.fitting")
+_MODULES = (
+    "_errors",
+    "equations",
+    "solver",
+    "stability",
+    "data",
+    "studies",
+    "studies.fitting",
+    "plotting",
+)
 
 if not TYPE_CHECKING:
     # Loaded on first use, so that the command can limit NumPy's threads before it is imported.

@@ -10,22 +10,18 @@ from epilag._command import main
 from epilag._native import _fingerprint
 from tests.serving import ROOT, fetch, serving
 
+PLOT = """
+import sys, epilag
+figure = epilag.plot(epilag.simulate(epilag.load("sism"), 100))
+print(epilag.__file__, type(figure).__name__, *{"dash", "flask", "layouts"} & set(sys.modules))
+"""
+
 
 def lend_compiled_code(site):
-    """Compiling the same sources again takes a minute.
-
-    Numba finds a function's index by a name with the package's fingerprint in it. The wheel's
-    differs from the checkout's, as its package also holds the layouts.
-    """
-    show = "from epilag._native import _fingerprint; print(_fingerprint(), end='')"
-    installed = subprocess.check_output([sys.executable, "-c", show], cwd=site, text=True)
-    for package, place in {"epilag": "epilag", "layouts": "epilag/dashboard/layouts"}.items():
-        for file in (ROOT / package).rglob(f"*_{_fingerprint()}-*.nb[ci]"):
-            copy = site / place / file.relative_to(ROOT / package)
-            if file.suffix == ".nbi":
-                copy = copy.with_name(copy.name.replace(_fingerprint(), installed))
-            copy.parent.mkdir(exist_ok=True)
-            shutil.copy(file, copy)
+    """Compiling the same sources again takes a minute."""
+    for file in (ROOT / "epilag").rglob(f"*_{_fingerprint()}-*.nb[ci]"):
+        (copy := site / file.relative_to(ROOT)).parent.mkdir(exist_ok=True)
+        shutil.copy(file, copy)
 
 
 def test_the_wheel_adds_one_name_serves_from_any_folder_and_stops_cleanly(tmp_path, capfd):
@@ -48,6 +44,9 @@ def test_the_wheel_adds_one_name_serves_from_any_folder_and_stops_cleanly(tmp_pa
         assert "class Lane" in fetch(url + "assets/js/core/lanes.js")
         assert fetch(url + "_table/trajectories/h7n9").startswith("t,Sh,Ih,Rh,Sb,Ib\n0,2000,10,")
     assert "Traceback" not in capfd.readouterr().err
+
+    drawn = subprocess.check_output([sys.executable, "-c", PLOT], cwd=site, text=True)
+    assert drawn.split() == [str(site / "epilag" / "__init__.py"), "Figure"]
 
 
 def test_a_port_in_use_is_explained(capsys):

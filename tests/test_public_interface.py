@@ -14,7 +14,7 @@ PUBLIC = {name: getattr(epilag, name) for name in epilag.__all__}
 CLASSES = {name: each for name, each in PUBLIC.items() if inspect.isclass(each)}
 FUNCTIONS = {name: each for name, each in PUBLIC.items() if name not in CLASSES}
 # These apply no method of their own, or name the functions whose methods they use.
-WITHOUT_REFERENCES = {"load", "parse", "to_text", "read_cases", "sweep", "elasticities"}
+WITHOUT_REFERENCES = {"load", "parse", "to_text", "read_cases", "sweep", "elasticities", "plot"}
 
 
 def sections(thing):

@@ -1,135 +1,48 @@
-"""Names, numbers and units as a student reads them."""
+"""Names, numbers and units on the page. Figures word them in the same way."""
 
-import html as markup
-import math
-from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 from dash import html
 
-from epilag.equations import Model, forcing_terms, parse_file, symbol_parts
-from epilag.stability import forcing_of
+from epilag import plotting
+from epilag.equations import Model, symbol_parts
+from epilag.plotting import (
+    beside_one,
+    duration,
+    number,
+    plot_text,
+    power_of_e,
+    series_names,
+    time_unit,
+    time_units,
+    visible_series,
+)
 
-_SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_SUBSCRIPT = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
-
-
-def number(value: float, digits: int = 3) -> str:
-    """Rounded to `digits`, but never in the units, with a power of ten only at the extremes."""
-    if not math.isfinite(value):
-        return "undefined" if math.isnan(value) else "∞" if value > 0 else "−∞"
-    if value == 0 or 1e-4 <= abs(value) < 1e7:
-        text = f"{value:,.0f}" if abs(value) >= 10**digits - 0.5 else f"{value:,.{digits}g}"
-    else:
-        mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
-        text = f"{float(mantissa):g}×10{str(int(exponent)).translate(_SUPERSCRIPT)}"
-    return text.replace("-", "−")
-
-
-def beside_one(value: float, digits: int = 3) -> str:
-    """With enough digits to show which side of 1 it is on."""
-    return next((text for n in range(digits, 13) if (text := number(value, n)) != "1"), "1")
-
-
-def power_of_e(exponent: float) -> str:
-    """exp(`exponent`), or its power of ten if it is far from 1. A number may not hold it."""
-    if abs(exponent) < 9 or not math.isfinite(exponent):
-        return beside_one(math.exp(exponent))
-    return f"10{str(round(exponent / math.log(10))).translate(_SUPERSCRIPT)}"
+__all__ = [
+    "Term",
+    "beside_one",
+    "duration",
+    "number",
+    "plot_text",
+    "power_of_e",
+    "series_names",
+    "terms",
+    "time_unit",
+    "time_units",
+    "visible_series",
+]
 
 
-def time_unit(model: Model) -> str:
-    """A file that names none counts in days, unless it has seasons such as cos(2*pi*t)."""
-    is_in_years = model.system.depends_on_time and _has_unit_seasons(model.text)
-    return "year" if is_in_years else model.description.time_unit
+class Term(plotting.Term):
+    """One that can also be set in the page's markup."""
 
-
-@lru_cache(maxsize=64)
-def _has_unit_seasons(text: str) -> bool:
-    model = parse_file(text)
-    frequencies = abs(forcing_terms(model.system).frequencies(model.arguments()))
-    if "time_unit" in text or not frequencies.size or isinstance(forcing := forcing_of(model), str):
-        return False
-    return math.isclose(frequencies.min(), 1) or math.isclose(forcing.period, 1)
-
-
-def duration(model: Model, value: float, digits: int = 3) -> str:
-    text = number(value, digits)
-    return f"{text} {time_unit(model) if text == '1' else time_units(model)}"
-
-
-def time_units(model: Model) -> str:
-    unit = time_unit(model)
-    return f"{unit}s" if len(unit) > 3 or unit == "day" else unit  # "ms" and "h" stay as they are
-
-
-class Term(NamedTuple):
-    """A state, output or parameter, to be named on the page."""
-
-    name: str
-    label: str
-    unit: str
+    __slots__ = ()
 
     @property
     def symbol(self) -> Any:
         base, subscript = symbol_parts(self.name)
         return html.Var([base, html.Sub(subscript)] if subscript else base)
 
-    @property
-    def plain_symbol(self) -> str:
-        base, subscript = symbol_parts(self.name)
-        if subscript.isdecimal():
-            return base + subscript.translate(_SUBSCRIPT)
-        return f"{base}_{subscript}" if "_" in self.name else base + subscript
-
-    @property
-    def plain(self) -> str:
-        return f"{self.label} {self.plain_symbol}".strip()
-
-    @property
-    def in_sentence(self) -> str:
-        if not self.label:
-            return self.plain_symbol
-        return f"“{self.label}” ({self.plain_symbol})"
-
-    @property
-    def plot_symbol(self) -> str:
-        base, subscript = symbol_parts(self.name)
-        return f"<i>{base}</i>" + (f"<sub>{subscript}</sub>" if subscript else "")
-
-    @property
-    def plot_label(self) -> str:
-        return f"{plot_text(self.label)} {self.plot_symbol}".strip()
-
-    @property
-    def axis_title(self) -> str:
-        return self.plot_label + (f" ({plot_text(self.unit)})" if self.unit else "")
-
-    def amount(self, value: float, digits: int = 3) -> str:
-        if self.unit == "fraction":
-            return f"{number(100 * value, digits)} %"
-        unit = f"per {self.unit[2:]}" if self.unit.startswith("1/") else self.unit
-        return f"{number(value, digits)} {unit}".strip()
-
-
-def plot_text(text: str) -> str:
-    """Plotly reads tags, %{...} and $...$ in labels, so a file's or user's text is escaped."""
-    return markup.escape(text, quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
-
 
 def terms(model: Model) -> dict[str, Term]:
-    description = model.description
-    named: list[Any] = [*description.states, *description.outputs, *description.parameters]
-    return {each.name: Term(each.name, each.label, each.unit) for each in named}
-
-
-def visible_series(model: Model) -> list[str]:
-    """What is offered to plot against time: infected states, other states, then outputs."""
-    description = model.description
-    outputs = [each.name for each in description.outputs]
-    return list(dict.fromkeys([*description.infection, *model.visible_states, *outputs]))
-
-
-def series_names(model: Model) -> list[str]:
-    """All that can be plotted, with the hidden states last."""
-    return list(dict.fromkeys([*visible_series(model), *model.states]))
+    return {name: Term._make(each) for name, each in plotting.terms(model).items()}

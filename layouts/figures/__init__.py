@@ -1,1 +1,1 @@
-"""Plotly figures as plain dictionaries, which are far quicker to build than `go.Figure`."""
+"""Figures that tabs share: a view's settings, passed to `epilag.plotting`."""

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from epilag.plotting import Figure
 from layouts.common.view_state import Parts
 
 _TYPE = 1.35
@@ -27,8 +28,15 @@ def _enlarged(item: Any, within: str = "") -> Any:
     return copy
 
 
+def _for_projector(figure: Figure) -> Figure:
+    """It says by how much, as assets/js/export/paper.js takes that back."""
+    large: Figure = _enlarged(figure)
+    large["layout"].setdefault("meta", {})["enlarged"] = {"type": _TYPE, "lines": _LINES}
+    return large
+
+
 def for_projector(parts: Parts) -> Parts:
     return {
-        name: part | {"figure": _enlarged(part["figure"])} if "figure" in part else part
+        name: part | {"figure": _for_projector(part["figure"])} if "figure" in part else part
         for name, part in parts.items()
     }

@@ -2,11 +2,10 @@
 
 import numpy as np
 
+from epilag.plotting import Figure, axis, band, dots, figure, line, message_figure, palette
 from epilag.stability import ReproductionCurve
 from layouts.common.formatting import terms
-from layouts.common.palette import palette
 from layouts.common.view_state import ViewState
-from layouts.figures.common import Figure, axis, dots, figure, line, message_figure
 
 _OUTLIER_RATIO = 4
 
@@ -22,19 +21,11 @@ def reproduction_figure(view: ViewState, curve: ReproductionCurve) -> Figure:
         along.value(np.linspace(0, 1, 21)), curve.values[np.isfinite(curve.r0)], finite
     )
     top = 1.08 * max(min(finite.max(), _OUTLIER_RATIO * max(np.median(usual), 1.0)), 1.2)
-    band = {
-        "type": "rect",
-        "yref": "paper",
-        "y0": 0,
-        "y1": 1,
-        "layer": "below",
-        "line": {"width": 0},
+    fills = {
+        True: (colours.unstable_fills[0], "Can invade"),
+        False: (colours.disease_free_fill, "Dies out"),
     }
-    fills = {True: colours.unstable_fills[0], False: colours.disease_free_fill}
-    shapes = [
-        band | {"x0": low, "x1": high, "fillcolor": fills[invades]}
-        for low, high, invades in curve.stretches()
-    ]
+    shapes = [band(low, high, *fills[invades]) for low, high, invades in curve.stretches()]
     at_one = [each.value for each in curve.thresholds]
     traces = [
         line([along.low, along.high], [1, 1], colours.muted, 1, dash="dot"),
@@ -43,6 +34,7 @@ def reproduction_figure(view: ViewState, curve: ReproductionCurve) -> Figure:
             curve.r0,
             colours.text,
             name="r0",
+            meta="Periodic R₀",
             hovertemplate=f"{term.plot_symbol} = %{{x:.5~r}}<br>R₀ = %{{y:.4g}}<extra></extra>",
         ),
         dots(
@@ -50,6 +42,7 @@ def reproduction_figure(view: ViewState, curve: ReproductionCurve) -> Figure:
             np.ones(len(at_one)),
             {"color": colours.card, "size": 9, "line": {"color": colours.text, "width": 1.5}},
             name="thresholds",
+            meta="R₀ is 1",
             hovertemplate=f"R₀ is 1 at {term.plot_symbol} = %{{x:.6~r}}<extra></extra>",
         ),
     ]

@@ -1,133 +1,19 @@
-"""Each state against time, on a row of its own."""
+"""A view's time plot."""
 
 from collections.abc import Mapping
-from functools import cache
-from typing import Any
 
-import numpy as np
-
-from epilag._native import Floats
+from epilag import plotting
+from epilag.plotting import Figure, palette
 from epilag.solver import Run
 from epilag.stability import PeriodicAnalysis
-from layouts.common.formatting import number, plot_text, terms, time_units
-from layouts.common.palette import palette, series_colours
 from layouts.common.view_state import ViewState
-from layouts.figures.axis_ranges import sampled, scale_for
-from layouts.figures.common import Figure, axis, figure, line, message_figure, note
-from layouts.figures.downsampling import peaks_and_troughs
-
-_FIRST_ROW_WEIGHT = 1.7
-_MAX_CYCLE_RATIO = 3
-_MAX_PERIODS_DRAWN = 30
-_GAP = 0.065
-_STOPPED_ROOM = 1.2  # the axis runs this far past an early stop
 
 
 def trajectories_figure(
     view: ViewState, run: Run, levels: Mapping[str, float], periodic: PeriodicAnalysis | None = None
 ) -> Figure:
-    """`levels` holds each series' value at the equilibrium, if there is one.
-
-    A seasonal or pulsed model has its disease-free cycle in their place.
-    """
-    colours, names = palette(view.dark), view.settings["_show"]
-    if not names:
-        return message_figure(colours, "Pick a state above to plot it.")
-    colour_of, term_of = series_colours(view.model, colours), terms(view.model)
-    whole = (0.0, min(view.t_end, _STOPPED_ROOM * run.t_end or view.t_end))
-    start, end = view.settings["_zoom_time"].get("xaxis", whole)
-    times, series = sampled(run, names, start, end)
-    mode = view.settings["_scale"]
-    mode = "linear" if mode == "late" and (start, end) != whole else mode
-
-    cycles = _disease_free(periodic, start, end) if periodic else {}
-    traces, notes = [], []
-    layout: dict[str, Any] = {}
-    for row, (name, domain) in enumerate(zip(names, _domains(len(names)), strict=True), start=1):
-        suffix, term, level = "" if row == 1 else str(row), term_of[name], levels.get(name)
-        tracks, cycle = [(times, series[name])], cycles.get(name)
-        # One far above the run would flatten it.
-        is_drawn = cycle is not None and cycle[1].min() <= _MAX_CYCLE_RATIO * series[name].max()
-        scale = scale_for(mode, [*tracks, cycle] if cycle and is_drawn else tracks, level)
-        layout[f"yaxis{suffix}"] = axis(
-            colours, domain=domain, fixedrange=True, nticks=4 if row == 1 else 3, **scale.axis
-        )
-        kept = peaks_and_troughs(times, series[name])
-        values = series[name][kept]
-        on_row: dict[str, Any] = {"yaxis": f"y{suffix}"}
-        above: dict[str, Any] = {"yanchor": "bottom", "borderpad": 0}
-        if scale.cropped is not None:
-            text = f"early peak {number(scale.cropped)} is off the top"
-            inside = above | {"xanchor": "right", "yanchor": "top"}
-            notes.append(note(text, 1, domain[1], colours.muted, **inside))
-        if level is not None and (level > 0 or not scale.is_log):
-            traces.append(
-                line([start, end], [level, level], colours.muted, 1, dash="dot", **on_row)
-            )
-            text = f"┄ equilibrium {number(level)}"
-            notes.append(note(text, 1, domain[1], colours.muted, xanchor="right", **above))
-        if cycle is not None:
-            ends = " to ".join(dict.fromkeys(number(x) for x in (cycle[1].min(), cycle[1].max())))
-            text = f"{'┄ ' if is_drawn else ''}disease-free {ends}"
-            notes.append(note(text, 1, domain[1], colours.muted, xanchor="right", **above))
-            if is_drawn:
-                traces.append(
-                    line(*cycle, colours.muted, 1, dash="dot", name=f"{name} free", **on_row)
-                )
-        traces.append(
-            line(
-                times[kept],
-                np.where(values > 0, values, np.nan) if scale.is_log else values,
-                colour_of[name],
-                name=name,
-                hovertemplate=f"{term.plot_label}: %{{y:.4g}}<br>t = %{{x:.5~r}}<extra></extra>",
-                **on_row,
-            )
-        )
-        heading = f"<b>{term.plot_label}</b>" + (f"  {plot_text(term.unit)}" if term.unit else "")
-        notes.append(note(heading, 0, domain[1], colour_of[name], xanchor="left", **above))
-
-    shapes = []
-    if run.status != "ok":
-        position = {"x0": run.t_end, "x1": max(end, run.t_end), "y0": 0, "y1": 1, "yref": "paper"}
-        shapes.append(
-            {"type": "rect", "fillcolor": colours.empty_fill, "line": {"width": 0}} | position
-        )
-    time_axis = axis(
-        colours,
-        f"Time ({plot_text(time_units(view.model))})",
-        range=[start, end],
-        anchor=f"y{len(names)}" if len(names) > 1 else "y",
-        minexponent=7,
+    names, mode = view.settings["_show"], view.settings["_scale"]
+    span = view.settings["_zoom_time"].get("xaxis", ())
+    return plotting.trajectories_figure(
+        run, names, palette(view.dark), mode, levels, periodic, t_end=view.t_end, span=span
     )
-    margin = {"l": 52, "r": 24, "t": 20, "b": 40, "autoexpand": False}
-    return figure(
-        colours, traces, xaxis=time_axis, annotations=notes, shapes=shapes, margin=margin, **layout
-    )
-
-
-def _disease_free(
-    found: PeriodicAnalysis, start: float, end: float
-) -> dict[str, tuple[Floats, Floats]]:
-    """Times and values for each state. Too many periods to tell apart give only their envelope."""
-    if not (found.invasion and found.forcing):
-        return {}
-    period, (phases, states) = found.forcing.period, found.invasion.cycle.outline()
-    start = max(start, found.forcing.onset - period)
-    if start >= end:
-        return {}
-    if (end - start) / period > _MAX_PERIODS_DRAWN:
-        times = np.array([start, end, np.nan, start, end])
-        return {x: (times, np.repeat([v.min(), v.max()], [3, 2])) for x, v in states.items()}
-    turns = np.arange(start // period, end // period + 1)
-    times = np.add.outer(turns * period, phases).ravel()
-    return {name: (times, np.tile(values, turns.size)) for name, values in states.items()}
-
-
-@cache
-def _domains(rows: int) -> list[list[float]]:
-    gap = min(_GAP, 0.4 / rows)
-    weights = np.array([_FIRST_ROW_WEIGHT] + [1.0] * (rows - 1))
-    heights = weights / weights.sum() * (1 - gap * (rows - 1))
-    tops = 1 - np.cumsum(heights + gap) + heights + gap
-    return np.clip(np.column_stack([tops - heights, tops]), 0, 1).tolist()  # type: ignore[no-any-return]

@@ -1,23 +1,17 @@
-import base64
-
 import numpy as np
 import pytest
 import shapely
 
 import epilag
 from callbacks.handlers import handle_live
+from epilag.plotting._downsampling import corners, peaks_and_troughs
+from epilag.plotting._packing import packed, unpacked
 from layouts.common.formatting import Term, beside_one, number
 from layouts.common.palette import DARK, LIGHT
-from layouts.figures.common import packed
-from layouts.figures.downsampling import corners, peaks_and_troughs
 from layouts.views.stability_tables import cycle_facts
 from tests.serving import ROOT
 from tests.support.components import text
 from tests.support.engine import build
-
-
-def unpacked(array):
-    return np.frombuffer(base64.b64decode(array["bdata"]), array["dtype"])
 
 
 def trajectories(**fields):
@@ -40,7 +34,7 @@ def test_thinning_keeps_every_spike():
 
 def test_a_thinned_circle_is_still_round():
     angles = np.linspace(0, 2 * np.pi, 10_000)
-    kept = corners(0.5 * np.column_stack([np.cos(angles), np.sin(angles)]))
+    kept = corners(0.5 * np.column_stack([np.cos(angles), np.sin(angles)]), 8e-4)
     assert kept.size < 200
     assert 0.5 * (1 - np.cos(np.diff(angles[kept]) / 2)).max() < 1e-3
 
@@ -49,12 +43,12 @@ def test_a_thinned_circle_is_still_round():
 def test_thinning_keeps_the_points_that_shapely_keeps(size):
     points = np.cumsum(np.random.default_rng(size).normal(0, 1e-3, (size, 2)), axis=0)
     simpler = shapely.simplify(shapely.linestrings(points), 8e-4, preserve_topology=False)
-    assert np.array_equal(points[corners(points)], shapely.get_coordinates(simpler))
+    assert np.array_equal(points[corners(points, 8e-4)], shapely.get_coordinates(simpler))
 
 
 def test_thinning_passes_over_gaps():
-    assert corners(np.empty((0, 2))).size == 0
-    assert list(corners(np.array([[0, 0], [np.nan, 1], [1, np.inf], [1, 1.0]]))) == [0, 3]
+    assert corners(np.empty((0, 2)), 8e-4).size == 0
+    assert list(corners(np.array([[0, 0], [np.nan, 1], [1, np.inf], [1, 1.0]]), 8e-4)) == [0, 3]
 
 
 def test_troughs_below_single_precision_reach_the_log_plot():

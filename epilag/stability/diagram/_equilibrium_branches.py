@@ -251,7 +251,9 @@ class _EquilibriumContinuation:
         for _ in range(_LOCATING_BISECTIONS):
             if (middle := self._between(a, b, 0.4871)) is None:
                 break
-            a, b = (middle, b) if (self._determinant(middle) > 0) == is_positive_at_a else (a, middle)
+            a, b = (
+                (middle, b) if (self._determinant(middle) > 0) == is_positive_at_a else (a, middle)
+            )
         return min(a, b, key=lambda each: abs(self._determinant(each)))
 
     def _turns_back(self, a: Floats, b: Floats) -> bool:

@@ -5,6 +5,7 @@ from itertools import groupby
 
 import numpy as np
 import pytest
+import shapely
 
 import epilag
 from epilag.stability import bifurcation_diagram, cycle
@@ -30,6 +31,14 @@ def verdicts(branch):
     return [stable for stable, _ in groupby(each for each in branch.stable if each is not None)]
 
 
+def marks(diagram):
+    return [(each.kind, each.value) for each in diagram.bifurcations]
+
+
+def near(value, tolerance):
+    return pytest.approx(value, abs=tolerance)
+
+
 def test_a_subcritical_branch_turns_at_its_exact_fold():
     diagram = pickle.loads(pickle.dumps(bifurcation_diagram(subcritical(), "m", -1, 1)))
     (branch,) = diagram.cycles
@@ -41,6 +50,38 @@ def test_a_subcritical_branch_turns_at_its_exact_fold():
     assert branch.values[-1] == 1
     assert verdicts(branch) == [False, True]
     assert all(s in (None, r > 0.5) for s, r in zip(branch.stable, squares, strict=True))
+    assert marks(diagram) == [("cycle-fold", near(-0.25, 1e-6)), ("hopf", near(0, 1e-9))]
+    assert diagram.bifurcations[0].maximum["x"] == near(0.5**0.5, 1e-4)
+
+
+def test_straight_lines_between_a_branchs_points_stay_on_the_exact_curve():
+    (branch,) = bifurcation_diagram(subcritical(), "m", -1, 1).cycles
+    radii = np.linspace(0, branch.maximum["x"][-1], 2000)
+    exact = shapely.points((radii**4 - radii**2) / 2, radii / radii[-1])
+    drawn = shapely.linestrings(branch.values / 2, branch.maximum["x"] / radii[-1])
+    assert shapely.distance(drawn, exact).max() < 3e-4  # of the picture
+
+
+@pytest.mark.parametrize(
+    ("rates", "kind"),
+    [
+        # (u, v) turns 0.3 times a period, and grows at the rate m - 1.2.
+        ("u' = (m - 1.2)*u - 0.3*v; v' = (m - 1.2)*v + 0.3*u", "torus"),
+        # In a frame that turns half a time a period, it grows at the rates ±sqrt(m) - sqrt(1.2).
+        (
+            "u' = (x - 1.2^0.5)*u + (y - 0.5)*v; v' = (y + 0.5)*u - (x + 1.2^0.5)*v",
+            "period-doubling",
+        ),
+    ],
+)
+def test_a_circle_loses_stability_where_its_exact_multipliers_say(rates, kind):
+    circle = "g = m - x^2 - y^2; x' = g*x - y; y' = g*y + x; m = 1; x(0) = 0.5; y(0) = 0"
+    diagram = bifurcation_diagram(
+        epilag.parse(f"{circle}; {rates}; u(0) = 0; v(0) = 0"), "m", 0.5, 2
+    )
+    (point,) = (each for each in diagram.bifurcations if each.kind != "hopf")
+    assert (point.kind, point.value) == (kind, near(1.2, 1e-5))
+    assert (point.period, point.maximum["x"]) == pytest.approx((2 * np.pi, 1.2**0.5), rel=1e-5)
 
 
 def test_hutchinson_is_supercritical_and_a_stall_keeps_the_branch():
@@ -52,6 +93,7 @@ def test_hutchinson_is_supercritical_and_a_stall_keeps_the_branch():
     assert (diagram.status, branch.end.reason) == ("incomplete", "stalled")
     assert branch.end.value == branch.values[-1] > 6
     assert "troughs" in diagram.message
+    assert marks(diagram) == [("hopf", near(np.pi / 2, 1e-7))]
 
 
 def test_the_awareness_branch_ends_on_the_cycle_of_dde_biftool():
@@ -89,11 +131,21 @@ def test_cycles_with_no_hopf_point_in_the_range_are_found():
 
 def test_a_doubled_branch_ends_where_it_leaves_the_first():
     model = model_of("x' = 0.2*x(t - T)/(1 + x(t - T)^10) - 0.1*x", {"x": 0.5}, T=14)
-    branches = bifurcation_diagram(model, "T", 12, 15).cycles
-    first, doubled = sorted(branches, key=lambda each: each.periods[0])
+    diagram = bifurcation_diagram(model, "T", 12, 15)
+    first, doubled = sorted(diagram.cycles, key=lambda each: each.periods[0])
     assert verdicts(first) == [True, False]
     assert reasons(doubled) == ("halved", "range")
     assert doubled.start.value == pytest.approx(first.values[first.stable.index(False)], abs=0.02)
+
+    def fading(delay):
+        """In a run: how fast the difference between one trough and the next dies away."""
+        run = epilag.simulate(model.with_values({"T": delay}), 16_000, rtol=1e-10)
+        x = run(np.arange(8000, 16_000, 0.02))[:, 0]
+        troughs = x[1:-1][(x[1:-1] < x[:-2]) & (x[1:-1] < x[2:]) & (x[1:-1] < 0.7)]
+        return np.log(abs((troughs[0] - troughs[1]) / (troughs[100] - troughs[101])))
+
+    slow, fast = fading(13.2), fading(13.15)
+    assert marks(diagram) == [("period-doubling", near(13.2 + 0.05 * slow / (fast - slow), 3e-3))]
 
 
 def test_hopf_points_of_every_equilibrium_are_followed():
@@ -121,7 +173,9 @@ def test_the_work_is_bounded(monkeypatch):
 
 def test_equilibria_are_followed_round_folds():
     model = model_of("x' = a + x - x^3", {"x": 0.1}, a=0)
-    (branch,) = bifurcation_diagram(model, "a", -1, 1).equilibria
+    diagram = bifurcation_diagram(model, "a", -1, 1)
+    assert marks(diagram) == [("fold", near(sign * 2 / 27**0.5, 1e-9)) for sign in (-1, 1)]
+    (branch,) = diagram.equilibria
     x = branch.states["x"]
     np.testing.assert_allclose(branch.values, x**3 - x, atol=1e-10)
     assert branch.stable == tuple(3 * x**2 > 1)
@@ -143,6 +197,20 @@ def test_the_endemic_branch_begins_where_r0_is_one():
     assert not free.states["I"].any()
     assert reasons(endemic) == ("negative", "range")
     assert endemic.start.value == pytest.approx(0.205, abs=1e-7)
+    assert marks(diagram) == [("branch", near(0.205, 1e-7))]
+
+
+@pytest.mark.parametrize(
+    ("rate", "expected"),
+    [
+        ("a*x - x^3", [("branch", 0)]),  # a pitchfork turns back, but is no fold
+        ("(x - 1)*(a - x + 1)", [("branch", 0)]),  # found on both branches
+        ("a + 0.5 - abs(x)", []),  # a corner
+    ],
+)
+def test_branch_points_are_told_from_folds_and_corners(rate, expected):
+    diagram = bifurcation_diagram(model_of(f"x' = {rate}", {"x": 0.1}, a=0.5), "a", -1, 1)
+    assert marks(diagram) == [(kind, near(value, 1e-6)) for kind, value in expected]
 
 
 def test_a_narrow_stable_interval_is_not_stepped_over(monkeypatch):

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from epilag._native import Floats
+from epilag.plotting._axis_ranges import sampled
+from epilag.plotting._wording import Term, duration, plot_text
 from epilag.solver import Run
-from layouts.common.formatting import Term, duration, plot_text
-from layouts.figures.axis_ranges import sampled
 
 
 def earlier_name(name: str) -> str:

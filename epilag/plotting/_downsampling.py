@@ -6,7 +6,7 @@ from epilag._native import Flags, Floats, Integers, compiled
 
 _STRIPS = 360
 _INSTANT = 1e-12  # as a fraction of the time
-_PATH_TOLERANCE = 8e-4  # as a share of the plot
+_LOOSEST = 5e-3  # tolerance, as a share of the plot
 _MAX_PATH_POINTS = 2500
 
 
@@ -40,15 +40,15 @@ def peaks_and_troughs(times: Floats, values: Floats) -> Integers:
     return np.flatnonzero(kept)
 
 
-def corners(points: Floats) -> Integers:
+def corners(points: Floats, tolerance: float) -> Integers:
     """The indices that keep the shape of a path, given in shares of the plot: (points, 2)."""
     x, y = np.array(points.T, order="C")
     kept = np.flatnonzero(np.isfinite(x) & np.isfinite(y))
-    for doublings in range(4):
-        kept = kept[_douglas_peucker(x[kept], y[kept], _PATH_TOLERANCE * 2**doublings)]
-        if kept.size <= _MAX_PATH_POINTS:
-            break
-    return kept
+    while True:
+        kept = kept[_douglas_peucker(x[kept], y[kept], tolerance)]
+        if kept.size <= _MAX_PATH_POINTS or tolerance > _LOOSEST:
+            return kept
+        tolerance *= 2
 
 
 @compiled
