@@ -10,3 +10,9 @@ def call(function: str, *positional: str, **keywords: object) -> str:
     """A call with one argument a line. The `positional` ones are source already."""
     arguments = [*positional, *(f"{name}={value!r}" for name, value in keywords.items())]
     return f"{function}(\n" + "".join(f"    {each},\n" for each in arguments) + ")"
+
+
+def drawing(name: str, result: str, **options: object) -> str:
+    """One line that saves the figure of the variable `result`."""
+    arguments = [result, *(f"{key}={value!r}" for key, value in options.items())]
+    return f"save({name!r}, epilag.plot({', '.join(arguments)}))"

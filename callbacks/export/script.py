@@ -5,7 +5,7 @@ from collections.abc import Callable
 from callbacks.compute import results, sweeps
 from callbacks.compute.catalogue import catalogue
 from callbacks.export import script_compare, script_fit
-from callbacks.export.python_text import literal
+from callbacks.export.python_text import drawing, literal
 from callbacks.views import stability
 from callbacks.views.preconditions import (
     needs_equilibria,
@@ -23,6 +23,7 @@ print("Rightmost roots:", spectrum.roots[:4])
 print("R0:", epilag.reproduction_number(model))
 for point in epilag.equilibria(model):
     print(point)
+save("roots", epilag.plot(spectrum))
 """
 
 _RUN = """
@@ -31,22 +32,41 @@ print("Run:", run.message)
 print(run.to_frame([run.t_end * (n / 10) for n in range(11)]).to_string())
 """
 
-_ALONG = """
+_CROSSINGS = """
 along = {along!r}
 crossings = epilag.crossings(model, *along, at=at)
 print(crossings)
+save("crossings", epilag.plot(crossings))
+"""
+
+_CYCLES = """
 cycle = epilag.cycle(model, at=at)
 print(cycle)
 if cycle.period:
     print("Lowest:", cycle.minimum)
     print("Highest:", cycle.maximum)
+    {cycle}
 diagram = epilag.bifurcation_diagram(model, *along)
-print(diagram)
+print(diagram, *diagram.bifurcations, sep="\\n")
+{diagram}
 """
 
-_PLANE = """chart = epilag.chart(model, {x!r}, {y!r}, at=at)
+_PLANE = """
+chart = epilag.chart(model, {x!r}, {y!r}, at=at)
 print(chart)
+save("chart", epilag.plot(chart, counts={counts!r}))
 """
+
+_SAVE = '''
+
+def save(name, figure):
+    """As a web page that needs no network. In a notebook, call figure.show() instead."""
+    path = f"epilag-{name}.html"
+    figure.write_html(path)
+    print("Saved", path)
+
+
+'''
 
 
 def _model(view: ViewState, link: str, imports: str) -> str:
@@ -56,26 +76,53 @@ def _model(view: ViewState, link: str, imports: str) -> str:
     given = {name: x for name, x in view.model.values.items() if name not in view.model.following}
     values = "".join(f"    {name!r}: {value!r},\n" for name, value in given.items())
     return (
-        '"""The numbers of one view of epilag. Run this where epilag is installed."""\n\n'
+        '"""One view of epilag, in numbers and figures. Run it where epilag is installed."""\n\n'
         + (imports and f"{imports}\n")
         + "import epilag\n\n"
         f"link = {link!r}\n"
         f"model = epilag.{source}\n"
-        f"model = model.with_values({{\n{values}}})\n"
+        f"model = model.with_values({{\n{values}}})\n" + _SAVE
     )
+
+
+def _portrait(view: ViewState, name: str, result: str, **more: object) -> str:
+    """A model of one state and no delay has none."""
+    states = [each for key in ("_px", "_py", "_pz") if (each := view.settings[key])]
+    if len(states) == 1 and not view.model.delays.any():
+        return ""
+    return drawing(name, result, states=states, scale=view.settings["_scale"], **more)
+
+
+def _run(view: ViewState) -> str:
+    shown = list(view.settings["_show"]) or None
+    over_time = drawing("run", "run", states=shown, scale=view.settings["_scale"])
+    return f"{_RUN}{over_time}\n{_portrait(view, 'phase', 'run', phase=True)}".rstrip() + "\n"
+
+
+def _explore(view: ViewState) -> str:
+    if needs_one_parameter(view.model):
+        return _run(view)
+    x, *others = map(tuple, view.settings["_chart"])
+    if not others:
+        return _run(view) + _CROSSINGS.format(along=x)
+    return _run(view) + _PLANE.format(x=x, y=others[0], counts=False)
 
 
 def _stability(view: ViewState) -> str:
     if needs_one_parameter(view.model):
-        return _RUN
-    text = _ALONG.format(along=tuple(stability.along(view)))
+        return _run(view)
+    text = _CROSSINGS.format(along=tuple(stability.along(view))) + _CYCLES.format(
+        cycle=_portrait(view, "cycle", "cycle"),
+        diagram=drawing("diagram", "diagram", states=view.settings["_state"]),
+    )
     if needs_two_parameters(view.model):
         return text
     x, y = stability.plane(view)
-    return text + _PLANE.format(x=tuple(x), y=tuple(y))
+    return text + _PLANE.format(x=tuple(x), y=tuple(y), counts=True)
 
 
 _SECTIONS: dict[str, Callable[[ViewState], str]] = {
+    "explore": _explore,
     "stability": _stability,
     "compare": script_compare.section,
 }
@@ -94,4 +141,4 @@ def script(view: ViewState, link: str) -> str:
         text += _VERDICT.format(at=sweeps.whole(view).equilibrium)
     elif results.periodic(view.model).forcing:
         text += 'print("Periodic R0:", epilag.reproduction_number(model))\n'
-    return text + (_SECTIONS[tab](view) if tab in _SECTIONS else _RUN)
+    return text + _SECTIONS.get(tab, _run)(view)

@@ -1,6 +1,6 @@
 """The Compare view's part of the Python script."""
 
-from callbacks.export.python_text import call
+from callbacks.export.python_text import call, drawing
 from callbacks.views import compare, sensitivity
 from callbacks.views.preconditions import needs_sensitivity
 from layouts.common.view_state import ViewState
@@ -9,6 +9,7 @@ _SCENARIOS = """
 watch = {watch!r}
 scenarios = [
 {rows}]
+runs = {{}}
 for label, values in scenarios:
     print(label)
     try:
@@ -16,6 +17,10 @@ for label, values in scenarios:
         print(epilag.outcomes(run, **watch))
     except epilag.InputError as error:
         print("  failed:", error)
+    else:
+        runs[f"{{label}} ({{len(runs) + 1}})" if label in runs else label] = run
+if runs:
+    {figure}
 """
 
 _SWEEP = """
@@ -31,7 +36,8 @@ def section(view: ViewState) -> str:
         changes = {name: x for name, x in each.values.items() if x != model.values[name]}
         rows += f"    {(each.label, changes)!r},\n"
     watch = {"of": view.settings["_watch"], "level": view.settings["_level"]}
-    text = _SCENARIOS.format(watch=watch, rows=rows)
+    figure = drawing("scenarios", "runs", states=watch["of"], scale=view.settings["_scale"])
+    text = _SCENARIOS.format(watch=watch, rows=rows, figure=figure)
     if not model.parameters:
         return text
     name, values = compare.sweep_values(view)

@@ -4,7 +4,7 @@ import inspect
 from typing import Any
 
 import epilag
-from callbacks.export.python_text import call
+from callbacks.export.python_text import call, drawing
 from callbacks.messages import DAMAGED
 from callbacks.state.number_format import write_number
 from callbacks.views.data import cases_used, fit_arguments
@@ -62,6 +62,7 @@ def imports_and_section(view: ViewState) -> tuple[str, str] | None:
         return None
     arguments, file = fit_arguments(view, cases), _file(view)
     fitting = f"\nresult = {call('epilag.fit', 'model', 'cases', **arguments)}\nprint(result)\n"
+    fitting += f'if result.status != "failed":\n    {drawing("fit", "result")}\n'
     if file is None:
         return "import tempfile\nfrom pathlib import Path\n", _written_out(cases) + fitting
     return "", _from_file(file, cases) + fitting

@@ -111,7 +111,8 @@ def test_r0_above_one_with_no_endemic_state_is_unsure():
     assert said(limited, beta="0.5", _t="5").startswith("Unsure: cases grow at first")
 
 
-def test_a_picked_equilibrium_reaches_the_panels_and_the_script(capsys):
+def test_a_picked_equilibrium_reaches_the_panels_and_the_script(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     page = request(typed.SIR + "; infected: I", beta="0.5", _at="1", _view="stability")
     page["fields"] |= {"_along": "beta", "_from": "0", "_to": "1"}
     assert "_at=1" in handle_live(page)["address"]

@@ -24,7 +24,7 @@ LABEL = "'''\"); raise SystemExit(3) #\\"
 
 @pytest.fixture
 def run_script(tmp_path, capsys, monkeypatch):
-    """The variables of the view's script, and what it has `printed`."""
+    """The variables of the view's script, what it has `printed`, and the figures it `saved`."""
 
     def run(view, *arguments):
         text = script(view, "http://localhost/'\n\"")
@@ -37,8 +37,12 @@ def run_script(tmp_path, capsys, monkeypatch):
         assert not re.search(r"from epilag|import epilag\.", text)
         (path := tmp_path / "view.py").write_text(text, encoding="utf-8")
         monkeypatch.setattr(sys, "argv", [str(path), *arguments])
+        monkeypatch.chdir(tmp_path)
         names = runpy.run_path(str(path))
-        return SimpleNamespace(**names, printed=capsys.readouterr().out)
+        saved = {
+            x.stem.removeprefix("epilag-"): x.read_text("utf-8") for x in tmp_path.glob("*.html")
+        }
+        return SimpleNamespace(**names, printed=capsys.readouterr().out, saved=saved)
 
     return run
 
@@ -54,7 +58,10 @@ def table(parts, name):
 
 def test_the_script_of_a_users_own_model_carries_its_text(run_script):
     view = read_fields("sism", {"tau": "110", "h": "240", "_t": "1000"}).view
-    printed = run_script(view).printed
+    found = run_script(view)
+    printed = found.printed
+    assert set(found.saved) == {"roots", "run", "phase", "chart"}
+    assert "Edge of stability" in found.saved["chart"]
     assert "Verdict: unstable" in printed
     assert numbers_after("R0", printed)[""] == pytest.approx(0.5 / 0.205)
     own = replace(view, name="mine")
@@ -68,6 +75,21 @@ def test_the_script_of_the_stability_view_finds_its_crossing_and_cycle(run_scrip
     assert found.cycle.period == pytest.approx(783.37, abs=0.01)
     assert found.diagram.cycles[0].values[0] == pytest.approx(52.77096, abs=0.01)
     assert [each for each in ("52.77", "783.") if each not in found.printed] == []
+    assert set(found.saved) == {"roots", "crossings", "cycle", "diagram", "chart"}
+    assert "Hopf point" in found.saved["diagram"]
+
+
+@pytest.mark.parametrize(
+    ("text", "figures"),
+    [
+        ("x' = -k*x; k = 1; x(0) = 1", {"roots", "run", "crossings"}),
+        ("x' = -x(t - 1); x(0) = 1", {"roots", "run", "phase"}),
+        ("I' = (b*(1 + cos(t))*(1 - I) - 1)*I; b = 2; I(0) = 0.1; infected: I", {"run"}),
+    ],
+    ids=["one state", "no parameter", "seasonal"],
+)
+def test_a_script_draws_only_what_its_model_has(text, figures, run_script):
+    assert set(run_script(read_fields(epilag.parse(text), {"_t": "20"}).view).saved) == figures
 
 
 def assert_outcomes_agree(found, view):
@@ -99,6 +121,8 @@ def test_the_script_reproduces_a_comparison(run_script, monkeypatch):
     view = read_fields("sism", fields).view
     found = run_script(view, "--sobol")
     assert assert_outcomes_agree(found, view).notna().any().all()
+    assert LABEL in found.runs
+    assert "raise SystemExit(3)" in found.saved["scenarios"]
 
     local = table(sensitivity.elasticity_parts(view, lambda _: None), "elasticities")
     expected = dict(zip(local["parameter"], local["elasticity of endemic_level"], strict=True))

@@ -106,7 +106,8 @@ def test_the_script_repeats_the_fit(heading, time, has_file, tmp_path, monkeypat
     assert result.aic == pytest.approx(page["AIC"])
     assert result.comparisons[0].aic == pytest.approx(page["AIC with tau at zero"])
     assert result.scale.value == pytest.approx(page["(scale)"], rel=1e-5)
-    assert capsys.readouterr().out == f"{result}\n"
+    assert capsys.readouterr().out == f"{result}\nSaved epilag-fit.html\n"
+    assert "Best fit" in (tmp_path / "epilag-fit.html").read_text("utf-8")
 
 
 def test_only_the_readers_own_options_become_arguments_of_the_script():
