@@ -4,6 +4,7 @@ import { bindCases } from "./js/data/cases.js";
 import { bindCompare } from "./js/compare.js";
 import { bindControls } from "./js/controls.js";
 import { bindEditor } from "./js/editor/editor.js";
+import { bindFigureSizes } from "./js/export/figures.js";
 import { bindHolds } from "./js/widgets/holds.js";
 import { lanes } from "./js/core/lanes.js";
 import { bindLinks } from "./js/core/links.js";
@@ -38,6 +39,7 @@ function startOnceDrawn() {
   bindHolds();
   bindControls();
   bindActions();
+  bindFigureSizes();
   bindLinks();
   bindPlots();
   bindCases();

@@ -7,7 +7,7 @@ import { saveFile, saveScript, settledAddress, settledLink } from "./export/expo
 import { onClick } from "./core/clicks.js";
 import { copy } from "./export/clipboard.js";
 import { cancelJob, startJob, tableOf } from "./core/panels.js";
-import { savePlot } from "./widgets/plots.js";
+import { saveFigure } from "./export/figures.js";
 import { presentActions } from "./present.js";
 import { saveReport } from "./export/report.js";
 import { refresh } from "./core/session.js";
@@ -37,7 +37,7 @@ async function fetchTrajectories() {
   return response.text();
 }
 
-async function saveTable({ table }) {
+async function saveTable({ table = document.getElementById("export-table").value }) {
   const text = table === "trajectories" ? await fetchTrajectories() : tableOf(table);
   if (text === undefined) throw new Error("That is not computed yet for these values. Draw it first.");
   if (!text) throw new Error("That table has no rows at these values.");
@@ -52,7 +52,7 @@ const actions = {
   script: saveScript,
   share,
   table: saveTable,
-  image: ({ plot, kind }) => savePlot(plot, kind),
+  image: ({ kind }) => saveFigure(kind),
   start: ({ laneName }) => startJob(laneName),
   cancel: ({ laneName }) => cancelJob(laneName),
   reset: () => resetTo({}, "button"),

@@ -127,7 +127,12 @@ class Dashboard:
         session.send("Network.emulateNetworkConditions", conditions)
 
     def download(self, name):
+        """`name` is a button's, or that of a table or figure with its format: "Roots as SVG"."""
         self.page.click("summary:has-text('Export')")
+        title, _, kind = name.rpartition(" as ")
+        if picker := {"CSV": "Table", "SVG": "Figure", "PNG": "Figure"}.get(kind):
+            self.page.select_option(f"#export-{picker.lower()}", label=title)
+            name = f"{picker} as {kind}"
         with self.page.expect_download() as started:
             self.page.get_by_role("button", name=name).click()
         return started.value

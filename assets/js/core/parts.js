@@ -1,4 +1,5 @@
 // Putting the server's components and figures on the page.
+import { fitToPlot } from "./rows.js";
 import { setProps, state } from "./state.js";
 
 const isTouch = matchMedia("(pointer: coarse)").matches;
@@ -47,6 +48,7 @@ function flush() {
     shown.set(id, text);
     // A finger on a flat plot scrolls the page.
     if (isTouch && props.figure && !props.figure.layout.scene) props.figure.layout.dragmode = false;
+    if (props.figure) fitToPlot(id, props.figure);
     setProps(id, props);
   }
   waiting.clear();

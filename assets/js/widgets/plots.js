@@ -1,4 +1,4 @@
-// What the browser does with a plot by itself: the marker, clicks, zoom and saving.
+// What the browser does with a plot by itself: the marker, clicks and zoom.
 import { refreshPanel } from "../core/panels.js";
 import { forget } from "../core/parts.js";
 import { edit } from "../core/session.js";
@@ -99,13 +99,4 @@ export function markedFigure(graph) {
     shapes.push({ type: "line", x0: x, x1: x, y0: 0, y1: 1, yref: "paper", line: { color: ink } });
   }
   return { data, layout: { ...graph.layout, shapes } };
-}
-
-export async function savePlot(name, format) {
-  const graph = graphIn(document.querySelector(`[data-graph="${name}"]`));
-  if (!graph?.data.length) throw new Error("That plot is not drawn yet.");
-  await window.Plotly.downloadImage(
-    markedFigure(graph),
-    { format, filename: `${state.model}-${name}`, width: 800, height: 500, scale: format === "png" ? 2 : 1 },
-  );
 }
