@@ -4,11 +4,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from epilag.equations import Model
+from epilag.plotting import first_across, first_rows
 from epilag.stability import Axis, control_axis, is_periodic_epidemic, likeliest_control
-from layouts.common.formatting import series_names, visible_series
+from layouts.common.formatting import series_names
 from layouts.views.compare.tab import local_measures
-
-_MAX_ROWS = 6  # of the time plot, at first
 
 
 def slider_axis(model: Model, name: str) -> Axis:
@@ -36,14 +35,11 @@ def first_outcome(model: Model, _earlier: Mapping[str, Any]) -> str:
 
 
 def first_shown(model: Model, _earlier: Mapping[str, Any]) -> list[str]:
-    return [name for name in series_names(model) if name in model.visible_states][:_MAX_ROWS]
+    return first_rows(model)
 
 
 def phase_across(model: Model, _earlier: Mapping[str, Any]) -> str:
-    """An uninfected state if there is one. The last stage of a delay is its delayed value."""
-    others = visible_series(model)[1:]
-    uninfected = [name for name in others if name not in model.description.infection]
-    return next(iter([*uninfected, *others, *reversed(model.system.hidden_states)]), "")
+    return first_across(model)
 
 
 def first_sweep(model: Model, _earlier: Mapping[str, Any]) -> str:

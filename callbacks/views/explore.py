@@ -6,7 +6,8 @@ from typing import Any
 
 from callbacks.compute import results, sweeps
 from callbacks.jobs.runner import Progress
-from epilag.stability import Axis, levels, misfits
+from epilag.plotting import landmarks_of, resting_levels
+from epilag.stability import Axis, misfits
 from layouts.common.view_state import Parts, ViewState
 from layouts.common.widgets import notices
 from layouts.figures.bifurcation_diagram import growth_figure
@@ -31,10 +32,7 @@ def live_parts(view: ViewState, skipped: Collection[str]) -> Parts:
         "run-notes": {"children": run_notes(view)},
     }
     if "trajectories" not in skipped:
-        level_of = next((each.levels for each in marks if each.is_principal), {})
-        judged = overview.spectrum.equilibrium
-        if judged and not judged.isolated and overview.spectrum.verdict != "marginal":
-            level_of = {}  # the run does not end at the one that stands for all
+        level_of = resting_levels(marks, overview)
         parts["trajectories"] = {"figure": trajectories_figure(view, run, level_of)}
     if "phase" not in skipped:
         parts["phase"] = phase_part(view, marks)
@@ -56,12 +54,7 @@ def phase_part(view: ViewState, marks: list[Landmark]) -> dict[str, Any]:
 
 
 def landmarks(view: ViewState) -> list[Landmark]:
-    model, overview = view.model, results.analysis(view)
-    return [
-        Landmark(levels(model, point), point.kind, each.verdict, each is overview.spectrum)
-        for each in overview.spectra
-        if (point := each.equilibrium)
-    ]
+    return landmarks_of(view.model, results.analysis(view))
 
 
 def zoomed(view: ViewState, axis: Axis, extent: tuple[float, ...]) -> Axis:
