@@ -16,6 +16,7 @@ from epilag.equations import Model, is_logarithmic
 from epilag.stability import Axis, checked_axis
 from epilag.studies import Outcome, by_name, outcomes
 from layouts.common.formatting import number, terms
+from layouts.common.palette import ramp
 from layouts.common.view_state import Parts, ViewState
 from layouts.common.widgets import notices
 from layouts.views.compare.outcomes import (
@@ -27,7 +28,7 @@ from layouts.views.compare.outcomes import (
     pen,
     reason,
 )
-from layouts.views.compare.scenario_figures import overlay_figure, ramp, response_figure
+from layouts.views.compare.scenario_figures import overlay_figure, response_figure
 
 _NOW = "Sliders now"
 _INVITATION = "Pin these values, then move a slider or pick a preset to see what changes."

@@ -12,8 +12,6 @@ from layouts.figures.stability_chart import chart_figure, growth_shading
 from layouts.views.chart_legend import chart_legend
 from layouts.views.stability_tables import crossings_table, cycle_facts, diagram_legend, margins
 
-_POINTS_PER_INTERVAL = 6
-
 
 def _axis(view: ViewState, *fields: str) -> Axis:
     return checked_axis(view.model, [view.settings[field] for field in fields])
@@ -72,8 +70,8 @@ def map_parts(view: ViewState, progress: Progress) -> Parts:
         grid = sweeps.growth_grid(view, x, y, lambda done: progress((1 + done) / 2))
         shading = growth_shading(view, *grid)
     return {
-        "map": {"figure": chart_figure(view, chart, shading)},
-        "map-caption": {"children": chart_legend(chart, is_shaded=bool(shading))},
+        "map": {"figure": chart_figure(view, chart, shading, counts=True)},
+        "map-caption": {"children": chart_legend(chart, is_shaded=bool(shading), counts=True)},
         "table-curves": csv_tables.curves(chart),
     }
 
@@ -83,15 +81,11 @@ def orbit_inputs(view: ViewState) -> object:
 
 
 def orbit_parts(view: ViewState, _progress: Progress) -> Parts:
-    model, loop, points = view.model, None, {}
-    cycle = sweeps.cycle(view)
-    if cycle.period is not None:
-        times = cycle.sample_times(_POINTS_PER_INTERVAL)
-        points = {"t": times, **cycle._series(model, times)}
-        loop = Loop(points, bool(cycle.stable))
+    model, cycle = view.model, sweeps.cycle(view)
+    loop = None if cycle.period is None else Loop.of(model, cycle)
     runs = [results.run(model, view.t_end)]
     return {
         "orbit": {"figure": phase_figure(view, runs, landmarks(view), "_zoom_cycle", loop)},
         "orbit-caption": {"children": cycle_facts(model, cycle)},
-        "table-cycle": csv_tables.download(points),
+        "table-cycle": csv_tables.download(dict(loop.series) if loop else {}),
     }

@@ -16,7 +16,8 @@ from epilag.stability import (
     structure_of,
 )
 from layouts.common.formatting import Term, duration, number, terms
-from layouts.common.widgets import attributes, legend, notices, setter, table
+from layouts.common.widgets import attributes, notices, setter, table
+from layouts.views.chart_legend import diagram_key
 
 _MAX_ROWS = 200
 _MULTIPLIERS_SHOWN = 4
@@ -145,7 +146,7 @@ def diagram_legend(diagram: Diagram) -> list[Any]:
     ]
     more = [html.Details([html.Summary("Where the cycles end"), html.Ul(ends)])] if ends else []
     return [
-        legend(("solid", "Stable"), ("dashed", "Unstable")),
+        diagram_key(diagram),
         html.Div([text, *more], className="caption"),
         *notices(filter(None, [diagram.message])),
     ]

@@ -52,7 +52,7 @@ def pen(pin_index: int | None, dark: bool) -> tuple[str, str]:
     """A scenario's colour and dashes. The dashes tell apart the colours that are most alike."""
     colours = DARK if dark else LIGHT
     if pin_index is None:
-        return colours.text, "dot"
+        return colours.text, "solid"
     warm, cool = colours.infected, colours.others
     return (cool[0], warm[0], cool[1], warm[1], cool[2], cool[4])[pin_index], _DASHES[pin_index]
 

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-from plotly.colors import sample_colorscale
 
 from layouts.common.formatting import plot_text, terms
 from layouts.common.palette import palette
@@ -14,12 +13,6 @@ from layouts.figures.scenarios import Pen, Track, scenarios_figure
 from layouts.views.compare.outcomes import OUTCOMES, ScenarioRun, unit_of
 
 LEGEND = {"x": 0, "y": 1, "yref": "container", "yanchor": "top", "font": {"size": 11}}
-
-
-def ramp(count: int, dark: bool) -> list[Pen]:
-    """Colours in order, from the part of Viridis that stands out from the card."""
-    fractions = np.linspace(*((0.38, 1.0) if dark else (0.0, 0.66)), count)
-    return [(colour, "solid") for colour in sample_colorscale("Viridis", fractions.tolist())]
 
 
 def overlay_figure(
@@ -55,6 +48,7 @@ def response_figure(
     marker = {"size": 9, "color": [colour for colour, _ in pens]}
     hover = f"{term_of[name].plot_symbol} = %{{x:.4g}}<br>%{{y:.5g}}<extra></extra>"
     trace = line(across, values, colours.muted, 1, name=measure, hovertemplate=hover)
+    label = f"One run at each {term_of[name].plot_symbol}"
     unit = unit_of(view.model, term_of[view.settings["_watch"]], measure)
     title = OUTCOMES[measure] + (f" ({plot_text(unit)})" if unit else "")
     # By the same rule as the curves, so that rounding is not blown up into a trend.
@@ -64,7 +58,7 @@ def response_figure(
     extent = {"type": "log" if is_log else "linear", "range": [low - room, high + room]}
     return figure(
         colours,
-        [trace | {"mode": "lines+markers", "marker": marker}],
+        [trace | {"mode": "lines+markers", "marker": marker, "meta": label}],
         xaxis=axis(colours, term_of[name].axis_title, fixedrange=True, **extent),
         yaxis=axis(colours, title, fixedrange=True, automargin=True, **heights),
         margin={"l": 58, "r": 14, "t": 8, "b": 40},

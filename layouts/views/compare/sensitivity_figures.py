@@ -8,6 +8,7 @@ from layouts.common.formatting import number, terms
 from layouts.common.palette import palette
 from layouts.common.view_state import ViewState
 from layouts.figures.common import Figure, Trace, axis, figure, message_figure, note
+from layouts.views.compare.outcomes import OUTCOMES
 from layouts.views.compare.scenario_figures import LEGEND
 
 
@@ -44,6 +45,7 @@ def elasticities_figure(view: ViewState, found: Elasticities) -> Figure:
         "x": values,
         "marker": {"color": [(colours.others, colours.infected)[each > 0][0] for each in values]},
         "hoverinfo": "skip",
+        "meta": f"Elasticity of “{OUTCOMES.get(found.outcome, 'Delay margin')}”",
     }
     # All on the right, where they cannot run into the names.
     beside: dict[str, Any] = {"xref": "x", "yref": "y", "xanchor": "left"}
