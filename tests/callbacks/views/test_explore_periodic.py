@@ -67,7 +67,8 @@ def test_only_their_links_hold_the_parameter():
     assert "_r0" not in handle_live({"address": "sism"})["address"]
 
 
-def test_the_script_prints_r0(capsys):
+def test_the_script_prints_r0(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     page = page_of(opened(PULSE_VACCINATION))
     exec(handle_export(page | {"kind": "script"})["text"], {})
     assert "Periodic R0: 1.38025" in capsys.readouterr().out
