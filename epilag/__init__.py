@@ -18,9 +18,11 @@ if TYPE_CHECKING:
     from epilag._errors import InputError
     from epilag.data import read_cases
     from epilag.equations import Model, load, parse, to_text
+    from epilag.plotting import plot
     from epilag.solver import Run, simulate
     from epilag.stability import (
         Axis,
+        Bifurcation,
         Chart,
         Crossing,
         Crossings,
@@ -60,6 +62,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Axis",
+    "Bifurcation",
     "Chart",
     "Crossing",
     "Crossings",
@@ -95,6 +98,7 @@ __all__ = [
     "load",
     "outcomes",
     "parse",
+    "plot",
     "read_cases",
     "reproduction_number",
     "simulate",
@@ -105,7 +109,16 @@ __all__ = [
 ]
 
 # The first of these that has a public name is its home.
-_MODULES = ("_errors", "equations", "solver", "stability", "data", "studies", "studies.fitting")
+_MODULES = (
+    "_errors",
+    "equations",
+    "solver",
+    "stability",
+    "data",
+    "studies",
+    "studies.fitting",
+    "plotting",
+)
 
 if not TYPE_CHECKING:
     # Loaded on first use, so that the command can limit NumPy's threads before it is imported.

@@ -6,7 +6,7 @@ import { saveFile, saveScript, settledAddress } from "./export/exports.js";
 import { onClick } from "./core/clicks.js";
 import { copyLatex } from "./export/latex.js";
 import { cancelJob, startJob, tableOf } from "./core/panels.js";
-import { savePlot } from "./widgets/plots.js";
+import { saveFigure } from "./export/figures.js";
 import { presentActions } from "./present.js";
 import { saveReport } from "./export/report.js";
 import { refresh } from "./core/session.js";
@@ -22,7 +22,7 @@ async function fetchTrajectories() {
   return response.text();
 }
 
-async function saveTable({ table }) {
+async function saveTable({ table = document.getElementById("export-table").value }) {
   const text = table === "trajectories" ? await fetchTrajectories() : tableOf(table);
   if (text === undefined) throw new Error("That is not computed yet for these values. Draw it first.");
   if (!text) throw new Error("That table has no rows at these values.");
@@ -39,7 +39,7 @@ const actions = {
   share,
   undo,
   table: saveTable,
-  image: ({ plot, kind }) => savePlot(plot, kind),
+  image: ({ kind }) => saveFigure(kind),
   start: ({ laneName }) => startJob(laneName),
   cancel: ({ laneName }) => cancelJob(laneName),
   reset: () => resetTo({}, "button"),

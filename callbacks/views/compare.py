@@ -16,11 +16,12 @@ from epilag.equations import Model, is_logarithmic
 from epilag.stability import Axis, checked_axis
 from epilag.studies import Outcome, by_name, outcomes
 from layouts.common.formatting import terms
+from layouts.common.palette import ramp
 from layouts.common.view_state import Parts, ViewState
 from layouts.common.widgets import notices
 from layouts.views.compare.outcome_tables import all_outcomes, main_outcomes
 from layouts.views.compare.outcomes import OUTCOMES, ScenarioRun, pen, reason
-from layouts.views.compare.scenario_figures import overlay_figure, ramp, response_figure
+from layouts.views.compare.scenario_figures import overlay_figure, response_figure
 from layouts.views.compare.scenario_names import differing, in_words, names_of
 
 _NOW = "Sliders now"

@@ -7,7 +7,8 @@ from dash import html
 from epilag.equations import Model
 from epilag.stability import Cycle, Diagram, Scan, StabilityInterval, margin_in
 from layouts.common.formatting import Term, duration, number, terms
-from layouts.common.widgets import attributes, legend, notices, table
+from layouts.common.widgets import attributes, notices, table
+from layouts.views.chart_legend import diagram_key
 from layouts.views.crossings import MAX_ROWS
 
 _MULTIPLIERS_SHOWN = 4
@@ -83,7 +84,7 @@ def diagram_legend(diagram: Diagram) -> list[Any]:
     more = [html.Details([html.Summary("Where the cycles end"), html.Ul(ends)])] if ends else []
     is_continued = any(branch.start.reason == "hopf" for branch in diagram.cycles)
     return [
-        legend(("solid", "Stable"), ("dashed", "Unstable")),
+        diagram_key(diagram),
         html.Div([text, *more], className="caption" + " continued" * is_continued),
         *notices(filter(None, [diagram.message])),
     ]

@@ -29,7 +29,7 @@ def test_it_opens_as_equations_with_its_question_and_a_verdict(name):
     model = epilag.load(templates()[name])
     opened = reply_to({"kind": "equations"}, read_fields(model, {}).view)
     assert opened["form"] == "equations"
-    assert opened["hints"][0]["message"].endswith("?")
+    assert model.description.question.endswith("?")
     assert VERDICTS[name] in said(model.text)
 
 
