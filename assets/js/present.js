@@ -32,9 +32,12 @@ function play({ slider: field }) {
   const wasPlaying = playing?.slider === slider;
   stop();
   if (wasPlaying) return;
+  const isAfresh = slider.value === slider.max || !state.fields._playing.startsWith(`${field},`);
   if (slider.value === slider.max) slider.value = 0;
   playing = { slider, timer: setInterval(tick, TICK_MS) };
   slider.dispatchEvent(new Event("input"));
+  // The axes hold through a pause too, until the user does something else.
+  if (isAfresh) edit({ _playing: `${field},${state.fields[field]}` });
 }
 
 function showPlayButton(row) {
@@ -82,7 +85,11 @@ export function bindPresenting() {
   new MutationObserver(showChoices).observe(document.getElementById("stage"), { childList: true });
   document.getElementById("choices").parentElement.addEventListener("toggle", showChoices);
   for (const name of ["pointerdown", "keydown"]) {
-    const interrupt = ({ target, key }) => (key === "Escape" || !target.closest(".play")) && stop();
+    const interrupt = ({ target, key }) => {
+      if (key !== "Escape" && target.closest(".play")) return;
+      stop();
+      if (state.fields._playing) edit({ _playing: "" });
+    };
     document.addEventListener(name, interrupt, true);
   }
 }

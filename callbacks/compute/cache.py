@@ -11,11 +11,11 @@ from cachetools import LRUCache
 
 from callbacks.compute.catalogue import is_trusted
 from epilag.equations import Model
+from epilag.plotting import ChartData
 from epilag.solver import Run
 from epilag.stability import (
     Scan,
 )
-from layouts.figures.stability_chart import ChartData
 
 CACHE_BYTES = 32_000_000
 VISITORS_MODELS_KEPT = 24

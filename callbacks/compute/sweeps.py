@@ -10,6 +10,7 @@ from callbacks.compute.results import analysis
 from callbacks.jobs.runner import Progress, job_cached, redis_cached
 from epilag._native import Floats
 from epilag.equations import Model
+from epilag.plotting import ChartData
 from epilag.stability import (
     At,
     Axis,
@@ -21,8 +22,8 @@ from epilag.stability import (
     rightmost_grid,
     scan,
 )
+from layouts.common.messages import CHART_DISAGREES
 from layouts.common.view_state import ViewState
-from layouts.figures.stability_chart import DISAGREES, ChartData
 
 _T = TypeVar("_T")
 
@@ -108,7 +109,7 @@ def _agreeing(view: ViewState, x: Axis, y: Axis, draw: Callable[[Subject], Chart
     drawn = draw(canonical_for_sweep(view, x, y))
     if not drawn.agrees(marker, spectrum):
         drawn = draw(whole(view))
-    return drawn if drawn.agrees(marker, spectrum) else drawn._replace(message=DISAGREES)
+    return drawn if drawn.agrees(marker, spectrum) else drawn._replace(message=CHART_DISAGREES)
 
 
 def chart_cache_key(view: ViewState, *axes: Axis) -> object:

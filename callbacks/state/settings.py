@@ -98,6 +98,12 @@ def _card_names(text: str, title: str, _model: Model) -> list[str]:
     return list(dict.fromkeys(filter(None, text.split(","))))
 
 
+def _played(text: str, title: str, model: Model) -> tuple[str, float] | tuple[()]:
+    """Its name, and the value that it set out from."""
+    name, _, start = text.partition(",")
+    return (name, read_number(start, title)) if name in model.settable_values else ()
+
+
 def _plane(text: str, title: str, model: Model) -> tuple[Axis, ...]:
     parts = text.split(",") if text else []
     if len(parts) == 3 * len(default_plane(model)):
@@ -403,6 +409,7 @@ SETTINGS = {
     # Presenting, sharing and embedding.
     "_present": _mode("Presentation mode"),
     "_student": _mode("The student's view"),
+    "_playing": Setting("The slider that plays", _played, constant(()), (), lasts_until=Reset.EDIT),
     "_sliders": Setting(
         "A slider to show",
         some_of(lambda m: [*m.values, "_t"]),

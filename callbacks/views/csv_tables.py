@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from epilag.plotting import ChartData
 from epilag.stability import Diagram, Scan
-from layouts.figures.stability_chart import ChartData
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 

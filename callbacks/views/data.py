@@ -17,11 +17,10 @@ from callbacks.views.figure_themes import theme_variants
 from epilag import InputError
 from epilag._native import Floats
 from epilag.equations import Model
+from epilag.plotting import message_figure, palette
 from epilag.studies.fitting import Fit, observables, overlay
-from layouts.common.palette import palette
 from layouts.common.view_state import Parts, ViewState
 from layouts.common.widgets import notices
-from layouts.figures.common import message_figure
 from layouts.views.data import tab
 from layouts.views.data.cases import FACTOR, Cases, falls_in, summary
 from layouts.views.data.error_wording import for_page

@@ -6,15 +6,17 @@ from typing import Any
 
 from callbacks.compute import results, sweeps
 from callbacks.jobs.runner import Progress
-from epilag.plotting import landmarks_of, resting_levels
+from callbacks.views.time_plot import time_plot
+from epilag.plotting import Landmark, landmarks_of
 from epilag.stability import Axis, misfits
 from layouts.common.view_state import Parts, ViewState
 from layouts.common.widgets import notices
-from layouts.figures.bifurcation_diagram import growth_figure
-from layouts.figures.phase_portrait import Landmark, phase_figure
-from layouts.figures.roots import roots_figure
-from layouts.figures.stability_chart import chart_figure
-from layouts.figures.trajectories import trajectories_figure
+from layouts.figures.of_view import (
+    chart_figure,
+    growth_figure,
+    phase_figure,
+    roots_figure,
+)
 from layouts.page.facts import equilibria_table, start_note
 from layouts.views.chart_legend import chart_legend
 from layouts.views.explore import invitation
@@ -25,18 +27,15 @@ _MAX_DOUBLINGS = 6
 
 def live_parts(view: ViewState, skipped: Collection[str]) -> Parts:
     """All but the chart. A drag leaves out the `skipped` figures."""
-    model = view.model
-    run, overview = results.run(model, view.t_end), results.analysis(view)
-    marks = landmarks(view)
+    model, overview = view.model, results.analysis(view)
     parts: Parts = {
         "equilibria": {"children": equilibria_table(model, overview)},
         "run-notes": {"children": run_notes(view)},
     }
     if "trajectories" not in skipped:
-        level_of = resting_levels(marks, overview)
-        parts["trajectories"] = {"figure": trajectories_figure(view, run, level_of)}
+        parts["trajectories"] = {"figure": time_plot(view)}
     if "phase" not in skipped:
-        parts["phase"] = phase_part(view, marks)
+        parts["phase"] = phase_part(view, landmarks(view))
     if "roots" not in skipped:
         parts["roots"] = {"figure": roots_figure(view, overview.spectrum)}
     return parts

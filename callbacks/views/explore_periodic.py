@@ -6,22 +6,22 @@ from callbacks.compute import results
 from callbacks.compute.cache import memory_cached
 from callbacks.jobs.runner import Progress
 from callbacks.views import csv_tables, explore
+from callbacks.views.time_plot import time_plot
 from epilag.equations import Model
 from epilag.stability import Axis, checked_axis, reproduction_curve
 from layouts.common.view_state import Parts, ViewState
 from layouts.figures.reproduction_curve import reproduction_figure
-from layouts.figures.trajectories import trajectories_figure
 from layouts.views.explore_periodic import cycle_table, threshold_words
 
 
 def live_parts(view: ViewState, skipped: Collection[str]) -> Parts:
-    run, found = results.run(view.model, view.t_end), results.periodic(view.model)
+    found = results.periodic(view.model)
     parts: Parts = {
         "disease-free": {"children": cycle_table(view.model, found)},
         "run-notes": {"children": explore.run_notes(view)},
     }
     if "trajectories" not in skipped:
-        parts["trajectories"] = {"figure": trajectories_figure(view, run, {}, found)}
+        parts["trajectories"] = {"figure": time_plot(view)}
     if "phase" not in skipped:
         parts["phase"] = explore.phase_part(view, [])
     return parts

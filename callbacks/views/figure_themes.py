@@ -5,8 +5,8 @@ from dataclasses import replace
 from itertools import product
 from typing import Any
 
+from epilag.plotting import Figure
 from layouts.common.view_state import ViewState
-from layouts.figures.common import Figure
 from layouts.figures.presentation import for_projector
 
 

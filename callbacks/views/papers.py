@@ -16,9 +16,7 @@ from callbacks.views.explore import landmarks
 from epilag import InputError
 from epilag.studies import Check, Figure, Paper, Scenario, check_claim, outcomes
 from layouts.common.view_state import Parts, ViewState
-from layouts.figures.phase_portrait import phase_figure
-from layouts.figures.stability_chart import chart_figure
-from layouts.figures.trajectories import trajectories_figure
+from layouts.figures.of_view import chart_figure, phase_figure, trajectories_figure
 from layouts.views.chart_legend import chart_legend
 from layouts.views.papers import tab
 from layouts.views.papers.claims import claims_section

@@ -4,11 +4,16 @@ from callbacks.compute import results, sweeps
 from callbacks.jobs.runner import Progress
 from callbacks.views import csv_tables
 from callbacks.views.explore import landmarks
+from epilag.plotting import Loop
 from epilag.stability import Axis, checked_axis
 from layouts.common.view_state import Parts, ViewState
-from layouts.figures.bifurcation_diagram import diagram_figure, growth_figure
-from layouts.figures.phase_portrait import Loop, phase_figure
-from layouts.figures.stability_chart import chart_figure, growth_shading
+from layouts.figures.of_view import (
+    chart_figure,
+    diagram_figure,
+    growth_figure,
+    growth_shading,
+    phase_figure,
+)
 from layouts.views import latex_tables
 from layouts.views.chart_legend import chart_legend
 from layouts.views.crossings import crossings_table

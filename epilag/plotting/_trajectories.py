@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from epilag._native import Floats
-from epilag.plotting._axis_ranges import sampled, scale_for
+from epilag.plotting._axis_ranges import Scale, sampled, scale_for
 from epilag.plotting._downsampling import peaks_and_troughs
 from epilag.plotting._figure import Figure, axis, band, figure, line, message_figure, note
 from epilag.plotting._palette import Palette, series_colours
@@ -19,6 +19,7 @@ _FIRST_ROW_WEIGHT = 1.7
 _MAX_CYCLE_RATIO = 3
 _MAX_PERIODS_DRAWN = 30
 _GAP = 0.065
+_SPARE = 0.05  # of a shared axis, for the runs between those that set it
 _STOPPED_ROOM = 1.2  # the axis runs this far past an early stop
 
 
@@ -32,12 +33,14 @@ def trajectories_figure(
     *,
     t_end: float | None = None,
     span: Sequence[float] = (),
+    at_least: Sequence[Mapping[str, Any]] = (),
 ) -> Figure:
     """`levels` holds each series' value at the equilibrium, if there is one.
 
     A seasonal or pulsed model has its disease-free cycle in their place. `t_end` is where the
-    run was meant to end, and `span` a zoom. assets/js/core/rows.js fits the rows and their named
-    labels to the plot's size, by `layout.meta.rows`.
+    run was meant to end, and `span` a zoom. Each row's axis is `at_least` as wide as in these
+    other layouts. assets/js/core/rows.js fits the rows and their named labels to the plot's size,
+    by `layout.meta.rows`.
     """
     if not names:
         return message_figure(colours, "Pick a state above to plot it.")
@@ -57,6 +60,7 @@ def trajectories_figure(
         # One far above the run would flatten it.
         is_drawn = cycle is not None and cycle[1].min() <= _MAX_CYCLE_RATIO * series[name].max()
         scale = scale_for(mode, [*tracks, cycle] if cycle and is_drawn else tracks, level)
+        scale = _widened(scale, [each[f"yaxis{suffix}"] for each in at_least])
         layout[f"yaxis{suffix}"] = axis(
             colours, domain=domain, fixedrange=True, nticks=4 if row == 1 else 3, **scale.axis
         )
@@ -110,6 +114,16 @@ def trajectories_figure(
     return figure(
         colours, traces, xaxis=time_axis, annotations=notes, shapes=shapes, margin=margin, **layout
     )
+
+
+def _widened(scale: Scale, axes: Sequence[Mapping[str, Any]]) -> Scale:
+    alike = [each["range"] for each in axes if (each["type"] == "log") == scale.is_log]
+    if not alike:
+        return scale
+    low, high = min(each[0] for each in alike), max(each[1] for each in alike)
+    high = max(scale.high, high + _SPARE * (high - low))
+    cropped = scale.cropped if (scale.cropped or 0) > high else None
+    return Scale(min(scale.low, low), high, scale.is_log, cropped)
 
 
 def _disease_free(

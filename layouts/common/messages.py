@@ -23,3 +23,8 @@ NO_INFECTED = (
 def inapplicable(reason: str) -> html.P:
     """Its card shows nothing else."""
     return html.P(reason, className="inapplicable")
+
+
+CHART_DISAGREES = (
+    "We are unsure of this chart: it disagrees with the verdict at the marker. Zoom in there."
+)

@@ -1,13 +1,11 @@
-"""Colours for the page's figures. Its own are in assets/page.css."""
+"""Colours that only the page's figures need, beside those of epilag/plotting/_palette.py."""
 
 from functools import cache
 
 import numpy as np
 from plotly.colors import sample_colorscale
 
-from epilag.plotting import DARK, LIGHT, Palette, Pen, palette, series_colours, tint
-
-__all__ = ["DARK", "LIGHT", "Palette", "light_for_dark", "palette", "ramp", "series_colours"]
+from epilag.plotting import Pen, palette, tint
 
 _SHADES = 25
 

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from dash import html
 
 from epilag.equations import FlowChart, Model, NoFlows, flow_chart, formula_text, populations
+from epilag.plotting import DARK, LIGHT, Palette, series_colours
 from epilag.studies import Paper
-from layouts.common.palette import DARK, LIGHT, Palette, series_colours
 from layouts.common.widgets import attributes
 from layouts.page.diagram import labels
 from layouts.page.diagram.drawing import Box, Line, Picture, drawn

@@ -5,11 +5,10 @@ from typing import Any
 from dash import html
 
 from epilag.equations import Model
+from epilag.plotting import DARK, LIGHT, ChartData, series_colours
 from layouts.common.formatting import terms, visible_series
-from layouts.common.palette import DARK, LIGHT, series_colours
 from layouts.common.pickers import phase_axes, scale_choice
 from layouts.common.widgets import attributes, card, graph, job, toggle
-from layouts.figures.stability_chart import ChartData
 from layouts.page.editor import edit_a_copy
 
 PLOTS = {

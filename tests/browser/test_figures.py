@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from layouts.common.palette import DARK
+from epilag.plotting import DARK
 
 COLLISIONS = """(() => {
     const labels = [...g.querySelectorAll('.annotation-text, g[class$=tick] text')];

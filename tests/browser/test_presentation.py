@@ -9,6 +9,9 @@ def test_presentation_mode_shows_the_picked_sliders_and_plays_one(visit):
 
     app.page.get_by_role("button", name="Play Media lag").press("Enter")
     app.page.wait_for_selector("#verdict.is-unstable")  # from h = 108.97
+    heights = app.graph("trajectories", "g.layout.yaxis2.range")
+    app.page.wait_for_function("() => document.querySelector('#box-h').value > 125")
+    assert app.graph("trajectories", "g.layout.yaxis2.range") == heights
     app.page.get_by_role("button", name="Pause Media lag").press("Enter")
     assert float(app.settle().query["h"]) == float(app.box("h")) > 108.97
 

@@ -6,8 +6,8 @@ from dash import html
 
 import epilag
 from epilag.equations import draft, flow_chart, named_models, parse_formula, templates
+from epilag.plotting import DARK, LIGHT
 from epilag.studies import load_paper
-from layouts.common.palette import DARK, LIGHT
 from layouts.page import compartment_diagram
 from layouts.page.compartment_diagram import model_diagram, paper_diagram
 from layouts.page.diagram import labels

@@ -4,10 +4,10 @@ import shapely
 
 import epilag
 from callbacks.handlers import handle_live
+from epilag.plotting import DARK, LIGHT
 from epilag.plotting._downsampling import corners, peaks_and_troughs
 from epilag.plotting._packing import packed, unpacked
 from layouts.common.formatting import Term, beside_one, number
-from layouts.common.palette import DARK, LIGHT
 from layouts.views.stability_tables import cycle_facts
 from tests.serving import ROOT
 from tests.support.components import text

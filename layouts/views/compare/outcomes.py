@@ -7,10 +7,10 @@ from dash import html
 
 from epilag._errors import ValueName, reworded
 from epilag.equations import Model
+from epilag.plotting import DARK, LIGHT
 from epilag.solver import Run
 from epilag.studies import Outcome
 from layouts.common.formatting import Term, beside_one, duration, number, time_units
-from layouts.common.palette import DARK, LIGHT
 from layouts.common.widgets import attributes
 
 MAX_PINS = 6

@@ -4,12 +4,20 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from epilag.plotting import (
+    Figure,
+    Pen,
+    Track,
+    axis,
+    figure,
+    line,
+    message_figure,
+    palette,
+    scale_for,
+    scenarios_figure,
+)
 from layouts.common.formatting import plot_text, terms
-from layouts.common.palette import palette
 from layouts.common.view_state import ViewState
-from layouts.figures.axis_ranges import scale_for
-from layouts.figures.common import Figure, axis, figure, line, message_figure
-from layouts.figures.scenarios import Pen, Track, scenarios_figure
 from layouts.views.compare.outcomes import ScenarioRun, title_of, unit_of
 
 LEGEND = {"x": 0, "y": 1, "yref": "container", "yanchor": "top", "font": {"size": 11}}

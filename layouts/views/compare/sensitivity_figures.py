@@ -3,11 +3,10 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from epilag.plotting import Figure, Trace, axis, figure, message_figure, note, palette
 from epilag.studies import BootstrapEstimate, Elasticities, Sobol
 from layouts.common.formatting import number, terms
-from layouts.common.palette import palette
 from layouts.common.view_state import ViewState
-from layouts.figures.common import Figure, Trace, axis, figure, message_figure, note
 from layouts.views.compare.outcomes import OUTCOMES
 from layouts.views.compare.scenario_figures import LEGEND
 

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 from dash import html
 
+from epilag.plotting import DARK, LIGHT
 from epilag.solver import Run
 from epilag.stability import Overview
 from epilag.studies import Figure, Outcome, Outcomes, Scenario
 from layouts.common.formatting import beside_one, number, terms, time_units
-from layouts.common.palette import DARK, LIGHT
 from layouts.common.widgets import graph, link, notices, table
 from layouts.views.papers.scenario_figures import line_style
 

@@ -5,11 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from epilag import studies
+from epilag.plotting import Figure, Palette, Pen, Track, palette, scenarios_figure, series_colours
 from epilag.solver import Run
 from layouts.common.formatting import terms
-from layouts.common.palette import Palette, palette, series_colours
-from layouts.figures.common import Figure
-from layouts.figures.scenarios import Pen, Track, scenarios_figure
 
 _DASHES = ("solid", "dash", "dot")
 

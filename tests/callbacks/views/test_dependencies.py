@@ -77,7 +77,10 @@ def test_another_state_redraws_the_diagram_without_its_button():
 
 
 def test_what_each_reset_leaves():
-    modes, counts = {"_present", "_student", "_cards", "_embed"}, {"_view", "_cases", "_first", "_last"}
+    modes, counts = (
+        {"_present", "_student", "_cards", "_embed"},
+        {"_view", "_cases", "_first", "_last"},
+    )
     pins = {"_pins", *(f"_label{n}" for n in range(1, 7))}
     reading = {"_paper", "_section", "_figure", "_claim", "_lesson", "_step", "_answer"}
     reading.add("_worksheet")

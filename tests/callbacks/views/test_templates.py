@@ -9,7 +9,7 @@ import epilag
 from callbacks.state.fields import read_fields
 from callbacks.views.editor import reply_to
 from epilag.equations import templates
-from layouts.figures.trajectories import trajectories_figure
+from layouts.figures.of_view import trajectories_figure
 from tests.layouts.test_verdict import said
 
 VERDICTS = {
