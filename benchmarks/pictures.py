@@ -62,10 +62,10 @@ def explore(app: Dashboard) -> None:
 
 
 def stability(app: Dashboard) -> None:
-    report(app.click("Stability"), "Stability", "#scan-key", "#crossings", "#orbit-key")
+    report(app.click("Stability"), "Stability", "#scan-caption", "#crossings", "#orbit-caption")
     take(app, "crossings", ".card-scan", ".card-crossings")
     take(app, "cycle", ".card-orbit")
-    report(app.click("Draw the bifurcation diagram"), "The diagram", "#diagram-key")
+    report(app.click("Draw the bifurcation diagram"), "The diagram", "#diagram-caption")
     take(app, "diagram", ".card-diagram")
 
 
@@ -73,8 +73,8 @@ def compare(app: Dashboard) -> None:
     app.click("Compare").click("Pin the sliders’ values").type("tau", "20")
     report(app, "Compare", ".card-outcomes")
     take(app, "compare", ".card-overlay")
-    app.click("Share")
-    print(app.page.evaluate("navigator.clipboard.readText()"))
+    print(app.share())
+    app.page.keyboard.press("Escape")
 
 
 def two_delays(app: Dashboard) -> None:
@@ -86,7 +86,8 @@ def two_delays(app: Dashboard) -> None:
 
 def front_page(app: Dashboard) -> None:
     app.page.set_viewport_size({"width": 1366, "height": 768})
-    app.go("sism?h=200").page.mouse.move(0, 0)
+    app.go("").pick("#preset", label="Late news: recurring waves").page.mouse.move(0, 0)
+    app.page.wait_for_function("() => !document.getAnimations().length")  # the marker's pulse
     app.page.screenshot(path=IMAGES / "screenshot.png")
 
 

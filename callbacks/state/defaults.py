@@ -19,8 +19,12 @@ def slider_axis(model: Model, name: str) -> Axis:
 
 
 def default_plane(model: Model) -> tuple[Axis, ...]:
-    """The file's choice, or else the first parameters, up to two, with delays before the rest."""
-    names = model.description.chart or (*model.system.delay_parameters, *model.parameters)
+    """The file's choice, or else up to two of the delays, transmission and the rest, in turn."""
+    names = model.description.chart
+    if not names:
+        has_control = model.description.infection and model.parameters
+        control = [likeliest_control(model)] if has_control else []
+        names = (*model.system.delay_parameters, *control, *model.parameters)
     return tuple(slider_axis(model, name) for name in [*dict.fromkeys(names)][:2])
 
 

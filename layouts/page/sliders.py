@@ -77,7 +77,8 @@ def controls(name: str, model: Model, charted: Iterable[str]) -> html.Div:
     folded = [_group(title, members, title == _UNGROUPED) for title, members in groups.items()]
     footnote = html.P("† We assumed this value: no source gives it.", className="footnote")
     titles = dict.fromkeys(description.quantities[each].group for each in first)
-    heading = html.P(" · ".join(filter(None, titles)), className="leading")
+    title = " · ".join(each or "Other" for each in titles) if any(titles) else ""
+    heading = html.P(title, className="leading")
     children = [heading, *leading, *folded, footnote]
     return html.Div(children, id=f"controls-{name}", disable_n_clicks=True)
 

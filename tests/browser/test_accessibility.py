@@ -53,7 +53,7 @@ def test_a_view_passes_axe_in_light_and_dark_and_the_keyboard_gets_through(visit
 
 def test_the_keyboard_skips_the_sliders_and_keeps_its_place_after_a_job(visit):
     app = visit("sir-kaddar?_view=stability")
-    for key in ("Tab", "Enter", "Tab"):
+    for key in ("Tab", "Enter", "Tab", "Tab"):  # past the first card's explanation
         app.page.keyboard.press(key)
     assert app.page.evaluate("document.activeElement.ariaLabel") == "Vary: parameter"
     app.page.get_by_role("button", name="Draw the bifurcation diagram").press("Enter")

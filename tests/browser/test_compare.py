@@ -8,11 +8,13 @@ def test_a_comparison_travels_through_a_shared_link_and_into_a_report(visit, tmp
     app.type_into(app.page.get_by_label("Label of scenario 1"), LABEL)
     app.type("beta", "0.1").click("Pin the sliders’ values")
     app.type("beta", "0.2").click("Pin the sliders’ values").click("Remove scenario 2")
-    app.click("Share").page.get_by_role("img", name="QR code of the link").wait_for()
-    link = app.page.evaluate("navigator.clipboard.readText()")
-    embedded = app.page.get_by_role("textbox", name="Link without the controls").input_value()
+    link = app.share()
+    app.page.get_by_role("img", name="QR code of the link").wait_for()
 
-    other = visit(link.removeprefix(app.root))
+    other = visit(link)
+    other.page.get_by_role("link", name="Open in full").click()
+    other.page.get_by_text("Export").wait_for()
+    link = other.settle().page.url
     assert other.page.locator("#overlay .legendtext").all_text_contents() == [
         LABEL,
         "β = 0.2",
@@ -36,8 +38,8 @@ def test_a_comparison_travels_through_a_shared_link_and_into_a_report(visit, tmp
     assert drawn == [True] * 4  # the global analysis was never started
     assert report.locator("script, button, input, select").count() == 0
 
-    app.go(embedded.removeprefix(app.root))
-    assert not app.page.locator(".top").is_visible()
+    app.go(link.removeprefix(app.root).replace("&_end", "&_embed=1&_end"))
+    assert not app.page.locator("#tabs").is_visible()
     assert not app.page.locator("aside").is_visible()
     assert LABEL in app.page.inner_text("#outcomes")
 

@@ -42,7 +42,7 @@ def test_a_template_an_upload_and_a_download(visit):
     ode = "par a=2\r\nx'=-a*delay(x,0.1)\r\ninit x=1\r\ndone\r\n".encode("utf-16")
     file = {"name": "decay.ode", "mimeType": "text/plain", "buffer": ode}
     app.page.set_input_files("#model-file", file)
-    app.page.locator("#box-x").wait_for()
+    app.page.locator("#box-a").wait_for()
     assert "history" in app.settle().page.inner_text("#editor-remarks")
     app.type("a", "3").page.click("#editor summary:has-text('Download')")
     with app.page.expect_download() as started:

@@ -6,7 +6,7 @@ from epilag.equations import catalogue
 PLOTS = ("trajectories", "chart", "phase", "roots")
 # One of each kind of picture. tests/callbacks/test_presets.py checks the figures of them all.
 DRAWN_PRESETS = {
-    "sism": ["0", "17", "18", "default"],  # dies out; deep troughs; a short span; back again
+    "sism": ["0", "29", "18", "default"],  # dies out; waves; a short span; back again
     "h7n9": ["0"],  # no delay, and several starts
     "sir-kaddar": ["1"],  # waves, from another start
 }

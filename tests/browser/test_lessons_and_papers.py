@@ -16,7 +16,7 @@ def test_a_lesson_is_walked_by_mouse_and_keyboard_and_its_step_is_in_the_link(vi
         app.page.keyboard.press(key)
     assert "Yes: “It does not change”. R₀ stays at 1.964" in app.settle().page.inner_text("#lesson")
     assert app.box("beta") == "0.02"
-    for part in ("#lesson", "#trajectories", "#phase"):
+    for part in ("#lesson", "#trajectories", "#chart"):
         box = app.page.locator(part).bounding_box()
         assert 0 < box["y"] < box["y"] + box["height"] <= 768, part
 

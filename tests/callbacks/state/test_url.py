@@ -3,6 +3,7 @@ import re
 import numpy as np
 import pytest
 
+import epilag
 from callbacks.state.fields import read_fields
 from callbacks.state.number_format import read_number, write_number
 from callbacks.state.url import address_of, read_address, short_address_of
@@ -155,3 +156,9 @@ def test_only_the_bare_address_opens_on_the_easy_preset():
     assert (view.preset.label, messages) == ("Prompt news: a steady level", [])
     for address in ("sism", "?_scale=log"):
         assert read_address(address)[0].has_default_values
+
+
+def test_a_typed_models_chart_opens_on_its_delay_and_its_transmission():
+    text = "I' = b*(N - I)*I(t - tau)/N - g*I\nN = 1000; g = 0.1; b = 0.3; tau = 2\ninfected: I"
+    view = read_fields(epilag.parse(text)).view
+    assert [axis.name for axis in view.settings["_chart"]] == ["tau", "b"]

@@ -88,8 +88,8 @@ def test_what_each_reset_leaves():
     assert set(survivors(Reset.LINK)) == modes
     assert set(survivors(Reset.MODEL)) == modes | counts
     assert set(survivors(Reset.BUTTON)) == modes | counts | pins | reading | {"_sliders"}
-    assert set(SETTINGS) - set(survivors(Reset.PRESET)) == zooms | {"_at", "_t"}
-    assert set(SETTINGS) - set(survivors(Reset.EDIT)) == zooms | {"_at"}
+    assert set(SETTINGS) - set(survivors(Reset.PRESET)) == zooms | {"_at", "_playing", "_t"}
+    assert set(SETTINGS) - set(survivors(Reset.EDIT)) == zooms | {"_at", "_playing"}
 
 
 def test_an_edit_clears_the_zoom_and_keeps_the_scale():
