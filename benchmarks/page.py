@@ -57,6 +57,7 @@ def main() -> None:
             report("first page, compressed", f"{sum(_transferred(app.go(''))) / 1e6:.2f} MB")
             report("second visit", f"{sum(_transferred(app.go('sism'))) / 1e3:.0f} kB")
 
+            app.page.evaluate("scrollTo(0, 200)")  # so that all three plots show
             app.add_latency(_LATENCY_MS)
             app.count_redraws("trajectories", "phase", "roots")
             app.page.evaluate("performance.clearResourceTimings()")

@@ -11,6 +11,7 @@ import { toast } from "./toast.js";
 const ADDRESS_PAUSE_MS = 150;
 // Each redraw costs the browser about 20 ms, so during a drag these take turns.
 const TAKING_TURNS = ["phase", "roots"];
+const SLIVER_PX = 30; // of a plot: too little to be worth a redraw
 
 let opening = null; // an address to open, in place of the present state
 let address = null; // of the last view that the server drew
@@ -76,7 +77,7 @@ export function endDrag() {
 
 function isOnScreen(plot) {
   const { top, bottom } = plot.getBoundingClientRect();
-  return bottom > 0 && top < innerHeight;
+  return bottom > SLIVER_PX && top < innerHeight - SLIVER_PX;
 }
 
 function skippedPlots() {
