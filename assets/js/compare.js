@@ -1,5 +1,6 @@
 // The Compare view's own controls: pins with their labels, and the ranges of the global analysis.
 // callbacks/state/scenarios.py describes the text of both fields.
+import { all } from "./core/dom.js";
 import { settledAddress } from "./export/exports.js";
 import { keepingMode } from "./core/links.js";
 import { edit, open, type } from "./core/session.js";
@@ -10,7 +11,6 @@ import { fill, textBox } from "./widgets/typing.js";
 const MARK = "~";
 const RANGES = "_sobol_ranges";
 
-const all = (selector) => [...document.querySelectorAll(selector)];
 const labelField = (place) => `_label${Number(place) + 1}`;
 
 // Every value of each scenario, or null for a free place.

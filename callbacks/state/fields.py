@@ -105,6 +105,15 @@ def fields_of(view: ViewState) -> dict[str, str]:
     return values | {name: written(value) for name, value in view.settings.items()}
 
 
+def settings_at_default(view: ViewState) -> set[str]:
+    """Some defaults follow other settings, as a range does its parameter. These are the view's."""
+    return {
+        name
+        for name, setting in SETTINGS.items()
+        if written(view.settings[name]) == written(setting.default(view.model, view.settings))
+    }
+
+
 def changed_fields(view: ViewState) -> dict[str, str]:
     """Those that differ from their defaults."""
     defaults = fields_of(read_fields(view.origin).view)

@@ -4,11 +4,7 @@ Every name starts with "_", which no name in a model can. Links store these, so 
 and meaning never change.
 """
 
-import re
-from collections.abc import Mapping
-from typing import Any
-
-from callbacks.state import date_range, fit_settings, papers_and_lessons
+from callbacks.state import date_range, fit_settings, papers_and_lessons, readers
 from callbacks.state.defaults import (
     default_plane,
     first_control,
@@ -25,7 +21,7 @@ from callbacks.state.defaults import (
     slider_axis,
     threshold_axis,
 )
-from callbacks.state.number_format import quoted, read_number
+from callbacks.state.number_format import read_number
 from callbacks.state.scenarios import Pins, read_label, read_pins, read_ranges, slider_ranges
 from callbacks.state.setting import (
     Default,
@@ -39,81 +35,12 @@ from callbacks.state.setting import (
     some_of,
     words,
 )
-from epilag import InputError
-from epilag.equations import Model
-from epilag.stability import Axis
 from layouts.common.formatting import series_names
 from layouts.views.compare.outcomes import MAX_PINS, OUTCOMES
 from layouts.views.compare.tab import CURVES, SAMPLES, global_measures, local_measures
 from layouts.views.data.cases import FACTOR
 from layouts.views.data.tab import NOISES
 from layouts.views.papers.tab import SECTIONS
-
-MAX_SPAN = 1e7
-_MIN_SPAN = 1e-6
-_ZOOM_PARTS = {"xaxis": 2, "yaxis": 2, "camera": 3}
-
-_series = one_of(series_names)
-_series_or_none = one_of(lambda model: ["", *series_names(model)])
-_parameter = one_of(lambda model: model.parameters or [""])
-
-
-def _span(text: str, title: str, _model: Model) -> float:
-    span = read_number(text, title)
-    if not _MIN_SPAN <= span <= MAX_SPAN:
-        cause = "too long" if span > MAX_SPAN else "negative" if span < 0 else "too short"
-        raise InputError(f"{title} is {cause}. Use a number above 0, up to {MAX_SPAN:,.0f}.")
-    return span
-
-
-def _level(text: str, title: str, _model: Model) -> float:
-    if (level := read_number(text, title)) <= 0:
-        raise InputError(f"{title} must be above 0: a model's curve never reaches 0 itself.")
-    return level
-
-
-def _first_span(model: Model, _earlier: Mapping[str, Any]) -> float:
-    return min(max(model.description.t_end, _MIN_SPAN), MAX_SPAN)
-
-
-def _preset(text: str, _title: str, model: Model) -> int | None:
-    return {str(i): i for i in range(len(model.description.presets))}.get(text)
-
-
-def _read_zoom(text: str, title: str, _model: Model) -> dict[str, tuple[float, ...]]:
-    parts, zoom = text.split(",") if text else [], {}
-    while parts:
-        count = _ZOOM_PARTS.get(parts[0], len(parts))
-        numbers = tuple(read_number(word, title) for word in parts[1 : 1 + count])
-        if len(numbers) != count or (count == 2 and not 0 < numbers[1] - numbers[0] < 1e300):
-            raise InputError(f"{title} cannot be {quoted(text)}. Zoom again on the page.")
-        zoom[parts[0]], parts = numbers, parts[1 + count :]
-    return zoom
-
-
-def _card_names(text: str, title: str, _model: Model) -> list[str]:
-    """Which cards there are depends on the tab and the model, so the browser skips the others."""
-    if not re.fullmatch(r"[a-z,-]{0,400}", text):
-        raise InputError(f"{title} cannot be {quoted(text)}. Use names such as trajectories,chart.")
-    return list(dict.fromkeys(filter(None, text.split(","))))
-
-
-def _played(text: str, title: str, model: Model) -> tuple[str, float] | tuple[()]:
-    """Its name, and the value that it set out from."""
-    name, _, start = text.partition(",")
-    return (name, read_number(start, title)) if name in model.settable_values else ()
-
-
-def _plane(text: str, title: str, model: Model) -> tuple[Axis, ...]:
-    parts = text.split(",") if text else []
-    if len(parts) == 3 * len(default_plane(model)):
-        axes = tuple(
-            Axis(_parameter(name, title, model), read_number(low, title), read_number(high, title))
-            for name, low, high in zip(parts[::3], parts[1::3], parts[2::3], strict=True)
-        )
-        if len({each.name for each in axes}) == len(axes) and all(x.low < x.high for x in axes):
-            return axes
-    raise InputError(f"{title} needs two parameters with their ranges, as in tau,0,250,h,0,400.")
 
 
 def _range(
@@ -130,12 +57,8 @@ def _range(
             panels=panels,
         )
 
-    parameter = Setting(title, _parameter, default, tabs, panels=panels)
+    parameter = Setting(title, readers.read_parameter, default, tabs, panels=panels)
     return {field: parameter, f"{prefix}_from": end("from", 1), f"{prefix}_to": end("to", 2)}
-
-
-def _control(text: str, title: str, model: Model) -> str:
-    return str(_parameter(text, title, model)) if text else first_control(model, {})
 
 
 def _of_threshold(title: str, read: Reader, default: Default) -> Setting:
@@ -154,7 +77,7 @@ def _threshold_end(word: str, index: int) -> Setting:
 def _zoom(tabs: tuple[str, ...], *panels: str) -> Setting:
     return Setting(
         "A plot's zoom",
-        _read_zoom,
+        readers.read_zoom,
         constant({}),
         tabs,
         panels=panels,
@@ -237,14 +160,14 @@ SETTINGS = {
     "_view": Setting("The view", words(*_ALL), constant("explore"), _ALL, lasts_until=Reset.LINK),
     "_t": Setting(
         "Time span",
-        _span,
-        _first_span,
+        readers.read_span,
+        readers.first_span,
         _ALL,
         panels=("orbit", *_SCENARIOS),
         may_affect=(*_ON_AN_EQUILIBRIUM, *_SENSITIVITY),
         lasts_until=Reset.PRESET,
     ),
-    "_preset": Setting("The preset", _preset, constant(None), ()),
+    "_preset": Setting("The preset", readers.read_preset, constant(None), ()),
     "_scale": Setting(
         "The scale",
         words("late", "linear", "log"),
@@ -253,9 +176,9 @@ SETTINGS = {
         panels=("orbit", *_SCENARIOS),
     ),
     "_show": Setting("A state to show", some_of(series_names), first_shown, _EXPLORE),
-    "_px": _phase_axis(_series_or_none, phase_across),
-    "_py": _phase_axis(_series, first_series),
-    "_pz": _phase_axis(_series_or_none, constant("")),
+    "_px": _phase_axis(readers.read_series_or_none, phase_across),
+    "_py": _phase_axis(readers.read_series, first_series),
+    "_pz": _phase_axis(readers.read_series_or_none, constant("")),
     "_at": Setting(
         "The equilibrium to judge",
         read_choice,
@@ -267,9 +190,13 @@ SETTINGS = {
     ),
     "_starts": Setting("Several starts", words("", "several"), constant(""), _EXPLORE),
     "_chart": Setting(
-        "The chart", _plane, lambda model, _: default_plane(model), _EXPLORE, panels=("chart",)
+        "The chart",
+        readers.read_plane,
+        lambda model, _: default_plane(model),
+        _EXPLORE,
+        panels=("chart",),
     ),
-    "_r0": _of_threshold("The parameter for R₀", _control, first_control),
+    "_r0": _of_threshold("The parameter for R₀", readers.read_control, first_control),
     "_r0_from": _threshold_end("from", 1),
     "_r0_to": _threshold_end("to", 2),
     "_zoom_time": _zoom(_EXPLORE),
@@ -355,14 +282,14 @@ SETTINGS = {
     **{f"_label{n + 1}": _of_pins("A scenario's label", read_label, "") for n in range(MAX_PINS)},
     "_watch": Setting(
         "The state to compare",
-        _series,
+        readers.read_series,
         first_series,
         _COMPARE,
         panels=(*_SCENARIOS, *_SENSITIVITY),
     ),
     "_level": Setting(
         "The elimination level",
-        _level,
+        readers.read_level,
         first_level,
         _COMPARE,
         panels=_SCENARIOS,
@@ -409,7 +336,9 @@ SETTINGS = {
     # Presenting, sharing and embedding.
     "_present": _mode("Presentation mode"),
     "_student": _mode("The student's view"),
-    "_playing": Setting("The slider that plays", _played, constant(()), (), lasts_until=Reset.EDIT),
+    "_playing": Setting(
+        "The slider that plays", readers.read_played, constant(()), (), lasts_until=Reset.EDIT
+    ),
     "_sliders": Setting(
         "A slider to show",
         some_of(lambda m: [*m.values, "_t"]),
@@ -420,7 +349,7 @@ SETTINGS = {
     ),
     "_cards": Setting(
         "A card to show",
-        _card_names,
+        readers.read_cards,
         constant([]),
         _ALL,
         lasts_until=Reset.NEVER,

@@ -12,10 +12,10 @@ from callbacks.state.fields import (
     named_model,
     origin_of,
     read_fields,
+    settings_at_default,
 )
 from callbacks.state.number_format import quoted
 from callbacks.state.opening import opening_fields
-from callbacks.state.setting import written
 from callbacks.state.settings import SETTINGS
 from epilag import InputError
 from layouts.common.view_state import OWN, ViewState
@@ -45,13 +45,9 @@ def address_of(view: ViewState, every: Mapping[str, str] | None = None) -> str:
 
 def short_address_of(view: ViewState) -> str:
     """Only what differs from the defaults, which makes a QR code coarse."""
-    # Some defaults follow other settings, as a range does its parameter.
-    defaults = fields_of(read_fields(view.origin).view) | {
-        name: written(setting.default(view.model, view.settings))
-        for name, setting in SETTINGS.items()
-    }
+    usual = settings_at_default(view) | (view.model.values.keys() - changed_fields(view).keys())
     fields = _linked(view, fields_of(view))
-    return _written(view.name, SHORT_FORMAT, {k: v for k, v in fields.items() if v != defaults[k]})
+    return _written(view.name, SHORT_FORMAT, {k: v for k, v in fields.items() if k not in usual})
 
 
 def _linked(view: ViewState, every: Mapping[str, str]) -> dict[str, str]:

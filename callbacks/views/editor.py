@@ -36,6 +36,7 @@ from epilag.equations import (
     reopened,
     templates,
 )
+from layouts.common.formatting import file_stem
 from layouts.common.view_state import ViewState
 
 _MAX_REMEMBERED = 400
@@ -162,8 +163,7 @@ def _opened(view: ViewState, form: str) -> EditorReply:
 
 
 def _file(view: ViewState, suffix: str) -> EditorReply:
-    title = re.sub(r"[\W_]+", "-", view.model.description.title.lower().replace("'", ""))
-    name = title[:_MAX_TITLE_LENGTH].strip("-") or "model"
+    name = file_stem(view.model.description.title) or "model"
     text = ode_text(view.model) if suffix == "ode" else model_text(view.model)
     return {"text": text, "filename": f"{name}.{suffix}"}
 

@@ -2,14 +2,13 @@
 
 import base64
 import binascii
-import re
 from collections.abc import Iterator
 
 from callbacks.compute.catalogue import catalogue
 from callbacks.compute.time_limits import WHOLE_REQUEST_SECONDS
 from callbacks.messages import DAMAGED, BuilderReply, BuilderRequest, Fields, SceneReport
 from callbacks.state import papers_and_lessons
-from callbacks.state.fields import fields_of, read_fields
+from callbacks.state.fields import fields_of, read_fields, settings_at_default
 from callbacks.state.model_codec import packed, unpacked
 from callbacks.state.papers_and_lessons import visitors_lesson
 from callbacks.state.setting import Reset, written
@@ -32,11 +31,10 @@ from epilag.studies import (
     scene_table,
     script_of,
 )
-from layouts.common.formatting import number, terms
+from layouts.common.formatting import file_stem, number, terms
 from layouts.common.view_state import OWN, ViewState
 
 _MAX_CHANGES_NAMED = 4
-_MAX_FILE_NAME_LENGTH = 60
 _MODES = {name for name, each in SETTINGS.items() if each.lasts_until == Reset.NEVER}
 # How the page is being used, as opposed to what it shows.
 _OF_THE_VISIT = _MODES | {k for k, each in SETTINGS.items() if {"_lesson", *_MODES} & {*each.needs}}
@@ -53,11 +51,8 @@ def _scene_settings(view: ViewState) -> Fields:
 
 def captured(view: ViewState, carried: list[str]) -> BuilderReply:
     """The view as a scene. Its model goes along unless its name means the same on every server."""
-    settings = {
-        name: text
-        for name, text in _scene_settings(view).items()
-        if text != written(SETTINGS[name].default(view.model, view.settings))
-    }
+    usual = settings_at_default(view)
+    settings = {name: text for name, text in _scene_settings(view).items() if name not in usual}
     scene = Scene(Scenario("", view.model, view.t_end, view.name), settings)
     is_carried = view.name in (OWN, *catalogue().teachers, *carried)
     return {"scene": scene_table(scene), "code": packed(view.model.text) if is_carried else ""}
@@ -90,8 +85,7 @@ def _checked(text: str) -> Lesson:
 
 def _file(script: Script) -> BuilderReply:
     text = _text(script, script["steps"])
-    title = re.sub(r"[\W_]+", "-", _checked(text).title.lower().replace("'", ""))
-    name = title[:_MAX_FILE_NAME_LENGTH].strip("-") or "lesson"
+    name = file_stem(_checked(text).title) or "lesson"
     return {"text": text, "code": packed(text), "filename": f"{name}.toml"}
 
 

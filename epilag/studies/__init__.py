@@ -8,7 +8,7 @@ from epilag.studies._sobol_result import BootstrapEstimate, Range, Sobol, SobolI
 from epilag.studies._sweep import Sweep, sweep
 from epilag.studies.teaching._claims import ClaimResult, Finding, check_claim, finding
 from epilag.studies.teaching._frequencies import Frequency
-from epilag.studies.teaching._lesson import BLANK, Lesson, Scene, Step, check_step
+from epilag.studies.teaching._lesson import BLANK, Lesson, Scene, Step
 from epilag.studies.teaching._lesson_file import (
     MAX_NUMBERS,
     lessons,
@@ -64,7 +64,6 @@ __all__ = [
     "Worksheet",
     "by_name",
     "check_claim",
-    "check_step",
     "comparisons",
     "elasticities",
     "finding",

@@ -1,5 +1,6 @@
 """Names, numbers and units on the page. Figures word them in the same way."""
 
+import re
 from typing import Any
 
 from dash import html
@@ -22,6 +23,7 @@ __all__ = [
     "Term",
     "beside_one",
     "duration",
+    "file_stem",
     "number",
     "plot_text",
     "power_of_e",
@@ -31,6 +33,8 @@ __all__ = [
     "time_units",
     "visible_series",
 ]
+
+_MAX_STEM_LENGTH = 60
 
 
 class Term(plotting.Term):
@@ -46,3 +50,9 @@ class Term(plotting.Term):
 
 def terms(model: Model) -> dict[str, Term]:
     return {name: Term._make(each) for name, each in plotting.terms(model).items()}
+
+
+def file_stem(title: str) -> str:
+    """Empty if the title has no letter or digit."""
+    words = re.sub(r"[\W_]+", "-", title.lower().replace("'", ""))
+    return words[:_MAX_STEM_LENGTH].strip("-")

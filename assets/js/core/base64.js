@@ -1,4 +1,5 @@
 const BYTES_A_CALL = 8192; // a call takes only so many arguments
+export const MOST_FILE_BYTES = 4 * 64 * 1024 + 4; // the longest model or lesson, in UTF-32
 
 /** @param {Uint8Array} bytes */
 export function base64(bytes) {

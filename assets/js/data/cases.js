@@ -8,6 +8,7 @@ import { onClick } from "../core/clicks.js";
 import { keepingMode } from "../core/links.js";
 import { answered, bindReading, showReading } from "./reading.js";
 import { edit, open, refresh } from "../core/session.js";
+import { byId } from "../core/dom.js";
 import { changed, onChange, state } from "../core/state.js";
 import { toast } from "../core/toast.js";
 import { LARGEST_FILE, read, stopReading } from "./upload.js";
@@ -21,7 +22,6 @@ let reading = null; // what will be `own`, once the server has read it
 let refusal = "";
 let drawn = {}; // the stage, and the parts that it shows
 
-const byId = (id) => document.getElementById(id);
 const stage = () => document.querySelector(".stage.data");
 const ownSeries = () => (own?.series ? { ...own.series, kind: own.kind } : null);
 

@@ -1,7 +1,8 @@
 // Editing a model. The text travels on the live lane, so one reply has the model and its plots.
 import { sameViewOf } from "../core/links.js";
-import { base64Of } from "../core/base64.js";
+import { base64Of, MOST_FILE_BYTES } from "../core/base64.js";
 import { DraftList } from "../widgets/draft_list.js";
+import { byId } from "../core/dom.js";
 import { element } from "../core/elements.js";
 import { saveFile } from "../export/exports.js";
 import { adoptReleasedDraft, draftOfCode, isRewrite, keepInTab, keptDrafts, saveDraft, store, workOfTab } from "./model_drafts.js";
@@ -15,7 +16,6 @@ import { toast } from "../core/toast.js";
 const OWN = "own";
 const BLANK = "_blank";
 const TYPING_PAUSE_MS = 80;
-const MOST_FILE_BYTES = 4 * 64 * 1024 + 4; // the longest text, in UTF-32
 
 // `model` and `code` say which model the text belongs to: the last one that it gave.
 // callbacks/views/editor.py explains `base`, `given` and `moved`.
@@ -31,7 +31,6 @@ let box;
 let list;
 const asked = new RequestQueue("editor");
 
-const byId = (id) => document.getElementById(id);
 const fits = (each) => each?.model === state.model && each.code === state.code;
 
 function ask(kind, more = {}) {

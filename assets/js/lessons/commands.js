@@ -1,5 +1,5 @@
 // The ways into the lesson builder and the predictions: any button with `data-lesson-command`.
-import { base64Of } from "../core/base64.js";
+import { base64Of, MOST_FILE_BYTES } from "../core/base64.js";
 import { onClick } from "../core/clicks.js";
 import { element } from "../core/elements.js";
 import { toast } from "../core/toast.js";
@@ -12,8 +12,6 @@ import { leaveLessonList, showScene } from "./scenes.js";
 import { emptyScript } from "./script.js";
 import { bindStrip, shownStep } from "./strip.js";
 import { replaceWork, scriptIn } from "./work.js";
-
-const MOST_FILE_BYTES = 4 * 64 * 1024 + 4; // the longest text, in UTF-32
 
 const chooser = element("input", { id: "lesson-file", type: "file", accept: ".toml,.txt", hidden: true });
 

@@ -26,20 +26,14 @@ export function showPicks(isOn) {
   for (const row of all("#controls [data-number]")) {
     row.toggleAttribute("data-picked", isOn && sliders.includes(row.dataset.number ?? ""));
   }
-  const shown = isOn ? pickedCards() : cards();
-  for (const card of cards()) card.toggleAttribute("data-left-out", !shown.includes(card));
+  const [every, picked] = [cards(), pickedCards()];
+  const shown = isOn ? picked : every;
+  for (const card of every) card.toggleAttribute("data-left-out", !shown.includes(card));
   const stage = document.querySelector("#stage > .stage");
-  if (shown.length < cards().length) stage?.setAttribute("data-cards", String(shown.length));
+  if (shown.length < every.length) stage?.setAttribute("data-cards", String(shown.length));
   else stage?.removeAttribute("data-cards");
   for (const chip of all("[data-card]")) {
-    chip.setAttribute(
-      "aria-pressed",
-      String(
-        pickedCards()
-          .map(nameOf)
-          .includes(chip.dataset.card ?? ""),
-      ),
-    );
+    chip.setAttribute("aria-pressed", String(picked.some((card) => nameOf(card) === chip.dataset.card)));
   }
 }
 

@@ -6,7 +6,7 @@ import { onChange, state } from "../core/state.js";
 import { foldGroup, showGroups } from "./groups.js";
 import { narrow, showModes } from "./modes.js";
 import { bindRoom, holdVerdictHeight } from "./room.js";
-import { bindTray, foldTray, showSliderOfLesson } from "./tray.js";
+import { bindTray, showSliderOfLesson } from "./tray.js";
 
 function show() {
   showModes();
@@ -22,7 +22,7 @@ export function bindScreen() {
   for (const slot of all("#controls, #stage")) redrawn.observe(slot, { childList: true });
   redrawn.observe(byId("lesson"), { childList: true, subtree: true, attributeFilter: ["data-moves"] });
   onClick(".group-fold", foldGroup);
-  onClick("#tray-fold", foldTray);
+  onClick("#tray-fold", flip);
   onClick("#verdict-fold", (button) => {
     button.textContent = flip(button) ? "Less" : "More";
   });

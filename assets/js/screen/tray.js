@@ -1,17 +1,11 @@
 // Where the sliders lie under the plots, they fold away, and what is being moved is kept in view.
-import { all, byId, flip } from "../core/dom.js";
+import { all, byId } from "../core/dom.js";
 import { slidersOfLesson } from "./groups.js";
 import { trayHeight } from "./room.js";
 
 const ENOUGH_OF_A_PLOT = 0.7;
 let shownStep = "";
 
-/** @param {boolean} isOpen */
-const setOpen = (isOpen) => byId("tray-fold").setAttribute("aria-expanded", String(isOpen));
-
-export const foldTray = () => flip(byId("tray-fold"));
-
-/** The verdict stays above it, so the first plot's card is what scrolls into view. */
 function showAPlot() {
   if (!trayHeight()) return;
   const floor = document.documentElement.clientHeight - trayHeight();
@@ -37,6 +31,7 @@ export function bindTray() {
   byId("controls").addEventListener("input", showAPlot, true);
   // The chart and the time plot fit a phone together only without it.
   byId("stage").addEventListener("pointerdown", ({ target }) => {
-    if (target instanceof Element && target.matches(".marker")) setOpen(false);
+    if (target instanceof Element && target.matches(".marker"))
+      byId("tray-fold").setAttribute("aria-expanded", "false");
   });
 }

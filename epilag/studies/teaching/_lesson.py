@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from epilag.studies.teaching._claims import Finding, finding
 from epilag.studies.teaching._paper import Check
 from epilag.studies.teaching._scenario import Scenario
 
@@ -62,8 +61,3 @@ class Lesson:
     @property
     def scenes(self) -> list[Scene]:
         return [scene for step in self.steps for scene in (step.before, step.after)]
-
-
-def check_step(step: Step) -> dict[str, Finding]:
-    """Each of the step's numbers, computed now and set beside what the lesson expects."""
-    return {name: finding(check) for name, check in step.numbers.items()}

@@ -6,13 +6,17 @@ import pytest
 
 from epilag import InputError
 from epilag.equations import load, named_models
-from epilag.studies import check_step, lesson_text, lessons, load_lesson, parse_lesson, script_of
+from epilag.studies import finding, lesson_text, lessons, load_lesson, parse_lesson, script_of
 
 MANUAL = (Path(__file__).parents[3] / "docs" / "using/lessons.md").read_text(encoding="utf-8")
 EXAMPLE, WITH_MODEL = re.findall(r"```toml\n(.*?)```", MANUAL, re.DOTALL)
 STEP = '[[steps]]\nask = "?"\nchoices = ["a", "b"]\nanswer = "b"\nexplain = "."\n'
 CATALOGUE = {name: load(name) for name in named_models()}
 EVERY_KEY = Path(__file__).parents[2] / "released/samples/lessons/every-key.toml"
+
+
+def check_step(step):
+    return {name: finding(check) for name, check in step.numbers.items()}
 
 
 @pytest.fixture
