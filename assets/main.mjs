@@ -11,6 +11,7 @@ import { bindLessons } from "./js/lessons/commands.js";
 import { bindLinks } from "./js/core/links.js";
 import { bindPlots } from "./js/widgets/plots.js";
 import { bindPresenting } from "./js/present.js";
+import { bindPreview } from "./js/preview/preview.js";
 import { bindScreen } from "./js/screen/screen.js";
 import { bindUndo } from "./js/undo.js";
 import { openLocation } from "./js/core/session.js";
@@ -45,6 +46,7 @@ function startOnceDrawn() {
   bindFigureSizes();
   bindLinks();
   bindPlots();
+  bindPreview();
   bindCases();
   bindCompare();
   bindPresenting();

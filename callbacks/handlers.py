@@ -39,7 +39,7 @@ from callbacks.state.fields import ParsedFields, fields_of, origin_of, read_fiel
 from callbacks.state.model_codec import packed
 from callbacks.state.short_links import expanded
 from callbacks.state.url import address_of, read_address
-from callbacks.views import editor, lesson_builder
+from callbacks.views import editor, lesson_builder, preview
 from callbacks.views.dependencies import as_seen_by, wanted
 from callbacks.views.lessons import position_of, running_step
 from callbacks.views.registry import PANELS, tab_for
@@ -99,11 +99,12 @@ def handle_live(request: LiveRequest) -> LiveReply:
         view, reply["edit"] = editor.edited(view, request["edit"])
     tab, layout = tab_for(view.model, view.settings["_view"]), layout_key(view)
     encoded_model = packed(view.model.text) if view.name == OWN else ""
-    is_new_layout = request.get("frame") != layout
+    is_new_layout, is_previewed = request.get("frame") != layout, "trajectories" in tab.plots
     if is_new_layout or encoded_model != request.get("shownCode", sent_model):
         reply["slots"] = model_containers(view) | (tab_containers(view) if is_new_layout else {})
         parts |= model_parts(view)
         reply["title"] = view.model.description.title or "Untitled model"
+        reply["equations"] = preview.equations_as_data(view.model) if is_previewed else None
         reply["defaults"] = fields_of(read_fields(view.origin).view)
 
     parts |= _verdict_parts(view)
@@ -113,6 +114,7 @@ def handle_live(request: LiveRequest) -> LiveReply:
     try:
         with limit_for(view.model, REQUEST_SECONDS):
             parts |= tab.live_parts(view, request.get("skip", {}))
+        reply["witness"] = preview.witness(view) if is_previewed else None
     except OutOfTime:
         parts["problems"] = {
             "children": problems_banner([f"The plots are not redrawn. {TOO_SLOW}"])

@@ -137,6 +137,14 @@ class StepReport(TypedDict, total=False):
     explanation: str
 
 
+class Witness(TypedDict):
+    """Points of the server's run, by which the browser checks its own."""
+
+    times: list[float]
+    series: dict[str, list[float]]
+    neutral: list[str]  # the parameters that move no equilibrium
+
+
 class LiveReply(PanelReply, total=False):
     model: str
     code: str
@@ -149,8 +157,10 @@ class LiveReply(PanelReply, total=False):
     panels: dict[str, WantedPanel]
     edit: EditReport
     step: StepReport  # only with another strip
+    witness: Witness | None  # only where a drag can be previewed
     # These come only with another model or tab.
     slots: Parts
+    equations: dict[str, Any] | None
     title: str
     defaults: Fields
 

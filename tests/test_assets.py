@@ -8,6 +8,8 @@ from tests.serving import ROOT
 SCRIPTS = ROOT / "assets" / "js"
 LAYERS = {
     "core": 0,
+    "solver": 0,
+    "preview": 1,
     "widgets": 1,
     "screen": 2,
     "export": 3,

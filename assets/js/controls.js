@@ -7,7 +7,7 @@ import { config } from "./core/config.js";
 import { all } from "./core/dom.js";
 import { itemsOf } from "./core/fields.js";
 import { sameViewOf } from "./core/links.js";
-import { edit, isSettled, open } from "./core/session.js";
+import { edit, isLiveCurrent, isSettled, open } from "./core/session.js";
 import { narrowSliders, showNumbers } from "./widgets/sliders.js";
 import { onChange, state } from "./core/state.js";
 
@@ -25,7 +25,8 @@ function show() {
     element.hidden = !state.fields[element.dataset.shownBy];
   }
   for (const card of all("[data-lane]")) {
-    card.setAttribute("aria-busy", !isCurrent(card.dataset.lane));
+    const { lane } = card.dataset;
+    card.setAttribute("aria-busy", lane === "live" ? !isLiveCurrent() : !isCurrent(lane));
   }
   all("[data-job]").forEach(showJob);
   for (const element of all("[data-within]")) {

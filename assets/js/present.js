@@ -2,28 +2,33 @@
 import { element } from "./core/elements.js";
 import { lanes } from "./core/lanes.js";
 import { LEADING_CARDS, pickers, tabPicker } from "./screen/picks.js";
+import { isPreviewing } from "./preview/preview.js";
 import { edit } from "./core/session.js";
 import { changed, onChange, state } from "./core/state.js";
 
-const TICK_MS = 60;
-const TICKS = 200; // from one end of a slider to the other
+const LONGEST_STRIDE_MS = 60;
+const PLAY_MS = 12000; // from one end of a slider to the other
 let playing = null;
 
 function stop() {
   if (!playing) return;
   const { slider, timer } = playing;
   playing = null;
-  clearInterval(timer);
+  cancelAnimationFrame(timer);
   slider.dispatchEvent(new Event("change"));
   show();
 }
 
-// Play is a drag by another hand. It waits for the server, so that a slow one skips nothing.
-function tick() {
-  const { slider } = playing;
+// Play is a drag by another hand. Without a preview it waits for the server, so that a slow one skips nothing.
+function tick(now) {
+  const { slider, since = now } = playing;
   if (!slider.isConnected || slider.value === slider.max) return stop();
-  if (!lanes.get("live").isIdle) return;
-  slider.valueAsNumber += slider.max / TICKS;
+  Object.assign(playing, { since: now, timer: requestAnimationFrame(tick) });
+  playing.due = Math.min(playing.due + now - since, LONGEST_STRIDE_MS);
+  const notches = Math.floor((slider.max * playing.due) / PLAY_MS);
+  if (!notches || !(isPreviewing() || lanes.get("live").isIdle)) return;
+  playing.due -= (PLAY_MS * notches) / slider.max;
+  slider.valueAsNumber += notches;
   slider.dispatchEvent(new Event("input"));
 }
 
@@ -34,7 +39,7 @@ function play({ slider: field }) {
   if (wasPlaying) return;
   const isAfresh = slider.value === slider.max || !state.fields._playing.startsWith(`${field},`);
   if (slider.value === slider.max) slider.value = 0;
-  playing = { slider, timer: setInterval(tick, TICK_MS) };
+  playing = { slider, due: 0, timer: requestAnimationFrame(tick) };
   slider.dispatchEvent(new Event("input"));
   // The axes hold through a pause too, until the user does something else.
   if (isAfresh) edit({ _playing: `${field},${state.fields[field]}` });

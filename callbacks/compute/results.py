@@ -36,14 +36,25 @@ def other_runs(model: Model, t_end: float) -> list[Run]:
     return [run(each, t_end) for each in starts]
 
 
+def _statics(model: Model) -> EquilibriumAnalysis | str:
+    return memory_cached(("statics", model), lambda: bounded_equilibrium_analysis(model))
+
+
+def _common_statics(model: Model) -> EquilibriumAnalysis | str:
+    return _statics(model.with_unchecked(dict.fromkeys(model.system.pure_delays, 1.0)))
+
+
 def _equilibrium_analysis(model: Model) -> EquilibriumAnalysis | str:
     """Shared among all values of the pure delays, unless it turns out to depend on them."""
+    common = _common_statics(model)
+    return common if isinstance(common, str) or common.holds_for_any_delay else _statics(model)
 
-    def of(model: Model) -> EquilibriumAnalysis | str:
-        return memory_cached(("statics", model), lambda: bounded_equilibrium_analysis(model))
 
-    common = of(model.with_unchecked(dict.fromkeys(model.system.pure_delays, 1.0)))
-    return common if isinstance(common, str) or common.holds_for_any_delay else of(model)
+def neutral_delays(model: Model) -> list[str]:
+    """The parameters that move no equilibrium."""
+    if model.system.depends_on_time or isinstance(common := _common_statics(model), str):
+        return []
+    return sorted(model.system.pure_delays) if common.holds_for_any_delay else []
 
 
 def analysis(view: ViewState) -> Overview:

@@ -20,6 +20,7 @@ from epilag.equations.modelfile._writer import block_lines, pair_lines
 from epilag.equations.symbolic._derivatives import derivative
 from epilag.equations.symbolic._forcing import forcing_terms
 from epilag.equations.symbolic._lambdify import CompiledFunction
+from epilag.equations.symbolic._programs import programs_of
 from epilag.equations.symbolic._relaxation import RelaxedSystem, relaxed_system
 from epilag.equations.symbolic._stoichiometry import Stoichiometry
 from epilag.equations.symbolic._surfaces import proportional_classes
@@ -77,6 +78,7 @@ __all__ = [
     "parse_formula",
     "parse_statements",
     "populations",
+    "programs_of",
     "proportional_classes",
     "read_content",
     "relaxed_system",

@@ -31,6 +31,14 @@ class Scale(NamedTuple):
     def fraction(self, values: Floats) -> Floats:
         return (self.position(values) - self.low) / (self.high - self.low)
 
+    def following(self, series: str, **more: Any) -> dict[str, Any]:
+        """This axis's entry in `layout.meta.follows`, by which the browser previews a drag.
+
+        The axis holds the `series` from the fraction `since` of the run.
+        """
+        since = 0 if self.cropped is None else _OPENING_FRACTION
+        return {"series": series, "since": since, "peak": self.cropped} | more
+
     @property
     def axis(self) -> dict[str, Any]:
         extent = {"range": [self.low, self.high]}

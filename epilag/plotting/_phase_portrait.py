@@ -69,6 +69,7 @@ def phase_figure(
     model, zoom = runs[0].model, zoom or {}
     colour_of, term_of = series_colours(model, colours), terms(model)
     labels = {name: term_of[name].plot_label for name in names}
+    across: dict[str, Any] = {"series": names[0]} if names else {}
     if len(names) > 1:
         samples = [sampled(run, names) for run in runs]
     elif lag := float(model.delays.max(initial=0.0)):
@@ -76,6 +77,7 @@ def phase_figure(
         names, samples = [earlier, now], lagged_samples(runs, now, lag)
         labels[earlier] = earlier_label(runs[0], term_of[now], lag)
         colour_of[earlier] = colour_of[now]
+        across |= {"isLagged": True, "title": f"{term_of[now].plot_symbol}, one delay earlier"}
         landmarks = [x._replace(levels={**x.levels, earlier: x.levels[now]}) for x in landmarks]
         loop = loop and loop._replace(series=lagged_period(loop.series, now, lag))
     else:
@@ -97,7 +99,7 @@ def phase_figure(
     starts = np.array(
         [each[0] for each in (early if len(early) else latest, *paths[1:]) if len(each)]
     )
-    axes = {
+    axes: dict[str, Any] = {
         f"{letter}axis": axis(colours, **scale.axis)
         | {
             "title": {
@@ -147,6 +149,12 @@ def phase_figure(
     tails, heads = _arrows(paths, scales)
     if len(names) == 2:
         axes["xaxis"]["title"]["standoff"] = 6
+        if not others and not loop:
+            follows = {
+                "xaxis": scales[0].following(**across, isZoomed="xaxis" in zoom),
+                "yaxis": scales[1].following(names[1], isZoomed="yaxis" in zoom),
+            }
+            axes["meta"] = {"follows": follows}
         return figure(colours, [*traces, arrowheads(tails, heads, ink, 10)], **axes)
     traces.append(_strides(tails, heads, colours))
     eye = dict(zip("xyz", zoom.get("camera", _CAMERA), strict=True))

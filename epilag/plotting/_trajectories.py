@@ -52,7 +52,7 @@ def trajectories_figure(
     mode = "linear" if mode == "late" and (start, end) != whole else mode
 
     cycles = _disease_free(periodic, start, end) if periodic else {}
-    traces, notes = [], []
+    traces, notes, follows = [], [], {}
     layout: dict[str, Any] = {}
     for row, (name, domain) in enumerate(zip(names, _domains(len(names)), strict=True), start=1):
         suffix, term, level = "" if row == 1 else str(row), term_of[name], levels.get(name)
@@ -64,6 +64,7 @@ def trajectories_figure(
         layout[f"yaxis{suffix}"] = axis(
             colours, domain=domain, fixedrange=True, nticks=4 if row == 1 else 3, **scale.axis
         )
+        follows[f"yaxis{suffix}"] = scale.following(name)
         kept = peaks_and_troughs(times, series[name])
         values = series[name][kept]
         on_row: dict[str, Any] = {"yaxis": f"y{suffix}"}
@@ -110,7 +111,7 @@ def trajectories_figure(
         minexponent=7,
     )
     margin = {"l": 52, "r": 24, "t": 20, "b": 40, "autoexpand": False}
-    layout["meta"] = {"rows": _domains(len(names))}
+    layout["meta"] = {"rows": _domains(len(names)), "follows": follows}
     return figure(
         colours, traces, xaxis=time_axis, annotations=notes, shapes=shapes, margin=margin, **layout
     )

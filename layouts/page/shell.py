@@ -111,6 +111,7 @@ def shell(
                 ],
                 className="summary",
                 disable_n_clicks=True,
+                **attributes(data_lane="live"),
             ),
             _container("stage"),
         ],

@@ -38,9 +38,13 @@ def body(model: Model) -> list[Any]:
             PLOTS["roots"],
             graph("roots", "The characteristic roots in the complex plane", "_zoom_roots"),
             html.P("Each root is one way for a disturbance to fade or grow.", className="caption"),
+            lane="live",
         ),
         card(
-            "equilibria", "Equilibria", html.Div(id="equilibria", className="scrolls", tabIndex=0)
+            "equilibria",
+            "Equilibria",
+            html.Div(id="equilibria", className="scrolls", tabIndex=0),
+            lane="live",
         ),
         model_card(),
     ]
@@ -51,7 +55,7 @@ def trajectories_card(model: Model) -> html.Section:
         "trajectories",
         PLOTS["trajectories"],
         graph("trajectories", "The states against time", "_zoom_time"),
-        html.Div(id="run-notes", className="notes", role="status"),
+        html.Div(id="run-notes", className="notes", role="status", **attributes(data_lane="live")),
         tools=[_series_chips(model), scale_choice()],
     )
 

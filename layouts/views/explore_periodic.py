@@ -41,6 +41,7 @@ def body(model: Model) -> list[Any]:
             "disease-free",
             "Without the disease",
             html.Div(id="disease-free", className="scrolls", tabIndex=0),
+            lane="live",
         ),
         explore.model_card(),
     ]

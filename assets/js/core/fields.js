@@ -15,3 +15,8 @@ export const hasSlider = (name) => name === "_t" || !name.startsWith("_");
 export function differsFromDefault(name) {
   return Number(fields()[name]) !== Number(/** @type {Fields} */ (state.defaults)[name]);
 }
+
+/** The sliders that have moved since the fields were these. @param {Fields} before */
+export function changedValues(before) {
+  return Object.keys(fields()).filter((name) => hasSlider(name) && Number(fields()[name]) !== Number(before[name]));
+}

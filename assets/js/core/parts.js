@@ -11,6 +11,10 @@ export function hasWaitingParts() {
   return waiting.size > 0;
 }
 
+export function isWaiting(id) {
+  return waiting.has(id);
+}
+
 export function showSlots(slots) {
   if (slots.stage) {
     waiting.clear();

@@ -1,6 +1,9 @@
 // Keeping the server's plots, and the address, in step with the user's edits.
+import { isOnScreen } from "./dom.js";
+import { changedValues } from "./fields.js";
 import { fragmentValue, setFragmentValue } from "./fragment.js";
 import { Lane } from "./lanes.js";
+import { Pace } from "./pace.js";
 import { forgetPanels, wantPanels } from "./panels.js";
 import { showParts, showSlots } from "./parts.js";
 import { appRoot, casesFor, changed, state } from "./state.js";
@@ -11,7 +14,6 @@ import { toast } from "./toast.js";
 const ADDRESS_PAUSE_MS = 150;
 // Each redraw costs the browser about 20 ms, so during a drag these take turns.
 const TAKING_TURNS = ["phase", "roots"];
-const SLIVER_PX = 30; // of a plot: too little to be worth a redraw
 
 let opening = null; // an address to open, in place of the present state
 let address = null; // of the last view that the server drew
@@ -20,15 +22,26 @@ let strip = { children: [] }; // the running lesson's, which the server sends on
 let turn = 0;
 let hasFailed = false;
 let editor = null;
+let preview = null;
+let answered = {}; // the fields of the last reply
 
 const live = new Lane("live", buildRequest, acceptReply);
+const pace = new Pace(() => live.ask());
 
 export function useEditor(hooks) {
   editor = hooks;
 }
 
+export function usePreview(hooks) {
+  preview = hooks;
+}
+
+export function isLiveCurrent() {
+  return !opening && !changedValues(answered).length;
+}
+
 export function isSettled() {
-  return live.isIdle && !opening && addressTimer === null && !editor.hasUnsentEdit();
+  return live.isIdle && !pace.isWaiting && !opening && addressTimer === null && !editor.hasUnsentEdit();
 }
 
 export function currentAddress() {
@@ -65,7 +78,9 @@ export function type(name, text) {
 }
 
 export function refresh() {
-  live.ask();
+  preview.update();
+  if (state.dragging && preview.coversAll()) pace.soon();
+  else pace.now();
   changed();
 }
 
@@ -75,19 +90,15 @@ export function endDrag() {
   refresh();
 }
 
-function isOnScreen(plot) {
-  const { top, bottom } = plot.getBoundingClientRect();
-  return bottom > SLIVER_PX && top < innerHeight - SLIVER_PX;
-}
-
 function skippedPlots() {
   if (!state.dragging) return {};
   const plots = [...document.querySelectorAll("[data-graph]")];
   const names = (some) => some.map((plot) => plot.dataset.graph);
-  const resting = names(plots.filter(isOnScreen)).filter((name) => TAKING_TURNS.includes(name));
+  const previewed = pace.isResting ? [] : names(plots).filter(preview.covers);
+  const resting = names(plots.filter(isOnScreen)).filter((name) => TAKING_TURNS.includes(name) && !previewed.includes(name));
   resting.splice(turn++ % resting.length, 1);
   const hidden = names(plots.filter((plot) => !isOnScreen(plot)));
-  return Object.fromEntries([...resting, ...hidden].map((name) => [name, ""]));
+  return Object.fromEntries([...previewed, ...resting, ...hidden].map((name) => [name, ""]));
 }
 
 // A drag stays at one step, so it does not carry the lesson.
@@ -135,7 +146,8 @@ function acceptReply(reply, request) {
     showSlots(reply.slots);
   }
   strip = reply.parts.lesson ?? strip;
-  showParts({ ...reply.parts, lesson: strip }); // new slots drop the parts that are still waiting
+  answered = reply.fields;
+  showParts({ ...preview.accept(reply), lesson: strip }); // new slots drop the parts that are still waiting
   wantPanels(reply.panels, reply.fields);
   writeAddress(reply.address, isNewEntry, isOwnLesson ? state.lesson : "");
   if (reply.edit) editor.acceptEdit(reply.edit, request.edit);

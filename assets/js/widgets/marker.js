@@ -77,6 +77,7 @@ function step(graph, event) {
   if (!way || event.altKey) return;
   event.preventDefault();
   const steps = axes.length === 1 ? [way[0] + way[1]] : way;
+  state.dragging = event.repeat;
   const size = KEY_STEP * (event.shiftKey ? SHIFT_STEPS : 1);
   moveMarker(
     graph,
@@ -91,6 +92,7 @@ function newMarker(plot) {
   marker.setAttribute("aria-label", "Marker. The arrow keys move it");
   marker.onpointerdown = (event) => event.button || drag(plot, marker, event);
   marker.onkeydown = (event) => step(graphIn(plot), event);
+  marker.onkeyup = marker.onblur = endDrag;
   return plot.appendChild(marker);
 }
 

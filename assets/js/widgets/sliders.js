@@ -78,14 +78,14 @@ class Control {
     this.slider.setAttribute("aria-label", this.row.dataset.name);
     this.slider.addEventListener("input", () => this.slide(true));
     // "change" does not fire if a drag ends where it began.
-    for (const ending of ["change", "pointerup", "pointercancel", "blur"]) {
+    for (const ending of ["change", "pointerup", "pointercancel", "keyup", "blur"]) {
       this.slider.addEventListener(ending, endDrag);
     }
     this.slider.addEventListener("keydown", (event) => {
       if (!KEY_DIRECTIONS[event.key] || event.altKey) return;
       event.preventDefault();
       this.slider.valueAsNumber += KEY_DIRECTIONS[event.key] * KEY_NOTCHES;
-      this.slide(false);
+      this.slide(event.repeat);
     });
     this.row.querySelector(".track").replaceChildren(this.slider);
     bindTrack(this.row.querySelector(".track"), this.slider);

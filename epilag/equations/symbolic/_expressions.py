@@ -67,6 +67,7 @@ class Expressions:
         )
         self.followers = [self.states.index(name) for name in self._starts]
         """The states whose starts are formulas, each after those that it needs."""
+        self.start_expressions = list(self._starts.values())
 
         self._lagged, self._distributed = translator.lagged, translator.distributed
         self.distributed = list(translator.distributed.values())
@@ -127,7 +128,7 @@ class Expressions:
         differentiated = [*self.rate_expressions, *self._infection, *self.history_expressions]
         differentiated += [x for each in self.jumps for x in (*each.tests, *each.values)]
         others = [*self.output_expressions, *self._warnings, *self._thresholds]
-        others += [*self._starts.values(), *(x for each in self.jumps for x in each.timing)]
+        others += [*self.start_expressions, *(x for each in self.jumps for x in each.timing)]
         size: int = sum(translator.size(x).nodes for x in (*differentiated, *others))
         delay_sizes = np.array([translator.size(x).nodes for x in self.delay_expressions], int)
         if size + delay_sizes.sum() > _limits.MAX_SIZE:

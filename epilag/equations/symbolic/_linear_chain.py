@@ -45,6 +45,11 @@ class LinearChain:
     def settings(self) -> list[Expression]:
         return [self.mean]
 
+    @property
+    def weight(self) -> Expression:
+        """Each state is this multiple of a source that has always been constant."""
+        return se.S.One
+
     def start(self, past: Callable[[Floats], Floats], settings: Floats, varies: bool) -> Floats:
         """The states at t = 0, given the source at earlier times. nan if an integral fails."""
         mean, shape = float(settings[0]), len(self.states)

@@ -48,12 +48,16 @@ class System(Expressions):
             lags = np.flatnonzero(self.lag_delay == index)
             arguments[:, 1 + n + lags] = solution(times - delay)[:, self.lag_state[lags]]
 
-    def _timed_switches(self, expressions: Sequence[Expression]) -> CompiledFunction | None:
+    def timed_tests(self, expressions: Sequence[Expression]) -> list[Expression]:
+        """A whole number for each switch or pulse that time alone decides."""
         known = {TIME, *self.parameter_symbols}
         tests = [each for each in conditions(expressions) if {TIME} <= each.free_symbols <= known]
         tests = [x for each in tests for x in switch_indicators(each)]
         tests += pulse_indicators(expressions, known)
-        tests += [each for each in floors(expressions) if {TIME} <= each.free_symbols <= known]
+        return tests + [x for x in floors(expressions) if {TIME} <= x.free_symbols <= known]
+
+    def _timed_switches(self, expressions: Sequence[Expression]) -> CompiledFunction | None:
+        tests = self.timed_tests(expressions)
         return self.compile(tests) if tests else None
 
     @cached_property
@@ -95,7 +99,6 @@ class System(Expressions):
 
     @cached_property
     def rate_switches(self) -> CompiledFunction | None:
-        """A whole number for each switch or pulse that time alone decides, if there are any."""
         return self._timed_switches([*self.rate_expressions, *self.delay_expressions])
 
     @cached_property
@@ -145,7 +148,7 @@ class System(Expressions):
     @cached_property
     def starts(self) -> CompiledFunction:
         """Of the `followers`."""
-        return self.compile(list(self._starts.values()))
+        return self.compile(self.start_expressions)
 
     @cached_property
     def history(self) -> CompiledFunction:

@@ -42,6 +42,14 @@ class WindowIntegral:
     def settings(self) -> list[Expression]:
         return [self.length, self.fading]
 
+    @property
+    def weight(self) -> Expression:
+        """The state is this multiple of a source that has always been constant."""
+        if self.fading.is_zero:
+            return self.length
+        faded = (1 - se.exp(-self.fading * self.length)) / self.fading
+        return se.Piecewise((faded, se.Gt(self.fading * self.length, 1e-8)), (self.length, True))
+
     def start(self, past: Callable[[Floats], Floats], settings: Floats, varies: bool) -> Floats:
         """The state at t = 0, given the source at earlier times. nan if the integral fails."""
         length, fading = settings.tolist()
