@@ -1,5 +1,6 @@
 """A class dragging sliders on one server while a fit runs. Loopback only, for a fixed time."""
 
+import itertools
 import json
 import threading
 import time
@@ -9,14 +10,14 @@ from urllib.parse import urlencode, urlsplit
 
 import numpy as np
 
-from benchmarks.recording import dashboard, drag_requests, first_page_paths
+from benchmarks.recording import Posted, dashboard, drag_requests, first_page_paths
 from benchmarks.replay import User
 from benchmarks.timing import report
 from callbacks.web.dash_protocol import POLL_ARGUMENTS
 from tests.serving import serving
 
-CLASSES = (30, 30, 30, 30, 30, 40)  # users. Runs differ, so the main case is repeated
-UPDATES_A_SECOND, SECONDS, WORKERS = 5, 20, 3
+CLASSES = (30, 100, 100, 100)  # users. Runs differ, so the main case is repeated
+SECONDS, WORKERS = 20, 3
 _FIT = "outbreak?_view=data&_cases=simulated-outbreak&beta=0.55&_free=_factor,beta,tau&_zero=tau"
 _POLL_SECONDS = 0.15
 
@@ -43,31 +44,38 @@ def _keep_fitting(url: str, body: Any, query: str, stop: threading.Event) -> int
 
 
 def _drag(
-    url: str, bodies: list[Any], seat: int, users: int, start: float
+    url: str, recorded: list[Posted], seat: int, users: int, start: float
 ) -> list[tuple[float, bool]]:
-    """Each answer's time counts from when it was due, so a slow server cannot ease its own load."""
-    user, results, updates = User(url, bodies), [], UPDATES_A_SECOND * SECONDS
-    for step in range(updates):
-        due = start + (step + seat / users) / UPDATES_A_SECOND
-        time.sleep(max(0.0, due - time.perf_counter()))
-        is_ok = user.update(1 + seat * (updates + 1) + step)
-        results.append((time.perf_counter() - due, is_ok))
+    """The recorded drag, again and again at its own pace, each user at another point of it.
+
+    Each answer's time counts from when it was due, so a slow server cannot ease its own load.
+    """
+    user, results, period = User(url, [each.body for each in recorded]), [], recorded[-1].seconds
+    for step in itertools.count():
+        rounds, index = divmod(step, len(recorded))
+        due = (rounds - seat / users) * period + recorded[index].seconds
+        if due > SECONDS:
+            break
+        if due >= 0:
+            time.sleep(max(0.0, start + due - time.perf_counter()))
+            is_ok = user.update(index + len(recorded) * (1 + seat + rounds * users))
+            results.append((time.perf_counter() - start - due, is_ok))
     return results
 
 
 def _hold_class(users: int) -> None:
     with serving(workers=WORKERS) as url, ThreadPoolExecutor(users + 1) as pool:
-        bodies, stop = drag_requests(url), threading.Event()
+        recorded, stop = drag_requests(url), threading.Event()
         fits = pool.submit(_keep_fitting, url, *_fit_request(url), stop)
         start = time.perf_counter() + 1
-        seats = [pool.submit(_drag, url, bodies, seat, users, start) for seat in range(users)]
+        seats = [pool.submit(_drag, url, recorded, seat, users, start) for seat in range(users)]
         try:
             seconds, is_ok = np.concatenate([each.result() for each in seats]).T
         finally:
             stop.set()
         median, most = np.percentile(1e3 * seconds, [50, 95])
         report(
-            f"{users} users, {seconds.size} updates",
+            f"{users} users, {seconds.size / SECONDS:.0f} requests a second",
             f"median {median:.0f} ms, 95 % {most:.0f} ms, {np.count_nonzero(is_ok == 0)} errors, "
             f"{fits.result()} fits finished",
         )

@@ -15,7 +15,7 @@ _READINGS = 5
 def main() -> None:
     with serving() as url:
         (worker,) = workers_of(psutil.Process().children()[0])
-        user, failures = User(url, drag_requests(url)), 0
+        user, failures = User(url, [each.body for each in drag_requests(url)]), 0
         for serial in range(1, REQUESTS + 1):
             failures += not user.update(serial)
             if serial % (REQUESTS // _READINGS) == 0:

@@ -46,7 +46,7 @@ class User:
         fields = body["inputs"][0]["value"]["fields"]
         fields["h"] = repr(int(float(fields["h"])) + serial * 1e-6)
         try:
-            return b'"trajectories"' in self.post(body)
+            return b'"verdict"' in self.post(body)
         except (OSError, http.client.HTTPException):
             self._connection.close()
             return False

@@ -4,7 +4,7 @@ from urllib.parse import parse_qsl, urlsplit
 
 PATIENCE_MS = 60_000
 DRAWN = """() => document.body.dataset.settled === 'true'
-    && !document.querySelector('.dash-graph--pending')
+    && !document.querySelector('.dash-graph--pending, .sketch')
     && [...document.querySelectorAll('[data-graph]')].filter(
         plot => plot.offsetParent && plot.closest('.card').ariaBusy !== 'true'
             && !plot.closest('.card:has(.refusal, .inapplicable)')
@@ -14,6 +14,19 @@ _IS_IN_SIGHT = """part => {
     const { left, width, top, bottom } = part.getBoundingClientRect();
     return [top + 2, bottom - 2].every(
         y => part.contains(document.elementFromPoint(left + width / 2, y)));
+}"""
+_COUNT_REDRAWS = """plot => {
+    const [graph, name] = [plot.querySelector('.js-plotly-plot'), plot.dataset.graph];
+    let counted;
+    const count = () => {
+        if (counted !== document.timeline.currentTime) redraws[name]++;
+        counted = document.timeline.currentTime;
+    };
+    redraws[name] = 0;
+    graph.on('plotly_react', () => graph.layout.meta?.isBare || count());
+    const isSketched = ({ target }) => target.closest('.plot:not(.is-gliding) .sketch');
+    new MutationObserver(changes => changes.some(isSketched) && count())
+        .observe(plot, { subtree: true, attributeFilter: ['d'] });
 }"""
 PHONE = {"viewport": {"width": 390, "height": 664}, "has_touch": True, "is_mobile": True}
 
@@ -166,10 +179,10 @@ class Dashboard:
         return link.removeprefix(self.root)
 
     def count_redraws(self, *plots):
+        """The frames that show new curves, from the server or from the preview."""
         self.page.evaluate("window.redraws = {}")
         for plot in plots:
-            count = f"redraws['{plot}']"
-            self.graph(plot, f"({count} = 0, void g.on('plotly_react', () => {count}++))")
+            self.page.locator(f"[data-graph={plot}]").evaluate(_COUNT_REDRAWS)
 
     @property
     def redraws(self):

@@ -7,22 +7,27 @@ from pathlib import Path
 
 import numpy as np
 import playwright
+from plotly.io.json import to_json_plotly
 
 from callbacks.compute import results
-from callbacks.views.preview import equations_as_data
+from callbacks.views.preview import equations_as_data, witness
 from epilag.plotting import visible_series
 from epilag.plotting._axis_ranges import sampled, scale_for
+from layouts.common.view_state import ViewState
 from tests.serving import ROOT
 
 PLOT_PIXELS = 600  # the tallest that a plot is in a window
 _SCRIPT = """
-import { solve } from "./assets/js/solver/solve.js";
 import { createInterface } from "node:readline";
+import { agrees } from "./assets/js/preview/witness.js";
+import { FRAME_BUDGET, solve, TOLERANCES } from "./assets/js/solver/solve.js";
 for await (const line of createInterface({ input: process.stdin })) {
-  const { equations, values, end, names, times } = JSON.parse(line);
-  const run = solve(equations, values, end);
-  const series = run.steps ? run.series(names, times).map((column) => [...column]) : [];
-  console.log(JSON.stringify({ status: run.status, end: run.end, steps: run.steps, series }));
+  const { equations, values, end, names, times, witness, isLog } = JSON.parse(line);
+  const runs = TOLERANCES.map((rtol) => solve(equations, values, end, FRAME_BUDGET, rtol));
+  const trusted = witness && runs.find((each) => agrees(each, witness, isLog));
+  const run = trusted ?? runs[1];
+  const series = run.series(names, times).map((column) => [...column]);
+  console.log(JSON.stringify({ status: run.status, end: run.end, isTrusted: !!trusted, series }));
 }
 """
 
@@ -39,26 +44,33 @@ class BrowserSolver:
     def __exit__(self, *_):
         self._node.communicate()
 
-    def solve(self, model, end, names, times):
+    def solve(self, model, end, times, **more):
+        """At the server's tolerance, or at the loosest that agrees with a `witness`."""
+        names = visible_series(model)
         task = {"equations": equations_as_data(model), "values": dict(model.settable_values)}
-        task |= {"end": end, "names": names, "times": list(times)}
-        print(json.dumps(task), file=self._node.stdin, flush=True)
+        task |= {"end": end, "names": names, "times": list(times), **more}
+        print(to_json_plotly(task), file=self._node.stdin, flush=True)
         found = json.loads(self._node.stdout.readline())
-        return found | {"series": dict(zip(names, np.array(found["series"], float), strict=False))}
+        return found | {"series": dict(zip(names, np.array(found["series"], float), strict=True))}
 
-    def pixels_apart(self, model, end=None):
-        """The browser's status, and its worst distance on a linear and on a logarithmic axis."""
-        end = end or model.description.t_end
-        run, names = results.run(model, end), visible_series(model)
+    def pixels_apart(self, model, scale, end=None):
+        """The worst distance of the page's preview from the server's curves. None without one."""
+        end, names = end or model.description.t_end, visible_series(model)
+        settings = {"_t": end, "_show": names, "_px": "", "_py": ""}
+        if not (points := witness(ViewState("own", model, settings))):
+            return None
+        run = results.run(model, end)
         times, series = sampled(run, names)
         # Between the server's samples, as those include the very times of jumps.
         between = (times[:-1] + 0.382 * np.diff(times))[np.diff(times) > 1e-7 * end]
-        found, right = self.solve(model, end, names, between), run.series(between)
-        worst = {"linear": 0.0, "log": 0.0}
-        for name, own in found["series"].items():
-            for mode in worst:
-                scale = scale_for(mode, [(times, series[name])])
+        found = self.solve(model, end, between, witness=points, isLog=scale == "log")
+        if not found["isTrusted"]:
+            return None
+        worst = 0.0
+        for name, right in run.series(between).items():
+            if name in names:
+                axis = scale_for(scale, [(times, series[name])])
                 # A gap counts as the foot of the axis.
-                a, b = (np.nan_to_num(scale.fraction(x)).clip(0, 1) for x in (own, right[name]))
-                worst[mode] = max(worst[mode], PLOT_PIXELS * np.abs(a - b).max())
-        return found["status"], worst["linear"], worst["log"]
+                a, b = (np.nan_to_num(axis.fraction(x)) for x in (found["series"][name], right))
+                worst = max(worst, PLOT_PIXELS * np.abs(a.clip(0, 1) - b.clip(0, 1)).max())
+        return worst

@@ -94,11 +94,11 @@ function skippedPlots() {
   if (!state.dragging) return {};
   const plots = [...document.querySelectorAll("[data-graph]")];
   const names = (some) => some.map((plot) => plot.dataset.graph);
-  const previewed = pace.isResting ? [] : names(plots).filter(preview.covers);
+  const previewed = names(plots).filter(preview.covers);
   const resting = names(plots.filter(isOnScreen)).filter((name) => TAKING_TURNS.includes(name) && !previewed.includes(name));
   resting.splice(turn++ % resting.length, 1);
   const hidden = names(plots.filter((plot) => !isOnScreen(plot)));
-  return Object.fromEntries([...previewed, ...resting, ...hidden].map((name) => [name, ""]));
+  return Object.fromEntries([...(pace.isResting ? [] : [...previewed, ...resting]), ...hidden].map((name) => [name, ""]));
 }
 
 // A drag stays at one step, so it does not carry the lesson.

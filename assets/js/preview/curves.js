@@ -8,6 +8,7 @@ const FAR_PX = 1e5; // browsers draw badly to points that are much farther off
 const STRIP_PX = 1.5;
 const BLOT = 10; // a length of path, in widths of the plot
 const LATEST_WAVES = 2;
+const STRIDE = 4; // among the samples, to measure a path
 
 /** @param {import("../solver/run.js").Run} run @param {any} layout @returns {Curves} */
 export function curvesOf(run, layout) {
@@ -30,7 +31,9 @@ export function curvesOf(run, layout) {
 /** @param {Float64Array} along @param {Range} range @param {number} length in pixels */
 export function pixels(along, [low, high], length) {
   const scale = length / (high - low);
-  return along.map((x) => Math.min(Math.max((x - low) * scale, -FAR_PX), FAR_PX));
+  const found = new Float64Array(along.length); // by a loop, as `map` is five times slower
+  for (let k = 0; k < along.length; k++) found[k] = Math.min(Math.max((along[k] - low) * scale, -FAR_PX), FAR_PX);
+  return found;
 }
 
 /** In tenths of a pixel, as whole numbers are far quicker to write. @param {number} x @param {number} y */
@@ -86,21 +89,26 @@ export function planePath(x, y, tolerance) {
 
 /**
  * Where the latest waves of a path begin if it would be a blot, or else 0. As in epilag/plotting/_phase_portrait.py.
- * @param {Float64Array[]} shares of the plot, along each axis
+ * @param {Float64Array} x @param {Float64Array} y in pixels
+ * @param {number} width @param {number} height
  */
-export function latestWaves(shares) {
-  const [x, y] = shares.map((each) => each.map((share) => Math.min(Math.max(share || 0, 0), 1)));
+export function latestWaves(x, y, width, height) {
+  const shares = (/** @type {Float64Array} */ all, /** @type {number} */ size) =>
+    Array.from({ length: Math.ceil(all.length / STRIDE) }, (_, k) =>
+      Math.min(Math.max(all[k * STRIDE] / size || 0, 0), 1),
+    );
+  const [across, up] = [shares(x, width), shares(y, height).map((share) => 1 - share)];
   let length = 0;
-  for (let k = 4; k < x.length; k += 4) length += Math.sqrt((x[k] - x[k - 4]) ** 2 + (y[k] - y[k - 4]) ** 2);
+  for (let k = 1; k < up.length; k++) length += Math.sqrt((across[k] - across[k - 1]) ** 2 + (up[k] - up[k - 1]) ** 2);
   if (length <= BLOT) return 0;
-  const [lively] = [x, y]
+  const [lively] = [across, up]
     .map((all) => {
-      const tail = all.subarray(-Math.floor(all.length / 4));
+      const tail = all.slice(-Math.ceil(all.length / 4));
       return { all, low: Math.min(...tail), high: Math.max(...tail) };
     })
     .sort((a, b) => b.high - b.low - (a.high - a.low));
   const middle = (lively.low + lively.high) / 2;
   const rises = [];
-  for (let k = 1; k < x.length; k++) if (lively.all[k] > middle && lively.all[k - 1] <= middle) rises.push(k);
-  return rises.length > 2 * LATEST_WAVES ? rises[rises.length - LATEST_WAVES - 1] : 0;
+  for (let k = 1; k < up.length; k++) if (lively.all[k] > middle && lively.all[k - 1] <= middle) rises.push(k - 1);
+  return rises.length > 2 * LATEST_WAVES ? STRIDE * rises[rises.length - LATEST_WAVES - 1] : 0;
 }

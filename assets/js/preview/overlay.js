@@ -58,8 +58,7 @@ export function paint(plot, figure, { along }, ranges) {
     /** @type {Stroke[]} */
     let strokes;
     if (layout.meta.follows.xaxis) {
-      const shares = ["xaxis", key].map((name) => pixels(along[name], ranges[name], 1));
-      strokes = phaseStrokes(figure, x, y, latestWaves(shares));
+      strokes = phaseStrokes(figure, x, y, latestWaves(x, y, width, tall));
     } else {
       const { line } = data.find(({ name }) => name === series);
       strokes = [{ d: timePath(x, y), stroke: line.color, width: line.width }];

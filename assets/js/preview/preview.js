@@ -5,7 +5,7 @@ import { changedValues, fields, hasSlider } from "../core/fields.js";
 import { forget, isWaiting } from "../core/parts.js";
 import { refresh, usePreview } from "../core/session.js";
 import { state } from "../core/state.js";
-import { solve } from "../solver/solve.js";
+import { FRAME_BUDGET, solve, TOLERANCES } from "../solver/solve.js";
 import { followedAxes, keepAxes } from "./axes.js";
 import { Sketch } from "./sketch.js";
 import { agrees } from "./witness.js";
@@ -16,8 +16,10 @@ const PLOTS = ["trajectories", "phase"];
 
 /** @type {import("../solver/program.js").Equations | null} */
 let equations = null;
-/** @type {{witness?: import("./witness.js").Witness | null, fields: Fields, isBorneOut?: boolean}} the last reply's */
+/** @type {{witness?: import("./witness.js").Witness | null, fields: Fields}} the last reply's */
 let latest = { fields: {} };
+/** @type {number | null | undefined} the loosest that bears that reply out, or null if none does */
+let tolerance;
 let hasGivenUp = false; // until the drag ends
 let isFrameDue = false;
 /** @type {WeakMap<Element, Sketch>} */
@@ -39,18 +41,22 @@ function sketchOf(name) {
   return sketches.get(plot);
 }
 
-/** @param {Fields} values */
-const runAt = (values) => equations && solve(equations, values, Number(values._t));
+/** @param {Fields} values @param {number} rtol */
+const runAt = (values, rtol) => equations && solve(equations, values, Number(values._t), FRAME_BUDGET, rtol);
 
 /** It is put to the test only once it is needed. */
 function isTrusted() {
-  if (!equations || !latest.witness || hasGivenUp) return false;
-  if (latest.isBorneOut === undefined) {
-    const run = runAt(latest.fields);
-    latest.isBorneOut = run !== null && agrees(run, latest.witness, latest.fields._scale === "log");
-    hasGivenUp = !latest.isBorneOut && state.dragging;
+  const { witness, fields: values } = latest;
+  if (!witness || hasGivenUp) return false;
+  if (tolerance === undefined) {
+    const isEnough = (/** @type {number} */ rtol) => {
+      const run = runAt(values, rtol);
+      return run && agrees(run, witness, values._scale === "log");
+    };
+    tolerance = TOLERANCES.find(isEnough) ?? null;
+    hasGivenUp = !tolerance && state.dragging;
   }
-  return latest.isBorneOut;
+  return tolerance !== null;
 }
 
 /** @param {Fields | undefined} a @param {Fields} b */
@@ -85,9 +91,9 @@ function drawFrame() {
       continue;
     }
     if (sketch.isBare && isPainted) continue;
-    run ??= runAt(now);
+    run ??= runAt(now, Number(tolerance));
     if (run?.status !== "ok") {
-      latest.isBorneOut = false;
+      tolerance = null;
       hasGivenUp = run?.status === "step-budget";
       return refresh();
     }
@@ -111,6 +117,7 @@ function update() {
 function accept(reply) {
   const parts = { ...reply.parts };
   latest = { witness: reply.witness, fields: reply.fields };
+  tolerance = undefined;
   if (reply.slots) {
     equations = reply.equations;
     figureFields.clear();

@@ -7,8 +7,8 @@ import { Program } from "./program.js";
 export const POWERS = 5;
 // As a fraction of the time. Steps end on jumps, so a time at either end is moved inside by this.
 export const MARGIN = 32 * Number.EPSILON;
-const FIRST_ROOM = 1024; // steps
-const SAMPLES = 5000;
+const FIRST_ROOM = 2048; // steps
+const SAMPLES = 4000;
 const FEWEST_SAMPLES = 400;
 
 /** @param {Float64Array} array */
@@ -28,6 +28,8 @@ export class Run {
     this.equations = equations;
     this.size = states.length;
     this.programs = Object.fromEntries(Object.entries(equations.programs).map(([name, x]) => [name, new Program(x)]));
+    this.rates = this.programs.rates;
+    this.termSizes = this.programs.termSizes;
     this.registers = Float64Array.from(equations.registers);
     const valuesOf = (/** @type {string[]} */ names) => names.map((name) => Number(values[name]));
     this.registers.set(valuesOf(states), 1);
@@ -133,15 +135,16 @@ export class Run {
     const last = Math.min(end, this.end);
     const [first, final] = [start, last].map((t) => this.stepAt(t, 0, this.steps - 1));
     const perStep = Math.min(Math.max(Math.floor(SAMPLES / (final - first + 1)), 2), 24);
-    const times = [];
+    const times = new Float64Array((perStep + 2) * Math.max(final - first + 1, 0) + FEWEST_SAMPLES);
+    let made = 0;
     for (let step = first; step <= final && start < last; step++) {
       const low = Math.max(this.times[step], start);
       const width = Math.min(this.times[step + 1], last) - low;
       const count = Math.max(perStep, Math.ceil((FEWEST_SAMPLES * width) / (last - start)));
-      for (let k = 0; k < count; k++) times.push(low + (width * k) / count);
-      if (this.jumps.has(step + 1) || step === final) times.push((low + width) * (1 - MARGIN));
+      for (let k = 0; k < count; k++) times[made++] = low + (width * k) / count;
+      if (step === final || (this.jumps.size && this.jumps.has(step + 1))) times[made++] = (low + width) * (1 - MARGIN);
     }
-    return Float64Array.from(times);
+    return times.subarray(0, made);
   }
 
   /**

@@ -3,10 +3,12 @@
 import { Stops } from "./discontinuities.js";
 import { Jumps } from "./jumps.js";
 import { Run } from "./run.js";
-import { RTOL, Tsit5 } from "./tsit5.js";
+import { Tsit5 } from "./tsit5.js";
 
 // In operations, rather than time, so that every device covers the same models.
 export const FRAME_BUDGET = 8e6;
+// Most models are right to a pixel at the first, in two fifths of the time. The second is the server's.
+export const TOLERANCES = [1e-5, 1e-7];
 const MAX_STATE = 1e150;
 const SHORTEST_STEP = 64 * Number.EPSILON; // as a fraction of the time
 const LAG_WINDOW = 4; // steps
@@ -33,10 +35,10 @@ function lagLimit(run, longest) {
 
 /**
  * Also updates the `peaks`.
- * @param {Float64Array} state @param {Float64Array} peaks @param {boolean[]} nonnegative
+ * @param {Float64Array} state @param {Float64Array} peaks @param {boolean[]} nonnegative @param {number} rtol
  * @returns {import("./run.js").Status}
  */
-function statusAt(state, peaks, nonnegative) {
+function statusAt(state, peaks, nonnegative, rtol) {
   let largest = 0;
   for (let i = 0; i < state.length; i++) {
     peaks[i] = Math.max(peaks[i], Math.abs(state[i]));
@@ -44,7 +46,7 @@ function statusAt(state, peaks, nonnegative) {
   }
   if (!(largest <= MAX_STATE)) return largest > MAX_STATE ? "blow-up" : "undefined";
   for (let i = 0; i < state.length; i++) {
-    if (nonnegative[i] && state[i] < -Math.max(RTOL * peaks[i], 1e-12 * largest)) return "negative";
+    if (nonnegative[i] && state[i] < -Math.max(rtol * peaks[i], 1e-12 * largest)) return "negative";
   }
   return "ok";
 }
@@ -55,15 +57,15 @@ function statusAt(state, peaks, nonnegative) {
  * @param {Record<string, string | number>} values
  * @param {number} end
  */
-export function solve(equations, values, end, budget = FRAME_BUDGET) {
+export function solve(equations, values, end, budget = FRAME_BUDGET, rtol = TOLERANCES[1]) {
   const run = new Run(equations, values);
-  const method = new Tsit5(run);
+  const method = new Tsit5(run, rtol);
   const [stops, jumps] = [new Stops(run, end), new Jumps(run, method.start)];
   const peaks = new Float64Array(run.size);
   const passCost = 7 * (run.programs.rates.size + 10 * run.size + 10 * equations.lagState.length);
-  let [wanted, lastError, maxFactor, isAfresh, jumpCost] = [0.1 * RTOL ** 0.2, 1, 5, true, 0];
+  let [wanted, lastLogError, maxFactor, isAfresh, jumpCost] = [0.1 * rtol ** 0.2, 0, 5, true, 0];
   for (;;) {
-    run.status = statusAt(method.start, peaks, equations.nonnegative);
+    run.status = statusAt(method.start, peaks, equations.nonnegative, rtol);
     const t = run.end;
     const stop = Math.min(stops.after(t) ?? Number.NaN, jumps.nextDue);
     if (run.status !== "ok" || Number.isNaN(stop)) return run;
@@ -88,11 +90,14 @@ export function solve(equations, values, end, budget = FRAME_BUDGET) {
       if (jumps.hasTests) jumps.cutAtTrigger();
       isAfresh = hitsStop || jumps.hasTests;
       if (hitsStop) continue; // a step that was cut short says nothing about the next
-      const floored = Math.max(error, 1e-6);
-      wanted = h * Math.min(0.85 * floored ** -0.17 * lastError ** 0.04, maxFactor);
-      [lastError, maxFactor] = [floored, 5];
+      const logError = Math.log(Math.max(error, 1e-6));
+      wanted = h * Math.min(0.85 * Math.exp(0.04 * lastLogError - 0.17 * logError), maxFactor);
+      lastLogError = logError;
+      maxFactor = 5;
     } else {
-      [wanted, maxFactor] = [h * Math.max(Number.isFinite(error) ? 0.85 * error ** -0.2 : 0.5, 0.2), 1];
+      wanted = h * Math.max(Number.isFinite(error) ? 0.85 * error ** -0.2 : 0.5, 0.2);
+      maxFactor = 1;
+      isAfresh ||= !Number.isFinite(error);
     }
     if (wanted < Math.max(8 * Number.EPSILON * t, 1e-100)) {
       return Object.assign(run, { status: Number.isNaN(error) ? "undefined" : "blow-up" });
