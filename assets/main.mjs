@@ -9,6 +9,7 @@ import { bindHolds } from "./js/widgets/holds.js";
 import { lanes } from "./js/core/lanes.js";
 import { bindLessons } from "./js/lessons/commands.js";
 import { bindLinks } from "./js/core/links.js";
+import { bindMaths } from "./js/widgets/maths.js";
 import { bindPlots } from "./js/widgets/plots.js";
 import { bindPresenting } from "./js/present.js";
 import { bindScreen } from "./js/screen/screen.js";
@@ -45,6 +46,7 @@ function startOnceDrawn() {
   bindFigureSizes();
   bindLinks();
   bindPlots();
+  bindMaths();
   bindCases();
   bindCompare();
   bindPresenting();

@@ -72,7 +72,7 @@ def model_containers(view: ViewState) -> Parts:
 
 
 def model_parts(view: ViewState) -> Parts:
-    parts: Parts = {"editor-typeset": {"children": typeset_equations(view.model, "editor")}}
+    parts: Parts = {"editor-typeset": {"children": typeset_equations(view.model)}}
     parts["question"] = {"children": question(view.model) * (view.settings["_view"] == "explore")}
     if view.settings["_view"] == "explore":
         parts["about"] = {"children": about_model(view.model)}

@@ -1,7 +1,5 @@
 """The parts of a report that only the server knows."""
 
-from dash import dcc
-
 import epilag
 from callbacks.export.methods import methods
 from callbacks.messages import ExportReply
@@ -31,7 +29,7 @@ def report(view: ViewState) -> ExportReply:
     return {
         "title": description.title or "A model with delays",
         "about": [description.summary] if description.summary else [],
-        "equations": dcc.Markdown(f"$$\n{typeset(description.equations)}\n$$", mathjax=True),
+        "equations": typeset(description.equations),
         "values": [*values, ["Time span", write_number(view.t_end), time_units(model)]],
         "footnote": "† We assumed this value: no source gives it." * bool(view.assumed),
         "version": epilag.__version__,

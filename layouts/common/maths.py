@@ -4,7 +4,9 @@ import math
 import re
 import unicodedata
 
-from dash import dcc, html
+from dash import html
+
+from layouts.common.widgets import attributes
 
 _LARGE = 1e6
 _PLAIN = {
@@ -50,15 +52,18 @@ def latex_words(text: str) -> str:
 
 
 def _typeset(source: str) -> html.Div:
-    """Markdown keeps its first formula when its text changes. A new key makes it start afresh."""
-    return html.Div(dcc.Markdown(source, mathjax=True), key=source, disable_n_clicks=True)
+    """assets/js/widgets/maths.js fills it once. The key gives another formula a new element."""
+    return html.Div(key=source, disable_n_clicks=True, **attributes(data_tex=source))
 
 
 def inline_maths(latex: str) -> html.Div:
-    return _typeset(f"${latex.strip()}$")
+    return _typeset(rf"\({latex.strip()}\)")
+
+
+def display_maths(latex: str) -> html.Div:
+    """`latex` must be made by us, from parsed names and numbers."""
+    return _typeset(rf"\[{latex}\]")
 
 
 def maths(latex: str) -> html.Div:
-    """`latex` must be made by us, from parsed names and numbers."""
-    formula = _typeset(f"$$\n{latex}\n$$")
-    return html.Div([formula], className="maths scrolls", disable_n_clicks=True)
+    return html.Div([display_maths(latex)], className="maths scrolls", disable_n_clicks=True)

@@ -24,8 +24,6 @@ def about_model(model: Model) -> list[Any]:
         about.append(html.P(NO_INFECTED, className="source"))
     return [
         model_diagram(model),
-        html.Div(
-            typeset_equations(model, "about"), id="equations", className="scrolls", tabIndex=0
-        ),
+        html.Div(typeset_equations(model), id="equations", className="scrolls", tabIndex=0),
         html.Div(about, className="about"),
     ]

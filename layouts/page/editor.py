@@ -1,13 +1,13 @@
 """The editor, and the ways into it. assets/js/editor/editor.js works them."""
 
-import zlib
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from dash import dcc, html
+from dash import html
 
 from epilag.equations import Model, read_content, templates, typeset
 from layouts.common.help_address import help_address
+from layouts.common.maths import display_maths
 from layouts.common.view_state import OWN
 from layouts.common.widgets import action, attributes, icon
 
@@ -85,11 +85,8 @@ def edit_a_copy() -> html.Button:
     return action([icon("edit"), *words], "openEditor", className="button quiet")
 
 
-def typeset_equations(model: Model, container: str) -> dcc.Markdown:
-    """Dash typesets a formula only once, so new equations need a new id."""
-    latex = typeset(model.description.equations)
-    name = f"{container}-{zlib.crc32(latex.encode())}"
-    return dcc.Markdown(f"$$\n{latex}\n$$", mathjax=True, id=name)
+def typeset_equations(model: Model) -> html.Div:
+    return display_maths(typeset(model.description.equations))
 
 
 def _menu(title: str, rows: Any) -> html.Details:

@@ -21,5 +21,6 @@ def whole_view_exports() -> list[list[object]]:
 
 
 def workbench() -> html.Div:
-    """Out of sight: where a report's equations are typeset."""
-    return html.Div(id="workbench", disable_n_clicks=True, **attributes(aria_hidden="true"))
+    """Out of sight: assets/js/widgets/maths.js loads MathJax here, and typesets for a report."""
+    loader = html.Div(id="maths-loader", disable_n_clicks=True)
+    return html.Div(loader, id="workbench", disable_n_clicks=True, **attributes(aria_hidden="true"))

@@ -30,6 +30,11 @@ def figures(tree):
     return [each.figure for each in components(tree) if isinstance(each, dcc.Graph)]
 
 
+def has_markup(tree):
+    """Is any of its text read as Markdown or LaTeX?"""
+    return any(isinstance(c, dcc.Markdown) or hasattr(c, "data-tex") for c in components(tree))
+
+
 def opened(address):
     """The reply to an address that must have no fault."""
     reply = handle_live({"address": address})

@@ -3,6 +3,7 @@ import { element } from "../core/elements.js";
 import { RequestQueue } from "../core/queue.js";
 import { currentAddress, isSettled } from "../core/session.js";
 import { appRoot, casesFor, state } from "../core/state.js";
+import { until } from "../core/until.js";
 
 const LONGEST_WAIT_MS = 4000;
 const queue = new RequestQueue("export");
@@ -11,15 +12,6 @@ export function askFor(kind, link) {
   const request = { kind, link, model: state.model, fields: { ...state.fields } };
   if (kind === "script" && casesFor(state.fields)) request.cases = { ...state.cases, file: state.casesFile };
   return queue.ask(() => request);
-}
-
-// Whether `isDone` came true in time.
-export async function until(isDone, longestMs) {
-  for (const start = performance.now(); !isDone(); ) {
-    if (performance.now() - start > longestMs) return false;
-    await new Promise((resume) => setTimeout(resume, 20));
-  }
-  return true;
 }
 
 // A value typed just before the click belongs in the link.

@@ -3,7 +3,8 @@
 import { element } from "../core/elements.js";
 import { fitRows } from "../core/rows.js";
 import { state } from "../core/state.js";
-import { saveFile, until } from "./exports.js";
+import { until } from "../core/until.js";
+import { saveFile } from "./exports.js";
 import { forPaper } from "./paper.js";
 import { withResolution } from "./png.js";
 

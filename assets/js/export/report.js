@@ -1,9 +1,11 @@
 // The view as one HTML file. It is a still copy of the page, so every view has a report.
 import { element } from "../core/elements.js";
-import { askFor, saveFile, settledLink, until } from "./exports.js";
+import { askFor, saveFile, settledLink } from "./exports.js";
 import { markedFigure } from "../widgets/plots.js";
-import { setProps, state } from "../core/state.js";
+import { typesetAll, typesetAlone } from "../widgets/maths.js";
+import { state } from "../core/state.js";
 import { toast } from "../core/toast.js";
+import { until } from "../core/until.js";
 
 const LONGEST_WAIT_MS = 30_000;
 const POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'";
@@ -58,16 +60,6 @@ function still(node, pending) {
   return copy;
 }
 
-async function typeset(equations) {
-  const bench = document.getElementById("workbench");
-  setProps("workbench", { children: equations });
-  const isDone = await until(() => bench.querySelector("mjx-container svg"), LONGEST_WAIT_MS);
-  const copy = bench.querySelector("mjx-container")?.cloneNode(true);
-  setProps("workbench", { children: [] });
-  if (!isDone) throw new Error("The equations could not be typeset. Try again.");
-  return copy;
-}
-
 function section(title, ...body) {
   const heading = element("header", {}, element("h2", {}, title));
   return element("section", { className: "card" }, heading, ...body);
@@ -107,6 +99,7 @@ function styles() {
 
 export async function saveReport() {
   toast("Making the report…", { lasting: true });
+  if (!(await typesetAll())) throw new Error("The equations could not be typeset. Try again.");
   const isDrawn = () =>
     document.body.dataset.settled === "true" && !document.querySelector(".dash-graph--pending");
   await until(isDrawn, LONGEST_WAIT_MS); // what is still running then is marked as not computed
@@ -123,7 +116,7 @@ export async function saveReport() {
   const { title, about, equations, values, footnote } = reply;
   const model = section(
     "The model",
-    element("div", { className: "scrolls" }, await typeset(equations)),
+    element("div", { className: "scrolls" }, typesetAlone(equations)),
     ...about.map((words) => element("p", { className: "finding" }, words)),
   );
   const head = element(

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 import pytest
-from dash import dcc
 
 import epilag
 from app import server
@@ -24,7 +23,7 @@ from callbacks.web.dash_protocol import PATH
 from callbacks.web.request_validation import LANE_BYTES
 from epilag.data import MAX_FILE_BYTES
 from epilag.equations import named_models
-from tests.support.components import components, opened, text
+from tests.support.components import components, has_markup, opened, text
 
 COUNTS = [3, 4, 3, 6, 5, 7, 9, 8, 14, 13, 19, 22]
 TWO_WAYS = "date,cases\n01/02/2024,5\n01/03/2024,7\n01/04/2024,9\n"
@@ -88,7 +87,7 @@ def test_the_preview_lists_skipped_rows_and_a_files_words_stay_text():
     assert not re.search("<|%{", parts["counts"]["figure"]["layout"]["yaxis"]["title"]["text"])
     del parts["editor-typeset"]  # the model's equations, which hold nothing from the file
     trees = [part.get("children") for part in (reply["parts"] | parts).values()]
-    assert not any(isinstance(each, dcc.Markdown) for each in components(trees))
+    assert not has_markup(trees)
 
 
 def test_large_files_go_to_a_job_and_those_too_large_are_refused():

@@ -1,14 +1,13 @@
 import os
 
 import pytest
-from dash import dcc
 
 from callbacks.handlers import handle_live
 from callbacks.state import papers_and_lessons
 from callbacks.state.url import read_address
 from callbacks.views import lessons as filling
 from epilag.studies import lessons, load_lesson
-from tests.support.components import components, links, opened, text
+from tests.support.components import has_markup, links, opened, text
 
 
 def strip(reply):
@@ -85,7 +84,7 @@ def test_a_lessons_words_stay_text(edit):
     edit("R₀ halves too", markup)
     shown = strip(opened("?_lesson=mine&_answer=1"))
     assert markup in text(shown)
-    assert not any(isinstance(each, dcc.Markdown) for each in components(shown))
+    assert not has_markup(shown)
 
 
 def test_a_faulty_lesson_is_named_and_the_rest_are_offered(edit):
