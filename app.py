@@ -13,14 +13,14 @@ def _dashboard() -> Dash:
     use_one_thread()
     from callbacks import wiring
     from callbacks.config import PATH_PREFIX
+    from callbacks.web.first_page import PreloadingDash
     from layouts.page.shell import index_page
 
-    dashboard = Dash(
+    dashboard = PreloadingDash(
         __name__,
         title="epilag",
         update_title=None,
-        assets_folder=str(Path(__file__).resolve().parent / "assets"),
-        assets_path_ignore=["js"],  # main.mjs imports these
+        assets_folder=Path(__file__).resolve().parent / "assets",
         meta_tags=[{"name": "viewport", "content": "width=device-width, initial-scale=1"}],
         routes_pathname_prefix="/",
         requests_pathname_prefix=PATH_PREFIX,

@@ -1,7 +1,7 @@
 """All that epilag assumes of the requests between Dash's page and its server.
 
-Dash does not document them. tests/browser/test_dash_protocol.py holds this file to what the
-installed Dash sends and answers. The browser's lanes get their part of it from `for_browser`.
+Dash does not document them. In tests/browser/, test_dash_protocol.py and test_first_visit.py hold
+this file to the installed Dash. The browser's lanes get their part of it from `for_browser`.
 """
 
 import json
@@ -13,7 +13,9 @@ from dash import Dash
 
 PATH = "_dash-update-component"
 POLL_ARGUMENTS = ("cacheKey", "job")  # from the reply that starts a job
+PLOTLY_SCRIPT = "_dash-component-suites/plotly/package_data/plotly.min.js"
 
+_GRAPH_CHUNKS = ("dcc/async-graph.js", "dcc/async-datepicker.js")  # they share code
 _BODY_KEYS = {"output", "outputs", "inputs", "state", "changedPropIds", "parsedChangedPropsIds"}
 _OPENING = re.compile(rb'\{\s*"output":\s*"([\w.-]+)"')  # Dash's page sends this key first
 _REPLY = "-reply.data"
@@ -39,6 +41,12 @@ def for_browser() -> dict[str, Any]:
         "request": json.dumps(request_body("$LANE", "$MESSAGE")),
         "reply": ["response", "$LANE-reply", "data"],
     }
+
+
+def graph_scripts(app: Dash) -> list[str]:
+    """What Dash's page fetches for its first graph, by addresses that have no version."""
+    chunks = [each for each in _GRAPH_CHUNKS if each in app.registered_paths["dash"]]
+    return [PLOTLY_SCRIPT, *(f"_dash-component-suites/dash/{each}" for each in chunks)]
 
 
 def lane_at_start(content: bytes) -> str | None:

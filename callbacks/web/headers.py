@@ -1,5 +1,7 @@
 """The content security policy, and the other protective headers."""
 
+from collections.abc import Iterable
+
 from dash import Dash
 from flask import Response
 
@@ -12,10 +14,10 @@ _HEADERS = {
 }
 
 
-def _policy(app: Dash) -> str:
+def _policy(inline_scripts: Iterable[str]) -> str:
     rules = [
         "default-src 'self'",
-        f"script-src 'self' {' '.join(dict.fromkeys(app.csp_hashes()))}",
+        " ".join(["script-src 'self'", *dict.fromkeys(inline_scripts)]),
         "style-src 'self' 'unsafe-inline'",  # Plotly and MathJax write their own
         "img-src 'self' data: blob:",  # saving a plot draws it through an image
         "object-src 'none'",
@@ -26,13 +28,14 @@ def _policy(app: Dash) -> str:
 
 
 def add_headers(app: Dash) -> None:
-    policy = _policy(app)
+    # The list of scripts would add a kilobyte to each file, and to each reply of a drag.
+    policies = {"text/html": _policy(app.csp_hashes()), "application/json": "default-src 'none'"}
+    for_files = _policy([])
 
     def add(response: Response) -> Response:
         response.headers.update(_HEADERS)
-        # The list of scripts would add a kilobyte to each reply of a drag.
-        is_data = response.mimetype == "application/json"
-        response.headers["Content-Security-Policy"] = "default-src 'none'" if is_data else policy
+        policy = policies.get(response.mimetype or "", for_files)
+        response.headers["Content-Security-Policy"] = policy
         response.headers.setdefault("Cache-Control", "no-cache")
         return response
 

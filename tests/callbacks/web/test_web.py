@@ -121,6 +121,13 @@ def test_the_policy_allows_no_stray_script_and_allows_embedding(client):
     assert '"ui":false' in page.text
 
 
+def test_a_file_has_the_pages_policy_without_its_inline_scripts(client):
+    page, file = (
+        client.get(x).headers["Content-Security-Policy"] for x in ("/", "/assets/main.mjs")
+    )
+    assert file == re.sub(r" 'sha256-\S+'", "", page) != page
+
+
 def test_a_script_is_compressed_once_and_then_kept_by_the_browser(client, monkeypatch):
     packed = []
     monkeypatch.setattr(static, "_compressed", {})
