@@ -6,7 +6,7 @@ import os
 import platform
 
 SECTIONS = (
-    *("engine", "generated", "peers", "page", "classroom"),
+    *("engine", "generated", "peers", "page", "first_visit", "classroom"),
     *("memory", "visitors", "reading", "coverage"),
 )
 

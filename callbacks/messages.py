@@ -212,7 +212,7 @@ class ExportReply(Reply, total=False):
     # A report.
     title: str
     about: list[str]
-    equations: Any
+    equations: str  # as LaTeX
     values: list[list[str]]
     footnote: str
     version: str
