@@ -9,6 +9,7 @@ import { bindHolds } from "./js/widgets/holds.js";
 import { lanes } from "./js/core/lanes.js";
 import { bindLessons } from "./js/lessons/commands.js";
 import { bindLinks } from "./js/core/links.js";
+import { bindMaths } from "./js/widgets/maths.js";
 import { bindPlots } from "./js/widgets/plots.js";
 import { bindPresenting } from "./js/present.js";
 import { bindPreview } from "./js/preview/preview.js";
@@ -47,6 +48,7 @@ function startOnceDrawn() {
   bindLinks();
   bindPlots();
   bindPreview();
+  bindMaths();
   bindCases();
   bindCompare();
   bindPresenting();
