@@ -20,14 +20,15 @@ from epilag.stability.cycles._collocation import (
     solve_orbit,
 )
 from epilag.stability.cycles._nonsmooth import can_be_nonsmooth, obstacle
-from epilag.stability.cycles._orbit import MIN_INTERVALS, Orbit, interpolate, phases_of
+from epilag.stability.cycles._orbit import MIN_INTERVALS, Orbit, phases_of
+from epilag.stability.cycles._piecewise import interpolate
 from epilag.stability.cycles._vector_field import VectorField
 
 MESH_TOLERANCE = 1e-5
 _UNRESOLVED = 30 * MESH_TOLERANCE
 _NEWTON_TOLERANCE = 1e-6
 _FOLD_ITERATIONS = 8
-# Lengths along the branch, in the norm of `_metric`.
+# Lengths along the branch, in the norm of `Orbit.metric`.
 _FIRST_STEP = 0.02
 _MAX_STEP_SIZE = 0.25
 _SHORT_STEP = 2e-3
@@ -113,6 +114,7 @@ class CycleContinuation:
             solution is None
             or correction > _MAX_CORRECTION
             or self._oversteps(solution.orbit, step)
+            or (tangent := solution.tangent(budget)) is None
         ):
             self._step = step / 2.5
             if self._step < _MIN_STEP_SIZE:
@@ -126,7 +128,7 @@ class CycleContinuation:
         self._step = step * float(
             np.clip(_TARGET_CORRECTION / (correction + 1e-300), 0.6, max_factor)
         )
-        tangent = _unit(solution.orbit, solution.tangent)
+        tangent = _unit(solution.orbit, tangent)
         if name := negative_state(self.vector_field, solution.orbit):
             self.stop("negative", f"Beyond it the cycles take {name} below zero.")
         elif obstacle_on(self.vector_field, solution.orbit):
@@ -170,7 +172,7 @@ class CycleContinuation:
 
     def _size_of(self, part: Floats) -> tuple[float, float]:
         """The norm of a projection of the orbit, and its derivative along the branch."""
-        weighted = part.ravel() * _metric(self._orbit)[:-2]
+        weighted = part.ravel() * self._orbit.metric[:-2]
         size = float(np.sqrt(weighted @ part.ravel()))
         return size, float(weighted @ self._tangent[:-2]) / (size or 1.0)
 
@@ -185,12 +187,11 @@ class CycleContinuation:
             (near, first), (far, second) = ends.values()
             length = near + (far - near) * first / (first - second)
             guess = moved(self.vector_field, self._orbit, length * self._tangent)
-            normal = _metric(self._orbit) * self._tangent
-            if not (
-                found := solve_orbit(self.vector_field, guess, _NEWTON_TOLERANCE, budget, normal)
-            ):
+            normal = self._orbit.metric * self._tangent
+            found = solve_orbit(self.vector_field, guess, _NEWTON_TOLERANCE, budget, normal)
+            if not found or (tangent := found.tangent(budget)) is None:
                 break
-            fold, derivative = found.orbit, _unit(found.orbit, found.tangent)[-1]
+            fold, derivative = found.orbit, _unit(found.orbit, tangent)[-1]
             ends[bool(derivative > 0)] = length, derivative
             if abs(derivative) < _VERTICAL:
                 break
@@ -202,7 +203,7 @@ class CycleContinuation:
         vector_field, (_, low, high), here = self.vector_field, self._axis, self._orbit
         there = moved(vector_field, here, step * self._tangent)
         if low <= there.parameter <= high:
-            normal = _metric(here) * self._tangent
+            normal = here.metric * self._tangent
             solution = solve_orbit(vector_field, there, _NEWTON_TOLERANCE, budget, normal)
             if solution is None or low <= solution.orbit.parameter <= high:
                 return solution, False
@@ -221,7 +222,7 @@ class CycleContinuation:
         return solve_orbit(vector_field, guess, _NEWTON_TOLERANCE, budget), True
 
     def _relative_correction(self, there: Orbit, step: float) -> float:
-        move, metric = _difference(self.vector_field, self._orbit, there), _metric(self._orbit)
+        move, metric = _difference(self.vector_field, self._orbit, there), self._orbit.metric
         sideways = move - (move * metric @ self._tangent) * self._tangent
         # A new mesh shifts the solution a little, however short the step.
         return float(np.sqrt(sideways**2 @ metric) / max(step, _SHORT_STEP))
@@ -296,7 +297,7 @@ def orbit_between(
     start = replace(start, period=first.period, parameter=first.parameter)
     chord = _difference(vector_field, start, second)
     if value is None:
-        guess, normal = moved(vector_field, start, chord / 2), _metric(second) * chord
+        guess, normal = moved(vector_field, start, chord / 2), second.metric * chord
     else:
         fraction = (value - first.parameter) / (second.parameter - first.parameter or 1.0)
         guess, normal = replace(moved(vector_field, start, fraction * chord), parameter=value), None
@@ -329,15 +330,5 @@ def obstacle_on(vector_field: VectorField, orbit: Orbit) -> str:
     return obstacle(vector_field.system, vector_field.arguments(variables, orbit.parameter))
 
 
-def _scales(orbit: Orbit) -> Floats:
-    """They grow with the orbit, so that deep troughs take few steps."""
-    spread = np.where(orbit.coordinates.logarithmic, np.ptp(orbit.values, axis=0) / 2, orbit.sizes)
-    return np.maximum(spread, 1.0)
-
-
-def _metric(orbit: Orbit) -> Floats:
-    return np.append(orbit.quadrature / _scales(orbit) ** 2, [1.0, 1.0])
-
-
 def _unit(orbit: Orbit, tangent: Floats) -> Floats:
-    return np.asarray(tangent / np.sqrt(tangent**2 @ _metric(orbit)))
+    return np.asarray(tangent / np.sqrt(tangent**2 @ orbit.metric))

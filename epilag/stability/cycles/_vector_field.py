@@ -15,7 +15,7 @@ from epilag.stability.steady_states._search import multistart
 from epilag.stability.steady_states._structure import Structure, structure_of
 
 _DIFFERENCE = 1e-7
-_STRUCTURES_KEPT = 8
+_VALUES_KEPT = 1024  # the points of a branch are visited again, to judge them
 
 
 class VectorField:
@@ -31,7 +31,9 @@ class VectorField:
         own = own if self.system.depends_on_time else multistart(own)[0]
         self.structure = structure_across(own, [axis]) if axis else own
         self.scales = self.structure.scales
-        self.structure_at = lru_cache(_STRUCTURES_KEPT)(self._structure_at)
+        self.structure_at = lru_cache(_VALUES_KEPT)(self._structure_at)
+        self.parameters = lru_cache(_VALUES_KEPT)(self._parameters)
+        self.delays = lru_cache(_VALUES_KEPT)(self._delays)
 
     def _structure_at(self, value: float) -> Structure:
         if not self.axis:
@@ -60,9 +62,15 @@ class VectorField:
         flat = self.system.jacobian(self.arguments(variables, value))
         return flat.reshape(len(variables), self.size, -1)
 
-    def delays(self, value: float) -> Floats:
-        variables = self.scales[None, self.system.variable_state]
-        return self.system.delays(self.arguments(variables, value)[0])
+    def _parameters(self, value: float) -> Floats:
+        parameters = self.model.parameter_vector
+        if self.axis:
+            parameters[self.model.parameters.index(self.axis.name)] = value
+        return parameters
+
+    def _delays(self, value: float) -> Floats:
+        variables = self.scales[self.system.variable_state]
+        return self.system.delays(np.concatenate([[0.0], variables, self.parameters(value)]))
 
     def difference_step(self, value: float) -> float:
         """A step for a difference quotient. It points inwards, where the model is defined."""
@@ -83,9 +91,7 @@ class VectorField:
         return Coordinates(self.scales, logarithmic)
 
     def arguments(self, variables: Floats, value: float) -> Floats:
-        parameters = self.model.parameter_vector
-        if self.axis:
-            parameters[self.model.parameters.index(self.axis.name)] = value
+        parameters = self.parameters(value)
         arguments = np.zeros((len(variables), 1 + variables.shape[1] + parameters.size))
         arguments[:, 1 : 1 + variables.shape[1]] = variables
         arguments[:, 1 + variables.shape[1] :] = parameters

@@ -1,8 +1,9 @@
 """Folds, period doublings and torus points on a branch of cycles, from its Floquet multipliers."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
@@ -19,40 +20,41 @@ _MIN_MARGIN = 1e-6
 _CLEAR_TURN = 1e-3  # of the range
 
 
-class JudgedCycle(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class JudgedCycle:
     """A cycle of no size, at a Hopf point, has no `floquet`."""
 
     orbit: Orbit
     floquet: Floquet | None
 
-    @property
+    @cached_property
     def stable(self) -> bool | None:
         return self.floquet.stable() if self.floquet else None
 
-    @property
+    @cached_property
     def row(self) -> Floats:
         """The parameter, the period, the least states and the greatest."""
         return np.append([self.orbit.parameter, self.orbit.period], self.orbit.extremes)
 
-    @property
+    @cached_property
     def multipliers(self) -> Complexes:
         """Largest first, without the one at 1."""
         assert self.floquet
         found = self.floquet.multipliers
         return np.delete(found, np.abs(found - 1).argmin())
 
-    @property
+    @cached_property
     def growing(self) -> int:
         return int(np.count_nonzero(np.abs(self.multipliers) > 1))
 
-    @property
+    @cached_property
     def is_counted(self) -> bool:
         """Are all the multipliers outside the unit circle known?"""
         found = self.floquet
         is_accurate = found is not None and found.resolved and found.error < _MAX_ERROR
         return is_accurate and self.growing <= _MAX_GROWING
 
-    @property
+    @cached_property
     def is_clear(self) -> bool:
         """Is none of them so near the circle that an error could move it across?"""
         if not (self.floquet and self.is_counted):

@@ -31,6 +31,7 @@ _STABLE_BONUS = 3.0  # stable cycles are the ones that runs show, so they get mo
 _MAX_CYCLES = 600
 _SAME_CYCLE = 1e-3
 _BISECTIONS = 4
+_CYCLES_A_SHOWING = 40
 # On top of the budget, and as fractions of it:
 _LOCATING_WORK = 0.3
 _REFINING_WORK = 0.3
@@ -47,14 +48,24 @@ class _HalfBranch:
     cycles: list[JudgedCycle] = field(default_factory=list)
     signatures: list[Floats] = field(default_factory=list)
 
+    @property
+    def with_twin(self) -> list[JudgedCycle]:
+        return [*(self.twin.cycles[:0:-1] if self.twin else ()), *self.cycles]
+
 
 class CycleBranchSearch:
+    """`show` gets the branches so far, whenever one has ended or has grown for a while."""
+
     def __init__(
-        self, vector_field: VectorField, hopf_points: Sequence[HopfPoint], budget: WorkBudget
+        self,
+        vector_field: VectorField,
+        hopf_points: Sequence[HopfPoint],
+        budget: WorkBudget,
+        show: Callable[[list[CycleBranch]], None],
     ) -> None:
         assert vector_field.axis
         self._vector_field, self._axis, self._budget = vector_field, vector_field.axis, budget
-        self._hopf_points = hopf_points
+        self._hopf_points, self._show = hopf_points, show
         self._halves = [
             _HalfBranch(CycleContinuation.from_hopf(vector_field, h, hopf_points), h)
             for h in hopf_points
@@ -73,13 +84,12 @@ class CycleBranchSearch:
             report(_PROGRESS_AT_TRACED + (1 - _PROGRESS_AT_TRACED) * done)
             return self._between(*ends, budget=budget) if budget.left > 0 else None
 
-        halves = [half for half in self._halves if half.hopf or half.twin]
+        halves = self._leading_halves()
         states, width = self._vector_field.model.states, self._vector_field.width
         branches, points = [], []
         for index, half in enumerate(halves):
-            cycles = [*(half.twin.cycles[:0:-1] if half.twin else ()), *half.cycles]
             share = WorkBudget(refining.left / (len(halves) - index))
-            cycles = refined(cycles, self._position, partial(between, share), share)
+            cycles = refined(half.with_twin, self._position, partial(between, share), share)
             refining.spend(share.spent)
             branches.append(self._branch(half, cycles))
             points += cycle_bifurcations(cycles, partial(between, locating), states, width)
@@ -112,12 +122,21 @@ class CycleBranchSearch:
         for half in self._halves:
             self._record(half)
 
+    def _leading_halves(self) -> list[_HalfBranch]:
+        """One for each branch."""
+        return [half for half in self._halves if half.hopf or half.twin]
+
+    def _show_so_far(self) -> None:
+        begun = [half for half in self._leading_halves() if len(half.with_twin) > 1]
+        self._show([self._branch(half, half.with_twin) for half in begun])
+
     def _unfinished(self) -> list[_HalfBranch]:
         return [half for half in self._halves if half.continuation.end is None]
 
     def _extend(self, half: _HalfBranch, work: float, report_progress: Callable[[], None]) -> None:
         continuation, budget = half.continuation, self._budget
         start, favoured = budget.spent, max(work, min(_STABLE_BONUS * work, budget.left / 2))
+        shown = len(half.cycles)
         while half in self._halves and continuation.end is None and budget.left > 0:
             is_stable = bool(half.cycles and half.cycles[-1].stable)
             if budget.spent - start > (favoured if is_stable else work):
@@ -131,10 +150,15 @@ class CycleBranchSearch:
                 elif len(continuation.orbits) >= _MAX_CYCLES:
                     continuation.stop("budget")
             report_progress()
+            if len(half.cycles) >= shown + _CYCLES_A_SHOWING:
+                shown = len(half.cycles)
+                self._show_so_far()
         if continuation.arrival:
             self._halves = [
                 a for a in self._halves if a is half or a.hopf is not continuation.arrival
             ]
+        if len(half.cycles) > shown:
+            self._show_so_far()
 
     def _record(self, half: _HalfBranch) -> None:
         """Judge the new cycles, and close in on each change of stability."""
@@ -180,13 +204,12 @@ class CycleBranchSearch:
         if orbit is None or self._is_traced(orbit, None):
             return []
         orbit = orbit.on(orbit.mesh_for(MESH_TOLERANCE / 4, max_intervals(vector_field)))
-        if (found := solve_orbit(vector_field, orbit, 1e-7, self._budget)) is None:
+        found = solve_orbit(vector_field, orbit, 1e-7, self._budget)
+        if not found or (tangent := found.tangent(self._budget)) is None:
             return []
         down, up = (
             _HalfBranch(
-                CycleContinuation(
-                    vector_field, found.orbit, sign * found.tangent, self._hopf_points
-                )
+                CycleContinuation(vector_field, found.orbit, sign * tangent, self._hopf_points)
             )
             for sign in (-1, 1)
         )
@@ -233,7 +256,7 @@ class CycleBranchSearch:
         rows = [
             each.cycles[-1].row
             for each in filter(None, (half, half.twin))
-            if _end(each).reason == "hopf" and not each.continuation.arrival
+            if self._end(each).reason == "hopf" and not each.continuation.arrival
         ]
         states = self._vector_field.model.states
         return [
@@ -250,8 +273,8 @@ class CycleBranchSearch:
             rows, stable = [_hopf_row(first), *rows], [stable[0], *stable]
         if last := half.continuation.arrival:
             rows, stable = [*rows, _hopf_row(last)], [*stable, stable[-1]]
-        start = _end(half.twin) if half.twin else end_at("hopf", self._axis.name, rows[0][0])
-        end = _end(half)
+        start = self._end(half.twin) if half.twin else end_at("hopf", self._axis.name, rows[0][0])
+        end = self._end(half)
         columns = np.transpose(rows)
         lowest, highest = (
             dict(zip(self._vector_field.model.states, part, strict=True))
@@ -259,10 +282,10 @@ class CycleBranchSearch:
         )
         return CycleBranch(start, end, columns[0], columns[1], lowest, highest, tuple(stable))
 
-
-def _end(half: _HalfBranch) -> End:
-    assert half.continuation.end
-    return half.continuation.end
+    def _end(self, half: _HalfBranch) -> End:
+        """One that is still being traced ends as if its work were spent."""
+        continuation = half.continuation
+        return continuation.end or end_at("budget", self._axis.name, half.cycles[-1].row[0])
 
 
 def _hopf_row(hopf: HopfPoint) -> Floats:

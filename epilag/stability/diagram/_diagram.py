@@ -30,13 +30,14 @@ from epilag.stability.steady_states._range_structure import remark_on_jumps
 if TYPE_CHECKING:
     import pandas as pd
 
-# A unit of work is roughly a microsecond.
+# A unit of work is about a microsecond, or less.
 _EQUILIBRIUM_WORK = 2e6
 _CYCLE_WORK = 11e6
 _NEAR_AXIS = 1e-3
 _SAME_HOPF = 1e-5
 _SAME_BRANCH_POINT = 1e-4
 _MAX_MESSAGES = 2
+_UNFINISHED = "This diagram is not finished, so some branches may be missing."
 _PROGRESS_AT_CROSSINGS = 0.05
 _PROGRESS_AT_EQUILIBRIA = 0.15
 
@@ -196,6 +197,16 @@ def bifurcation_diagram(
     axis = checked_axis(model, (name, low, high))
     if progress is not None and not callable(progress):
         raise InputError("progress must be a function that takes the fraction done, or None.")
+    return diagram_in_stages(model, axis, progress, lambda _unfinished: None)
+
+
+def diagram_in_stages(
+    model: Model,
+    axis: Axis,
+    progress: Callable[[float], None] | None,
+    show: Callable[[Diagram], None],
+) -> Diagram:
+    """`show` gets an "incomplete" diagram with the equilibria, and again as cycles are found."""
     reached = 0.0
 
     def report(fraction: float) -> None:
@@ -212,10 +223,22 @@ def bifurcation_diagram(
         vector_field, [each.value for each in found], budget, lambda: report(reached)
     )
     hopf_points = _hopf_points(vector_field, found, steady)
+    births = [
+        bifurcation_at("hopf", each.value, 2 * np.pi / each.omega, model.states, each.point)
+        for each in hopf_points
+    ]
+    on_equilibria = list(_distinct(vector_field, [*births, *on_equilibria]))
+
+    def show_with(cycles: list[CycleBranch]) -> None:
+        parts = tuple(steady), tuple(cycles), tuple(on_equilibria)
+        show(Diagram(axis, "incomplete", _UNFINISHED, *parts))
+
+    show_with([])
     cycles, on_cycles, remarks = _cycles(
         vector_field,
         hopf_points,
         lambda fraction: report(_PROGRESS_AT_EQUILIBRIA + (1 - _PROGRESS_AT_EQUILIBRIA) * fraction),
+        show_with,
     )
     doubts = [found.message if found.status != "ok" else remark_on_jumps(vector_field.structure)]
     doubts = [each for each in doubts if each] + remarks
@@ -229,21 +252,16 @@ def bifurcation_diagram(
         doubts.append(f"In all, branches stop early in {len(early)} places.")
     report(1.0)
     status: Literal["ok", "incomplete"] = "incomplete" if doubts else "ok"
-    births = [
-        bifurcation_at("hopf", each.value, 2 * np.pi / each.omega, model.states, each.point)
-        for each in hopf_points
-    ]
-    points = sorted([*births, *on_equilibria, *on_cycles], key=lambda each: each.value)
-    parts = tuple(steady), tuple(cycles), _distinct(vector_field, points)
+    parts = tuple(steady), tuple(cycles), _distinct(vector_field, [*on_equilibria, *on_cycles])
     return Diagram(axis, status, " ".join(doubts), *parts, model)
 
 
 def _distinct(vector_field: VectorField, points: Sequence[Bifurcation]) -> tuple[Bifurcation, ...]:
-    """Both of the branches that meet at a branch point find it."""
+    """In order of value. Both of the branches that meet at a branch point find it."""
     kept: list[Bifurcation] = []
     seen: list[Floats] = []
     sizes = np.append(vector_field.width, vector_field.scales)
-    for each in points:
+    for each in sorted(points, key=lambda each: each.value):
         here = np.array([each.value, *each.maximum.values()])
         if each.kind == "branch":
             if any((np.abs(here - x) < _SAME_BRANCH_POINT * sizes).all() for x in seen):
@@ -254,7 +272,10 @@ def _distinct(vector_field: VectorField, points: Sequence[Bifurcation]) -> tuple
 
 
 def _cycles(
-    vector_field: VectorField, hopf_points: list[HopfPoint], report: Callable[[float], None]
+    vector_field: VectorField,
+    hopf_points: list[HopfPoint],
+    report: Callable[[float], None],
+    show: Callable[[list[CycleBranch]], None],
 ) -> tuple[list[CycleBranch], list[Bifurcation], list[str]]:
     """By collocation where it applies, and by runs elsewhere. Also what may be missing."""
     cycles: list[CycleBranch] = []
@@ -265,14 +286,16 @@ def _cycles(
         variables = [(each.point[None, system.variable_state], each.value) for each in hopf_points]
         obstacles = [obstacle(system, vector_field.arguments(*each)) for each in variables]
         smooth = [each for each, why in zip(hopf_points, obstacles, strict=True) if not why]
-        search = CycleBranchSearch(vector_field, smooth, WorkBudget(_CYCLE_WORK))
+        search = CycleBranchSearch(vector_field, smooth, WorkBudget(_CYCLE_WORK), show)
         cycles, points, are_located = search.branches(lambda x: report(share * x))
         reason = max(obstacles, default="")
         if not are_located:
             remarks.append("Not every bifurcation of the cycles is marked. Narrow the range.")
     if share == 1:
         return cycles, points, remarks
-    simulated, seen = simulated_branches(vector_field, lambda x: report(share + (1 - share) * x))
+    simulated, seen = simulated_branches(
+        vector_field, lambda x: report(share + (1 - share) * x), lambda more: show(cycles + more)
+    )
     if system.has_varying_delays:
         reason = obstacle(system, vector_field.model.arguments()[None])
     elif any("threshold" in (each.start.reason, each.end.reason) for each in cycles):

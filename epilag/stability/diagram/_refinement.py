@@ -43,21 +43,23 @@ def refined(
         if sags[worst] < _MAX_SAG or budget.left <= 0:
             break
         middle = between(found[worst], found[worst + 1])
-        if middle is None or not _is_between(table[worst : worst + 2], position(middle), scales):
+        row = None if middle is None else position(middle)
+        if middle is None or row is None or not _is_between(table[worst : worst + 2], row, scales):
             is_open[worst] = False
             continue
         found.insert(worst + 1, middle)
-        table = np.insert(table, worst + 1, position(middle), axis=0)
-        is_open = np.insert(is_open, worst, True)
+        table = np.concatenate([table[: worst + 1], [row], table[worst + 1 :]])
+        is_open = np.concatenate([is_open[:worst], [True], is_open[worst:]])
     return found
 
 
 def _sags(table: Floats) -> Floats:
     """How far each chord is from the curve, judged by the turns at its ends, at worst."""
-    chords = np.diff(table[:, :1], axis=0) + 1j * np.diff(table[:, 1:], axis=0)
-    lengths = np.abs(chords)
+    steps = table[1:] - table[:-1]
+    chords = steps[:, :1] + 1j * steps[:, 1:]
+    lengths, bends = np.abs(chords), np.zeros((len(table), chords.shape[1]))
     turns = np.abs(np.angle(chords[1:] * chords[:-1].conj()))
-    bends = np.pad(2 * turns / (lengths[1:] + lengths[:-1] + _SHORTEST_CHORD), ((1, 1), (0, 0)))
+    bends[1:-1] = 2 * turns / (lengths[1:] + lengths[:-1] + _SHORTEST_CHORD)
     sags = np.maximum(bends[1:], bends[:-1]) * lengths**2 / 8
     return np.asarray(np.where(lengths > _SHORTEST_CHORD, sags, 0.0).max(axis=1))
 

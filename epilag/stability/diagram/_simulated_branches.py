@@ -18,20 +18,29 @@ _Found = tuple[float, SimulatedCycle]
 
 
 def simulated_branches(
-    vector_field: VectorField, report: Callable[[float], None]
+    vector_field: VectorField,
+    report: Callable[[float], None],
+    show: Callable[[list[CycleBranch]], None],
 ) -> tuple[list[CycleBranch], str]:
-    """And why collocation did not apply, if that was so for any run that did not come to rest."""
+    """And why collocation did not apply, if that was so for any run that did not come to rest.
+
+    `show` gets the branches so far, whenever a run adds to them.
+    """
     values = sorted(vector_field.values_at(_FRACTIONS))
     groups: list[list[_Found]] = [[]]
+    branches: list[CycleBranch] = []
     reason = ""
     for index, value in enumerate(values):
         long = long_run(vector_field, value, WorkBudget(_WORK), solves=False)
         reason, found = reason or long.obstacle, long.simulated
         if not (found and groups[-1] and _are_neighbours(groups[-1][-1][1], found)):
             groups.append([])
-        groups[-1] += [(value, found)] if found else []
+        if found:
+            groups[-1].append((value, found))
+            branches = [_branch(vector_field, each) for each in groups if each]
+            show(branches)
         report((index + 1) / len(values))
-    return [_branch(vector_field, each) for each in groups if each], reason
+    return branches, reason
 
 
 def _are_neighbours(first: SimulatedCycle, second: SimulatedCycle) -> bool:

@@ -8,7 +8,7 @@ import pytest
 import shapely
 
 import epilag
-from epilag.stability import bifurcation_diagram, cycle
+from epilag.stability import Axis, bifurcation_diagram, cycle, diagram_in_stages
 from epilag.stability.diagram import _diagram
 from tests.support.engine import model_of
 
@@ -230,6 +230,25 @@ def test_progress_can_cancel():
 
     with pytest.raises(KeyboardInterrupt):
         bifurcation_diagram(hutchinson(1), "r", 1, 3, progress=cancel)
+
+
+def test_stages_show_the_equilibria_and_then_each_branch_and_none_claims_to_be_whole():
+    model, stages = epilag.load("sism").with_values({"tau": 110}), []
+    whole = diagram_in_stages(model, Axis("h", 30, 112), None, stages.append)
+    assert (whole.status, len(whole.cycles)) == ("ok", 2)
+    assert [count for count, _ in groupby(len(each.cycles) for each in stages)] == [0, 1, 2]
+    for stage in stages:
+        assert (stage.status, stage.equilibria) == ("incomplete", whole.equilibria)
+        assert marks(stage) == marks(whole)
+        for part, branch in zip(stage.cycles, whole.cycles, strict=False):
+            assert set(part.values) <= set(branch.values)
+
+
+def test_a_branch_is_followed_to_a_homoclinic_orbit_however_unstable_it_grows():
+    lorenz = "x' = 10*(y - x)\ny' = x*(r - z) - y\nz' = x*y - 8/3*z"
+    diagram = bifurcation_diagram(model_of(lorenz, {"x": 1, "y": 1, "z": 1}, r=22), "r", 13, 25)
+    assert [reasons(each) for each in diagram.cycles] == [("hopf", "unbounded")] * 2
+    assert [each.end.value for each in diagram.cycles] == [near(13.926, 1e-3)] * 2
 
 
 def test_progress_must_be_a_function():
