@@ -4,14 +4,14 @@ import logging
 import time
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from dash import html
 
 from callbacks.compute import results
 from callbacks.compute.time_limits import JOB_SECONDS, TOO_SLOW, WHOLE_REQUEST_SECONDS, limit_for
 from callbacks.export.handlers import export
-from callbacks.jobs.runner import Busy, Progress, job_cached
+from callbacks.jobs.runner import Busy, Full, Progress, job_cached, show_unfinished
 from callbacks.messages import (
     DAMAGED,
     BuilderReply,
@@ -65,6 +65,8 @@ def with_error_reply(handle: Callable[[_R], Reply], kind: type[_R], message: obj
         reply = handle(parsed(kind, message))
     except (InputError, Busy) as error:
         reply = {"failure": str(error)}
+        if isinstance(error, Full):
+            reply["isFull"] = True
     except OutOfTime:
         reply = {"failure": TOO_SLOW}
     except Exception:
@@ -153,11 +155,11 @@ def _sized(view: ViewState, parts: Parts) -> Parts:
     return for_projector(parts) if view.settings["_present"] else parts
 
 
-def _filled(name: str, view: ViewState, *progress: Progress) -> PanelReply:
+def _filled(name: str, view: ViewState, *listeners: Callable[[Any], None]) -> PanelReply:
     try:
         if reason := PANELS[name].precondition(view.model):
             raise InputError(reason)
-        return {"parts": _sized(view, PANELS[name].parts(as_seen_by(name, view), *progress))}
+        return {"parts": _sized(view, PANELS[name].parts(as_seen_by(name, view), *listeners))}
     except InputError as error:  # the last good plot stays
         refusal = html.P(str(error), className="notice refusal", role="alert")
         return {"parts": {f"{name}-caption": {"children": refusal}}}
@@ -189,6 +191,8 @@ def handle_job(name: str, report: Progress, request: ViewRequest) -> PanelReply:
 
     view = _view_state(request).view
     with limit_for(view.model, JOB_SECONDS):
+        if PANELS[name].shows_unfinished:
+            return _filled(name, view, progress, lambda parts: show_unfinished(_sized(view, parts)))
         if PANELS[name].is_job:
             return _filled(name, view, progress)
         key = name, wanted(name, view)["key"]

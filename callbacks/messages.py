@@ -80,11 +80,13 @@ class Reply(TypedDict, total=False):
     id: Any
     failure: str
     isTooSlow: bool  # ask again, as a job
+    isFull: bool  # the failure will pass, once other jobs end
 
 
 class ProgressReport(TypedDict):
     id: Any
     share: float
+    unfinished: Parts | None  # to show until the reply comes
 
 
 class PanelReply(Reply, total=False):

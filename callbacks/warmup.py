@@ -23,3 +23,6 @@ epilag.crossings(epilag.load("sir-growth"), "tau", 0, 1)
 epilag.spectrum(epilag.load("sir-growth"), at={"S": 0, "I": 0, "R": 0})
 epilag.simulate(epilag.parse(_JUMPING), 1.0)
 epilag.simulate(epilag.parse(_STIFF), 1.0)
+# Floquet multipliers, from a short history and from a long one.
+epilag.cycle(epilag.parse("x' = y; y' = (1 - x^2)*y - x; x(0) = 1, y(0) = 0"))
+epilag.cycle(epilag.parse("x' = 2*x*(1 - x(t - 1)); x(0) = 0.5"))

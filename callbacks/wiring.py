@@ -36,6 +36,7 @@ from callbacks.state.settings import SETTINGS, survivors
 from callbacks.views.registry import PANELS
 from callbacks.views.upload import handle_upload, handle_upload_job
 from callbacks.web import dash_protocol
+from layouts.common.view_state import Parts
 from layouts.page.editor import model_picker
 from layouts.page.shell import shell
 
@@ -110,10 +111,10 @@ def _lane(app: Dash, lane: str, kind: type[Request], handle: Callable[..., Reply
 def _job_lane(app: Dash, lane: str, kind: type[Request], handle: Callable[..., Reply]) -> None:
     def respond(set_progress: Callable[[ProgressReport], None], message: object) -> Reply:
         def run(request: Request) -> Reply:
-            report = runner.begin(
-                lambda done: set_progress({"id": request.get("id"), "share": done})
-            )
-            return handle(report, request)
+            def send(share: float, unfinished: Parts | None = None) -> None:
+                set_progress({"id": request.get("id"), "share": share, "unfinished": unfinished})
+
+            return handle(runner.begin(send), request)
 
         return with_error_reply(run, kind, message)
 

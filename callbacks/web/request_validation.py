@@ -59,6 +59,7 @@ def _job_refusal(body: dict[str, Any]) -> Response | None:
         runner.manager().admit()
     except runner.Busy as error:
         reply: Reply = {"id": message["id"], "failure": str(error)}
+        reply["isFull"] = isinstance(error, runner.Full)
         return jsonify(dash_protocol.reply_body(dash_protocol.lane_of(body), reply))
     return None
 

@@ -24,7 +24,7 @@ from epilag.stability.cycles._branches import CycleBranch, DiagramBranch, End
 from epilag.stability.cycles._cycle import cycle
 from epilag.stability.cycles._result import Cycle
 from epilag.stability.diagram._bifurcation import Bifurcation
-from epilag.stability.diagram._diagram import Diagram, bifurcation_diagram
+from epilag.stability.diagram._diagram import Diagram, bifurcation_diagram, diagram_in_stages
 from epilag.stability.periodic._control import control_axis, likeliest_control
 from epilag.stability.periodic._invasion import AT_ONE, Invasion
 from epilag.stability.periodic._period import Forcing, forcing_of
@@ -106,6 +106,7 @@ __all__ = [
     "course",
     "crossings",
     "cycle",
+    "diagram_in_stages",
     "equilibria",
     "equilibrium_analysis",
     "forcing_of",
