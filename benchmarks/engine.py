@@ -9,7 +9,6 @@ from benchmarks.coverage import WRONG
 from benchmarks.simulated_outbreak import EXAMPLES
 from benchmarks.timing import report, warm_ms
 from epilag.equations import catalogue
-from epilag.stability import bifurcation_diagram
 from tests.support.typed_models import SIR
 
 
@@ -46,7 +45,3 @@ def main() -> None:
     cases["chart, plain SIR"] = partial(epilag.chart, sir, ("mu", 0, 0.3), ("beta", 0, 0.3))
     for what, work in cases.items():
         report(what, f"{warm_ms(work):.1f} ms")
-
-    branch = partial(bifurcation_diagram, awareness, "tau", 0, 250)
-    cycles = sum(each.values.size for each in branch().cycles)
-    report(f"diagram, awareness along tau to 250 ({cycles} cycles)", f"{warm_ms(branch):.0f} ms")
