@@ -65,7 +65,7 @@ def stability(app: Dashboard) -> None:
     report(app.click("Stability"), "Stability", "#scan-caption", "#crossings", "#orbit-caption")
     take(app, "crossings", ".card-scan", ".card-crossings")
     take(app, "cycle", ".card-orbit")
-    report(app.click("Draw the bifurcation diagram"), "The diagram", "#diagram-caption")
+    report(app, "The diagram", "#diagram-caption")
     take(app, "diagram", ".card-diagram")
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 import epilag
 from callbacks.compute.cache import memory_cached
 from callbacks.compute.results import analysis
-from callbacks.jobs.runner import Progress, job_cached, redis_cached
+from callbacks.jobs.runner import Progress, job_cached, redis_cached, share_unfinished
 from epilag._native import Floats
 from epilag.equations import Model
 from epilag.plotting import ChartData
@@ -17,8 +17,8 @@ from epilag.stability import (
     Cycle,
     Diagram,
     Scan,
-    bifurcation_diagram,
     chart_with_progress,
+    diagram_in_stages,
     rightmost_grid,
     scan,
 )
@@ -178,10 +178,19 @@ def diagram_subject(view: ViewState, axis: Axis) -> Subject:
     return Subject(canonical_for_sweep(unpicked, axis).model.with_values({axis.name: axis.high}))
 
 
-def diagram(view: ViewState, axis: Axis, progress: Progress) -> Diagram:
+def diagram(
+    view: ViewState, axis: Axis, progress: Progress, show: Callable[[Diagram], None]
+) -> Diagram:
+    """`show` gets the unfinished diagrams, whichever job computes them."""
     subject = diagram_subject(view, axis)
-    return _from_job(
-        "diagram", subject, (axis,), lambda m, _: bifurcation_diagram(m, *axis, progress=progress)
+    key = ("diagram", subject.model.text, subject.key, axis)
+
+    def show_to_all(unfinished: Diagram) -> None:
+        show(unfinished)
+        share_unfinished(key, unfinished)
+
+    return job_cached(
+        key, lambda: diagram_in_stages(subject.model, axis, progress, show_to_all), show
     )
 
 

@@ -22,7 +22,7 @@ from callbacks.jobs.store import (
     ABANDONED_SECONDS,
     BEAT_SECONDS,
     MAX_UNFINISHED,
-    Busy,
+    Full,
     Unreachable,
     become_job,
     polled,
@@ -85,7 +85,7 @@ class CeleryJobs(BaseBackgroundCallbackManager):
 
     def admit(self) -> None:
         if self.store.command("LLEN", self._queue) >= MAX_UNFINISHED:
-            raise Busy(_NO_WORKER)
+            raise Full(_NO_WORKER)
 
     def call_job_fn(self, key: str, job_fn: str, args: Any, context: Any) -> str:
         entry = _Entries.of(key)

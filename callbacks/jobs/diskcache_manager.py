@@ -14,7 +14,7 @@ import psutil
 from dash import DiskcacheManager
 
 from callbacks.jobs.fork_server import use_fork_server
-from callbacks.jobs.store import ABANDONED_SECONDS, BUSY, MAX_UNFINISHED, Busy, become_job, polled
+from callbacks.jobs.store import ABANDONED_SECONDS, BUSY, MAX_UNFINISHED, Full, become_job, polled
 
 _STORE_BYTES = 200_000_000
 # Anything larger gets a file, which deleting removes. SQLite would keep a copy in its free pages.
@@ -90,7 +90,7 @@ class LocalJobs(DiskcacheManager):
 
     def admit(self) -> None:
         if len(self.handle.members("unfinished")) >= MAX_UNFINISHED:
-            raise Busy(BUSY)
+            raise Full(BUSY)
 
     def call_job_fn(self, key: str, job_fn: Any, args: Any, context: Any) -> str:
         store = self.handle

@@ -11,10 +11,20 @@ from typing import Any, TypeVar
 from callbacks.config import MAX_JOBS, REDIS_URL
 from callbacks.jobs.diskcache_manager import LocalJobs, private_store
 from callbacks.jobs.fork_server import share_fork_server
-from callbacks.jobs.store import BEAT_SECONDS, BUSY, Busy, Store, Unreachable, code_version
+from callbacks.jobs.store import (
+    ABANDONED_SECONDS,
+    BEAT_SECONDS,
+    BUSY,
+    Busy,
+    Full,
+    Store,
+    Unreachable,
+    code_version,
+)
 
 __all__ = [
     "Busy",
+    "Full",
     "Progress",
     "begin",
     "code_version",
@@ -22,12 +32,18 @@ __all__ = [
     "job_slot",
     "manager",
     "redis_cached",
+    "share_unfinished",
+    "show_unfinished",
 ]
 
 _RESULT_SECONDS = 3600
 
 _T = TypeVar("_T")
 Progress = Callable[[float], None]
+
+# A job has a process to itself, so there is one report.
+_report: dict[str, Any] = {"share": 0.0}
+_has_news = threading.Event()
 
 
 @cache
@@ -58,31 +74,39 @@ def before_workers() -> None:
 
 @contextlib.contextmanager
 def job_slot() -> Iterator[None]:
-    """One of the MAX_JOBS slots, or Busy. A killed job's slot frees itself."""
+    """One of the MAX_JOBS slots, or Full. A killed job's slot frees itself."""
     if not (lease := _store().acquire("running", MAX_JOBS)):
-        raise Busy(BUSY)
+        raise Full(BUSY)
     try:
         yield
     finally:
         _store().release("running", lease)
 
 
-def begin(send: Progress) -> Progress:
-    """Start reporting from this job's process. The work calls the result with its share done."""
-    fraction = 0.0
+def begin(send: Callable[..., None]) -> Progress:
+    """Start reporting from this job's process. The work calls the result with its share done.
+
+    `send` gets that as `share`, and any parts that are `unfinished`.
+    """
 
     def note(done: float) -> None:
-        nonlocal fraction
-        fraction = done
+        _report["share"] = done
 
     def beat() -> None:
         with contextlib.suppress(Unreachable):
             while True:
-                send(fraction)
-                time.sleep(BEAT_SECONDS)
+                _has_news.clear()
+                send(**_report)
+                _has_news.wait(BEAT_SECONDS)
 
     threading.Thread(target=beat, daemon=True).start()
     return note
+
+
+def show_unfinished(parts: object) -> None:
+    """Every report from now on has them, since a page may miss some."""
+    _report["unfinished"] = parts
+    _has_news.set()
 
 
 def _name(key: object) -> str:
@@ -95,13 +119,16 @@ def _keep(name: str, result: _T) -> _T:
     return result
 
 
-def job_cached(key: object, compute: Callable[[], _T]) -> _T:
+def job_cached(
+    key: object, compute: Callable[[], _T], watch: Callable[[_T], None] | None = None
+) -> _T:
     """Long work, done once for all who ask the same. `key` must say it all in its repr.
 
-    Those who ask meanwhile wait, and take no slot. The result is kept for an hour, so work on
-    a user's data takes a `job_slot` instead.
+    Those who ask meanwhile wait, and take no slot. They `watch` what the work passes to
+    `share_unfinished`. The result is kept for an hour, so work on a user's data takes a
+    `job_slot` instead.
     """
-    store, name = _store(), _name(key)
+    store, name, seen = _store(), _name(key), None
     result: _T | None = store.get(name)
     while result is None:
         if lease := store.acquire(f"making-{name}", 1):
@@ -113,9 +140,17 @@ def job_cached(key: object, compute: Callable[[], _T]) -> _T:
             finally:
                 store.release(f"making-{name}", lease)
         else:
+            if watch and (news := store.get(f"unfinished-{name}")) and news[0] != seen:
+                seen, unfinished = news
+                watch(unfinished)
             time.sleep(BEAT_SECONDS)
             result = store.get(name)
     return result
+
+
+def share_unfinished(key: object, unfinished: object) -> None:
+    """For those who wait in `job_cached`. It soon lapses, and is never taken for the result."""
+    _store().set(f"unfinished-{_name(key)}", (time.time(), unfinished), ABANDONED_SECONDS)
 
 
 def redis_cached(key: object, compute: Callable[[], _T], is_slow: bool = False) -> _T:

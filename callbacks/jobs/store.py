@@ -24,6 +24,10 @@ class Busy(Exception):
     """A long job cannot start now. The message says why."""
 
 
+class Full(Busy):
+    """Other jobs take all the room, so asking again will help."""
+
+
 class Unreachable(Busy):
     """The store does not answer."""
 

@@ -1,7 +1,6 @@
 """What a panel may read, and the key that changes when it is out of date."""
 
 import hashlib
-from collections.abc import Collection
 from dataclasses import replace
 
 from callbacks.compute.cache import digest_of
@@ -31,15 +30,15 @@ def wanted(name: str, view: ViewState) -> WantedPanel:
     except InputError as error:
         inputs = str(error)
 
-    def cache_key(variant: str | None, ignored: Collection[str] = ()) -> str:
+    def cache_key(variant: str | None) -> str:
         """The same on every server."""
-        settings = [view.settings[each] for each in _ALWAYS[name] if each not in ignored]
+        settings = [view.settings[each] for each in _ALWAYS[name]]
         text = repr((digest_of(view.model.text), inputs, settings, variant))
         return hashlib.sha256(text.encode()).hexdigest()[:16]
 
     return {
         "key": cache_key(None if panel.is_client_cached else variant),
-        "costlyKey": cache_key(None, panel.redraws_for) if panel.starts_manually else None,
+        "costlyKey": cache_key(None) if panel.starts_manually else None,
         "look": variant if panel.is_client_cached else None,
         "followsDrag": panel.follows_drag(view),
         "isJob": panel.is_job,

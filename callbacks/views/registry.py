@@ -54,8 +54,9 @@ class Panel:
     falls_back_to_job: bool = False
     """It becomes a job if a plain request has not finished it in about a second."""
     starts_manually: bool = False
-    """Once out of date, it waits for the user's button, unless only a `redraws_for` changed."""
-    redraws_for: tuple[str, ...] = ()
+    """Once out of date, it waits for the user's button."""
+    shows_unfinished: bool = False
+    """Its job's `parts` also gets a function that shows other parts until they are ready."""
     is_client_cached: bool = False
     """The browser keeps it, and restyles it from the part with its name and "-looks"."""
 
@@ -101,8 +102,7 @@ TABS = {
                 stability.diagram_inputs,
                 stability.diagram_parts,
                 is_job=True,
-                starts_manually=True,
-                redraws_for=("_state",),
+                shows_unfinished=True,
                 precondition=needs_one_parameter,
             ),
             "orbit": Panel(

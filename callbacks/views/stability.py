@@ -1,11 +1,13 @@
 """Filling the Stability view."""
 
+from collections.abc import Callable
+
 from callbacks.compute import results, sweeps
 from callbacks.jobs.runner import Progress
 from callbacks.views import csv_tables
 from callbacks.views.explore import landmarks
 from epilag.plotting import Loop
-from epilag.stability import Axis, checked_axis
+from epilag.stability import Axis, Diagram, checked_axis
 from layouts.common.view_state import Parts, ViewState
 from layouts.figures.of_view import (
     chart_figure,
@@ -17,7 +19,7 @@ from layouts.figures.of_view import (
 from layouts.views import latex_tables
 from layouts.views.chart_legend import chart_legend
 from layouts.views.crossings import crossings_table
-from layouts.views.stability_tables import cycle_facts, diagram_legend, margins
+from layouts.views.stability_tables import cycle_facts, diagram_legend, margins, unfinished_legend
 
 
 def _axis(view: ViewState, *fields: str) -> Axis:
@@ -54,8 +56,16 @@ def diagram_inputs(view: ViewState) -> object:
     return sweeps.diagram_subject(view, along(view)).key
 
 
-def diagram_parts(view: ViewState, progress: Progress) -> Parts:
-    diagram = sweeps.diagram(view, along(view), progress)
+def diagram_parts(view: ViewState, progress: Progress, show: Callable[[Parts], None]) -> Parts:
+    def show_unfinished(diagram: Diagram) -> None:
+        show(
+            {
+                "diagram": {"figure": diagram_figure(view, diagram)},
+                "diagram-caption": {"children": unfinished_legend(diagram)},
+            }
+        )
+
+    diagram = sweeps.diagram(view, along(view), progress, show_unfinished)
     return {
         "diagram": {"figure": diagram_figure(view, diagram)},
         "diagram-caption": {"children": diagram_legend(diagram)},

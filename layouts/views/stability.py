@@ -26,7 +26,6 @@ TABLES = {
 
 _ALONG = ("_from", "_to")
 _PLANE = ("_x_from", "_x_to", "_y_from", "_y_to")
-_DIAGRAM = "Where runs settle, and how high and low the waves go, over the range above."
 _WORKSHEET = "The stability analysis as you would do it on paper, with these values filled in."
 _SEASONAL = "Explore shows whether the disease can invade, and at which value that changes."
 
@@ -61,7 +60,6 @@ def body(model: Model) -> list[Any]:
         card(
             "diagram",
             "Steady levels and wave sizes",
-            html.P(_DIAGRAM, className="offer"),
             graph("diagram", "The bifurcation diagram", ranges=_ALONG),
             job("diagram", "Draw the bifurcation diagram"),
             html.Div(id="diagram-caption"),

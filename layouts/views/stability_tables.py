@@ -90,6 +90,10 @@ def diagram_legend(diagram: Diagram) -> list[Any]:
     ]
 
 
+def unfinished_legend(diagram: Diagram) -> list[Any]:
+    return [diagram_key(diagram), html.Div(diagram.message, className="caption")]
+
+
 def _extremes(
     model: Model, heading: str, lowest: dict[str, float], highest: dict[str, float]
 ) -> Any:

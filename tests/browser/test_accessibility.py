@@ -56,6 +56,11 @@ def test_the_keyboard_skips_the_sliders_and_keeps_its_place_after_a_job(visit):
     for key in ("Tab", "Enter", "Tab", "Tab"):  # past the first card's explanation
         app.page.keyboard.press(key)
     assert app.page.evaluate("document.activeElement.ariaLabel") == "Vary: parameter"
-    app.page.get_by_role("button", name="Draw the bifurcation diagram").press("Enter")
+    app.page.route("**/*cacheKey=*", lambda _route: None, times=1)  # so that the job stays running
+    with app.page.expect_request("**/*cacheKey=*"):
+        app.page.select_option("[data-field=_state]", index=2)
+    app.page.locator("[data-job=diagram] [data-action=cancel]").press("Enter")
+    app.page.get_by_text("Cancelled").wait_for()
+    app.page.keyboard.press("Enter")  # on the button that draws it after all
     app.page.wait_for_selector("[data-job=diagram][data-state=done]", state="attached")
     assert app.page.locator(".card:focus [data-job=diagram]").count() == 1

@@ -22,6 +22,7 @@ from tests.serving import START_SECONDS, fetch, free_port
 PREFIX = "/maths/epidemics/"
 QUICK_JOB = ("orbit_job", "awareness")
 LONG_JOB = ("diagram_job", "sism")
+LONG_RANGE = "2000"  # a diagram with dozens of branches
 _taus = itertools.count(111)  # so that no job finds an earlier one's result
 
 
@@ -71,7 +72,8 @@ class Job:
 
     def __init__(self, url, lane, model, **more):
         self.url, self.lane = url, lane
-        message = {"id": 1, "model": model, "fields": {"tau": str(next(_taus))}} | more
+        fields = {"tau": str(next(_taus)), "_to": LONG_RANGE}
+        message = {"id": 1, "model": model, "fields": fields} | more
         self.last = ask(url, lane, message)
         self.handles = {name: self.last.get(name) for name in ("cacheKey", "job")}
 
@@ -133,16 +135,33 @@ def test_links_downloads_and_jobs_under_a_prefix_on_alternating_servers(visit, c
     assert app.download("Trajectories as CSV").path().read_text().startswith("t,I,")
     app.page.reload()
     assert app.settle().click("Stability").box("h") == "240"
+    # There are two slots for the view's three jobs, so one may have had to wait.
     assert app.series("orbit", "cycle")
+    assert app.series("diagram", "stable cycle")
+    assert app.graph("map", "g.data.length")
 
     job = app.page.locator("[data-job=diagram]")
-    job.get_by_role("button", name="Draw the bifurcation diagram").click()
-    job.locator("progress[value]").wait_for()
+    app.page.fill("#box-_to", LONG_RANGE)
+    app.page.press("#box-_to", "Enter")
+    job.get_by_text("Still drawing").wait_for()
     assert cluster.worker.jobs()
     with app.page.expect_response(lambda response: "cancelJob" in response.url):
         job.get_by_role("button", name="Cancel").click()
+    app.settle()
     assert entries(cluster, "polled-") == []
     eventually(lambda: not cluster.worker.jobs())
+
+
+def test_a_page_that_finds_no_room_waits_and_then_draws_by_itself(visit, cluster):
+    app = visit("awareness?tau=65&mu=0.3535", root=cluster.url)
+    for job in [Job(server.url, *LONG_JOB) for server in cluster.servers]:
+        job.under_way()
+    others = entries(cluster, "polled-")
+    app.page.get_by_role("button", name="Stability", exact=True).click()
+    app.page.locator("[data-job=diagram]").get_by_text("as soon as there is room").wait_for()
+    cluster.redis.delete(*others)
+    assert app.settle().series("diagram", "stable cycle")
+    assert app.series("orbit", "cycle")
 
 
 def test_another_site_can_embed_the_page(browser, cluster):

@@ -14,7 +14,6 @@ def copy(app, part):
 
 def test_latex_is_copied_and_a_report_cites_only_what_it_shows(visit, tmp_path):
     app = visit("awareness?_view=stability&tau=60")
-    assert app.page.locator(".card-diagram").bounding_box()["height"] < 150
     copy(app, "crossings")
     assert "$52.771$ & supercritical Hopf" in app.page.evaluate("navigator.clipboard.readText()")
 
@@ -30,8 +29,9 @@ def test_latex_is_copied_and_a_report_cites_only_what_it_shows(visit, tmp_path):
     (report := app.page.context.new_page()).goto(path.as_uri())
     words = report.inner_text("body")
     wanted = [f"epilag {epilag.__version__}", "1×10⁻⁷", "Zuo", "Kuznetsov", "Floquet", "Case II"]
+    wanted += ["Keller", "Steady levels"]
     assert [each for each in wanted if each not in words] == []
-    unwanted = ["Keller", "Steady levels", "Help for the page", "Show the worksheet"]
+    unwanted = ["Help for the page", "Show the worksheet"]
     assert [each for each in unwanted if each in words] == []
     report.close()
 

@@ -38,7 +38,7 @@ def test_a_restart_is_announced_and_a_running_job_starts_again(visit, fragile):
     polls = []
     app.page.route("**/*cacheKey=*", lambda route: polls.append(route), times=1)
     with app.page.expect_request("**/*cacheKey=*"):
-        app.page.get_by_role("button", name="Draw the bifurcation diagram").click()
+        app.page.select_option("[data-field=_state]", index=2)  # only the diagram depends on it
     fragile.kill()
     app.page.fill("#box-tau", "20")
     app.page.press("#box-tau", "Enter")

@@ -4,6 +4,13 @@ import pytest
 VIEW = "?_view=stability"
 
 
+def enter(app, field, text):
+    """Without waiting for the page to settle."""
+    app.page.fill(f"#box-{field}", text)
+    app.page.press(f"#box-{field}", "Enter")
+    return app
+
+
 def test_crossings_margin_and_rows_that_set_the_slider(visit):
     app = visit("sism?tau=110&h=60").click("Stability")
     assert "stays stable until the media lag h reaches 109 days" in app.page.inner_text(
@@ -38,7 +45,6 @@ def test_a_cycle_and_its_branch(visit):
     assert "783.373 days" in facts  # DDE-BIFTOOL: 783.3729246, multiplier 0.8500822346
     assert "0.8501" in facts
     assert max(app.series("orbit", "cycle")) == pytest.approx(0.02568969705, rel=5e-3)
-    app.click("Draw the bifurcation diagram")
     for trace in ("stable cycle", "stable equilibrium", "unstable equilibrium"):
         assert app.series("diagram", trace)
     branches = pd.read_csv(app.download("Diagram's branches as CSV").path())
@@ -48,23 +54,34 @@ def test_a_cycle_and_its_branch(visit):
     assert app.page.get_attribute("[data-job=diagram]", "data-state") == "done"
     assert "No cycle was found" in app.page.inner_text("#orbit-caption")
     assert "settles at an equilibrium" in app.page.inner_text("#orbit-caption")
-    app.type("mu", "0.3")
-    assert "The values have changed" in app.page.inner_text("[data-job=diagram]")
+    before = app.series("diagram", "stable equilibrium")
+    assert app.type("mu", "0.3").series("diagram", "stable equilibrium") != before
 
 
-def test_a_long_job_shows_progress_leaves_the_sliders_free_and_can_be_cancelled(visit):
-    app = visit(f"sism{VIEW}&tau=111")
-    job = app.page.locator("[data-job=diagram]")
-    job.get_by_role("button", name="Draw the bifurcation diagram").click()
+def test_a_growing_diagram_leaves_the_sliders_free_can_be_cancelled_and_is_not_reported(
+    visit, tmp_path
+):
+    app = visit(f"sism{VIEW}&tau=111&_from=50&_to=100")
+    job, first = (
+        app.page.locator("[data-job=diagram]"),
+        app.series("diagram", "stable equilibrium", "x"),
+    )
+    enter(app, "_to", "2000").page.get_by_text("Still drawing").wait_for()
     job.locator("progress[value]").wait_for()
-    app.page.fill("#box-h", "240")
-    app.page.press("#box-h", "Enter")
-    app.page.wait_for_selector("#verdict.is-unstable")
+    enter(app, "h", "240").page.wait_for_selector("#verdict.is-unstable")
     with app.page.expect_response(lambda response: "cancelJob" in response.url):
         job.get_by_role("button", name="Cancel").click()
     assert "Cancelled" in job.inner_text()
     assert job.get_by_role("button", name="Draw the bifurcation diagram").is_visible()
-    assert app.settle().graph("diagram", "g.data.length") == 0
+    assert app.settle().graph("diagram", "g.layout.xaxis.range") == [50, 2000]
+    assert "not finished" in app.page.inner_text("#diagram-caption")
+    app.download("Report as HTML").save_as(path := tmp_path / "report.html")
+    assert "not finished" not in path.read_text()
+    assert "Not computed for these values" in path.read_text()
+
+    # The unfinished one has replaced it, so it must be fetched again.
+    assert app.type("_to", "100").series("diagram", "stable equilibrium", "x") == first
+    assert "not finished" not in app.page.inner_text("#diagram-caption")
 
 
 def test_bad_ranges_get_a_message_and_keep_the_plot(visit):

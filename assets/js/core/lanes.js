@@ -7,6 +7,8 @@ import { toast } from "./toast.js";
 const FIRST_PATIENCE_MS = 8000;
 const FIRST_RETRY_MS = 250;
 const LONGEST_RETRY_MS = 4000;
+const FIRST_TURN_MS = 500;
+const LONGEST_TURN_MS = 6000;
 const REFUSALS = {
   400: "The server did not understand this page. Reload it: your values are in the address.",
   413: "That is too large for the server. Use a smaller file or model.",
@@ -107,9 +109,23 @@ export class Lane {
 
 // A background job. A new request replaces the old one at once, and Dash ends its process.
 export class JobLane extends Lane {
+  // `showUnfinished(parts, request)` uses what the job has drawn so far.
+  constructor(name, build, accept, showUnfinished) {
+    super(name, build, accept);
+    Object.assign(this, { showUnfinished, refusals: 0 });
+  }
+
   ask() {
     this.share = 0;
+    this.refusals = 0;
     this.send();
+  }
+
+  // The server has no room. The pause is uneven, or a whole class would come back at once.
+  waitForRoom(request) {
+    this.inFlight = { ...request, id: ++lastId }; // a late report is not about this one
+    const pause = Math.min(FIRST_TURN_MS * 2 ** this.refusals++, LONGEST_TURN_MS);
+    this.timer = setTimeout(() => this.send(), pause * (0.5 + Math.random()));
   }
 
   post(request) {
@@ -119,6 +135,8 @@ export class JobLane extends Lane {
   progress(report) {
     if (!this.inFlight || report?.id !== this.inFlight.id) return;
     this.share = report.share;
+    if (report.share || report.unfinished) this.refusals = 0;
+    if (report.unfinished) this.showUnfinished(report.unfinished, this.inFlight);
     this.recover();
     this.wait();
     changed();

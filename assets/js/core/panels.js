@@ -9,6 +9,7 @@ import { isDark } from "./theme.js";
 import { toast } from "./toast.js";
 
 const TABLE = "table-";
+const NO_ROOM = "The server is busy. This starts as soon as there is room.";
 
 let wanted = {};
 let fields = {}; // those that the wanted keys were made from
@@ -89,9 +90,11 @@ export function cancelJob(name) {
 export function showJob(element) {
   const name = element.dataset.job;
   if (!wanted[name]) return;
-  const { inFlight, share } = jobOf(name) ?? {};
+  const { inFlight, share, refusals } = jobOf(name) ?? {};
   const isWaiting = !isCurrent(name) && isHalted(name);
+  const isGrowing = Boolean(inFlight) && shown.get(name)?.unfinishedBy === inFlight.id;
   element.closest(".card").toggleAttribute("data-drawn", Boolean(shown.get(name)?.isDrawn));
+  element.closest(".card").toggleAttribute("data-growing", isGrowing);
   const hadFocus = element.contains(document.activeElement);
   element.dataset.state = inFlight ? "running" : isWaiting ? "waiting" : "done";
   if (hadFocus) {
@@ -105,13 +108,23 @@ export function showJob(element) {
   const outdated = shown.get(name)?.isDrawn ? "The values have changed since this was drawn." : "";
   const reason = halted.get(name)?.key === wanted[name].key ? halted.get(name).reason : outdated;
   const note = element.querySelector("p");
-  const text = isWaiting && !inFlight ? reason : "";
+  const news = isGrowing ? "Still drawing…" : refusals ? NO_ROOM : "";
+  const text = inFlight ? news : isWaiting ? reason : "";
   if (note.textContent !== text) note.textContent = text;
+}
+
+// It answers no key, so it is never taken as current, and is neither exported nor reported.
+function showUnfinished(name, parts, request) {
+  if (request.frame !== state.frame) return;
+  shown.set(name, { key: null, tables: {}, isDrawn: true, unfinishedBy: request.id });
+  showParts(parts);
 }
 
 function accept(name, reply, request) {
   if (request.frame !== state.frame) return;
-  if (reply.isTooSlow) {
+  if (reply.isFull) {
+    jobOf(name).waitForRoom(request);
+  } else if (reply.isTooSlow) {
     slowKeys.set(name, request.key);
   } else if (reply.failure) {
     halted.set(name, { key: request.key, reason: reply.failure });
@@ -138,5 +151,5 @@ function laneOf(name) {
   };
   const isJob = wanted[name].isJob || slowKeys.get(name) === wanted[name].key;
   const [Kind, lane] = isJob ? [JobLane, `${name}_job`] : [Lane, name];
-  return lanes.get(lane) ?? new Kind(lane, build, (...exchange) => accept(name, ...exchange));
+  return lanes.get(lane) ?? new Kind(lane, build, accept.bind(null, name), showUnfinished.bind(null, name));
 }

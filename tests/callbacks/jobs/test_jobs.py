@@ -3,11 +3,13 @@ import os
 import subprocess
 import sys
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
 import pytest
 
+from callbacks import handlers
 from callbacks.compute import cache
 from callbacks.handlers import handle_panel, with_error_reply
 from callbacks.jobs import runner
@@ -54,7 +56,7 @@ def test_beyond_the_bound_a_job_is_told_busy_and_a_killed_job_frees_its_slot(tmp
         other.stdout.readline()
         reply = with_error_reply(lambda _: runner.job_cached("another", dict), Request, {"id": 1})
         other.kill()
-    assert "busy" in reply["failure"]
+    assert ("busy" in reply["failure"], reply["isFull"]) == (True, True)
     assert runner.job_cached("key", lambda: "result") == "result"
 
 
@@ -71,6 +73,51 @@ def test_those_who_want_the_same_job_wait_for_it_and_are_not_told_busy(monkeypat
             return "once"
 
         assert runner.job_cached("key", compute) == second[0].result() == "once"
+
+
+def test_those_who_wait_see_each_unfinished_stage_once_and_then_the_result(monkeypatch):
+    seen, pauses, second = [], threading.Semaphore(0), []
+    resumed = threading.Semaphore(0)
+
+    def pause(_seconds):
+        pauses.release()
+        assert resumed.acquire(timeout=30)
+
+    def compute():
+        runner.share_unfinished("key", "first")
+        second.append(pool.submit(runner.job_cached, "key", lambda: "again", seen.append))
+        for stage in (None, "second"):
+            assert pauses.acquire(timeout=30)
+            if stage:
+                runner.share_unfinished("key", stage)
+            resumed.release()
+        assert pauses.acquire(timeout=30)
+        return "whole"
+
+    monkeypatch.setattr(runner, "time", SimpleNamespace(sleep=pause, time=time.time))
+    with ThreadPoolExecutor() as pool:
+        runner.job_cached("key", compute)
+        resumed.release()
+        assert (second[0].result(), seen) == ("whole", ["first", "second"])
+
+
+def test_a_diagram_that_is_cut_short_is_shown_as_unfinished_and_is_not_kept(monkeypatch):
+    request, shown = {"model": "awareness", "fields": {"_from": "50", "_to": "55"}}, []
+
+    def cancel_once_shown(_share):
+        if shown:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(handlers, "show_unfinished", shown.append)
+    with pytest.raises(KeyboardInterrupt):
+        handlers.handle_job("diagram", cancel_once_shown, request)
+    (unfinished,) = shown
+    whole = handlers.handle_job("diagram", lambda _: None, request)["parts"]
+    assert set(whole) - set(unfinished) == {"table-branches"}
+    for parts, is_whole in ((unfinished, False), (whole, True)):
+        names = [trace.get("name") for trace in parts["diagram"]["figure"]["data"]]
+        assert ("stable equilibrium" in names, "stable cycle" in names) == (True, is_whole)
+        assert ("not finished" in str(parts["diagram-caption"])) != is_whole
 
 
 def test_a_job_that_nobody_asks_about_ends_itself_and_leaves_no_data(tmp_path):

@@ -28,7 +28,6 @@ def test_settings_name_only_panels_of_the_tabs_whose_links_hold_them():
         ]
         known = {panel for tab in tabs for panel in tab.panels}
         assert {*setting.panels, *setting.may_affect} <= known, name
-    assert {name for panel in PANELS.values() for name in panel.redraws_for} <= set(SETTINGS)
 
 
 def test_a_panel_that_reads_a_setting_which_does_not_name_it_fails(monkeypatch):
@@ -70,10 +69,10 @@ def test_picking_another_equilibrium_redraws(panel):
     assert keys(panel, fields, model=model) != keys(panel, fields, {"_at": "1"}, model=model)
 
 
-def test_another_state_redraws_the_diagram_without_its_button():
-    (key, manual), (other_key, other_manual) = keys("diagram"), keys("diagram", {"_state": "M"})
-    assert (key != other_key, manual) == (True, other_manual)
-    assert keys("diagram", {"_to": "99"})[1] != manual
+def test_another_state_or_range_redraws_the_diagram_and_no_button_is_needed():
+    found = [keys("diagram", fields) for fields in ({}, {"_state": "M"}, {"_to": "99"})]
+    assert len({key for key, _ in found}) == 3
+    assert {manual for _, manual in found} == {None}
 
 
 def test_what_each_reset_leaves():

@@ -192,7 +192,8 @@ ODD_MODELS = {
 @pytest.fixture
 def jobs_run_here(monkeypatch):
     for module in (runner, handlers, sweeps):
-        monkeypatch.setattr(module, "job_cached", lambda _key, compute: compute())
+        monkeypatch.setattr(module, "job_cached", lambda _key, compute, *_: compute())
+    monkeypatch.setattr(sweeps, "share_unfinished", lambda *_: None)
 
 
 @pytest.mark.usefixtures("jobs_run_here")
