@@ -8,7 +8,6 @@ from typing import TypeVar
 
 from dash import html
 
-from callbacks.compute import results
 from callbacks.compute.time_limits import JOB_SECONDS, TOO_SLOW, WHOLE_REQUEST_SECONDS, limit_for
 from callbacks.export.handlers import export
 from callbacks.jobs.runner import Busy, Progress, job_cached
@@ -43,14 +42,12 @@ from callbacks.views import editor, lesson_builder, preview
 from callbacks.views.dependencies import as_seen_by, wanted
 from callbacks.views.lessons import position_of, running_step
 from callbacks.views.registry import PANELS, tab_for
+from callbacks.views.verdict import verdict_parts
 from epilag import InputError
 from epilag._budget import OutOfTime, check_time
 from layouts.common.view_state import OWN, Parts, ViewState
 from layouts.figures.presentation import for_projector
-from layouts.page.facts import facts
-from layouts.page.periodic_verdict import periodic_facts, periodic_verdict
 from layouts.page.shell import problems_banner
-from layouts.page.verdict import verdict
 
 REQUEST_SECONDS = 1.2  # of a processor's time
 _MAX_FIELDS = 500
@@ -107,7 +104,7 @@ def handle_live(request: LiveRequest) -> LiveReply:
         reply["equations"] = preview.equations_as_data(view.model) if is_previewed else None
         reply["defaults"] = fields_of(read_fields(view.origin).view)
 
-    parts |= _verdict_parts(view)
+    parts |= verdict_parts(view)
     if "address" in request or request.get("shownStep") != position_of(view):
         strip, reply["step"] = running_step(view, request.get("lesson", ""))
         parts["lesson"] = {"children": strip}
@@ -133,21 +130,6 @@ def handle_live(request: LiveRequest) -> LiveReply:
         "preset": fallback if view.preset_index is None else str(view.preset_index),
         "assumed": view.assumed,
         "panels": {name: wanted(name, view) for name in tab.panels if name not in blocked},
-    }
-
-
-def _verdict_parts(view: ViewState) -> Parts:
-    model, overview = view.model, results.analysis(view)
-    shown = facts(model, overview)
-    if not model.system.depends_on_time:
-        return {
-            "verdict": verdict(model, overview, results.course_of(view)),
-            "facts": {"children": shown},
-        }
-    found = results.periodic(model)
-    return {
-        "verdict": periodic_verdict(model, found, results.rhythm_of(view)),
-        "facts": {"children": [*periodic_facts(model, found), *shown]},
     }
 
 

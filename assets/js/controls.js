@@ -9,6 +9,7 @@ import { itemsOf } from "./core/fields.js";
 import { sameViewOf } from "./core/links.js";
 import { edit, isLiveCurrent, isSettled, open } from "./core/session.js";
 import { narrowSliders, showNumbers } from "./widgets/sliders.js";
+import { showWithin } from "./widgets/within.js";
 import { onChange, state } from "./core/state.js";
 
 function show() {
@@ -29,11 +30,7 @@ function show() {
     card.setAttribute("aria-busy", lane === "live" ? !isLiveCurrent() : !isCurrent(lane));
   }
   all("[data-job]").forEach(showJob);
-  for (const element of all("[data-within]")) {
-    const [field, low, high] = element.dataset.within.split(" ");
-    const value = Number(state.fields[field]);
-    element.hidden = !(value >= Number(low) && value <= Number(high));
-  }
+  showWithin();
   const isIdle = isSettled() && !hasWaitingParts();
   document.body.dataset.settled = isIdle && panelsAreAtRest();
   if (!isIdle && !state.dragging) return; // the pickers keep a choice that is on its way

@@ -65,7 +65,7 @@ def zoomed(view: ViewState, axis: Axis, extent: tuple[float, ...]) -> Axis:
     return Axis(axis.name, max(extent[0], lowest), min(extent[1], quantity.at_most))
 
 
-def _window(view: ViewState) -> tuple[Axis, ...]:
+def chart_window(view: ViewState) -> tuple[Axis, ...]:
     """The zoom, or else the chart's ranges, widened in rare steps to hold the marker."""
     axes = []
     for key, axis in zip(("xaxis", "yaxis"), view.settings["_chart"], strict=False):
@@ -81,7 +81,7 @@ def _window(view: ViewState) -> tuple[Axis, ...]:
 
 
 def chart_inputs(view: ViewState) -> object:
-    return sweeps.chart_cache_key(view, *_window(view))
+    return sweeps.chart_cache_key(view, *chart_window(view))
 
 
 def chart_is_quick(view: ViewState) -> bool:
@@ -91,7 +91,7 @@ def chart_is_quick(view: ViewState) -> bool:
 
 def chart_parts(view: ViewState, progress: Progress) -> Parts:
     """A model with one parameter gets the growth rate along it."""
-    x, *others = _window(view)
+    x, *others = chart_window(view)
     if not others:
         scan, (values, growth) = sweeps.scan_along(view, x, progress)
         return {

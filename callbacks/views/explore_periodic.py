@@ -8,7 +8,7 @@ from callbacks.jobs.runner import Progress
 from callbacks.views import csv_tables, explore
 from callbacks.views.time_plot import time_plot
 from epilag.equations import Model
-from epilag.stability import Axis, checked_axis, reproduction_curve
+from epilag.stability import Axis, ReproductionCurve, checked_axis, reproduction_curve
 from layouts.common.view_state import Parts, ViewState
 from layouts.figures.reproduction_curve import reproduction_figure
 from layouts.views.explore_periodic import cycle_table, threshold_words
@@ -37,12 +37,16 @@ def threshold_inputs(view: ViewState) -> object:
     return _subject(view)[0].numbers
 
 
-def threshold_parts(view: ViewState, progress: Progress) -> Parts:
+def threshold_curve(view: ViewState, progress: Progress) -> ReproductionCurve:
     model, axis = _subject(view)
-    curve = memory_cached(("r0", model, axis), lambda: reproduction_curve(model, axis, progress))
-    columns = {axis.name: curve.values, "periodic R0": curve.r0}
+    return memory_cached(("r0", model, axis), lambda: reproduction_curve(model, axis, progress))
+
+
+def threshold_parts(view: ViewState, progress: Progress) -> Parts:
+    curve = threshold_curve(view, progress)
+    columns = {curve.axis.name: curve.values, "periodic R0": curve.r0}
     return {
         "threshold": {"figure": reproduction_figure(view, curve)},
-        "threshold-caption": {"children": threshold_words(model, curve)},
+        "threshold-caption": {"children": threshold_words(view.model, curve)},
         "table-threshold": csv_tables.download(columns),
     }

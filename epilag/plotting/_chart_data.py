@@ -20,10 +20,12 @@ class ChartData(NamedTuple):
     curves: Sequence[Curve]
     regions: Sequence[Region]
     double_hopf: Sequence[DoubleHopf] = ()
+    tolerance: float = _ON_CURVE  # how far the curves may be off, as a share of the window
 
     @classmethod
     def of(cls, chart: Chart) -> "ChartData":
-        return cls(chart.x, chart.y, chart.message, chart.curves, chart.regions)
+        tolerance = min(chart._tolerance, _ON_CURVE)
+        return cls(chart.x, chart.y, chart.message, chart.curves, chart.regions, (), tolerance)
 
     def agrees(self, values: tuple[float, float], spectrum: Spectrum) -> bool:
         """With the `spectrum` at these values, as far as either can tell."""

@@ -12,12 +12,12 @@ from layouts.common.formatting import duration, number, terms
 from layouts.common.widgets import plain
 from layouts.page.switching import Sentences, after_jumps, by_jumps, held_at_threshold, on_threshold
 
-_NAMES = {
+EQUILIBRIUM_NAMES = {
     "endemic": "The endemic equilibrium",
     "disease-free": "The disease-free equilibrium",
     "steady": "The equilibrium",
 }
-_OUTCOMES = {
+STABLE_OUTCOMES = {
     "endemic": "the disease holds a steady level",
     "disease-free": "the disease dies out",
     "steady": "the system holds steady",
@@ -74,7 +74,9 @@ def _unsure(model: Model, overview: Overview, course: Course) -> Sentences | Non
         name, spectrum = terms(model)[course.state].plain_symbol, overview.spectrum
         judged = spectrum.equilibrium
         known = (
-            f"{_NAMES[judged.kind]} is {spectrum.verdict}. " if judged and judged.isolated else ""
+            f"{EQUILIBRIUM_NAMES[judged.kind]} is {spectrum.verdict}. "
+            if judged and judged.isolated
+            else ""
         )
         return f"Unsure: this run takes {name} below zero, and then breaks down.", (
             f"{known}A fixed stage does that if its start has fewer people than its history put "
@@ -107,7 +109,7 @@ def _sentences(model: Model, overview: Overview, course: Course) -> Sentences:
         return by_jumps(model, overview, course)
     if equilibrium is None:
         return "No equilibrium: nothing here can hold steady.", spectrum.message
-    subject = no_endemic_state(model, overview) + _NAMES[equilibrium.kind]
+    subject = no_endemic_state(model, overview) + EQUILIBRIUM_NAMES[equilibrium.kind]
     if sentences := on_threshold(model, overview, course, subject):
         return sentences
     if spectrum.verdict == "undetermined":
@@ -127,7 +129,7 @@ def _sentences(model: Model, overview: Overview, course: Course) -> Sentences:
 def _stable(model: Model, overview: Overview, course: Course, detail: str) -> Sentences:
     fate, equilibrium = course.convergence, overview.spectrum.equilibrium
     assert equilibrium
-    outcome = _OUTCOMES[equilibrium.kind]
+    outcome = STABLE_OUTCOMES[equilibrium.kind]
     if holding := held_at_threshold(model, overview, course):
         outcome, detail = holding[0], f"{holding[1]} {detail}"
     negative = [name for name in model.description.infection if equilibrium.state[name] < 0]

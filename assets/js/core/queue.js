@@ -9,9 +9,9 @@ export class RequestQueue {
   #waiting = [];
   #lane;
 
-  /** @param {string} name of the lane */
-  constructor(name) {
-    this.#lane = new Lane(name, () => this.#waiting[0].build(), this.#accept.bind(this));
+  /** @param {string} name of the lane @param {typeof Lane} Kind */
+  constructor(name, Kind = Lane) {
+    this.#lane = new Kind(name, () => this.#waiting[0].build(), this.#accept.bind(this));
   }
 
   get isEmpty() {

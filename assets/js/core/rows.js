@@ -70,7 +70,7 @@ export function fitRows(layout, width, height) {
 }
 
 /** @param {Element} plot @param {any} layout */
-function fitInside({ clientWidth, clientHeight }, layout) {
+export function fitInside({ clientWidth, clientHeight }, layout) {
   const { l, r, t, b } = layout.margin;
   fitRows(layout, clientWidth - l - r, clientHeight - t - b);
 }

@@ -1,5 +1,6 @@
 // Keeping the server's plots, and the address, in step with the user's edits.
 import { isOnScreen } from "./dom.js";
+import { afterEachEdit } from "./edits.js";
 import { changedValues } from "./fields.js";
 import { fragmentValue, setFragmentValue } from "./fragment.js";
 import { Lane } from "./lanes.js";
@@ -9,6 +10,8 @@ import { showParts, showSlots } from "./parts.js";
 import { appRoot, casesFor, changed, state } from "./state.js";
 import { isDark } from "./theme.js";
 import { toast } from "./toast.js";
+
+export { edit, type } from "./edits.js";
 
 // Browsers drop address updates that come in a burst.
 const ADDRESS_PAUSE_MS = 150;
@@ -27,6 +30,7 @@ let answered = {}; // the fields of the last reply
 
 const live = new Lane("live", buildRequest, acceptReply);
 const pace = new Pace(() => live.ask());
+afterEachEdit(refresh);
 
 export function useEditor(hooks) {
   editor = hooks;
@@ -61,33 +65,11 @@ export function open(target, isNewEntry = true, code = state.code, lesson = stat
   refresh();
 }
 
-// A field set to null goes back to its default.
-export function edit(fields) {
-  for (const [name, text] of Object.entries(fields)) {
-    delete state.typed[name];
-    delete state.problems[name];
-    if (text === null) delete state.fields[name];
-    else state.fields[name] = text;
-  }
-  refresh();
-}
-
-export function type(name, text) {
-  state.typed[name] = text;
-  refresh();
-}
-
 export function refresh() {
   preview.update();
   if (state.dragging && preview.coversAll()) pace.soon();
   else pace.now();
   changed();
-}
-
-export function endDrag() {
-  if (!state.dragging) return;
-  state.dragging = false;
-  refresh();
 }
 
 function skippedPlots() {

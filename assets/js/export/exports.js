@@ -1,8 +1,10 @@
 // Saving files, and asking callbacks/export/handlers.py for what the browser cannot make alone.
-import { element } from "../core/elements.js";
+import { saveFile } from "../core/files.js";
 import { RequestQueue } from "../core/queue.js";
 import { currentAddress, isSettled } from "../core/session.js";
 import { appRoot, casesFor, state } from "../core/state.js";
+
+export { saveFile };
 
 const LONGEST_WAIT_MS = 4000;
 const queue = new RequestQueue("export");
@@ -30,12 +32,6 @@ export async function settledAddress() {
 
 export async function settledLink() {
   return location.origin + appRoot() + (await settledAddress()) + location.hash;
-}
-
-export function saveFile(download, text, type) {
-  const href = URL.createObjectURL(new Blob([text], { type }));
-  element("a", { href, download }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
 export async function saveScript() {

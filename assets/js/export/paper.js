@@ -12,7 +12,7 @@
  * @param {{type: number, lines: number}} enlarged
  * @returns {any}
  */
-function restyled(item, within, colours, enlarged) {
+export function restyled(item, within, colours, enlarged) {
   if (typeof item === "string") return (within.includes("color") && colours[item]) || item;
   if (Array.isArray(item)) return item.map((each) => restyled(each, within, colours, enlarged));
   if (!item || typeof item !== "object") return item;

@@ -1,6 +1,6 @@
 // A student's predictions as one HTML file to hand in. All of its words are text, never markup.
 import { element } from "../core/elements.js";
-import { saveFile } from "../export/exports.js";
+import { saveFile } from "../core/files.js";
 import { progressOf } from "./predictions.js";
 import { button, labelled } from "./widgets.js";
 

@@ -52,7 +52,7 @@ function toggleCard(name) {
  * @param {string} text
  * @param {Record<string, string | undefined>} data
  */
-function chip(text, data) {
+export function chip(text, data) {
   const button = element("button", { className: "chip" }, text);
   Object.assign(button.dataset, data);
   return button;
@@ -62,21 +62,25 @@ function chip(text, data) {
  * @param {string} title
  * @param {HTMLElement[]} chips
  */
-function chipRow(title, chips) {
+export function chipRow(title, chips) {
   const row = element("div", { className: "chips" }, ...chips);
   return chips.length ? [element("fieldset", {}, element("legend", {}, title), row)] : [];
 }
 
 /** controls.js works the buttons that have a field. They show their state at the next change. */
-export function pickers() {
+export function sliderPicker() {
   const sliders = all("#controls [data-number]").map(({ dataset }) =>
     chip(dataset.name?.replace(/ \([^(]*\)$/, "") ?? "", { field: "_sliders", item: dataset.number }),
   );
+  return chipRow("Sliders", sliders);
+}
+
+export function pickers() {
   const plots = cards().map((card) => {
     const button = chip(card.querySelector("h2")?.textContent ?? "", { card: nameOf(card) });
     return Object.assign(button, { onclick: () => toggleCard(nameOf(card)) });
   });
-  return [...chipRow("Plots and tables", plots), ...chipRow("Sliders", sliders)];
+  return [...chipRow("Plots and tables", plots), ...sliderPicker()];
 }
 
 export function tabPicker() {

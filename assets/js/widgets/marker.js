@@ -1,6 +1,6 @@
 // The sliders' place on a plot. It is an element over the plot, so moving it redraws nothing.
+import { edit, endDrag } from "../core/edits.js";
 import { fields } from "../core/fields.js";
-import { edit, endDrag } from "../core/session.js";
 import { state } from "../core/state.js";
 import { rounded } from "./sliders.js";
 

@@ -1,6 +1,6 @@
 // Number boxes and their sliders. They are plain inputs, so a drag costs Dash nothing.
+import { edit, endDrag, type } from "../core/edits.js";
 import { element } from "../core/elements.js";
-import { edit, endDrag, type } from "../core/session.js";
 import { state } from "../core/state.js";
 import { bindTrack } from "./track.js";
 import { dropTyping, fill, textBox } from "./typing.js";
