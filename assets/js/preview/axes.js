@@ -8,6 +8,10 @@
 const HEADROOM = 0.35; // of the range, so that a growing curve rarely needs another
 const PADDING = 0.06; // as the server leaves
 const RISE_FRACTION = 0.003; // of a run. A rise from exactly zero passes through any number of decades
+// As in epilag/plotting/_axis_ranges.py.
+const OPENING_FRACTION = 0.1;
+const CROP_RATIO = 2.5;
+const LASTING = 0.05; // of a run's height after its opening. One that ends lower dies out
 
 /** @param {any} layout @returns {[string, Follows][]} */
 export const followedAxes = (layout) => Object.entries(layout?.meta?.follows ?? {});
@@ -38,6 +42,24 @@ export function holding(axis, [least, most]) {
   const width = Math.max(most, high) - Math.min(least, low);
   const floor = axis.type !== "log" && least >= 0 ? -PADDING * width : -Infinity;
   return [least < low ? Math.max(least - HEADROOM * width, floor) : low, most > high ? most + HEADROOM * width : high];
+}
+
+/**
+ * An axis for this curve alone, much as the server would choose it.
+ * @param {any} axis @param {Float64Array} times @param {Float64Array} along
+ * @param {boolean} mayCrop an opening outbreak that dwarfs all that follows
+ * @returns {{range: Range, since: number, peak: number | null}}
+ */
+export function fitted(axis, times, along, mayCrop) {
+  const isLog = axis.type === "log";
+  let [low, high] = extentOf(times, along, 0);
+  if (low > high) return { range: axis.range, since: 0, peak: null };
+  const [late, last] = [OPENING_FRACTION, 0.75].map((since) => extentOf(times, along, since)[1]);
+  const peak = mayCrop && !isLog && low >= 0 && last > LASTING * late && high > CROP_RATIO * late ? high : null;
+  if (peak) high = 1.45 * late;
+  if (!isLog && low >= 0 && low < 0.3 * high) low = 0;
+  const padding = PADDING * Math.max(high - low, 1e-3 * (isLog ? 1 : Math.abs(high))) || 0.5;
+  return { range: [low - padding, high + padding], since: peak ? OPENING_FRACTION : 0, peak };
 }
 
 /** @param {any} axis @param {Range} range */

@@ -1,15 +1,19 @@
 // A plot that shows the browser's own run. Plotly keeps the bare axes, and the curves lie over them.
 import { fitToPlot } from "../core/rows.js";
-import { extentOf, followedAxes, holding, withRange } from "./axes.js";
+import { extentOf, fitted, followedAxes, holding, withRange } from "./axes.js";
 import { curvesOf } from "./curves.js";
 import { paint, wipe } from "./overlay.js";
 
 /** @typedef {import("./axes.js").Figure} Figure */
 /** @typedef {import("./axes.js").Range} Range */
+/** @typedef {{curves: import("./curves.js").Curves, ranges: Record<string, Range>}} Painted */
 
 const GLIDE_MS = 220;
 const STALE_OPACITY = 0.3;
 const isCalm = matchMedia("(prefers-reduced-motion: reduce)");
+
+/** @param {any} note */
+const isCropNote = ({ name }) => name === "crop";
 
 /** @param {any} layout @returns {Record<string, Range>} */
 const rangesOf = (layout) =>
@@ -36,13 +40,25 @@ function bare({ data, layout }, keepsLevels) {
   return { data: traces, layout: plain };
 }
 
+/** Says that a row's curve runs off the top, as the server's figure would. @param {any} layout @param {string} key */
+function cropNotes(layout, key) {
+  const { peak } = layout.meta.follows[key];
+  const yref = `y${key.slice(5)} domain`;
+  const heading = layout.annotations?.find((/** @type {any} */ note) => note.name === "heading" && note.yref === yref);
+  if (!peak || !heading) return [];
+  const text = `early peak ${peak.toLocaleString("en", { maximumSignificantDigits: 3 })} is off the top`;
+  const font = { ...heading.font, color: layout.font.color };
+  return [{ ...heading, name: "crop", text, font, x: 1, xanchor: "right", yanchor: "top" }];
+}
+
 export class Sketch {
   /** @param {HTMLElement} plot that holds a Plotly graph */
   constructor(plot) {
     this.plot = plot;
-    /** @type {{curves: import("./curves.js").Curves, ranges: Record<string, Range>} | null} */
+    /** @type {Painted | null} */
     this.painted = null;
     this.glideFrame = 0;
+    this.finishGlide = () => {};
   }
 
   /** @returns {Figure & {on?: (event: string, listener: () => void) => void}} */
@@ -57,6 +73,12 @@ export class Sketch {
 
   get isBare() {
     return Boolean(this.graph?.layout?.meta?.isBare);
+  }
+
+  /** Has Plotly draw a figure, which it may change. @param {Figure} figure */
+  react(figure) {
+    fitToPlot(this.plot.dataset.graph ?? "", figure);
+    /** @type {any} */ (window).Plotly.react(this.graph, figure);
   }
 
   /**
@@ -76,13 +98,35 @@ export class Sketch {
       if (!isZoomed && range !== layout[key].range) layout[key] = withRange(layout[key], range);
     }
     const ranges = rangesOf(layout);
-    if (!isStripped || JSON.stringify(ranges) !== JSON.stringify(rangesOf(shown))) {
-      const figure = { data, layout: structuredClone(layout) };
-      fitToPlot(this.plot.dataset.graph ?? "", figure);
-      /** @type {any} */ (window).Plotly.react(graph, figure);
+    const hasOldNote = layout.annotations?.some(isCropNote);
+    if (hasOldNote) layout.annotations = layout.annotations.filter((/** @type {any} */ note) => !isCropNote(note));
+    if (!isStripped || hasOldNote || JSON.stringify(ranges) !== JSON.stringify(rangesOf(shown))) {
+      this.react({ data, layout: structuredClone(layout) });
     }
     paint(this.plot, graph, curves, ranges);
     this.painted = { curves, ranges };
+  }
+
+  /**
+   * Glides to axes that fit what was last drawn, for when no figure will come from the server.
+   * @param {{mayCrop: boolean, glides: boolean}} options see `fitted`
+   */
+  fit({ mayCrop, glides }) {
+    const { painted, graph } = this;
+    if (!painted) return;
+    const { curves } = painted;
+    const layout = structuredClone(graph.layout);
+    for (const [key, follows] of followedAxes(layout)) {
+      if (follows.isZoomed) continue;
+      const { range, ...held } = fitted(layout[key], curves.times, curves.along[key], mayCrop);
+      Object.assign(follows, held);
+      layout[key] = withRange(layout[key], range);
+      layout.annotations?.push(...cropNotes(layout, key));
+    }
+    this.react({ data: graph.data, layout });
+    const ranges = rangesOf(layout);
+    this.painted = { curves, ranges };
+    this.glide(painted, glides, () => paint(this.plot, this.graph, curves, ranges));
   }
 
   /**
@@ -90,33 +134,43 @@ export class Sketch {
    * @param {boolean} isOfSameRun so that the curves can glide to its axes, rather than jump
    */
   giveWay(isOfSameRun) {
-    const { painted, graph, plot } = this;
+    const { painted } = this;
     if (!painted) return;
     this.painted = null;
-    const goal = isOfSameRun && this.isPossible && !isCalm.matches ? rangesOf(graph.layout) : painted.ranges;
-    if (JSON.stringify(goal) === JSON.stringify(painted.ranges)) return wipe(plot);
+    this.glide(painted, isOfSameRun && this.isPossible, () => wipe(this.plot));
+  }
+
+  /**
+   * Moves painted curves to the graph's axes.
+   * @param {Painted} from @param {boolean} isWanted @param {() => void} finish
+   */
+  glide({ curves, ranges }, isWanted, finish) {
+    this.endGlide();
+    const goal = isWanted && !isCalm.matches ? rangesOf(this.graph.layout) : ranges;
+    if (JSON.stringify(goal) === JSON.stringify(ranges)) return finish();
     const start = performance.now();
-    const glide = () => {
+    const step = () => {
       const share = (performance.now() - start) / GLIDE_MS;
       if (share >= 1 || JSON.stringify(goal) !== JSON.stringify(this.isPossible && rangesOf(this.graph.layout))) {
         return this.endGlide();
       }
       const eased = share * share * (3 - 2 * share);
-      const between = Object.entries(painted.ranges).map(([key, ends]) => [
+      const between = Object.entries(ranges).map(([key, ends]) => [
         key,
         ends.map((end, side) => end + eased * (goal[key][side] - end)),
       ]);
-      paint(plot, this.graph, painted.curves, Object.fromEntries(between));
-      this.glideFrame = requestAnimationFrame(glide);
+      paint(this.plot, this.graph, curves, Object.fromEntries(between));
+      this.glideFrame = requestAnimationFrame(step);
     };
-    plot.classList.add("is-gliding");
-    glide();
+    this.finishGlide = finish;
+    this.plot.classList.add("is-gliding");
+    step();
   }
 
   endGlide() {
     if (!this.plot.classList.contains("is-gliding")) return;
     cancelAnimationFrame(this.glideFrame);
     this.plot.classList.remove("is-gliding");
-    wipe(this.plot);
+    this.finishGlide();
   }
 }
