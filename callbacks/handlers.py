@@ -10,6 +10,7 @@ from dash import html
 
 from callbacks.compute.time_limits import JOB_SECONDS, TOO_SLOW, WHOLE_REQUEST_SECONDS, limit_for
 from callbacks.export.handlers import export
+from callbacks.export.live_page.pieces import piece
 from callbacks.jobs.runner import Busy, Progress, job_cached
 from callbacks.messages import (
     DAMAGED,
@@ -19,6 +20,8 @@ from callbacks.messages import (
     EditorRequest,
     ExportReply,
     ExportRequest,
+    LivePageReply,
+    LivePageRequest,
     LiveReply,
     LiveRequest,
     PanelReply,
@@ -147,31 +150,40 @@ def _filled(name: str, view: ViewState, *progress: Progress) -> PanelReply:
         return {"parts": {f"{name}-caption": {"children": refusal}}}
 
 
-def handle_panel(name: str, request: ViewRequest, seconds: float | None = None) -> PanelReply:
-    view = _view_state(request).view
-    if not PANELS[name].falls_back_to_job:
-        with limit_for(view.model, WHOLE_REQUEST_SECONDS):
-            return _filled(name, view)
-    seconds = REQUEST_SECONDS if seconds is None else seconds
+def _for_at_most(seconds: float) -> Progress:
+    """It ends work that is better done as a job."""
     deadline = time.thread_time() + seconds
 
     def check(_fraction: float) -> None:
         if time.thread_time() > deadline:
             raise OutOfTime
 
+    return check
+
+
+def _in_time(report: Progress) -> Progress:
+    def progress(fraction: float) -> None:
+        check_time()
+        report(fraction)
+
+    return progress
+
+
+def handle_panel(name: str, request: ViewRequest, seconds: float | None = None) -> PanelReply:
+    view = _view_state(request).view
+    if not PANELS[name].falls_back_to_job:
+        with limit_for(view.model, WHOLE_REQUEST_SECONDS):
+            return _filled(name, view)
+    seconds = REQUEST_SECONDS if seconds is None else seconds
     try:
         with limit_for(view.model, seconds):
-            return _filled(name, view, check)
+            return _filled(name, view, _for_at_most(seconds))
     except OutOfTime:
         return {"isTooSlow": True}
 
 
 def handle_job(name: str, report: Progress, request: ViewRequest) -> PanelReply:
-    def progress(fraction: float) -> None:
-        check_time()
-        report(fraction)
-
-    view = _view_state(request).view
+    view, progress = _view_state(request).view, _in_time(report)
     with limit_for(view.model, JOB_SECONDS):
         if PANELS[name].is_job:
             return _filled(name, view, progress)
@@ -181,6 +193,23 @@ def handle_job(name: str, report: Progress, request: ViewRequest) -> PanelReply:
 
 def handle_export(request: ExportRequest) -> ExportReply:
     return export(request.get("kind", ""), _view_state(request).view, request.get("link", ""))
+
+
+def _live_page_piece(request: LivePageRequest, progress: Progress, is_job: bool) -> LivePageReply:
+    if not isinstance(index := request.get("index"), int):
+        raise InputError(DAMAGED)
+    return piece(_view_state(request).view, request.get("lesson", ""), index, progress, is_job)
+
+
+def handle_live_page(request: LivePageRequest) -> LivePageReply:
+    try:
+        return _live_page_piece(request, _for_at_most(REQUEST_SECONDS), is_job=False)
+    except OutOfTime:
+        return {"isTooSlow": True}
+
+
+def handle_live_page_job(report: Progress, request: LivePageRequest) -> LivePageReply:
+    return _live_page_piece(request, _in_time(report), is_job=True)
 
 
 def handle_editor(request: EditorRequest) -> EditorReply:

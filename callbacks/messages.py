@@ -55,6 +55,11 @@ class ExportRequest(ViewRequest, total=False):
     link: str
 
 
+class LivePageRequest(ViewRequest, total=False):
+    lesson: str  # an own lesson, encoded
+    index: Any  # of the scene
+
+
 class EditorRequest(ViewRequest, total=False):
     kind: str
     name: str  # of a template
@@ -228,6 +233,17 @@ class ExportReply(Reply, total=False):
     version: str
     sources: list[str]  # of the model
     methods: list[Method]
+
+
+class LivePageReply(Reply, total=False):
+    """assets/js/offline/content.js has the types of these parts."""
+
+    count: int  # of scenes
+    scene: dict[str, Any]
+    strips: list[dict[str, Any]]  # of a lesson: a question's, or one for each answer
+    # Only with the first scene.
+    frame: Any
+    colours: dict[str, str]
 
 
 class UploadReply(PanelReply, total=False):

@@ -9,6 +9,7 @@ from dash import Dash, Input, Output
 
 from callbacks import web
 from callbacks.compute.catalogue import catalogue
+from callbacks.export.live_page.template import ROUTE, serve_template
 from callbacks.export.trajectories_csv import download
 from callbacks.handlers import (
     handle_builder,
@@ -16,6 +17,8 @@ from callbacks.handlers import (
     handle_export,
     handle_job,
     handle_live,
+    handle_live_page,
+    handle_live_page_job,
     handle_panel,
     with_error_reply,
 )
@@ -24,6 +27,7 @@ from callbacks.messages import (
     BuilderRequest,
     EditorRequest,
     ExportRequest,
+    LivePageRequest,
     LiveRequest,
     ProgressReport,
     Reply,
@@ -47,6 +51,7 @@ LANES: dict[str, tuple[type[Request], Callable[..., Reply]]] = {
     "editor": (EditorRequest, handle_editor),
     "builder": (BuilderRequest, handle_builder),
     "export": (ExportRequest, handle_export),
+    "live_page": (LivePageRequest, handle_live_page),
     "reading": (UploadRequest, handle_upload),
     **{
         name: (ViewRequest, partial(handle_panel, name))
@@ -55,6 +60,7 @@ LANES: dict[str, tuple[type[Request], Callable[..., Reply]]] = {
     },
 }
 JOB_LANES: dict[str, tuple[type[Request], Callable[..., Reply]]] = {
+    "live_page_job": (LivePageRequest, handle_live_page_job),
     "reading_job": (UploadRequest, handle_upload_job),
     **{
         f"{name}_job": (ViewRequest, partial(handle_job, name))
@@ -91,6 +97,7 @@ def register(app: Dash) -> None:
     app.server.add_url_rule(
         f"{prefix}_table/trajectories/<model>", view_func=download, methods=["GET", "POST"]
     )
+    app.server.add_url_rule(f"{prefix}{ROUTE}", view_func=serve_template)
     web.protect(app)  # last: its policy names the scripts of the callbacks above
     importlib.import_module("callbacks.warmup")
 

@@ -16,7 +16,8 @@ LAYERS = {
     "editor": 4,
     "data": 4,
     "lessons": 4,
-    "js": 5,
+    "offline": 5,
+    "js": 6,
 }
 IMPORTS = {
     file: [

@@ -34,6 +34,7 @@ const actions = {
   ...compareActions,
   ...presentActions,
   latex: copyLatex,
+  livePage: async () => (await import("./offline/dialog.js")).offerLivePage(),
   report: saveReport,
   script: saveScript,
   share,

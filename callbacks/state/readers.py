@@ -18,7 +18,7 @@ from epilag.stability import Axis
 from layouts.common.formatting import series_names
 
 MAX_SPAN = 1e7
-_MIN_SPAN = 1e-6
+MIN_SPAN = 1e-6
 _ZOOM_PARTS = {"xaxis": 2, "yaxis": 2, "camera": 3}
 
 read_series = one_of(series_names)
@@ -28,7 +28,7 @@ read_parameter = one_of(lambda model: model.parameters or [""])
 
 def read_span(text: str, title: str, _model: Model) -> float:
     span = read_number(text, title)
-    if not _MIN_SPAN <= span <= MAX_SPAN:
+    if not MIN_SPAN <= span <= MAX_SPAN:
         cause = "too long" if span > MAX_SPAN else "negative" if span < 0 else "too short"
         raise InputError(f"{title} is {cause}. Use a number above 0, up to {MAX_SPAN:,.0f}.")
     return span
@@ -41,7 +41,7 @@ def read_level(text: str, title: str, _model: Model) -> float:
 
 
 def first_span(model: Model, _earlier: Mapping[str, Any]) -> float:
-    return min(max(model.description.t_end, _MIN_SPAN), MAX_SPAN)
+    return min(max(model.description.t_end, MIN_SPAN), MAX_SPAN)
 
 
 def read_preset(text: str, _title: str, model: Model) -> int | None:

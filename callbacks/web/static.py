@@ -9,7 +9,7 @@ import brotli
 from cachetools import LRUCache
 from flask import Response, request
 
-_FOLDERS = ("/_dash-component-suites/", "/assets/")
+_FOLDERS = ("/_dash-component-suites/", "/assets/", "/_live-page")
 _ENCODERS = {
     "br": partial(brotli.compress, quality=5),  # browsers accept it only over https
     "gzip": partial(gzip.compress, compresslevel=6),
@@ -20,7 +20,7 @@ _lock = threading.Lock()  # a whole class asks for the same file at once
 
 
 def compress_once(response: Response) -> Response:
-    is_text = (response.mimetype or "").endswith(("javascript", "css", "svg+xml"))
+    is_text = (response.mimetype or "").endswith(("javascript", "css", "svg+xml", "plain"))
     encoding = request.accept_encodings.best_match(_ENCODERS)
     if not (request.path.startswith(_FOLDERS) and response.status_code == 200):
         return response

@@ -15,6 +15,7 @@ def whole_view_exports() -> list[list[object]]:
     ]
     return [
         ["Report of this view", action("HTML", "report", "Report as HTML")],
+        ["Live page, for use offline", action("HTML…", "livePage", "Live page as HTML")],
         ["Script to recompute this view", action("Python", "script", "Script as Python")],
         ["Copy as LaTeX", html.Div(copies, className="latex-parts")],
     ]

@@ -86,9 +86,9 @@ def _leave() -> html.Button:
     )
 
 
-def _moves(step: Step) -> str:
+def moved_sliders(step: Step) -> list[str]:
     before, after = (each.scenario.model.settable_values for each in (step.before, step.after))
-    return " ".join(name for name, value in after.items() if before.get(name, value) != value)
+    return [name for name, value in after.items() if before.get(name, value) != value]
 
 
 def _strip(position: LessonPosition, words: list[Any], buttons: list[Any]) -> html.Section:
@@ -115,7 +115,7 @@ def _strip(position: LessonPosition, words: list[Any], buttons: list[Any]) -> ht
         disable_n_clicks=True,
         # Or React would reuse a button, and it would look chosen already.
         key=f"{name}-{count}-{answer}",
-        **attributes(aria_label="Lesson", data_moves=_moves(position.step)),
+        **attributes(aria_label="Lesson", data_moves=" ".join(moved_sliders(position.step))),
     )
 
 

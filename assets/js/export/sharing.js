@@ -8,7 +8,7 @@ import { appRoot, casesFor, changed, onChange, state } from "../core/state.js";
 import { toast } from "../core/toast.js";
 
 const SVG = "http://www.w3.org/2000/svg";
-const OWN_MACHINE = /^(localhost|127\.[\d.]+|\[::1\])$/;
+export const OWN_MACHINE = /^(localhost|127\.[\d.]+|\[::1\])$/;
 const LOCAL = "This address works only on this computer. For a class, start epilag with --host 0.0.0.0 and open it by this computer's name.";
 const FRAME_HEIGHT = 640;
 let shared = null; // what the open panel is about
