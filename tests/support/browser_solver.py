@@ -16,6 +16,7 @@ from epilag.plotting._axis_ranges import sampled, scale_for
 from layouts.common.view_state import ViewState
 from tests.serving import ROOT
 
+NODE = shutil.which("node", path=Path(playwright.__file__).parent / "driver") or "node"
 PLOT_PIXELS = 600  # the tallest that a plot is in a window
 _SCRIPT = """
 import { createInterface } from "node:readline";
@@ -34,10 +35,9 @@ for await (const line of createInterface({ input: process.stdin })) {
 
 class BrowserSolver:
     def __enter__(self):
-        node = shutil.which("node", path=Path(playwright.__file__).parent / "driver") or "node"
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
         self._node = subprocess.Popen(
-            [node, "--input-type=module", "--eval", _SCRIPT], cwd=ROOT, **pipes
+            [NODE, "--input-type=module", "--eval", _SCRIPT], cwd=ROOT, **pipes
         )
         return self
 
