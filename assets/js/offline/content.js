@@ -15,11 +15,10 @@
  * @property {Markup} stage
  * @property {Record<string, any>} parts by id. The figures are dark
  * @property {import("./regions.js").Regions | null} regions
- * @property {string[]} neutral the delays that move no equilibrium
- * @property {boolean} keepsFacts whatever those delays are
+ * @property {string[]} neutral the sliders that move no equilibrium, and no fact
  * @property {string} address of the full view
  * @property {string} code of an own model
- * @property {string} otherView the tab that a lesson's step is about, unless that is Explore
+ * @property {string} lacking what a lesson's step shows, and the file cannot
  * @property {import("../solver/program.js").Equations | null} equations
  * @property {string} unsolvable why there are no `equations`
  * @property {import("../preview/witness.js").Witness | null} [witness] only until the page is saved

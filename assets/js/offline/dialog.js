@@ -45,12 +45,13 @@ function plotPicker() {
 function caveats({ scenes, lesson }) {
   /** @type {Map<string, Set<number>>} */
   const steps = new Map();
-  scenes.forEach(({ unsolvable, otherView, regions }, index) => {
+  scenes.forEach(({ unsolvable, lacking, regions, sliders }, index) => {
     const notes = [
       unsolvable && `The curves cannot follow the sliders. A browser cannot solve this model, as ${unsolvable}.`,
-      !regions?.areas.length &&
+      sliders.length &&
+        !regions?.areas.length &&
         "There is no chart to read a verdict from, so any other values need the server for one.",
-      otherView && `The ${otherView} view needs the server, so the page links to it.`,
+      lacking && `The page links to ${lacking}, which needs the server.`,
     ];
     for (const note of notes) if (note) steps.set(note, (steps.get(note) ?? new Set()).add(1 + (index >> 1)));
   });

@@ -26,10 +26,6 @@ const lesson = content.lesson && new Lesson(content.lesson, openScene, show);
 let scene = content.scenes[0];
 let isFrameDue = false;
 
-function showLinks() {
-  pointLinks(content, scene, changedValues(scene.fields), lesson?.fields ?? {});
-}
-
 function drawSoon() {
   if (isFrameDue) return;
   isFrameDue = true;
@@ -37,7 +33,8 @@ function drawSoon() {
   requestAnimationFrame(() => {
     isFrameDue = false;
     plots.draw(scene);
-    showLinks();
+    showFindings(scene, changedValues(scene.fields), plots.hasFailed);
+    pointLinks(content, scene, changedValues(scene.fields), lesson?.fields ?? {});
     document.body.dataset.settled = "true";
   });
 }
@@ -48,18 +45,16 @@ function show() {
   holdVerdictHeight(state.dragging);
   showNumbers();
   showWithin();
-  showFindings(scene, moved);
   all("[data-graph]").forEach(placeMarker);
   for (const note of all("#lesson .moved")) note.hidden = !moved.length;
   byId("lacking").hidden = !lesson?.fields._lesson;
-  showLinks();
   drawSoon();
 }
 
-function showOtherView() {
-  const words = `This step is about the ${scene.otherView} view, which needs the server. Below is its model, at its values. `;
+function showLacking() {
+  const words = `This step uses ${scene.lacking}, which needs the server. Its model and values are below. `;
   const note = element("p", { className: "notice" }, words, fullViewLink("Open this step in the full view"));
-  byId("lacking").replaceChildren(...(scene.otherView ? [note] : []));
+  byId("lacking").replaceChildren(...(scene.lacking ? [note] : []));
 }
 
 /** @param {number} index */
@@ -76,12 +71,13 @@ function openScene(index) {
     else row.remove();
   }
   for (const group of all("#controls .group")) if (!group.querySelector(".control")) group.remove();
+  all("aside")[0].hidden = !scene.sliders.length && !scene.regions;
   if (!isSameStage) {
     fill(byId("stage"), scene.stage);
     plots.mount();
   }
   for (const place of all("#stage :is([id$=-caption], .invitation)")) fill(place, scene.parts[place.id]?.children);
-  showOtherView();
+  showLacking();
   plots.load(scene);
   show();
   showSliderOfLesson(String(index));

@@ -8,7 +8,7 @@ import { isDark } from "../core/theme.js";
 import { restyled } from "../export/paper.js";
 import { Sketch } from "../preview/sketch.js";
 import { markedNames, moveMarker, placeMarker } from "../widgets/marker.js";
-import { checkedRun } from "./checked_run.js";
+import { Runs } from "./checked_run.js";
 import { fullViewLink } from "./full_view.js";
 
 /** @typedef {import("./content.js").Scene} Scene */
@@ -82,8 +82,8 @@ function runNote({ unsolvable }, checked, isMoved) {
 export class Plots {
   /** @type {Plot[]} */
   #plots = [];
-  /** @type {{key: string, checked: Checked} | null} */
-  #latest = null;
+  /** @type {Runs | null} */
+  #runs = null;
   #sizes;
 
   /** @param {Record<string, string>} colours @param {() => void} redraw asks for a call of `draw` */
@@ -104,8 +104,8 @@ export class Plots {
   }
 
   /** For another scene or theme. @param {Scene} scene */
-  load({ parts }) {
-    this.#latest = null;
+  load({ parts, equations }) {
+    this.#runs = equations && new Runs(equations);
     for (const each of this.#plots) {
       const figure = parts[each.plot.dataset.graph ?? ""]?.figure;
       each.saved = figure && restyled(figure, "", isDark() ? {} : this.colours, { type: 1, lines: 1 });
@@ -113,11 +113,9 @@ export class Plots {
     }
   }
 
-  /** @param {import("../solver/program.js").Equations} equations */
-  #run(equations) {
-    const key = JSON.stringify([fields(), state.dragging]);
-    if (this.#latest?.key !== key) this.#latest = { key, checked: checkedRun(equations, fields(), state.dragging) };
-    return this.#latest.checked;
+  /** Does the run that is drawn break down? That is the model's doing, and not the browser's. */
+  get hasFailed() {
+    return this.#plots.some(({ drawn }) => drawn && ["negative", "blow-up", "undefined"].includes(drawn.stop));
   }
 
   /** @param {Scene} scene */
@@ -149,12 +147,14 @@ export class Plots {
   #follow(each, scene, moved, isAfresh) {
     const { equations, neutral } = scene;
     const { _t, _scale, _zoom_time } = fields();
-    const checked = equations && (moved.length || each.isBare) ? this.#run(equations) : null;
+    const checked = this.#runs && (moved.length || each.isBare) ? this.#runs.at(fields(), state.dragging) : null;
     const isSaved = !moved.length && !(state.dragging && checked);
     each.plot.classList.toggle("is-unsolved", !equations && !isSaved);
-    each.say(runNote(scene, isSaved ? null : checked, !isSaved));
+    const isFirst = each === this.#plots.find((plot) => plot.isPossible); // one note on a stop is enough
+    each.say(runNote(scene, isFirst && !isSaved ? checked : null, !isSaved));
     if (!checked || checked === each.drawn) return;
-    const keepsLevels = moved.every((name) => neutral.includes(name));
+    // Their lines are only as long as the saved run.
+    const keepsLevels = moved.every((name) => name !== "_t" && neutral.includes(name));
     if (keepsLevels && each.isBare && !each.graph.layout.meta.keepsLevels && !state.dragging) each.showSaved(false);
     each.draw(checked.run, { keepsLevels, span: _zoom_time ? undefined : [0, Number(_t)] });
     each.drawn = checked;

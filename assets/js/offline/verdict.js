@@ -8,8 +8,10 @@ import { fill } from "./markup.js";
 import { verdictAt } from "./regions.js";
 
 /** @typedef {import("./content.js").Scene} Scene */
+/** @typedef {import("./regions.js").Verdict} Verdict */
 
 const MOST_NAMED = 3;
+const STABLE_IN_VAIN = "Stable, but this run stopped before it could settle.";
 
 /** @type {WeakMap<Element, {scene: Scene, key: string}>} */
 const shown = new WeakMap();
@@ -36,20 +38,28 @@ function putBack(scene, names) {
   return button;
 }
 
-/** @param {Scene} scene @param {string[]} moved @param {string[]} offChart */
-function showVerdict(scene, moved, offChart) {
+/** @param {Scene} scene @param {string[]} offChart @param {boolean} hasFailed the run @returns {Verdict} */
+function verdictOf(scene, offChart, hasFailed) {
+  if (!scene.regions || offChart.length) {
+    return {
+      tone: "lacking",
+      headline: `No verdict: changing ${listed(scene, offChart)} needs the server.`,
+      detail: "",
+    };
+  }
+  const found = verdictAt(scene.regions, fields());
+  return hasFailed && found.tone === "stable" ? { ...found, headline: STABLE_IN_VAIN } : found;
+}
+
+/** @param {Scene} scene @param {string[]} moved @param {string[]} offChart @param {boolean} hasFailed */
+function showVerdict(scene, moved, offChart, hasFailed) {
   const place = byId("verdict");
   if (!moved.length) {
     if (!isNew(place, scene, "")) return;
     place.className = scene.parts.verdict.className;
     return fill(place, scene.parts.verdict.children);
   }
-  const lacking = {
-    tone: "lacking",
-    headline: `No verdict: changing ${listed(scene, offChart)} needs the server.`,
-    detail: "",
-  };
-  const { tone, headline, detail } = scene.regions && !offChart.length ? verdictAt(scene.regions, fields()) : lacking;
+  const { tone, headline, detail } = verdictOf(scene, offChart, hasFailed);
   if (!isNew(place, scene, `${offChart} ${headline} ${detail}`)) return;
   const isKnown = tone === "stable" || tone === "unstable";
   const ways = isKnown ? [] : [fullViewLink("Get the verdict in the full view"), "."];
@@ -64,10 +74,12 @@ function showVerdict(scene, moved, offChart) {
 /** @param {Scene} scene @param {string[]} moved */
 function showFacts(scene, moved) {
   const place = byId("facts");
-  const hold = moved.every((name) => scene.keepsFacts && scene.neutral.includes(name));
+  const hold = moved.every((name) => scene.neutral.includes(name));
   if (!isNew(place, scene, String(hold))) return;
   fill(place, scene.parts.facts.children);
-  for (const value of hold ? [] : all("dd", place)) value.replaceChildren(fullViewLink("needs the server"));
+  if (hold) return;
+  for (const missing of all(".is-missing", place)) missing.remove();
+  for (const value of all("dd", place)) value.replaceChildren(fullViewLink("needs the server"));
 }
 
 /** @param {Scene} scene @param {string[]} offChart */
@@ -83,10 +95,16 @@ function coverChart(scene, offChart) {
   card.append(element("div", { className: "cover" }, element("p", {}, words), link, putBack(scene, offChart)));
 }
 
-/** @param {Scene} scene @param {string[]} moved the sliders that differ from the scene's */
-export function showFindings(scene, moved) {
-  const offChart = moved.filter((name) => !scene.regions?.axes.some((axis) => axis.name === name));
-  showVerdict(scene, moved, offChart);
+/**
+ * @param {Scene} scene
+ * @param {string[]} moved the sliders that differ from the scene's
+ * @param {boolean} hasFailed whether the run at these values breaks down
+ */
+export function showFindings(scene, moved, hasFailed) {
+  // A chart is about the long run, so it holds for any time span.
+  const covered = scene.regions ? ["_t", ...scene.regions.axes.map(({ name }) => name)] : [];
+  const offChart = moved.filter((name) => !covered.includes(name));
+  showVerdict(scene, moved, offChart, hasFailed);
   showFacts(scene, moved);
   coverChart(scene, offChart);
 }

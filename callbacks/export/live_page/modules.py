@@ -6,14 +6,14 @@ use: named imports, no cycles, and no export that is assigned again.
 
 import posixpath
 import re
-from pathlib import Path
+from collections.abc import Mapping
 
 _IMPORT = re.compile(r'^import (\{[^}]*\}) from "(\.[^"]+)";', re.M)
 _EXPORT = re.compile(r"^export (?=(?:async function|function|class|const) ([\w$]+))", re.M)
 _LEFT_OVER = re.compile(r"^(?:import|export)\b.*", re.M)
 
 
-def joined_modules(folder: Path, entry: str) -> str:
+def joined_modules(files: Mapping[str, bytes], entry: str) -> str:
     """`entry` and all that it imports, each after its own imports."""
     joined: dict[str, str] = {}
 
@@ -24,13 +24,12 @@ def joined_modules(folder: Path, entry: str) -> str:
                 add(imported)
             return f'const {found[1].replace(" as ", ": ")} = MODULES["{imported}"];'
 
-        text = _IMPORT.sub(binding, (folder / name).read_text("utf-8"))
+        text = _IMPORT.sub(binding, files[name].decode())
         exports, text = _EXPORT.findall(text), _EXPORT.sub("", text)
         if other := _LEFT_OVER.search(text):
             raise ValueError(f"{name} cannot go into a live page, because of: {other[0]}")
-        joined[name] = (
-            f'MODULES["{name}"] = (() => {{\n{text}return {{ {", ".join(exports)} }};\n}})();\n'
-        )
+        body = f"{text}return {{ {', '.join(exports)} }};"
+        joined[name] = f'MODULES["{name}"] = (() => {{\n{body}\n}})();\n'
 
     add(entry)
     return '"use strict";\nconst MODULES = {};\n' + "".join(joined.values())

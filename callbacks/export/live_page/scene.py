@@ -35,7 +35,7 @@ _BEFORE_STOP = 0.9  # of a run that stops early
 
 
 def explored(view: ViewState) -> ViewState:
-    """In Explore, with nothing of the teacher's own. It is dark, as the browser can lighten that."""
+    """In Explore, with nothing of the teacher's own. In dark, which the browser can lighten."""
     kept = (*view.model.settable_values, *_KEPT, *_KEPT_ZOOMS)
     kept += () if view.settings["_pz"] else ("_zoom_phase",)
     fields = {name: text for name, text in fields_of(view).items() if name in kept and text}
@@ -46,16 +46,18 @@ def scene(
     full: ViewState, sliders: Sequence[str], cards: Sequence[str], progress: Progress, is_job: bool
 ) -> dict[str, Any]:
     """`full` is the view that its link opens. Only a job goes on without a chart that is slow."""
-    view, shown = explored(full), full.settings["_view"]
+    view = explored(full)
     model, tab = view.model, tab_for(view.model, "explore")
     (chart,) = tab.panels
     parts = verdict_parts(view) | tab.live_parts(view, ["roots"])
     parts["trajectories-caption"] = parts["run-notes"]
-    applies = not tab.panels[chart].precondition(model)
     chart_parts, regions = _chart(view, chart, progress, is_job)
-    every = ("trajectories", chart, "phase")
-    picked = [name for name in every if name in cards and (applies or name != chart)]
-    picked = picked or ["trajectories"]
+    applies = {
+        "trajectories": True,
+        chart: not tab.panels[chart].precondition(model),
+        "phase": bool(parts["phase"]["figure"]["data"]),
+    }
+    picked = [name for name in applies if applies[name] and name in cards] or ["trajectories"]
     parts = {
         name: properties
         for name, properties in (parts | chart_parts).items()
@@ -73,12 +75,21 @@ def scene(
         "stage": stage(picked),
         "parts": parts,
         "regions": regions,
-        "keepsFacts": _facts_hold_for_any_delay(view),
+        "neutral": _neutral_sliders(view),
         "address": address_of(full),
         "code": packed(model.text) if view.name == OWN else "",
-        "otherView": "" if shown == "explore" else TABS[shown].title,
+        "lacking": _lacking(full),
         **_for_solver(view),
     }
+
+
+def _lacking(full: ViewState) -> str:
+    """What a lesson's step shows, and a live page cannot."""
+    if (shown := full.settings["_view"]) != "explore":
+        return f"the {TABS[shown].title} view"
+    if full.settings["_starts"]:
+        return "a phase portrait with several starts"
+    return "a phase portrait in 3D" if full.settings["_pz"] else ""
 
 
 def _chart(
@@ -110,15 +121,17 @@ def _quantities(model: Model) -> dict[str, dict[str, Any]]:
     return found
 
 
-def _facts_hold_for_any_delay(view: ViewState) -> bool:
-    """Of those that move no equilibrium. A final size, or a choice of equilibria, goes by the run."""
-    model, delays = view.model, results.neutral_delays(view.model)
-    if not delays:
-        return False
-    overview = results.analysis(view)
-    is_by_run = not overview.steady or overview.outbreak or len(overview.steady.candidates) > 1
-    others = [model.with_unchecked({name: model.values[name] + math.pi}) for name in delays]
-    return not is_by_run and all(thresholds(each) == thresholds(model) for each in others)
+def _neutral_sliders(view: ViewState) -> list[str]:
+    """Those that move no level, and no fact. Where the run chooses its equilibrium, any may."""
+    model, overview = view.model, results.analysis(view)
+    steady = overview.steady
+    if not steady or len(steady.candidates) > 1 or not all(x.isolated for x in steady.found):
+        return []
+    return ["_t"] + [
+        name
+        for name in results.neutral_delays(model)
+        if thresholds(model.with_unchecked({name: model.values[name] + 1})) == thresholds(model)
+    ]
 
 
 def _for_solver(view: ViewState) -> dict[str, Any]:
@@ -140,6 +153,5 @@ def _for_solver(view: ViewState) -> dict[str, Any]:
     return {
         "equations": None if reason else equations,
         "witness": witness,
-        "neutral": results.neutral_delays(view.model),
         "unsolvable": reason,
     }

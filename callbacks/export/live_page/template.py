@@ -7,17 +7,20 @@ made here because a page on plain http has no means to.
 import base64
 import hashlib
 import re
-from functools import cache
-from importlib.resources import files
+import threading
+from collections.abc import Mapping
 from pathlib import Path
 
+from cachetools import LRUCache, cached
 from flask import Response
 
 from callbacks.export.live_page.modules import joined_modules
+from callbacks.web.own_files import STYLES, OwnFiles, Snapshot
+from callbacks.web.plotly_bundle import plotly_bundle
 
 ROUTE = "_live-page"
 
-_ASSETS = Path(__file__).resolve().parents[3] / "assets"
+_OWN_FILES = OwnFiles(Path(__file__).resolve().parents[3] / "assets")
 _ENTRY = "js/offline/page.js"
 _ICON = re.compile(r'url\("(icons/[\w-]+\.svg)"\)')
 _ENDS_SCRIPT = re.compile(r"<(?=!--|/script)", re.I)
@@ -38,16 +41,11 @@ _PAGE = """<!DOCTYPE html>
 <body>
 <p id="not-running">This page needs JavaScript. If it stays like this, a preview or a site is
 keeping it from running: download the file, and open it in a browser.</p>
-<script>{plotly}</script>
-<script>{own}</script>
+<script>{0}</script>
+<script>{1}</script>
 </body>
 </html>
 """
-
-
-def _plotly() -> str:
-    """With its licences."""
-    return (files("plotly") / "package_data" / "plotly.min.js").read_text("utf-8")
 
 
 def _inline(script: str) -> str:
@@ -59,30 +57,25 @@ def _hash(script: str) -> str:
     return f"'sha256-{base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()}'"
 
 
-def _icon(name: str) -> str:
-    return f"data:image/svg+xml;base64,{base64.b64encode((_ASSETS / name).read_bytes()).decode()}"
+def _icon(files: Mapping[str, bytes], name: str) -> str:
+    return f"data:image/svg+xml;base64,{base64.b64encode(files[name]).decode()}"
 
 
-def _styles() -> str:
-    sheets = "\n".join(path.read_text("utf-8") for path in sorted(_ASSETS.glob("*.css")))
-    return _ICON.sub(lambda found: f'url("{_icon(found[1])}")', sheets)
-
-
-@cache
-def template() -> bytes:
-    plotly, own = _inline(_plotly()), _inline(joined_modules(_ASSETS, _ENTRY))
+@cached(LRUCache(1), key=lambda own: own.version, lock=threading.Lock())
+def _template(own: Snapshot) -> bytes:
+    scripts = [_inline(plotly_bundle().decode()), _inline(joined_modules(own.files, _ENTRY))]
     rules = [
         "default-src 'none'",
-        f"script-src {_hash(plotly)} {_hash(own)}",
+        f"script-src {' '.join(map(_hash, scripts))}",
         "style-src 'unsafe-inline'",  # Plotly writes its own
         "img-src data:",
         "base-uri 'none'",
         "form-action 'none'",
     ]
-    icon = _icon("icons/logo.svg")
-    parts = {"policy": "; ".join(rules), "icon": icon, "styles": _styles()}
-    return _PAGE.format(plotly=plotly, own=own, **parts).encode()
+    styles = _ICON.sub(lambda x: f'url("{_icon(own.files, x[1])}")', own.files[STYLES].decode())
+    icon = _icon(own.files, "icons/logo.svg")
+    return _PAGE.format(*scripts, policy="; ".join(rules), icon=icon, styles=styles).encode()
 
 
 def serve_template() -> Response:
-    return Response(template(), mimetype="text/plain")
+    return Response(_template(_OWN_FILES.current()), mimetype="text/plain")
