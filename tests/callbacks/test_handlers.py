@@ -144,7 +144,7 @@ def test_a_damaged_request_gets_a_reply(message):
 
 
 def test_a_fault_in_the_server_releases_the_lane_and_shows_no_traceback(monkeypatch, caplog):
-    monkeypatch.setattr(handlers, "verdict", lambda *_: 1 / 0)
+    monkeypatch.setattr(handlers, "verdict_parts", lambda *_: 1 / 0)
     reply = with_error_reply(handle_live, LiveRequest, {"id": 7, "model": "sism"})
     assert reply == {"id": 7, "failure": handlers._FAULT}
     assert "ZeroDivisionError" in caplog.text
