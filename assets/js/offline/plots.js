@@ -158,7 +158,8 @@ export class Plots {
     if (keepsLevels && each.isBare && !each.graph.layout.meta.keepsLevels && !state.dragging) each.showSaved(false);
     each.draw(checked.run, { keepsLevels, span: _zoom_time ? undefined : [0, Number(_t)] });
     each.drawn = checked;
+    const mayCrop = _scale === "late" && !(_zoom_time && each.plot.dataset.graph === "trajectories");
     if (isSaved) each.showSaved(true);
-    else if (!state.dragging) each.fit({ mayCrop: _scale === "late" && !_zoom_time, glides: !isAfresh });
+    else if (!state.dragging) each.fit({ mayCrop, glides: !isAfresh });
   }
 }
