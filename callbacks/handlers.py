@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 
 from dash import html
 
-from callbacks.compute import results
 from callbacks.compute.time_limits import JOB_SECONDS, TOO_SLOW, WHOLE_REQUEST_SECONDS, limit_for
 from callbacks.export.handlers import export
+from callbacks.export.live_page.pieces import piece
 from callbacks.jobs.runner import Busy, Full, Progress, job_cached, show_unfinished
 from callbacks.messages import (
     DAMAGED,
@@ -20,6 +20,8 @@ from callbacks.messages import (
     EditorRequest,
     ExportReply,
     ExportRequest,
+    LivePageReply,
+    LivePageRequest,
     LiveReply,
     LiveRequest,
     PanelReply,
@@ -43,14 +45,12 @@ from callbacks.views import editor, lesson_builder, preview
 from callbacks.views.dependencies import as_seen_by, wanted
 from callbacks.views.lessons import position_of, running_step
 from callbacks.views.registry import PANELS, tab_for
+from callbacks.views.verdict import verdict_parts
 from epilag import InputError
 from epilag._budget import OutOfTime, check_time
 from layouts.common.view_state import OWN, Parts, ViewState
 from layouts.figures.presentation import for_projector
-from layouts.page.facts import facts
-from layouts.page.periodic_verdict import periodic_facts, periodic_verdict
 from layouts.page.shell import problems_banner
-from layouts.page.verdict import verdict
 
 REQUEST_SECONDS = 1.2  # of a processor's time
 _MAX_FIELDS = 500
@@ -109,7 +109,7 @@ def handle_live(request: LiveRequest) -> LiveReply:
         reply["equations"] = preview.equations_as_data(view.model) if is_previewed else None
         reply["defaults"] = fields_of(read_fields(view.origin).view)
 
-    parts |= _verdict_parts(view)
+    parts |= verdict_parts(view)
     if "address" in request or request.get("shownStep") != position_of(view):
         strip, reply["step"] = running_step(view, request.get("lesson", ""))
         parts["lesson"] = {"children": strip}
@@ -138,21 +138,6 @@ def handle_live(request: LiveRequest) -> LiveReply:
     }
 
 
-def _verdict_parts(view: ViewState) -> Parts:
-    model, overview = view.model, results.analysis(view)
-    shown = facts(model, overview)
-    if not model.system.depends_on_time:
-        return {
-            "verdict": verdict(model, overview, results.course_of(view)),
-            "facts": {"children": shown},
-        }
-    found = results.periodic(model)
-    return {
-        "verdict": periodic_verdict(model, found, results.rhythm_of(view)),
-        "facts": {"children": [*periodic_facts(model, found), *shown]},
-    }
-
-
 def _sized(view: ViewState, parts: Parts) -> Parts:
     return for_projector(parts) if view.settings["_present"] else parts
 
@@ -167,31 +152,40 @@ def _filled(name: str, view: ViewState, *listeners: Callable[[Any], None]) -> Pa
         return {"parts": {f"{name}-caption": {"children": refusal}}}
 
 
-def handle_panel(name: str, request: ViewRequest, seconds: float | None = None) -> PanelReply:
-    view = _view_state(request).view
-    if not PANELS[name].falls_back_to_job:
-        with limit_for(view.model, WHOLE_REQUEST_SECONDS):
-            return _filled(name, view)
-    seconds = REQUEST_SECONDS if seconds is None else seconds
+def _for_at_most(seconds: float) -> Progress:
+    """It ends work that is better done as a job."""
     deadline = time.thread_time() + seconds
 
     def check(_fraction: float) -> None:
         if time.thread_time() > deadline:
             raise OutOfTime
 
+    return check
+
+
+def _in_time(report: Progress) -> Progress:
+    def progress(fraction: float) -> None:
+        check_time()
+        report(fraction)
+
+    return progress
+
+
+def handle_panel(name: str, request: ViewRequest, seconds: float | None = None) -> PanelReply:
+    view = _view_state(request).view
+    if not PANELS[name].falls_back_to_job:
+        with limit_for(view.model, WHOLE_REQUEST_SECONDS):
+            return _filled(name, view)
+    seconds = REQUEST_SECONDS if seconds is None else seconds
     try:
         with limit_for(view.model, seconds):
-            return _filled(name, view, check)
+            return _filled(name, view, _for_at_most(seconds))
     except OutOfTime:
         return {"isTooSlow": True}
 
 
 def handle_job(name: str, report: Progress, request: ViewRequest) -> PanelReply:
-    def progress(fraction: float) -> None:
-        check_time()
-        report(fraction)
-
-    view = _view_state(request).view
+    view, progress = _view_state(request).view, _in_time(report)
     with limit_for(view.model, JOB_SECONDS):
         if PANELS[name].shows_unfinished:
             return _filled(name, view, progress, lambda parts: show_unfinished(_sized(view, parts)))
@@ -203,6 +197,23 @@ def handle_job(name: str, report: Progress, request: ViewRequest) -> PanelReply:
 
 def handle_export(request: ExportRequest) -> ExportReply:
     return export(request.get("kind", ""), _view_state(request).view, request.get("link", ""))
+
+
+def _live_page_piece(request: LivePageRequest, progress: Progress, is_job: bool) -> LivePageReply:
+    if not isinstance(index := request.get("index"), int):
+        raise InputError(DAMAGED)
+    return piece(_view_state(request).view, request.get("lesson", ""), index, progress, is_job)
+
+
+def handle_live_page(request: LivePageRequest) -> LivePageReply:
+    try:
+        return _live_page_piece(request, _for_at_most(REQUEST_SECONDS), is_job=False)
+    except OutOfTime:
+        return {"isTooSlow": True}
+
+
+def handle_live_page_job(report: Progress, request: LivePageRequest) -> LivePageReply:
+    return _live_page_piece(request, _in_time(report), is_job=True)
 
 
 def handle_editor(request: EditorRequest) -> EditorReply:
