@@ -2,7 +2,8 @@
 import { compareActions } from "./compare.js";
 import { resetTo } from "./controls.js";
 import { editorActions } from "./editor/editor.js";
-import { saveFile, saveScript, settledAddress } from "./export/exports.js";
+import { saveFile } from "./core/files.js";
+import { saveScript, settledAddress } from "./export/exports.js";
 import { onClick } from "./core/clicks.js";
 import { copyLatex } from "./export/latex.js";
 import { cancelJob, startJob, tableOf } from "./core/panels.js";
@@ -24,7 +25,7 @@ async function fetchTrajectories() {
 
 async function saveTable({ table = document.getElementById("export-table").value }) {
   const text = table === "trajectories" ? await fetchTrajectories() : tableOf(table);
-  if (text === undefined) throw new Error("That is not computed yet for these values. Draw it first.");
+  if (text === undefined) throw new Error("That is not computed yet for these values. Try again once it is drawn.");
   if (!text) throw new Error("That table has no rows at these values.");
   saveFile(`${state.model}-${table}.csv`, text, "text/csv");
 }

@@ -3,7 +3,8 @@
 import { all } from "./core/dom.js";
 import { settledAddress } from "./export/exports.js";
 import { keepingMode } from "./core/links.js";
-import { edit, open, type } from "./core/session.js";
+import { edit, type } from "./core/edits.js";
+import { open } from "./core/session.js";
 import { onChange, state } from "./core/state.js";
 import { toast } from "./core/toast.js";
 import { fill, textBox } from "./widgets/typing.js";

@@ -3,7 +3,7 @@ import { element } from "./core/elements.js";
 import { lanes } from "./core/lanes.js";
 import { LEADING_CARDS, pickers, tabPicker } from "./screen/picks.js";
 import { isPreviewing } from "./preview/preview.js";
-import { edit } from "./core/session.js";
+import { edit } from "./core/edits.js";
 import { changed, onChange, state } from "./core/state.js";
 
 const LONGEST_STRIDE_MS = 60;

@@ -1,8 +1,8 @@
 // Takes back a move of the sliders, a preset or a reset. A whole drag is one step.
 import { config } from "./core/config.js";
 import { byId } from "./core/dom.js";
+import { edit } from "./core/edits.js";
 import { fields, hasSlider } from "./core/fields.js";
-import { edit } from "./core/session.js";
 import { onChange, state } from "./core/state.js";
 
 /** @typedef {import("./core/fields.js").Fields} Fields */

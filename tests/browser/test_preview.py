@@ -40,7 +40,8 @@ def assert_sketches(app, model, series, scale=lambda x: x):
     near = [run.series((times + x * wide).clip(0, run.t_end))[series] for x in (-0.2, 0, 0.2)]
     near = scale(np.array(near))
     assert times.size > 100
-    assert (values > near.min(axis=0) - high).all() and (values < near.max(axis=0) + high).all()
+    assert (values > near.min(axis=0) - high).all()
+    assert (values < near.max(axis=0) + high).all()
 
 
 class Silence:

@@ -22,7 +22,8 @@ def test_a_drag_on_a_slow_network_repaints_on_the_way_and_ends_on_the_last_value
     app.settle()
 
     assert during["trajectories"] >= 4
-    assert during["phase"] >= 4 and app.redraws["roots"] >= 1
+    assert during["phase"] >= 4
+    assert app.redraws["roots"] >= 1
     assert app.redraws["chart"] == 0
     h = float(app.box("h"))
     assert h == pytest.approx(300, abs=3)

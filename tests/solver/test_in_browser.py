@@ -25,7 +25,8 @@ def node():
 
 def assert_previewed_to_a_pixel(node, model, end=None):
     apart = [node.pixels_apart(model, scale, end) for scale in SCALES]
-    assert None not in apart and max(apart) < 1
+    assert None not in apart
+    assert max(apart) < 1
 
 
 @pytest.mark.parametrize("name", catalogue())
@@ -49,7 +50,8 @@ def test_a_generated_model_is_previewed_to_a_pixel_or_not_at_all(node):
     assert np.nanmax(apart) < 1
     # On a logarithmic axis, a stage of fixed length that empties shows only the solver's error.
     linear, logarithmic = np.isfinite(apart).sum(axis=0)
-    assert linear >= 95 and logarithmic >= 55
+    assert linear >= 95
+    assert logarithmic >= 55
 
 
 @pytest.mark.parametrize(
@@ -123,7 +125,7 @@ def test_the_operations_hold_no_text_of_the_model():
         epilag.parse("alert' = -eval*alert(t - 1)^2.5; eval = 1; alert(0) = 1")
     )
     listings = json.dumps([data["programs"], data["setup"], data["registers"]])
-    assert "power" in listings and "alert" not in listings and "eval" not in listings
+    assert [each in listings for each in ("power", "alert", "eval")] == [True, False, False]
 
 
 def test_a_distributed_delay_of_a_changing_past_is_not_sent():

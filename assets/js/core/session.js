@@ -11,8 +11,6 @@ import { appRoot, casesFor, changed, state } from "./state.js";
 import { isDark } from "./theme.js";
 import { toast } from "./toast.js";
 
-export { edit, type } from "./edits.js";
-
 // Browsers drop address updates that come in a burst.
 const ADDRESS_PAUSE_MS = 150;
 // Each redraw costs the browser about 20 ms, so during a drag these take turns.

@@ -1,6 +1,7 @@
 // The boxes for a fit's bounds, which together edit the field `_bounds`, and the fit's start.
 import { startJob } from "../core/panels.js";
-import { isSettled, type } from "../core/session.js";
+import { type } from "../core/edits.js";
+import { isSettled } from "../core/session.js";
 import { state } from "../core/state.js";
 import { fill, textBox } from "../widgets/typing.js";
 

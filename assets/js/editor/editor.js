@@ -4,7 +4,7 @@ import { base64Of, MOST_FILE_BYTES } from "../core/base64.js";
 import { DraftList } from "../widgets/draft_list.js";
 import { byId } from "../core/dom.js";
 import { element } from "../core/elements.js";
-import { saveFile } from "../export/exports.js";
+import { saveFile } from "../core/files.js";
 import { adoptReleasedDraft, draftOfCode, isRewrite, keepInTab, keptDrafts, saveDraft, store, workOfTab } from "./model_drafts.js";
 import { showOwnModels } from "./picker.js";
 import { RequestQueue } from "../core/queue.js";

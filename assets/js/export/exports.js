@@ -5,8 +5,6 @@ import { currentAddress, isSettled } from "../core/session.js";
 import { appRoot, casesFor, state } from "../core/state.js";
 import { until } from "../core/until.js";
 
-export { saveFile };
-
 const LONGEST_WAIT_MS = 4000;
 const queue = new RequestQueue("export");
 

@@ -1,10 +1,10 @@
 // Saving a plot as a figure, at the size that the Export menu asks for. The server takes no part,
 // so a fit to the user's counts stays in the browser.
 import { element } from "../core/elements.js";
+import { saveFile } from "../core/files.js";
 import { fitRows } from "../core/rows.js";
 import { state } from "../core/state.js";
 import { until } from "../core/until.js";
-import { saveFile } from "./exports.js";
 import { forPaper } from "./paper.js";
 import { withResolution } from "./png.js";
 

@@ -1,6 +1,7 @@
 // The view as one HTML file. It is a still copy of the page, so every view has a report.
 import { element } from "../core/elements.js";
-import { askFor, saveFile, settledLink } from "./exports.js";
+import { saveFile } from "../core/files.js";
+import { askFor, settledLink } from "./exports.js";
 import { markedFigure } from "../widgets/plots.js";
 import { typesetAll, typesetAlone } from "../widgets/maths.js";
 import { state } from "../core/state.js";

@@ -1,9 +1,11 @@
 // The lesson builder: a panel beside the live page, or above it on a narrow screen.
+
+import { edit } from "../core/edits.js";
 import { element, focusOn } from "../core/elements.js";
 import { fields } from "../core/fields.js";
-import { edit, open } from "../core/session.js";
+import { saveFile } from "../core/files.js";
+import { open } from "../core/session.js";
 import { appRoot, changed, onChange, state } from "../core/state.js";
-import { saveFile } from "../export/exports.js";
 import { showSharing } from "../export/sharing.js";
 import { askAbout } from "./requests.js";
 import { presentScene } from "./scenes.js";

@@ -1,7 +1,9 @@
 // Between what the page shows and a step's scenes.
+
+import { edit } from "../core/edits.js";
 import { fields } from "../core/fields.js";
 import { keepingMode } from "../core/links.js";
-import { edit, open } from "../core/session.js";
+import { open } from "../core/session.js";
 import { casesFor, state } from "../core/state.js";
 import { toast } from "../core/toast.js";
 import { settledAddress } from "../export/exports.js";

@@ -1,7 +1,8 @@
 // Presenting, the student's view and embedding: classes on the page for modes.css.
 import { byId } from "../core/dom.js";
+import { edit } from "../core/edits.js";
 import { fields } from "../core/fields.js";
-import { currentAddress, edit } from "../core/session.js";
+import { currentAddress } from "../core/session.js";
 import { appRoot, state } from "../core/state.js";
 import { showPicks } from "./picks.js";
 

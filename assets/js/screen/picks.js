@@ -1,8 +1,8 @@
 // The sliders and cards that a presentation or a student's view shows, and the buttons that pick them.
 import { all } from "../core/dom.js";
+import { edit } from "../core/edits.js";
 import { element } from "../core/elements.js";
 import { fields, itemsOf } from "../core/fields.js";
-import { edit } from "../core/session.js";
 import { slidersOfLesson } from "./groups.js";
 
 export const LEADING_CARDS = "trajectories,chart,threshold";

@@ -1,7 +1,7 @@
 // What the browser does with a plot by itself: clicks and zoom.
 import { refreshPanel } from "../core/panels.js";
 import { forget } from "../core/parts.js";
-import { edit } from "../core/session.js";
+import { edit } from "../core/edits.js";
 import { graphIn, markedNames, moveMarker, placeMarker } from "./marker.js";
 import { rounded } from "./sliders.js";
 import { onChange, state } from "../core/state.js";

@@ -80,7 +80,8 @@ class Tape:
         if expression in (se.E, se.pi) or (expression.is_Number and is_real_number(expression)):
             return self._number(float(expression))
         if expression.is_Pow:
-            return self._power(*expression.args, register_of)
+            base, exponent = expression.args
+            return self._power(base, exponent, register_of)
         parts = [register_of(each) for each in expression.args]
         if expression.is_Add or expression.is_Mul:
             parts.sort(key=lambda each: not self._is_constant[each])
