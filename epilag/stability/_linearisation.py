@@ -6,11 +6,12 @@ from functools import cache, cached_property, lru_cache
 from typing import Literal
 
 import numpy as np
+from scipy.linalg.lapack import dgeev
 from scipy.sparse.csgraph import connected_components
 
 from epilag._budget import check_time
 from epilag._native import Complexes, Flags, Floats, Integers
-from epilag.equations import CompiledFunction, Model
+from epilag.equations import CompiledFunction, Model, System
 
 _CORNER_PROBE = 1e-9  # as a fraction of each state
 _ROUNDING = 1e-13
@@ -65,10 +66,10 @@ class Linearisation:
         rates[self.conserved] = 0.0
         return rates
 
-    @property
+    @cached_property
     def terms(self) -> tuple[Floats, Floats, Floats]:
         """The first arguments of the compiled root finders."""
-        return self.delays, self.matrices, self.removed
+        return self.delays, np.ascontiguousarray(self.matrices), self.removed
 
     @cached_property
     def at_zero(self) -> Floats:
@@ -80,9 +81,21 @@ class Linearisation:
         return matrix
 
     def growing_groups(self) -> list[Integers]:
-        """The `groups` whose characteristic function is negative at 0. Each has a positive root."""
+        """The `groups` that are sure to have a positive real root."""
         groups = self.groups() if self.is_finite else []
-        return [group for group in groups if _has_positive_root(self.at_zero, group)]
+        counts = [_positive_eigenvalues(self.at_zero, group) for group in groups]
+        # An odd count makes the characteristic function negative at 0.
+        return [
+            group
+            for group, count in zip(groups, counts, strict=True)
+            if count % 2 or (count and self.among(group)._is_cooperative)
+        ]
+
+    @property
+    def _is_cooperative(self) -> bool:
+        """Do states only raise each other, as in an invasion? Then the fastest growth is real."""
+        between = self.matrices[:, ~np.eye(self.size, dtype=bool)]
+        return not self.conserved.size and bool((between >= 0).all())
 
     @property
     def size(self) -> int:
@@ -166,12 +179,13 @@ def _none_removed(size: int) -> Floats:
     return np.full(size, -1.0)
 
 
-def _has_positive_root(matrix: Floats, group: Integers) -> bool:
-    """By an odd number of positive eigenvalues. The zero of a line of equilibria has no sign."""
+def _positive_eigenvalues(matrix: Floats, group: Integers) -> int:
+    """The zero of a line of equilibria has no sign."""
     if group.size == 1:
-        return bool(matrix[group[0], group[0]] > 0)
-    values = np.linalg.eigvals(matrix[group[:, None], group])
-    return bool(np.count_nonzero(values.real > _ROUNDING * np.abs(values).max()) % 2)
+        return int(matrix[group[0], group[0]] > 0)
+    # NumPy's checks take four times as long as the eigenvalues of a small matrix.
+    real, imaginary, *_ = dgeev(matrix[group[:, None], group], compute_vl=0, compute_vr=0)
+    return int(np.count_nonzero(real > _ROUNDING * max(np.hypot(real, imaginary).tolist())))
 
 
 @lru_cache(maxsize=256)
@@ -203,11 +217,15 @@ def with_matrices(model: Model, arguments: Floats, matrices: Floats) -> Linearis
     delays = np.concatenate([[0.0], system.delays(arguments)])
     if system.has_varying_delays and not (np.isfinite(delays) & (delays >= 0)).all():
         delays, matrices = np.zeros_like(delays), np.full_like(matrices, np.nan)
+    return Linearisation(delays, matrices, fading=fading_at(system, arguments))
+
+
+def fading_at(system: System, arguments: Floats) -> Floats | None:
     if not system.integrals:
-        return Linearisation(delays, matrices)
+        return None
     lengths, fading = system.windows(arguments)
     # Once the far end's weight has underflowed, the row has no root to lose.
-    return Linearisation(delays, matrices, fading=fading * (lengths * fading < _MAX_FADING))
+    return np.asarray(fading * (lengths * fading < _MAX_FADING))
 
 
 def split_by_delay(model: Model, derivatives: Floats) -> Floats:

@@ -19,7 +19,7 @@ from epilag.equations.symbolic._expressions import Expressions
 from epilag.equations.symbolic._lambdify import CompiledFunction
 from epilag.equations.symbolic._memo import Expression
 from epilag.equations.symbolic._stoichiometry import Flows
-from epilag.equations.symbolic._surfaces import Surfaces
+from epilag.equations.symbolic._surfaces import Surfaces, gaps_of
 from epilag.equations.symbolic._translator import TIME
 from epilag.equations.symbolic._transmission import transmission_terms
 
@@ -70,6 +70,17 @@ class System(Expressions):
     @cached_property
     def surfaces(self) -> Surfaces:
         return Surfaces(self)
+
+    @cached_property
+    def switch_gaps(self) -> CompiledFunction | None:
+        """How far each test on the states is from changing, and then the size of its terms.
+
+        A floor always counts as about to change.
+        """
+        expressions, variables = self.rate_expressions, {*self.variable_symbols}
+        gaps = gaps_of([x for x in conditions(expressions) if x.free_symbols & variables])
+        gaps += [x.args[0] * 0 for x in floors(expressions) if x.free_symbols & variables]
+        return self.compile([*gaps, *term_sizes(gaps)]) if gaps else None
 
     def windows(self, arguments: Floats) -> Floats:
         """Two rows, with each integral's length and its rate of fading. Other states have zeros."""
