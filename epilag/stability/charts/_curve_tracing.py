@@ -11,10 +11,10 @@ from epilag.stability.continuation._branch import (
     INSET,
     EquilibriumPoint,
     StabilityClass,
-    UnitPoint,
     position_between,
 )
 from epilag.stability.continuation._detection import SpecialPoint, detect_bifurcations, support_rank
+from epilag.stability.continuation._family import UnitPoint
 from epilag.stability.roots._tracking import nearby_root
 
 TRACING_TOLERANCE = 6e-4
@@ -77,8 +77,7 @@ def mismatch(first: BoundaryPoint, second: BoundaryPoint) -> float:
 
 
 def _phases(each: BoundaryPoint) -> Floats:
-    model = each.special.sides[0].branch.structure_at(each.position).model
-    return each.special.omega * model.delays
+    return each.special.omega * each.special.sides[0].branch.family.delays_at(each.position)
 
 
 def trace_boundary(

@@ -13,8 +13,8 @@ from epilag.stability.continuation._branch import (
     INSET,
     EquilibriumBranch,
     EquilibriumPoint,
-    UnitPoint,
 )
+from epilag.stability.continuation._family import UnitPoint
 from epilag.stability.roots._counting import count_unstable
 from epilag.stability.steady_states._search import Equilibrium
 

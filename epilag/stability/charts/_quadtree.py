@@ -23,12 +23,14 @@ from epilag.stability.charts._curve_tracing import (
 from epilag.stability.continuation._branch import (
     EquilibriumBranch,
     EquilibriumPoint,
-    UnitPoint,
     grid_lines,
 )
 from epilag.stability.continuation._detection import SpecialPoint, detect_bifurcations
+from epilag.stability.continuation._family import UnitPoint
+from epilag.stability.continuation._screening import Screening
 
 _CELLS = 10
+_SEARCHED_LINES = 5  # where every fifth grid line crosses another, the search is a full one
 _MAX_DEPTH = 7
 _MAX_DEPTH_IN_DOUBT = 2
 _MAX_SEARCH_DEPTH = 2  # in smaller cells, new equilibria are reached from the corners
@@ -77,7 +79,7 @@ class Quadtree:
     """
 
     def __init__(self, branch: EquilibriumBranch, marker: EquilibriumPoint | None) -> None:
-        self._branch = branch
+        self._branch, self._screening = branch, Screening(branch)
         self.probes = [marker] if marker else []
         self._edges: dict[tuple[UnitPoint, UnitPoint], list[SpecialPoint] | None] = {}
         self.nodes: dict[UnitPoint, EquilibriumPoint] = {}
@@ -91,9 +93,7 @@ class Quadtree:
         xs, ys = grid_lines(_CELLS, 0.0731), grid_lines(_CELLS, -0.0419)
         for position in product(xs, ys):
             branch.check_defined(position)
-        for (i, x), (j, y) in product(enumerate(xs), enumerate(ys)):
-            near = [self.nodes.get(position) for position in ((xs[i - 1], y), (x, ys[j - 1]))]
-            self.nodes[x, y] = branch.point_at((x, y), filter(None, near), search_all=True)
+        self._fill_nodes(xs, ys)
         self.probes += filter(None, map(self._probe, _closest_approaches(self.nodes, xs, ys)))
         spans = product(pairwise(xs), pairwise(ys))
         pending = deque(Cell(x0, y0, x1, y1) for (x0, x1), (y0, y1) in spans)
@@ -107,6 +107,19 @@ class Quadtree:
             report(min(fraction, 0.95))
         self.doubtful += pending
         branch.budget.allow(math.inf)
+
+    def _fill_nodes(self, xs: list[float], ys: list[float]) -> None:
+        """Once rivals turn up, the nodes that were only screened are searched after all."""
+        screening, had_rivals = self._screening, self._screening.has_rivals
+        self.nodes.clear()
+        for (i, x), (j, y) in product(enumerate(xs), enumerate(ys)):
+            before = (xs[i - 1], y), (x, ys[j - 1])
+            near = [self.nodes[position] for position in before if position in self.nodes]
+            is_searched = i % _SEARCHED_LINES == j % _SEARCHED_LINES == 0
+            self.nodes[x, y] = screening.point_at((x, y), near, is_searched)
+            if screening.has_rivals and not had_rivals:
+                self._fill_nodes(xs, ys)
+                return
 
     def chains(self) -> Iterator[list[BoundaryPoint]]:
         """The arcs, joined end to end."""
@@ -150,7 +163,8 @@ class Quadtree:
         """Has a point inside a stability class that nothing on the cell's border leads to?"""
         inside = [each for each in self.probes if cell.contains(each.position)]
         if cell.depth == 0 and not arcs:
-            inside.append(self._node(cell.centre, cell))
+            # No boundary parts the corners, so any one leads to the same equilibrium.
+            inside.append(self._node(cell.centre, cell, [(cell.right, cell.top)]))
         known = {self.nodes[corner].stability for corner in cell.corners}
         known |= {
             stability for each in arcs for point in each for stability in (point.left, point.right)
@@ -188,23 +202,24 @@ class Quadtree:
         return list(arcs.values()) if len(arcs) == len(entries) else None
 
     def _split(self, cell: Cell) -> list[Cell]:
-        self._node(cell.centre, cell)
+        self._node(cell.centre, cell, cell.corners)
         for start, end in map(sorted, cell.sides):
             middle = (start[0] + end[0]) / 2, (start[1] + end[1]) / 2
-            self._node(middle, cell)
+            self._node(middle, cell, cell.corners)
             # The halves keep the very same points, so that arcs still meet the next cell's.
             if (edge := self._edges[start, end]) is not None:
                 self._edges[start, middle] = [each for each in edge if each.position < middle]
                 self._edges[middle, end] = [each for each in edge if each.position >= middle]
         return cell.quarters()
 
-    def _node(self, position: UnitPoint, cell: Cell) -> EquilibriumPoint:
+    def _node(self, position: UnitPoint, cell: Cell, corners: list[UnitPoint]) -> EquilibriumPoint:
         if position not in self.nodes:
             self._branch.budget.allow(math.inf)
-            near = [self.nodes[corner] for corner in cell.corners]
+            near = [self.nodes[corner] for corner in corners]
             kinds = {each.kind for each in near}
             is_mixed = cell.depth < _MAX_SEARCH_DEPTH and (len(kinds) > 1 or "steady" in kinds)
-            self.nodes[position] = self._branch.point_at(position, near, search_all=is_mixed)
+            chooser = self._screening if is_mixed else self._branch
+            self.nodes[position] = chooser.point_at(position, near)
         return self.nodes[position]
 
     def _edge(self, start: UnitPoint, end: UnitPoint) -> list[SpecialPoint] | None:

@@ -1,46 +1,42 @@
 """Continuation of a branch of equilibria as one or two parameters vary."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
 
-from epilag._budget import WorkBudget
-from epilag._errors import InputError
-from epilag._native import Complexes, Floats
+from epilag._budget import WorkBudget, check_time
+from epilag._native import Complexes, Floats, Integers
 from epilag.stability._axis import Axis
 from epilag.stability._linearisation import Linearisation, Switching
+from epilag.stability.continuation._family import ModelFamily, UnitPoint
 from epilag.stability.continuation._natural_parameter import (
     StateConstraints,
+    are_close,
     continue_equilibrium,
     correct,
 )
-from epilag.stability.roots._equilibrium_choice import principal_equilibrium
+from epilag.stability.roots._equilibrium_choice import may_be_circled, principal_equilibrium
 from epilag.stability.roots._spectrum import spectrum_of
 from epilag.stability.roots._tracking import count_and_locate_roots
-from epilag.stability.steady_states._range_structure import starts_singular, structure_across
 from epilag.stability.steady_states._search import Equilibrium, equilibrium_at, kind_of
 from epilag.stability.steady_states._structure import Structure
 from epilag.stability.steady_states._verified_search import SteadyStates, is_saddle, steady_states
 
-UnitPoint = tuple[float, ...]
-"""A fraction of each axis."""
-
 INSET = 1e-9
 """Models degenerate where a rate is exactly zero, so ends of ranges are read just inside."""
 
-# Nearer to where, say, deaths stop and the population is closed, rounding hides the equilibrium.
-_SINGULAR_INSET = 1e-4
 _SAME_STATE = 1e-6
 _MAX_CONTOUR_LENGTH = 2e4
 _CONTOUR_LENGTH_PER_UNIT = 60.0
 _STEPS_PER_UNIT = 500.0
 _SECOND_SEARCH = 10.0  # in evaluated points
 _STEPS_BETWEEN_SEARCHES = 8
-_STRUCTURES_KEPT = 8
 _WEIGHT_MARGIN = 1e-11
+_NO_ROOTS = np.empty(0, complex)
 
 
 def kind_with_switching(kind: str, switching: Switching | None) -> str:
@@ -60,76 +56,101 @@ class StabilityClass(NamedTuple):
     kind: str
 
 
-@dataclass(frozen=True, eq=False)
 class EquilibriumPoint:
     """The equilibrium at one position. `state` is None if there is none."""
 
-    branch: "EquilibriumBranch"
-    position: UnitPoint
-    state: Floats | None
+    def __init__(self, branch: "EquilibriumBranch", position: UnitPoint, state: Floats | None):
+        self.branch, self.position, self.state = branch, position, state
+        self.plain_kind = branch.kind_of(state)
+        self.continued: dict[tuple[object, bool], tuple[float, Floats]] = {}
+        # Kept by hand: `cached_property` takes a lock, and a chart has a thousand points.
+        self._linear: Linearisation | None = None
+        self._counted: tuple[StabilityClass, Complexes] | None = None
 
-    @cached_property
+    @property
     def structure(self) -> Structure:
         return self.branch.structure_at(self.position)
 
-    @cached_property
+    @property
     def linear(self) -> Linearisation:
-        assert self.state is not None
-        return self.structure.linearise(self.state)
+        if self._linear is None:
+            assert self.state is not None
+            self._linear = self.branch.family.linearise(self.position, self.state)
+        return self._linear
 
     @property
     def is_interior(self) -> bool:
         """Is it endemic, or with no infected states named, is no state empty?"""
-        kind = self._plain_kind
+        kind = self.plain_kind
         return kind == "endemic" or (kind == "steady" and np.all(self.state != 0).item())
 
     @cached_property
+    def growing(self) -> list[Integers]:
+        """The groups of states with a positive real root."""
+        if self.state is None or (self._counted and self.unstable == 0):
+            return []
+        kept = self.branch.structure.laws.kept
+        return [kept[group] for group in self.linear.growing_groups()]
+
+    @property
     def is_saddle(self) -> bool:
         """Is it a saddle, which runs from the start leave?"""
-        if self.state is None:
-            return False
-        kept = self.structure.laws.kept
-        return is_saddle(self.structure, [kept[group] for group in self.linear.growing_groups()])
+        return is_saddle(self.branch.structure, self.growing)
 
-    @cached_property
-    def _root_count(self) -> tuple[int, Complexes]:
-        if self.state is None:
-            return -1, np.empty(0, complex)
-        if self.linear.is_unsettled:
-            return self.linear.least_unstable, np.empty(0, complex)
-        count, roots, contour_length = count_and_locate_roots(
-            *self.linear.terms, 0.0, self.branch.max_contour_length
-        )
-        self.branch.budget.spend(contour_length / _CONTOUR_LENGTH_PER_UNIT)
-        return count, roots
+    @property
+    def is_candidate(self) -> bool:
+        """Could runs from the start come to rest here?"""
+        branch = self.branch
+        if self.state is None or self.is_saddle:
+            return False
+        return not (branch.has_absent and self.state[branch.structure.absent].any())
+
+    @property
+    def is_out_of_reach(self) -> bool:
+        """Can runs neither rest here nor circle it?"""
+        assert self.state is not None
+        if self.is_candidate or self.branch.family.starts_at(self.position, self.state):
+            return False
+        if self.plain_kind == "disease-free" or not self.is_saddle:
+            return True
+        has_no_waves = self.unstable == len(self.growing)
+        return has_no_waves or not may_be_circled(self.structure, self.state, self.growing)
+
+    def _count(self) -> tuple[StabilityClass, Complexes]:
+        count, roots = -1, _NO_ROOTS
+        if self.state is not None and self.linear.is_unsettled:
+            count = self.linear.least_unstable
+        elif self.state is not None:
+            count, roots, contour_length = count_and_locate_roots(
+                *self.linear.terms, 0.0, self.branch.max_contour_length
+            )
+            self.branch.budget.spend(contour_length / _CONTOUR_LENGTH_PER_UNIT)
+        self._counted = StabilityClass(count if count >= 0 else None, self.kind), roots
+        return self._counted
+
+    @property
+    def stability(self) -> StabilityClass:
+        return (self._counted or self._count())[0]
 
     @property
     def unstable(self) -> int | None:
-        return self._root_count[0] if self._root_count[0] >= 0 else None
+        return (self._counted or self._count())[0].unstable
 
     @property
     def roots(self) -> Complexes:
         """Those next to the imaginary axis, without their conjugates."""
-        return self._root_count[1]
+        return (self._counted or self._count())[1]
 
     @property
     def kind(self) -> str:
-        if self.state is None or not self.branch.structure.thresholds:
-            return self._plain_kind
-        return kind_with_switching(self._plain_kind, self.linear.switching)
-
-    @cached_property
-    def _plain_kind(self) -> str:
-        return self.branch.kind_of(self.state)
+        if self.state is None or not self.branch.has_thresholds:
+            return self.plain_kind
+        return kind_with_switching(self.plain_kind, self.linear.switching)
 
     @cached_property
     def lifted(self) -> Floats:
         assert self.state is not None
         return self.structure.lifted(self.state)
-
-    @property
-    def stability(self) -> StabilityClass:
-        return StabilityClass(self.unstable, self.kind)
 
     @property
     def determinant(self) -> float:
@@ -169,18 +190,17 @@ class EquilibriumBranch:
         self.budget = WorkBudget()  # in evaluated points
         self.max_contour_length = _MAX_CONTOUR_LENGTH  # beyond which roots are not counted
         system = model.system
-        self.structure = structure_across(structure, axes)
-        self._moving = [i for i, x in enumerate(axes) if self.structure.is_moved_by(x.name)]
-        self._floors = [
-            _SINGULAR_INSET
-            * (len(axes) > 1 and i in self._moving and starts_singular(self.structure, x))
-            for i, x in enumerate(axes)
-        ]
-        self._searched: dict[UnitPoint, SteadyStates] = {}
-        self._latest: dict[UnitPoint, Structure] = {}
-        self._is_defined_here = bool(np.isfinite(system.rates(model.arguments())).all())
-        self._workspace = self.structure.relaxed.newton_workspace()
-        size = self._workspace.scales.size
+        self.family = family = ModelFamily(structure, axes)
+        self.structure = family.structure
+        self.values, self.structure_at = family.values, family.structure_at
+        self.check_defined = family.check_defined
+        self.has_thresholds = self.structure.thresholds is not None
+        self.has_absent = bool(self.structure.absent.any())
+        # Positions with the same key have the same equilibria.
+        self._key = itemgetter(*family.moving) if family.moving else itemgetter(slice(0))
+        self._searched: dict[object, SteadyStates] = {}
+        self.workspace = self.structure.relaxed.newton_workspace()
+        size = self.workspace.scales.size
         weights = np.ones(size - len(model.states))
         self._unconstrained = StateConstraints(
             np.full(size, -np.inf),
@@ -188,7 +208,7 @@ class EquilibriumBranch:
             np.isin(np.arange(size), system.infected),
             np.append(system.stays_at_zero, weights < 0),
         )
-        self._constraints = self._unconstrained._replace(
+        self.constraints = self._unconstrained._replace(
             lower_bounds=np.append(self.structure.lower_bounds, -np.inf * weights),
             upper_bounds=np.append(self.structure.upper_bounds, np.inf * weights),
         )
@@ -196,7 +216,7 @@ class EquilibriumBranch:
         if anchor is not None:
             self._anchor = EquilibriumPoint(self, self.own_position, anchor.vector)
             if not (search or self.structure.is_feasible(anchor.vector)):
-                self._constraints = self._unconstrained
+                self.constraints = self._unconstrained
 
     @property
     def own_position(self) -> UnitPoint:
@@ -204,37 +224,6 @@ class EquilibriumBranch:
         return tuple(
             (self.model.values[name] - low) / (high - low) for name, low, high in self.axes
         )
-
-    def values(self, position: UnitPoint) -> list[float]:
-        return [
-            low + (floor if 0 <= fraction < floor else fraction) * (high - low)
-            for (_, low, high), fraction, floor in zip(
-                self.axes, position, self._floors, strict=True
-            )
-        ]
-
-    def _named(self, position: UnitPoint) -> dict[str, float]:
-        return dict(zip((axis.name for axis in self.axes), self.values(position), strict=True))
-
-    def structure_at(self, position: UnitPoint) -> Structure:
-        if position not in self._latest:
-            if len(self._latest) > _STRUCTURES_KEPT:
-                self._latest.clear()
-            self._latest[position] = self.structure.moved_to(
-                self.model.with_unchecked(self._named(position))
-            )
-        return self._latest[position]
-
-    def check_defined(self, position: UnitPoint) -> None:
-        values = self._named(position)
-        where = " and ".join(f"{name} = {value:.6g}" for name, value in values.items())
-        advice = f"The model is undefined at {where}. Narrow the range to leave that out."
-        try:
-            model = self.model.with_values(values)
-        except InputError as error:
-            raise InputError(f"{advice} {error}") from None
-        if self._is_defined_here and not np.isfinite(model.system.rates(model.arguments())).all():
-            raise InputError(advice)
 
     def kind_of(self, state: Floats | None) -> str:
         return "none" if state is None else kind_of(self.model, state)
@@ -247,20 +236,21 @@ class EquilibriumBranch:
         All are searched for afresh if `search_all`, or if those leave a doubt.
         """
         self.spend()
-        anchored = EquilibriumPoint(
-            self, position, self.continued_state(self._anchor, position) if self._anchor else None
-        )
-        if not self.searches or (anchored.is_interior and not anchored.is_saddle):
-            return anchored
+        found = []
+        if self._anchor or not self.searches:
+            found.append(self.continued_state(self._anchor, position) if self._anchor else None)
+            anchored = EquilibriumPoint(self, position, found[0])
+            if not self.searches or (anchored.is_interior and not anchored.is_saddle):
+                return anchored
         near = list(near)
-        found = [anchored.state, *(self.continued_state(each, position) for each in near)]
+        found += [self.continued_state(each, position) for each in near]
         states = [each for each in found if each is not None]
         if states and not search_all:
             point = self._preferred(position, states, None)
             # Another equilibrium may have branched off wherever a real root has crossed.
-            if any(point.stability == each.stability for each in near) or not point.is_saddle:
+            if point.stability in (each.stability for each in near) or not point.is_saddle:
                 return point
-        return self._preferred(position, states, self._all_equilibria(position))
+        return self._preferred(position, states, self.all_equilibria(position))
 
     def points_along(self, positions: Iterable[UnitPoint]) -> Iterator[EquilibriumPoint]:
         """The points at positions that are close together."""
@@ -275,25 +265,35 @@ class EquilibriumBranch:
     def spend(self, work: float = 1.0) -> None:
         self.budget.spend(work)
         self.budget.check()
+        check_time()
 
     def continue_towards(
         self, point: EquilibriumPoint, position: UnitPoint, constrained: bool = True
     ) -> tuple[float, Floats | None]:
         """The fraction of the way to `position` that `point` continues, and its last state."""
-        if point.state is None or self._key(point.position) == self._key(position):
+        if point.state is None or (key := self._key(position)) == self._key(point.position):
             return float(point.state is not None), point.state
-        state, n = point.lifted.copy(), point.state.size
-        constraints = self._constraints if constrained else self._unconstrained
-        if constrained and self.searches and (is_below := state < constraints.lower_bounds).any():
+        if (key, constrained) not in point.continued:
+            point.continued[key, constrained] = self._continue(point, position, constrained)
+        return point.continued[key, constrained]
+
+    def _continue(
+        self, point: EquilibriumPoint, position: UnitPoint, constrained: bool
+    ) -> tuple[float, Floats]:
+        assert point.state is not None
+        state, n = (point.lifted if self.has_thresholds else point.state).copy(), point.state.size
+        constraints = self.constraints if constrained else self._unconstrained
+        is_negative = constrained and self.searches and min(state.tolist()) < 0
+        if is_negative and (is_below := state < constraints.lower_bounds).any():
             # Only a run leads to such a one. It lasts for as long as it stays negative.
             lower_bounds = self._unconstrained.lower_bounds
             upper_bounds = np.where(is_below, 0.0, constraints.upper_bounds)
             constraints = constraints._replace(lower_bounds=lower_bounds, upper_bounds=upper_bounds)
         if constrained and self.searches and state.size > n:
             constraints = _on_same_sides(constraints, state[n:])
-        start = point.structure.relaxed.newton_parameters
-        end = self.structure_at(position).relaxed.newton_parameters
-        return continue_equilibrium(self._workspace, constraints, start, end, state), state[:n]
+        start = self.family.newton_parameters(point.position)
+        end = self.family.newton_parameters(position)
+        return continue_equilibrium(self.workspace, constraints, start, end, state), state[:n]
 
     def continued_state(
         self, point: EquilibriumPoint, position: UnitPoint, constrained: bool = True
@@ -304,11 +304,12 @@ class EquilibriumBranch:
     def corrected(self, position: UnitPoint, guess: Floats) -> EquilibriumPoint | None:
         """The equilibrium next to a good guess, whether or not it is the chosen one."""
         self.spend(0.3)
-        if not self._moving:
+        if not self.family.moving:
             return EquilibriumPoint(self, position, guess.copy())
-        structure = self.structure_at(position)
-        state, parameters = structure.lifted(guess.copy()), structure.relaxed.newton_parameters
-        if not correct(self._workspace, self._constraints, parameters, state):
+        state, parameters = guess.copy(), self.family.newton_parameters(position)
+        if self.has_thresholds:
+            state = self.structure_at(position).lifted(state)
+        if not correct(self.workspace, self.constraints, parameters, state):
             return None
         return EquilibriumPoint(self, position, state[: guess.size])
 
@@ -316,15 +317,11 @@ class EquilibriumBranch:
         """The same but for rounding, or else `within` this fraction of the states' scales."""
         if first is None or second is None or first is second:
             return first is second
-        floor = self.structure.scales * (1.0 if within else _SAME_STATE)
-        allowed = (within or _SAME_STATE) * np.maximum(np.abs(first), floor)
-        is_close = bool((np.abs(first - second) <= allowed).all())
+        floor = 1.0 if within else _SAME_STATE
+        is_close = are_close(first, second, self.structure.scales, floor, within or _SAME_STATE)
         return is_close and self.kind_of(first) == self.kind_of(second)
 
-    def _key(self, position: UnitPoint) -> UnitPoint:
-        return tuple(position[i] for i in self._moving)
-
-    def _all_equilibria(self, position: UnitPoint) -> SteadyStates:
+    def all_equilibria(self, position: UnitPoint) -> SteadyStates:
         key = self._key(position)
         if key not in self._searched:
             self.spend(3.0)
@@ -337,6 +334,8 @@ class EquilibriumBranch:
         self, position: UnitPoint, states: list[Floats], searched: SteadyStates | None
     ) -> EquilibriumPoint:
         """Among the `searched` equilibria, and any `states` that they lack."""
+        if len(states) == 1 and not searched:
+            return EquilibriumPoint(self, position, states[0])
         listed = searched.found if searched else ()
         distinct = [each.vector for each in listed]
         for state in states:
@@ -344,11 +343,17 @@ class EquilibriumBranch:
                 distinct.append(state)
         if len(distinct) < 2:
             return EquilibriumPoint(self, position, next(iter([*states, *distinct]), None))
+        points = [EquilibriumPoint(self, position, state) for state in distinct]
+        if all(each.isolated for each in listed):
+            left = [each for each in points if not each.is_out_of_reach]
+            if len(left) == 1 and left[0].is_candidate:
+                return left[0]
         structure = self.structure_at(position)
         if searched and len(distinct) == len(listed) and all(each.isolated for each in listed):
             steady = replace(searched, structure=structure)
         else:
-            steady = SteadyStates.of(structure, [equilibrium_at(self.model, x) for x in distinct])
+            found = tuple(equilibrium_at(self.model, state) for state in distinct)
+            steady = SteadyStates(structure, found, tuple(each.growing for each in points))
         best = principal_equilibrium(steady, lambda steps: self.spend(1 + steps / _STEPS_PER_UNIT))
         return EquilibriumPoint(self, position, best.vector if best else None)
 
@@ -363,7 +368,7 @@ def _on_same_sides(constraints: StateConstraints, weights: Floats) -> StateConst
 
 
 def position_between(first: UnitPoint, second: UnitPoint, fraction: float) -> UnitPoint:
-    return tuple(a + fraction * (b - a) for a, b in zip(first, second, strict=True))
+    return tuple([a + fraction * (b - a) for a, b in zip(first, second, strict=True)])
 
 
 def grid_lines(cells: int, offset: float) -> list[float]:

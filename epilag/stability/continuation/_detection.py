@@ -6,7 +6,6 @@ cancel in the count are still seen: by their two roots, or by the curvature of t
 path. Brent's method locates each.
 """
 
-import cmath
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -20,19 +19,16 @@ from epilag._native import Floats
 from epilag.stability.continuation._branch import (
     EquilibriumPoint,
     StabilityClass,
-    UnitPoint,
     position_between,
 )
+from epilag.stability.continuation._family import UnitPoint
 from epilag.stability.roots._spectrum import spectrum_of
-from epilag.stability.roots._tracking import nearby_root, track_roots
+from epilag.stability.roots._tracking import crossing_tracks, nearby_root
 
 _RESOLUTION = 1e-7  # of a parameter's value: changes closer than this are not taken apart
 # Of the window, on a line and in a plane: each try at the edge of a basin costs a run.
 _BASIN_RESOLUTION = (1e-7, 1e-4)
 _JUMP = 1e-4  # of the fastest rate: no root moves this far across a gap in smooth equations
-_CLEARANCE = 3.0  # times a root's curvature
-_MAX_CURVATURE = 0.12  # against the whole move
-_MAX_PHASE_STEP = 2.0  # frequency times the change in a delay
 
 Track = Sequence[complex]
 
@@ -197,20 +193,17 @@ def _clean_crossings(
     points: Sequence[EquilibriumPoint],
 ) -> list[tuple[float, EquilibriumPoint, complex, int]] | None:
     """Each crossing's fraction, point, root and change in the count. None if there is a doubt."""
+    first, middle, last = points
     counts = [each.unstable for each in points if each.unstable is not None]
-    if len(counts) < 3 or points[1].kind != points[0].kind:
+    if len(counts) < 3 or middle.kind != first.kind:
         return None
-    delays = np.array([each.linear.delays for each in points])
-    matrices = np.array([each.linear.matrices for each in points])
-    max_delay, delay_change = float(delays.max()), float(np.abs(delays[2] - delays[0]).max())
-    crossing: list[Track] = []
-    removed = np.array([each.linear.removed for each in points])
-    for track in track_roots(delays, matrices, removed, *(x.roots for x in points)).tolist():
-        verdict = _classify_track(track, max_delay, delay_change)
-        if verdict == "unclear":
-            return None
-        if verdict == "crosses":
-            crossing.append(track)
+    delays, matrices, removed = zip(*[each.linear.terms for each in points], strict=True)
+    tracks = crossing_tracks(delays, matrices, removed, (first.roots, middle.roots, last.roots))
+    if tracks is None:
+        return None
+    if not len(tracks):
+        return [] if counts[0] == counts[1] == counts[2] else None
+    crossing: list[Track] = tracks.tolist()
     for i in (1, 2):
         count_changes = (
             ((t[i].real > 0) - (t[0].real > 0)) * (2 if t[1].imag else 1) for t in crossing
@@ -225,34 +218,6 @@ def _clean_crossings(
         return None
     is_repeated = any(abs(a[0] - b[0]) < 1e-9 for a, b in pairwise(found))
     return None if is_repeated else found
-
-
-def _classify_track(
-    track: Track, max_delay: float, delay_change: float
-) -> Literal["clear", "crosses", "unclear"]:
-    if cmath.isnan(sum(track)):
-        known = [s for s in track if not cmath.isnan(s)]
-        is_remote = all(
-            -s.real > max(s.imag, 1 / max_delay if max_delay else np.inf) for s in known
-        )
-        return "clear" if is_remote else "unclear"
-    a, m, b = track
-    is_one_sided = (a.real > 0) == (m.real > 0) == (b.real > 0)
-    clearance = min(abs(a.real), abs(m.real), abs(b.real)) if is_one_sided else 0.0
-    if clearance * max_delay < 1 and max(a.imag, m.imag, b.imag) * delay_change > _MAX_PHASE_STEP:
-        return "unclear"  # one root could be mistaken for the next
-    curvature = m - (a + b) / 2
-    if clearance > _CLEARANCE * abs(curvature) or (is_one_sided and clearance * max_delay > 2):
-        return "clear"
-    if abs(curvature) > 0.25 * max(abs(a), abs(b)) or abs(curvature) * max_delay > 0.3:
-        return "unclear"
-    if clearance > _CLEARANCE * (abs(curvature.real) + abs(curvature) ** 2 / max(abs(a), abs(b))):
-        return "clear"
-    if abs(curvature.real) > _MAX_CURVATURE * abs(b.real - a.real):
-        return "unclear"
-    if is_one_sided:
-        return "clear"
-    return "crosses" if (a.imag == 0) == (m.imag == 0) == (b.imag == 0) else "unclear"
 
 
 def _locate_crossing(

@@ -5,7 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from epilag._native import Flags, Floats, compiled, kernel
-from epilag.stability.steady_states._newton import NewtonWorkspace, newton_step, residual_is_zero
+from epilag.stability.steady_states._newton import (
+    NewtonWorkspace,
+    newton_step,
+    residual_is_zero,
+    set_parameters,
+)
 
 _FIRST_STEP = 1e-4
 _MIN_STEP = 1e-14
@@ -59,9 +64,7 @@ def correct(
 
     It gives up early, as a shorter step is cheaper than more iterations.
     """
-    first = workspace.arguments.size - parameters.size
-    for i in range(parameters.size):
-        workspace.arguments[first + i] = parameters[i]
+    set_parameters(workspace, parameters)
     # A state that is present is solved per head, so that it does not slip onto its zero.
     is_absent = state == 0
     per_capita = constraints.stays_at_zero & ~is_absent
@@ -125,3 +128,12 @@ def continue_equilibrium(
             if step < _MIN_STEP:
                 break
     return reached
+
+
+@compiled
+def are_close(first: Floats, second: Floats, scales: Floats, floor: float, within: float) -> bool:
+    """Each state is `within` a fraction of its size, or of `floor` times its scale if larger."""
+    for i in range(scales.size):
+        if not abs(first[i] - second[i]) <= within * max(abs(first[i]), floor * scales[i]):
+            return False
+    return True

@@ -6,6 +6,7 @@ still hold.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from epilag._native import Complexes, Floats, compiled, kernel
 
@@ -15,12 +16,22 @@ _MIN_STEP = 1e-13
 _MAX_NEWTON_STEPS = 40
 _SERIES_RADIUS = 0.25
 _SERIES_TERMS = 14
+_HEIGHT_RATIO = 1.25
+
+Scratch = tuple[Complexes, Complexes, NDArray[np.uint64]]
+"""Room for the characteristic matrix, its derivative, and a list of columns."""
 
 
 def evaluation_cost(matrices: Floats) -> int:
     """The multiplications in one value of f, roughly."""
     delays, n, _ = matrices.shape
     return int(n**3 + delays * (n**2 + 20))
+
+
+@compiled
+def scratch_for(matrices: Floats) -> Scratch:
+    n = matrices.shape[1]
+    return np.empty((n, n), np.complex128), np.empty((n, n), np.complex128), np.empty(n, np.uint64)
 
 
 @kernel
@@ -41,7 +52,7 @@ def _integral_transform(s: complex, delay: float) -> tuple[complex, complex]:
 
 @kernel
 def _divide_row(
-    delays: Floats, matrices: Floats, i: int, rate: float, s: complex, scratch: Complexes
+    delays: Floats, matrices: Floats, i: int, rate: float, s: complex, scratch: Scratch
 ) -> None:
     """By s + rate. Near that root, the quotient is written as a sum of integrals."""
     value, derivative, n = scratch[0], scratch[1], matrices.shape[1]
@@ -62,7 +73,7 @@ def _divide_row(
 
 @kernel
 def phase_and_log_derivative(
-    delays: Floats, matrices: Floats, removed: Floats, s: complex, scratch: Complexes
+    delays: Floats, matrices: Floats, removed: Floats, s: complex, scratch: Scratch
 ) -> tuple[complex, complex]:
     """A number with the argument of f(s), and f'(s)/f(s). The first is 0 at an exact root."""
     value, derivative, n = scratch[0], scratch[1], matrices.shape[1]
@@ -75,15 +86,16 @@ def phase_and_log_derivative(
         factor = np.exp(-s * delays[k])
         for i in range(n):
             for j in range(n):
-                term = matrices[k, i, j] * factor
-                value[i, j] -= term
-                derivative[i, j] += delays[k] * term
+                if matrices[k, i, j] != 0:
+                    term = matrices[k, i, j] * factor
+                    value[i, j] -= term
+                    derivative[i, j] += delays[k] * term
     for i in range(removed.size):
         if removed[i] >= 0:
             _divide_row(delays, matrices, i, removed[i], s, scratch)
 
-    # Gaussian elimination, carrying each entry's derivative along.
-    phase, log_derivative = 1.0 + 0j, 0j
+    # Gaussian elimination, carrying each entry's derivative along. Most of a large model's are 0.
+    phase, log_derivative, columns = 1.0 + 0j, 0j, scratch[2]
     for k in range(n):
         best, best_size = k, 0.0
         for i in range(k, n):
@@ -100,12 +112,19 @@ def phase_and_log_derivative(
         inverse = 1 / value[k, k]
         phase *= value[k, k] * (1 / best_size)
         log_derivative += derivative[k, k] * inverse
+        filled = 0
+        for j in range(k + 1, n):
+            columns[filled] = j
+            filled += (value[k, j] != 0) | (derivative[k, j] != 0)
         for i in range(k + 1, n):
+            if value[i, k] == 0 and derivative[i, k] == 0:
+                continue
             ratio = value[i, k] * inverse
             ratio_derivative = (derivative[i, k] - ratio * derivative[k, k]) * inverse
-            for j in range(k + 1, n):
-                derivative[i, j] -= ratio_derivative * value[k, j] + ratio * derivative[k, j]
-                value[i, j] -= ratio * value[k, j]
+            for index in range(filled):
+                c = columns[index]
+                derivative[i, c] -= ratio_derivative * value[k, c] + ratio * derivative[k, c]
+                value[i, c] -= ratio * value[k, c]
     return phase, log_derivative
 
 
@@ -124,7 +143,7 @@ def argument_change(
     Also gives how many of the last `corners` are still to reach after `max_steps`, or 0.
     The first of those is changed to the point reached.
     """
-    scratch = np.empty((2, matrices.shape[1], matrices.shape[1]), np.complex128)
+    scratch = scratch_for(matrices)
     inverse_delay = 1 / delays.max()
     here, total = corners[0], 0.0
     phase, log_derivative = phase_and_log_derivative(delays, matrices, removed, here, scratch)
@@ -164,7 +183,7 @@ def newton_root(
     delays: Floats, matrices: Floats, removed: Floats, s: complex, multiplicity: int
 ) -> complex:
     """The root that Newton's method reaches from `s`, or nan."""
-    scratch = np.empty((2, matrices.shape[1], matrices.shape[1]), np.complex128)
+    scratch = scratch_for(matrices)
     floor, previous = 1e-3 * abs(s), np.inf
     for _ in range(_MAX_NEWTON_STEPS):
         phase, log_derivative = phase_and_log_derivative(delays, matrices, removed, s, scratch)
@@ -204,7 +223,7 @@ def is_root_free(delays: Floats, matrices: Floats, real: float, imaginary: float
         if not comparison[k, k] > 0:
             return False
         for i in range(k + 1, n):
-            for j in range(k + 1, n):
+            for j in range(k + 1, n if comparison[i, k] != 0 else 0):
                 comparison[i, j] -= comparison[i, k] * comparison[k, j] / comparison[k, k]
     return True
 
@@ -222,9 +241,35 @@ def right_bound(delays: Floats, matrices: Floats, scale: float) -> float:
 @compiled
 def height_bound(delays: Floats, matrices: Floats, real: float, scale: float) -> float:
     """An imaginary part that every root to the right of `real` stays well below, or inf."""
-    height = 1e-3 * min(scale, 1 / delays.max())
-    while not is_root_free(delays, matrices, real, height):
-        height *= 1.25
-        if not 0 < height < 1e100:
-            return np.inf
-    return float(1.05 * height)
+    height = 1e-3 * min(scale, 1 / delays.max()) / _HEIGHT_RATIO
+    for ratio in (_HEIGHT_RATIO**16, _HEIGHT_RATIO**4, _HEIGHT_RATIO):
+        while not is_root_free(delays, matrices, real, ratio * height):
+            height *= ratio
+            if not 0 < height < 1e100:
+                return np.inf
+    return float(1.05 * _HEIGHT_RATIO * height)
+
+
+@compiled
+def argument_above_roots(delays: Floats, matrices: Floats, removed: Floats, s: complex) -> float:
+    """The argument of f, followed from far along the real axis to an `s` above `height_bound`.
+
+    All the way the diagonal dominates, so each pivot keeps within a right angle of s - A_0[k, k],
+    and none can wind around zero. That takes the place of three sides of a contour.
+    """
+    n, total = matrices.shape[1], 0.0
+    value = np.zeros((n, n), np.complex128)
+    for k in range(delays.size):
+        factor = np.exp(-s * delays[k])
+        for i in range(n):
+            for j in range(n):
+                value[i, j] -= matrices[k, i, j] * factor if matrices[k, i, j] != 0 else 0j
+    for k in range(n):
+        pivot, diagonal = value[k, k] + s, s - matrices[0, k, k]
+        total += np.angle(diagonal) + np.angle(pivot / diagonal)
+        total -= np.angle(s + removed[k]) if removed[k] >= 0 else 0.0
+        for i in range(k + 1, n):
+            ratio = value[i, k] / pivot
+            for j in range(k + 1, n if ratio != 0 else 0):
+                value[i, j] -= ratio * value[k, j]
+    return total

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from epilag._errors import InputError, finite_number
-from epilag._native import Floats
+from epilag._native import Floats, Integers
 from epilag.equations import Model
 from epilag.solver import Run
 from epilag.stability.roots._counting import count_unstable
@@ -22,6 +22,7 @@ from epilag.stability.steady_states._search import (
     equilibrium_at,
     is_exact,
     is_isolated,
+    kind_of,
     nearest_to_start,
     newton_solve,
     project_to_equilibrium,
@@ -32,6 +33,7 @@ from epilag.stability.steady_states._verified_search import (
     checked_steady_states,
     is_saddle,
     is_saddle_at,
+    resting_candidate,
     resting_point,
     rising_counters,
     steady_structure,
@@ -91,7 +93,8 @@ def principal_equilibrium(
 ) -> Equilibrium | None:
     """Runs decide only where the roots leave a choice. On a continuum it is where they end."""
     structure, candidates = steady.structure, [*steady.candidates, *_circled_saddles(steady)]
-    if len(steady.found) > 1 and (start := _at_start(steady)):
+    starts = (each for each in steady.found if is_start(structure, each.vector))
+    if len(steady.found) > 1 and (start := next(starts, None)):
         return start
     is_open = len(candidates) > 1 or not all(each.isolated for each in candidates)
     if is_open and (reached := _destination(steady, candidates, spend)):
@@ -101,23 +104,26 @@ def principal_equilibrium(
 
 
 def _circled_saddles(steady: SteadyStates) -> Iterator[Equilibrium]:
-    """A second strain that can invade an equilibrium may still die out in the waves around it."""
     structure = steady.structure
     for each, groups in zip(steady.found, steady.growing, strict=True):
-        point = each.vector
-        if each.kind == "disease-free" or not is_saddle(structure, groups) or not point.any():
-            continue
-        if not (point[np.concatenate(groups)].any() or point[structure.absent].any()):
-            others = np.flatnonzero(~np.isin(structure.laws.kept, np.concatenate(groups)))
-            if others.size and count_unstable(structure.linearise(point).among(others)):
-                yield each
+        if is_saddle(structure, groups) and may_be_circled(structure, each.vector, groups):
+            yield each
 
 
-def _at_start(steady: SteadyStates) -> Equilibrium | None:
-    past = steady.structure.past
-    points = np.array([each.vector for each in steady.found])[:, None]
-    is_there = (np.abs(past - points) <= 1e-12 * np.abs(past)).all(axis=(1, 2))
-    return steady.found[is_there.argmax()] if is_there.any() else None
+def may_be_circled(structure: Structure, saddle: Floats, growing: list[Integers]) -> bool:
+    """A second strain that can invade an equilibrium may still die out in the waves around it."""
+    if kind_of(structure.model, saddle) == "disease-free" or not saddle.any():
+        return False
+    invaders = np.concatenate(growing)
+    if saddle[invaders].any() or saddle[structure.absent].any():
+        return False
+    others = np.flatnonzero(~np.isin(structure.laws.kept, invaders))
+    return bool(others.size and count_unstable(structure.linearise(saddle).among(others)))
+
+
+def is_start(structure: Structure, point: Floats) -> bool:
+    past = structure.past
+    return bool((np.abs(past - point) <= 1e-12 * np.abs(past)).all())
 
 
 def _destination(
@@ -131,9 +137,10 @@ def _destination(
         if run.status not in ("ok", "step-budget") or not len(run.coefficients):
             return None
         times, states = last_half(run, 2)
-        point = resting_point(structure, run)
-        if point is not None and not is_saddle_at(structure, point):
-            nearest = _listed_or_new(steady, point)
+        known = resting_candidate(steady, run) if is_basin else None
+        point = known.vector if known else resting_point(structure, run)
+        if point is not None and (known or not is_saddle_at(structure, point)):
+            nearest = known or _listed_or_new(steady, point)
             if _is_captured(steady, nearest, run, states[len(states) // 2 :]):
                 break
             continue
@@ -178,10 +185,8 @@ def _first_resting_point(structure: Structure, start: Floats, point: Floats) -> 
 
 def _listed_or_new(steady: SteadyStates, point: Floats) -> Equilibrium:
     structure = steady.structure
-    for each in steady.found:
-        if each.isolated and np.allclose(each.vector, point, 1e-6, 1e-12 * structure.scales):
-            return each
-    return equilibrium_at(structure.model, point, is_isolated(structure, point))
+    listed = steady.listed(point)
+    return listed or equilibrium_at(structure.model, point, is_isolated(structure, point))
 
 
 def _is_captured(steady: SteadyStates, equilibrium: Equilibrium, run: Run, tail: Floats) -> bool:

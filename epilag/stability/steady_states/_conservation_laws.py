@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from epilag._native import EPSILON, Flags, Floats, Integers
+from epilag._native import EPSILON, Flags, Floats, Integers, compiled
 from epilag.equations import Model, Stoichiometry
 from epilag.solver import arguments_along, arguments_at, gauss_rule, model_tstops
 from epilag.stability._linearisation import Linearisation
@@ -51,7 +51,7 @@ class ConservationLaws:
         """From a change of the `kept` states, where a pivot means its sum, to one of all."""
         matrix = np.eye(self.weights.shape[1])
         matrix[self.pivots] = 2 * matrix[self.pivots] - self.weights
-        return matrix[:, self.kept]
+        return np.ascontiguousarray(matrix[:, self.kept])
 
     def levels(self, model: Model, arguments: Floats) -> Floats:
         """Each total at a state that has never changed. Over a cycle, take the mean of the rows."""
@@ -98,18 +98,49 @@ class ConservationLaws:
         """For disturbances that keep the totals. Each law's root at zero is gone."""
         if not len(self):
             return linear
-        matrices, sizes = linear.matrices.copy(), np.abs(linear.matrices)
-        matrices[:, self.pivots] = self.weights @ linear.matrices
-        sizes[:, self.pivots] = np.abs(self.weights) @ sizes
-        matrices = matrices[:, self.kept] @ self.to_states
-        sizes = sizes[:, self.kept] @ np.abs(self.to_states)
-        matrices[np.abs(matrices) < 4 * EPSILON * sizes] = 0.0
-        conserved = np.isin(self.kept, self.pivots)
-        matrices[0, conserved] = -matrices[1:, conserved].sum(axis=0)
+        matrices = np.ascontiguousarray(linear.matrices)
+        matrices = _reduced(matrices, self._to_sums, self.to_states, self._conserved_rows)
         fading = linear.fading_of(self.kept)
-        return replace(
-            linear, matrices=matrices, conserved=np.flatnonzero(conserved), fading=fading
+        return Linearisation(
+            linear.delays, matrices, self._conserved_rows, fading, linear.switching
         )
+
+    @cached_property
+    def _to_sums(self) -> Floats:
+        """From a change of all states to one of the `kept` ones."""
+        matrix = np.eye(self.weights.shape[1])
+        matrix[self.pivots] = self.weights
+        return matrix[self.kept]
+
+    @cached_property
+    def _conserved_rows(self) -> Integers:
+        return np.searchsorted(self.kept, np.sort(self.pivots[self.in_transit]))
+
+
+@compiled
+def _reduced(matrices: Floats, left: Floats, right: Floats, conserved: Integers) -> Floats:
+    """Each `left @ matrix @ right`, with 0 for what only rounding leaves."""
+    (size, n), count = left.shape, len(matrices)
+    result, row, row_sizes = np.zeros((count, size, size)), np.empty(n), np.empty(n)
+    for k in range(count):
+        for i in range(size):
+            row[:], row_sizes[:] = 0.0, 0.0
+            for source in range(n):
+                for j in range(n if left[i, source] != 0 else 0):
+                    row[j] += left[i, source] * matrices[k, source, j]
+                    row_sizes[j] += abs(left[i, source] * matrices[k, source, j])
+            for j in range(size):
+                entry, terms = 0.0, 0.0
+                for source in range(n):
+                    entry += row[source] * right[source, j]
+                    terms += row_sizes[source] * abs(right[source, j])
+                result[k, i, j] = 0.0 if abs(entry) < 4 * EPSILON * terms else entry
+    for i in conserved:
+        for j in range(size):
+            result[0, i, j] = 0.0
+            for k in range(1, count):
+                result[0, i, j] -= result[k, i, j]
+    return result
 
 
 def conservation_laws(model: Model, order: Integers, with_transit: bool = True) -> ConservationLaws:

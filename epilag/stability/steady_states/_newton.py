@@ -4,7 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epilag._native import EPSILON, Flags, Floats, Integers, Pointer, call, compiled, kernel
+from epilag._native import (
+    EPSILON,
+    Flags,
+    Floats,
+    Integers,
+    Pointer,
+    call,
+    compiled,
+    kernel,
+    subroutine,
+)
 
 _MAX_ITERATIONS = 80
 _STEP_TOLERANCE = 1e-12
@@ -45,6 +55,13 @@ class NewtonWorkspace(NamedTuple):
 
 
 @kernel
+def set_parameters(workspace: NewtonWorkspace, parameters: Floats) -> None:
+    first = workspace.arguments.size - parameters.size
+    for i in range(parameters.size):
+        workspace.arguments[first + i] = parameters[i]
+
+
+@kernel
 def _evaluate(workspace: NewtonWorkspace, state: Floats) -> None:
     for variable in range(workspace.variable_state.size):
         workspace.arguments[1 + variable] = state[workspace.variable_state[variable]]
@@ -82,37 +99,55 @@ def _differentiate(workspace: NewtonWorkspace) -> None:
 
 
 @kernel
-def _solve(matrix: Floats, right: Floats, solution: Floats, order: Integers) -> None:
-    """Gaussian elimination with full pivoting. Unknowns that the matrix leaves free get 0."""
-    n, rank = right.size, 0
-    for i in range(n):
-        order[i], solution[i] = i, 0.0
-    for k in range(n):
-        row, column = k, k
-        for i in range(k, n):
-            for j in range(k, n):
-                if abs(matrix[i, order[j]]) > abs(matrix[row, order[column]]):
-                    row, column = i, j
-        if not abs(matrix[row, order[column]]) > _RANK_TOLERANCE:
-            break
-        rank += 1
-        order[k], order[column] = order[column], order[k]
-        right[k], right[row] = right[row], right[k]
-        for j in range(n):
-            matrix[k, j], matrix[row, j] = matrix[row, j], matrix[k, j]
-        for i in range(k + 1, n):
-            factor = matrix[i, order[k]] / matrix[k, order[k]]
-            right[i] -= factor * right[k]
-            for j in range(n):
-                matrix[i, j] -= factor * matrix[k, j]
-    for k in range(rank - 1, -1, -1):
-        value = right[k]
-        for j in range(k + 1, rank):
-            value -= matrix[k, order[j]] * solution[order[j]]
-        solution[order[k]] = value / matrix[k, order[k]]
+def _largest(matrix: Floats, row: int, first: int) -> float:
+    """The largest size in a row, from column `first` on."""
+    largest = 0.0
+    for j in range(first, matrix.shape[1]):
+        largest = max(largest, abs(matrix[row, j]))
+    return largest
 
 
 @kernel
+def _solve(matrix: Floats, right: Floats, solution: Floats, order: Integers) -> None:
+    """Gaussian elimination with full pivoting. Unknowns that the matrix leaves free get 0.
+
+    Most entries of a large model are zero, so only the rows that change are searched again.
+    """
+    n, rank, largest = right.size, 0, solution  # which is free until the end
+    for i in range(n):
+        order[i], largest[i] = i, _largest(matrix, i, 0)
+    for k in range(n):
+        row, column = k, k
+        for i in range(k, n):
+            row = i if largest[i] > largest[row] else row
+        if np.isnan(matrix[k, k]) or not largest[row] > _RANK_TOLERANCE:
+            break
+        while column < n - 1 and abs(matrix[row, column]) != largest[row]:
+            column += 1
+        rank += 1
+        order[k], order[column] = order[column], order[k]
+        right[k], right[row], largest[row] = right[row], right[k], largest[k]
+        for j in range(k, n):
+            matrix[k, j], matrix[row, j] = matrix[row, j], matrix[k, j]
+        for i in range(n):
+            matrix[i, k], matrix[i, column] = matrix[i, column], matrix[i, k]
+        for i in range(k + 1, n):
+            if matrix[i, k] != 0:
+                factor = matrix[i, k] / matrix[k, k]
+                right[i] -= factor * right[k]
+                for j in range(k + 1, n):
+                    matrix[i, j] -= factor * matrix[k, j]
+                largest[i] = _largest(matrix, i, k + 1)
+    for i in range(n):
+        solution[i] = 0.0
+    for k in range(rank - 1, -1, -1):
+        value = right[k]
+        for j in range(k + 1, rank):
+            value -= matrix[k, j] * solution[order[j]]
+        solution[order[k]] = value / matrix[k, k]
+
+
+@subroutine
 def newton_step(workspace: NewtonWorkspace, state: Floats, per_capita: Flags) -> None:
     """Put the step in `workspace.step`.
 
@@ -124,19 +159,18 @@ def newton_step(workspace: NewtonWorkspace, state: Floats, per_capita: Flags) ->
     for i in range(n):
         if per_capita[i] and state[i] != 0:
             matrix[i, i] -= residual[i] / state[i]
-        largest = 0.0
         for j in range(n):
             matrix[i, j] *= max(abs(state[j]), workspace.scales[j])
-            largest = max(largest, abs(matrix[i, j]))
+        largest = _largest(matrix, i, 0) or 1.0
         for j in range(n):
-            matrix[i, j] /= largest or 1.0
-        residual[i] /= -(largest or 1.0)
+            matrix[i, j] /= largest
+        residual[i] /= -largest
     _solve(matrix, residual, workspace.step, workspace.order)
     for j in range(n):
         workspace.step[j] *= max(abs(state[j]), workspace.scales[j])
 
 
-@kernel
+@subroutine
 def residual_is_zero(workspace: NewtonWorkspace, state: Floats) -> bool:
     """Is every rate zero, to within the rounding of its own terms?"""
     _evaluate(workspace, state)
@@ -161,7 +195,7 @@ def is_regular(workspace: NewtonWorkspace, state: Floats) -> bool:
     newton_step(workspace, state, np.zeros(state.size, np.bool_))
     is_clear = True
     for k in range(state.size):
-        is_clear = is_clear and abs(workspace.matrix[k, workspace.order[k]]) > _MIN_REGULAR_PIVOT
+        is_clear = is_clear and abs(workspace.matrix[k, k]) > _MIN_REGULAR_PIVOT
     return is_clear
 
 
@@ -186,7 +220,7 @@ def indistinguishable_from(workspace: NewtonWorkspace, point: Floats, others: Fl
 
 
 @compiled
-def _newton_iterate(
+def newton_iterate(
     workspace: NewtonWorkspace, state: Floats, per_capita: Flags, is_damped: bool
 ) -> bool:
     """Iterate from `state`, in place. True if it is then an equilibrium."""
@@ -245,5 +279,5 @@ def newton_multistart(
     """
     converged = np.zeros(len(states), np.bool_)
     for row in range(len(states)):
-        converged[row] = _newton_iterate(workspace, states[row], per_capita[row], is_damped)
+        converged[row] = newton_iterate(workspace, states[row], per_capita[row], is_damped)
     return converged

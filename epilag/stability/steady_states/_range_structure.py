@@ -65,13 +65,14 @@ def structure_across(own: Structure, axes: Sequence[Axis]) -> Structure:
         return found
 
     inner = [multistart(each)[0] for each in at(_INNER_FRACTIONS)] or [own]
-    everywhere = [own, *inner, *at(list(product(_END_FRACTIONS, repeat=len(axes))))]
+    corners = at(list(product(_END_FRACTIONS, repeat=len(axes))))
+    everywhere = [own, *inner, *corners]
     first, last = inner[0].laws, inner[-1].laws
     is_fixed = np.array_equal(first.weights, last.weights)
     laws = replace(first, weights_vary=not is_fixed)
     if not own.laws.follows_start and np.array_equal(own.laws.pivots, first.pivots):
         laws = replace(laws, totals=own.laws.totals, follows_start=False)
-    elif is_fixed and not first.in_transit.any() and np.array_equal(first.totals, last.totals):
+    elif is_fixed and _have_same_totals([*inner, *corners] if first.in_transit.any() else inner):
         laws = replace(laws, follows_start=bool(first.by_jumps))
     return Structure(
         inner[0].model,
@@ -80,3 +81,11 @@ def structure_across(own: Structure, axes: Sequence[Axis]) -> Structure:
         np.max([each.scales for each in (own, *inner)], axis=0),
         laws,
     )
+
+
+def _have_same_totals(structures: Sequence[Structure]) -> bool:
+    """If the history or a delay varies, those in transit could differ between these samples."""
+    system, first = structures[0].model.system, structures[0].laws
+    if first.in_transit.any() and (system.history_depends_on_time or system.has_varying_delays):
+        return False
+    return all(np.array_equal(each.laws.totals, first.totals) for each in structures)

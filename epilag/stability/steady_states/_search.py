@@ -79,7 +79,7 @@ class Equilibrium:
 
 
 def kind_of(model: Model, point: Floats) -> Kind:
-    levels = [point[i] for i in model.system.infected]
+    levels = list(map(point.item, model.system.infected))
     if not levels or min(levels) < 0:
         return "steady"
     return "endemic" if any(levels) else "disease-free"
@@ -267,7 +267,11 @@ def _start_factors(n: int) -> tuple[Floats, Floats, Flags]:
     )
 
 
-def _solve_from_starts(structure: Structure) -> Floats:
+def starting_points(structure: Structure) -> tuple[list[Floats], Flags]:
+    """A fixed spread, and which states of each row to solve per head.
+
+    With thresholds, a second spread has weights too.
+    """
     system = structure.model.system
     factors, signs, is_empty = _start_factors(structure.scales.size)
     starts = structure.scales * factors * np.where(structure.nonnegative, 1.0, signs)
@@ -275,11 +279,16 @@ def _solve_from_starts(structure: Structure) -> Floats:
     starts[:2], starts[2] = structure.model.initial_vector, 0.0
     starts[::6, system.infected] = 0.0
     per_capita = np.outer(np.arange(_STARTS) % 3 == 2, system.stays_at_zero)
-    tries = [starts]
+    spreads = [starts]
     if thresholds := structure.thresholds:
         weights = np.random.default_rng(0).uniform(-0.5, 1.5, (_STARTS, thresholds.units.size))
-        tries.append(thresholds.with_weights(starts, weights.clip(0.0, 1.0)))
-    return np.vstack([_solve_lifted(structure, each, per_capita) for each in tries])
+        spreads.append(thresholds.with_weights(starts, weights.clip(0.0, 1.0)))
+    return spreads, per_capita
+
+
+def _solve_from_starts(structure: Structure) -> Floats:
+    spreads, per_capita = starting_points(structure)
+    return np.vstack([_solve_lifted(structure, each, per_capita) for each in spreads])
 
 
 def _split_cluster(structure: Structure, point: Floats, points: Floats) -> tuple[Floats, Floats]:

@@ -15,6 +15,7 @@ from epilag.stability.steady_states._search import (
     Equilibrium,
     distinct_equilibria,
     multistart,
+    newton_solve,
     newton_solve_many,
     project_to_equilibrium,
 )
@@ -51,6 +52,12 @@ class SteadyStates:
                 each.isolated and (is_saddle(self.structure, groups) or each.vector[absent].any())
             )
         ]
+
+    def listed(self, point: Floats) -> Equilibrium | None:
+        """The isolated one that is at this point, but for rounding."""
+        allowed = 1e-6 * np.abs(point) + 1e-12 * self.structure.scales
+        near = (each for each in self.found if (np.abs(each.vector - point) <= allowed).all())
+        return next((each for each in near if each.isolated), None)
 
     def saddle_between(self, first: Equilibrium, second: Equilibrium) -> Equilibrium | None:
         """The saddle that lies most nearly between two stable states."""
@@ -182,16 +189,32 @@ def steady_states(structure: Structure, has_neighbours: bool = False) -> SteadyS
 
 def resting_point(structure: Structure, run: Run) -> Floats | None:
     """The equilibrium that the last quarter of `run` stays close to."""
-    sizes, first = run._peaks, run.mesh.searchsorted(0.75 * run.t_end) - 1
-    tail = run.coefficients[first:, :, 0]
-    if any(x.max() - x.min() > _RESTING * size for x, size in zip(tail.T, sizes, strict=True)):
+    tail = _level_tail(run)
+    point = None if tail is None else project_to_equilibrium(structure, tail[-1])
+    return (
+        point if tail is not None and point is not None and _keeps_near(run, tail, point) else None
+    )
+
+
+def resting_candidate(steady: SteadyStates, run: Run) -> Equilibrium | None:
+    """Its `resting_point`, far sooner, if that is an isolated one of the candidates."""
+    tail = _level_tail(run)
+    point = None if tail is None else newton_solve(steady.structure, tail[-1])
+    if tail is None or point is None or not _keeps_near(run, tail, point):
         return None
-    tail = np.vstack([tail, run(run.t_end)])
-    point = project_to_equilibrium(structure, tail[-1])
-    if point is None:
+    listed = steady.listed(point)
+    return listed if listed in steady.candidates else None
+
+
+def _level_tail(run: Run) -> Floats | None:
+    tail = run.coefficients[run.mesh.searchsorted(0.75 * run.t_end) - 1 :, :, 0]
+    if any(x.max() - x.min() > _RESTING * size for x, size in zip(tail.T, run._peaks, strict=True)):
         return None
-    allowed = _RESTING * np.maximum(sizes, np.abs(point))
-    return point if (np.abs(tail - point) <= allowed).all() else None
+    return np.vstack([tail, run(run.t_end)])
+
+
+def _keeps_near(run: Run, tail: Floats, point: Floats) -> bool:
+    return bool((np.abs(tail - point) <= _RESTING * np.maximum(run._peaks, np.abs(point))).all())
 
 
 def rising_counters(structure: Structure, run: Run) -> list[str]:

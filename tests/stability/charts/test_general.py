@@ -11,6 +11,7 @@ from epilag.equations import catalogue
 from epilag.stability import chart_with_progress, rightmost_grid
 from epilag.stability.charts import _quadtree
 from tests.support.engine import build, label_by_spectrum, with_random_sliders
+from tests.support.large_models import mixing_groups
 
 
 def slider_axes(model, names):
@@ -159,6 +160,26 @@ def test_the_choice_of_equilibrium_jumps_as_in_spectrum():
     assert_agrees_with_spectrum(model, chart, np.random.default_rng(0))
 
 
+@pytest.mark.parametrize("centre", [(0.25, 0.25), (0.8, 0.3), (0.3, 0.75)])
+def test_a_second_equilibrium_is_found_between_the_nodes_that_are_searched(centre):
+    # Within 0.12 of the centre there is a pair near x = 3, and the start leads to the upper one.
+    room = f"0.0144 - (a - {centre[0]})^2 - (b - {centre[1]})^2"
+    model = build(f"x' = (x - 1)*({room} - (x - 3)^2)/x^2", {"x": 4}, {"a": 0.5, "b": 0.5})
+    chart = epilag.chart(model, ("a", 0, 1), ("b", 0, 1))
+    a, b, _ = points_of(chart, "fold")
+    assert np.hypot(a - centre[0], b - centre[1]) == pytest.approx(0.12, rel=1e-6)
+    assert chart.regions[1].shape.area == pytest.approx(pi * 0.0144, rel=0.01)
+
+
+def test_mixing_groups_have_their_threshold_where_r0_is_one():
+    chart = epilag.chart(epilag.parse(mixing_groups(3)), ("gamma", 0.05, 1), ("b", 0, 1))
+    assert labels(chart) == {(0, "endemic", None), (0, "disease-free", None)}
+    for gamma, b, _ in points_of(chart, "threshold").T:
+        contacts = np.where(np.eye(3), b, 0.02) * [1, 1.05, 1.1]
+        r0 = np.linalg.eigvals(contacts).real.max() * 0.2 / 0.21 / (gamma + 0.01)
+        assert r0 == pytest.approx(1, rel=1e-6)
+
+
 @pytest.mark.parametrize("name", catalogue())
 @pytest.mark.parametrize("is_default", [True, False])
 def test_catalogue_agrees_with_spectrum(name, is_default):
@@ -178,7 +199,7 @@ def test_catalogue_agrees_with_spectrum(name, is_default):
 
 
 def test_running_out_of_work_leaves_the_rest_undetermined(monkeypatch):
-    monkeypatch.setattr(_quadtree, "_MAX_WORK", 900)
+    monkeypatch.setattr(_quadtree, "_MAX_WORK", 600)
     model = epilag.load("sir-kaddar")
     chart = epilag.chart(model, *slider_axes(model, ["tau", "beta"]))
     assert chart.status == "undetermined"
