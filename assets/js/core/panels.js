@@ -8,6 +8,7 @@ import { casesFor, changed, state } from "./state.js";
 import { isDark } from "./theme.js";
 import { toast } from "./toast.js";
 
+const LATEST_DRAG_REPLY_MS = 700;
 const TABLE = "table-";
 
 let wanted = {};
@@ -15,6 +16,8 @@ let fields = {}; // those that the wanted keys were made from
 const shown = new Map(); // by panel: the request that it answers, its tables, and whether it has a plot
 const halted = new Map(); // by panel: the key that it gave up on, and why
 const slowKeys = new Map(); // by panel: a key that took too long for a plain request
+const sentAt = new Map(); // by panel: when its last request went out
+const sluggish = new Set(); // the panels whose last reply came too late to follow a drag
 
 const jobOf = (name) => lanes.get(`${name}_job`);
 
@@ -22,6 +25,7 @@ export function forgetPanels() {
   for (const name of Object.keys(wanted)) jobOf(name)?.cancel();
   shown.clear();
   halted.clear();
+  sluggish.clear();
 }
 
 export function discardPanel(name) {
@@ -68,7 +72,8 @@ export function wantPanels(panels = wanted, from = fields) {
     showKept(name);
     const lane = laneOf(name);
     if (lane.inFlight?.key === key) continue;
-    const isDue = !isCurrent(name) && !isHalted(name) && (followsDrag || !state.dragging);
+    const keepsUp = followsDrag && !sluggish.has(name) && !lane.inFlight && lane !== jobOf(name);
+    const isDue = !isCurrent(name) && !isHalted(name) && (keepsUp || !state.dragging);
     if (!isDue || lane !== jobOf(name)) jobOf(name)?.cancel();
     if (isDue) lane.ask();
   }
@@ -109,6 +114,13 @@ export function showJob(element) {
   if (note.textContent !== text) note.textContent = text;
 }
 
+// A late reply at rest proves little: the page may have been loading.
+function notePace(name, reply, request) {
+  const isLate = performance.now() - sentAt.get(name) > LATEST_DRAG_REPLY_MS;
+  if (reply.isTooSlow || (isLate && state.dragging)) sluggish.add(name);
+  else if (!isLate && slowKeys.get(name) !== request.key) sluggish.delete(name);
+}
+
 function accept(name, reply, request) {
   if (request.frame !== state.frame) return;
   if (reply.isTooSlow) {
@@ -127,6 +139,7 @@ function accept(name, reply, request) {
     if (wanted[name]?.look) kept.set(name, { ...shown.get(name), frame: request.frame, parts });
     else showParts(parts);
   }
+  notePace(name, reply, request);
   wantPanels();
   changed();
 }
@@ -134,6 +147,7 @@ function accept(name, reply, request) {
 function laneOf(name) {
   const build = () => {
     const { key, costlyKey } = wanted[name] ?? {};
+    sentAt.set(name, performance.now());
     return { model: state.model, frame: state.frame, fields, dark: isDark(), key, costlyKey, cases: casesFor(fields) };
   };
   const isJob = wanted[name].isJob || slowKeys.get(name) === wanted[name].key;
