@@ -23,6 +23,7 @@ from layouts.views.explore import invitation
 from layouts.views.stability_tables import margins
 
 _MAX_DOUBLINGS = 6
+_MAX_QUICK_STATES = 12
 
 
 def live_parts(view: ViewState, skipped: Collection[str]) -> Parts:
@@ -85,8 +86,14 @@ def chart_inputs(view: ViewState) -> object:
 
 
 def chart_is_quick(view: ViewState) -> bool:
-    """The exact two-delay chart can follow a drag. The others wait for its end."""
-    return sweeps.is_exact_plane(view, *view.settings["_chart"])
+    """Is it likely to keep up with a drag? If it does not after all, the browser stops asking."""
+    if sweeps.is_exact_plane(view, *view.settings["_chart"]):
+        return True
+    steady, model = results.analysis(view).steady, view.model
+    if steady is None or len(model.states) > _MAX_QUICK_STATES or model.system.has_thresholds:
+        return False
+    needs_runs = len(steady.candidates) > 1 and not sweeps.whole(view).at
+    return not needs_runs
 
 
 def chart_parts(view: ViewState, progress: Progress) -> Parts:
