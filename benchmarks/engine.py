@@ -8,9 +8,7 @@ import epilag
 from benchmarks.coverage import WRONG
 from benchmarks.simulated_outbreak import EXAMPLES
 from benchmarks.timing import report, warm_ms
-from epilag.equations import catalogue
 from epilag.stability import bifurcation_diagram
-from tests.support.typed_models import SIR
 
 
 def main() -> None:
@@ -38,12 +36,6 @@ def main() -> None:
     cases["fit of four values to 100 counts"] = partial(
         epilag.fit, outbreak, counts, ["beta", "gamma", "tau"], scale=(0.01, 1)
     )
-    for name in catalogue():
-        model = epilag.load(name)
-        axes = [(p, *model.description.quantities[p].slider) for p in model.description.chart]
-        cases[f"default chart, {name}"] = partial(epilag.chart, model, *axes)
-    sir = epilag.parse(f"{SIR}; infected: I")
-    cases["chart, plain SIR"] = partial(epilag.chart, sir, ("mu", 0, 0.3), ("beta", 0, 0.3))
     for what, work in cases.items():
         report(what, f"{warm_ms(work):.1f} ms")
 
