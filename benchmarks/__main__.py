@@ -6,7 +6,7 @@ import os
 import platform
 
 SECTIONS = (
-    *("engine", "generated", "peers", "page", "classroom"),
+    *("engine", "charts", "generated", "peers", "page", "classroom"),
     *("memory", "visitors", "reading", "coverage"),
 )
 
