@@ -6,7 +6,8 @@ import os
 import platform
 
 SECTIONS = (
-    *("engine", "diagrams", "generated", "peers", "page", "drag", "first_visit", "classroom"),
+    *("engine", "charts", "diagrams", "generated", "peers"),
+    *("page", "drag", "first_visit", "classroom"),
     *("memory", "visitors", "reading", "coverage"),
 )
 

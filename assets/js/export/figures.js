@@ -37,7 +37,7 @@ async function drawnGraph(name) {
   await until(isAtRest, LONGEST_WAIT_MS);
   const graph = /** @type {any} */ (plot?.querySelector(".js-plotly-plot"));
   if (graph?.data?.length && !plot?.closest("[aria-busy=true], .card[data-holds~=refusal]")) return graph;
-  throw new Error("That figure is not drawn for these values. Draw it first.");
+  throw new Error("That figure is not drawn for these values. Try again once it is.");
 }
 
 /**
