@@ -11,6 +11,8 @@ from playwright.sync_api import sync_playwright
 from tests.browser.conftest import CHROMIUM_FLAGS, find_chromium
 from tests.browser.driver import Dashboard
 
+_SWEEP_SECONDS = 5
+
 
 class Posted(NamedTuple):
     seconds: float  # from the start of the recording
@@ -35,14 +37,20 @@ def first_page_paths(url: str) -> list[str]:
 
 
 def sweep(app: Any, slider: str) -> None:
-    """Along most of a slider and back, a pixel for each frame that the page draws. It holds on."""
+    """Along most of a slider and back, by the clock. The caller lets go.
+
+    Playwright's own moves would each wait for two frames, while it looks for a drag and drop.
+    """
     box = app.unfold(slider).page.locator(f"#slider-{slider}").bounding_box()
-    left, right = (box["x"] + share * box["width"] for share in (0.15, 0.85))
-    height = box["y"] + box["height"] / 2
+    left, height = box["x"] + 0.15 * box["width"], box["y"] + box["height"] / 2
+    session = app.page.context.new_cdp_session(app.page)
     app.page.mouse.move(left, height)
     app.page.mouse.down()
-    for end in (right, left):
-        app.page.mouse.move(end, height, steps=int(right - left))
+    start = time.perf_counter()
+    while (share := (time.perf_counter() - start) / _SWEEP_SECONDS) < 1:
+        x = left + 0.7 * box["width"] * (1 - abs(2 * share - 1))
+        move = {"type": "mouseMoved", "x": x, "y": height, "button": "left", "buttons": 1}
+        session.send("Input.dispatchMouseEvent", move)
 
 
 def drag_requests(url: str) -> list[Posted]:

@@ -9,7 +9,7 @@ import { FRAME_BUDGET, solve } from "../solver/solve.js";
 /** @typedef {import("../preview/witness.js").Witness} Witness */
 /** @typedef {{run: Run, stop: import("../solver/run.js").Status | "sensitive"}} Checked `stop` says why it ends early */
 
-const IN_DRAG = { budget: 2 * FRAME_BUDGET, tolerances: [1e-5, 1e-7, 1e-9] };
+const IN_DRAG = { budget: 2 * FRAME_BUDGET, tolerances: [1e-4, 1e-6, 1e-8] };
 const AT_REST = { budget: 20 * FRAME_BUDGET, tolerances: [1e-7, 1e-9, 1e-11] };
 const AROUND_SERVERS = { ...AT_REST, tolerances: [1e-6, 1e-8] };
 const TRUSTED_MS = 200;

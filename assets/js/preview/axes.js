@@ -5,7 +5,7 @@
 /** @typedef {{data: any[], layout: any}} Figure */
 /** @typedef {{series: string, since: number, peak: number | null, isZoomed?: boolean, isLagged?: boolean, title?: string}} Follows */
 
-const HEADROOM = 0.35; // of the range, so that a growing curve rarely needs another
+const HEADROOM = 0.5; // of the range, so that a growing curve rarely needs another
 const PADDING = 0.06; // as the server leaves
 const RISE_FRACTION = 0.003; // of a run. A rise from exactly zero passes through any number of decades
 // As in epilag/plotting/_axis_ranges.py.

@@ -6,6 +6,7 @@ import { followedAxes, positions } from "./axes.js";
 
 const FAR_PX = 1e5; // browsers draw badly to points that are much farther off
 const STRIP_PX = 1.5;
+export const STRAY_PX = 0.25; // each corner costs the browser more to draw than to compute
 const BLOT = 10; // a length of path, in widths of the plot
 const LATEST_WAVES = 2;
 const STRIDE = 4; // among the samples, to measure a path
@@ -44,22 +45,24 @@ const point = (x, y) => `${Math.round(10 * x)} ${Math.round(10 * y)} `;
  * @param {Float64Array} x @param {Float64Array} y
  */
 export function timePath(x, y) {
-  let path = "";
-  for (let first = 0, isJoined = false; first < x.length; ) {
-    let [last, low, high] = [first, first, first];
-    if (Number.isNaN(y[first])) {
-      isJoined = false;
-    } else {
-      while (x[last + 1] < x[first] + STRIP_PX && !Number.isNaN(y[last + 1])) {
-        if (y[++last] < y[low]) low = last;
-        if (y[last] > y[high]) high = last;
-      }
-      for (const k of low === high ? [low] : [Math.min(low, high), Math.max(low, high)]) {
-        path += (isJoined ? "" : "M") + point(x[k], y[k]);
-        isJoined = true;
-      }
+  const [across, up] = [new Float64Array(x.length), new Float64Array(x.length)];
+  let [path, count] = ["", 0];
+  for (let first = 0, last = 0; first <= x.length; first = ++last) {
+    if (first === x.length || Number.isNaN(y[first])) {
+      if (count) path += planePath(across.subarray(0, count), up.subarray(0, count), STRAY_PX);
+      count = 0;
+      continue;
     }
-    first = last + 1;
+    let low = first;
+    let high = first;
+    while (last + 1 < x.length && x[last + 1] < x[first] + STRIP_PX && !Number.isNaN(y[last + 1])) {
+      if (y[++last] < y[low]) low = last;
+      if (y[last] > y[high]) high = last;
+    }
+    for (let k = Math.min(low, high), end = Math.max(low, high); k <= end; k += end - k || 1) {
+      across[count] = x[k];
+      up[count++] = y[k];
+    }
   }
   return path;
 }
@@ -73,9 +76,12 @@ export function planePath(x, y, tolerance) {
   for (let from = -1, k = 0; k < x.length; k++) {
     if (Number.isNaN(x[k] + y[k])) continue;
     if (from >= 0 && k + 1 < x.length) {
-      const [dx, dy] = [x[k + 1] - x[from], y[k + 1] - y[from]];
-      const [px, py] = [x[k] - x[from], y[k] - y[from]];
-      const [squared, reach] = [dx * dx + dy * dy, px * px + py * py];
+      const dx = x[k + 1] - x[from];
+      const dy = y[k + 1] - y[from];
+      const px = x[k] - x[from];
+      const py = y[k] - y[from];
+      const squared = dx * dx + dy * dy;
+      const reach = px * px + py * py;
       const middle = (from + k + 1) >> 1;
       const off = (x[middle] - x[from]) * dy - (y[middle] - y[from]) * dx;
       const isStraight = Math.max(off ** 2, (px * dy - py * dx) ** 2) <= tolerance ** 2 * squared && reach <= squared;

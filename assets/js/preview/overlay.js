@@ -1,6 +1,6 @@
 // An SVG layer over a plot. Rewriting its paths takes a tenth of the time of a redraw by Plotly.
 import { followedAxes } from "./axes.js";
-import { latestWaves, pixels, planePath, timePath } from "./curves.js";
+import { latestWaves, pixels, planePath, STRAY_PX, timePath } from "./curves.js";
 
 /** @typedef {import("./axes.js").Range} Range */
 /** @typedef {{d: string, stroke: string, width: number, opacity?: number, cap?: string}} Stroke */
@@ -31,8 +31,8 @@ function phaseStrokes({ data, layout }, x, y, latest) {
     planePath(x.subarray(from, to), y.subarray(from, to), tolerance);
   const start = between(0, 1, 0);
   return [
-    { d: between(0, latest + 1, 0.4), stroke: layout.font.color, width: 0.8 * lines, opacity: 0.35 },
-    { d: between(latest, x.length, 0.15), stroke: ink, width: (latest ? 1.8 : 1.3) * lines },
+    { d: between(0, latest + 1, 2 * STRAY_PX), stroke: layout.font.color, width: 0.8 * lines, opacity: 0.35 },
+    { d: between(latest, x.length, STRAY_PX), stroke: ink, width: (latest ? 1.8 : 1.3) * lines },
     { d: start && `${start}h0.1`, stroke: ink, width: 6 * type, cap: "square" },
   ];
 }

@@ -1,5 +1,5 @@
 // Groups of sliders fold. A slider shows all the same if it was changed, or a lesson is about it.
-import { all, flip } from "../core/dom.js";
+import { all, byId, flip } from "../core/dom.js";
 import { differsFromDefault } from "../core/fields.js";
 import { state } from "../core/state.js";
 
@@ -7,12 +7,12 @@ import { state } from "../core/state.js";
 const opened = new Map();
 
 export function slidersOfLesson() {
-  return document.querySelector("[data-moves]")?.getAttribute("data-moves")?.split(" ").filter(Boolean) ?? [];
+  return byId("lesson").querySelector("[data-moves]")?.getAttribute("data-moves")?.split(" ").filter(Boolean) ?? [];
 }
 
 export function showGroups() {
   const ofLesson = slidersOfLesson();
-  for (const group of all("[data-group]")) {
+  for (const group of all("[data-group]", byId("controls"))) {
     const isOpen = opened.get(group.dataset.group);
     if (isOpen !== undefined) group.firstElementChild?.setAttribute("aria-expanded", String(isOpen));
     for (const row of all("[data-number]", group)) {

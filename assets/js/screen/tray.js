@@ -19,7 +19,8 @@ function showAPlot() {
 
 /** Once for each step of a lesson. */
 export function showSliderOfLesson(/** @type {string} */ step) {
-  const row = all("#controls [data-number]").find(({ dataset }) => dataset.number === slidersOfLesson()[0]);
+  const [first] = slidersOfLesson();
+  const row = all("[data-number]", byId("controls")).find(({ dataset }) => dataset.number === first);
   const key = row ? `${step} ${row.dataset.number}` : "";
   if (key === shownStep) return;
   shownStep = key;

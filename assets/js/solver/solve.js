@@ -7,8 +7,8 @@ import { Tsit5 } from "./tsit5.js";
 
 // In operations, rather than time, so that every device covers the same models.
 export const FRAME_BUDGET = 8e6;
-// Most models are right to a pixel at the first, in two fifths of the time. The second is the server's.
-export const TOLERANCES = [1e-5, 1e-7];
+// Most models are right to a pixel at the first, in under a third of the time. The second is the server's.
+export const TOLERANCES = [1e-4, 1e-7];
 const MAX_STATE = 1e150;
 const SHORTEST_STEP = 64 * Number.EPSILON; // as a fraction of the time
 const LAG_WINDOW = 4; // steps
