@@ -11,10 +11,19 @@ import { edit } from "./core/edits.js";
 import { isLiveCurrent, isSettled, open } from "./core/session.js";
 import { narrowSliders, showNumbers } from "./widgets/sliders.js";
 import { showWithin } from "./widgets/within.js";
-import { onChange, state } from "./core/state.js";
+import { onChange, onMove, state } from "./core/state.js";
+
+function showValues() {
+  showNumbers();
+  showWithin();
+  for (const card of all("[data-lane]")) {
+    const { lane } = card.dataset;
+    card.setAttribute("aria-busy", lane === "live" ? !isLiveCurrent() : !isCurrent(lane));
+  }
+}
 
 function show() {
-  showNumbers();
+  showValues();
   for (const element of all("[data-field]")) {
     const { field, value, item } = element.dataset;
     if (element.matches("select")) element.value = state.fields[field] ?? "";
@@ -26,12 +35,7 @@ function show() {
   for (const element of all("[data-shown-by]")) {
     element.hidden = !state.fields[element.dataset.shownBy];
   }
-  for (const card of all("[data-lane]")) {
-    const { lane } = card.dataset;
-    card.setAttribute("aria-busy", lane === "live" ? !isLiveCurrent() : !isCurrent(lane));
-  }
   all("[data-job]").forEach(showJob);
-  showWithin();
   const isIdle = isSettled() && !hasWaitingParts();
   document.body.dataset.settled = isIdle && panelsAreAtRest();
   if (!isIdle && !state.dragging) return; // the pickers keep a choice that is on its way
@@ -82,6 +86,7 @@ export function bindControls() {
     requestAnimationFrame(show);
   });
   onChange(show);
+  onMove(showValues);
   const redrawn = new MutationObserver(show);
   for (const slot of all("[data-slot]")) redrawn.observe(slot, { childList: true });
 }

@@ -7,7 +7,7 @@ import { Lane } from "./lanes.js";
 import { Pace } from "./pace.js";
 import { forgetPanels, wantPanels } from "./panels.js";
 import { showParts, showSlots } from "./parts.js";
-import { appRoot, casesFor, changed, state } from "./state.js";
+import { appRoot, casesFor, changed, moved, state } from "./state.js";
 import { isDark } from "./theme.js";
 import { toast } from "./toast.js";
 
@@ -65,9 +65,11 @@ export function open(target, isNewEntry = true, code = state.code, lesson = stat
 
 export function refresh() {
   preview.update();
-  if (state.dragging && preview.coversAll()) pace.soon();
+  const [isPaced, wasPaced] = [state.dragging && preview.coversAll(), pace.isWaiting];
+  if (isPaced) pace.soon();
   else pace.now();
-  changed();
+  if (isPaced && wasPaced) moved();
+  else changed();
 }
 
 function skippedPlots() {

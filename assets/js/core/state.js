@@ -24,9 +24,19 @@ export function casesFor(fields) {
 }
 
 const listeners = new Set();
+const quickListeners = new Set();
 
 export function onChange(listener) {
   listeners.add(listener);
+}
+
+// Between the replies of a previewed drag, only these hear of a change. The others would cost a fifth of a frame.
+export function onMove(listener) {
+  quickListeners.add(listener);
+}
+
+export function moved() {
+  for (const listener of quickListeners) listener();
 }
 
 export function changed() {

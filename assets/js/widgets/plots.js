@@ -4,7 +4,7 @@ import { forget } from "../core/parts.js";
 import { edit } from "../core/edits.js";
 import { graphIn, markedNames, moveMarker, placeMarker } from "./marker.js";
 import { rounded } from "./sliders.js";
-import { onChange, state } from "../core/state.js";
+import { onChange, onMove, state } from "../core/state.js";
 
 const bound = new WeakSet();
 
@@ -47,7 +47,7 @@ function bind(plot) {
 
 export function bindPlots() {
   const plots = () => document.querySelectorAll("[data-graph]");
-  onChange(() => plots().forEach(placeMarker));
+  for (const on of [onChange, onMove]) on(() => plots().forEach(placeMarker));
   // Plotly loads late and gives no notice of a new graph, except by drawing it.
   new MutationObserver(() => plots().forEach(bind)).observe(document.getElementById("stage"), {
     childList: true,
