@@ -1,5 +1,6 @@
 """A class dragging sliders on one server while a fit runs. Loopback only, for a fixed time."""
 
+import bisect
 import itertools
 import json
 import threading
@@ -46,20 +47,27 @@ def _keep_fitting(url: str, body: Any, query: str, stop: threading.Event) -> int
 def _drag(
     url: str, recorded: list[Posted], seat: int, users: int, start: float
 ) -> list[tuple[float, bool]]:
-    """The recorded drag, again and again at its own pace, each user at another point of it.
+    """The recorded drag again and again, with the pauses that the server asks of a page.
 
-    Each answer's time counts from when it was due, so a slow server cannot ease its own load.
+    Each answer's time counts from when it was due, so any backlog is included.
     """
-    user, results, period = User(url, [each.body for each in recorded]), [], recorded[-1].seconds
-    for step in itertools.count():
-        rounds, index = divmod(step, len(recorded))
-        due = (rounds - seat / users) * period + recorded[index].seconds
-        if due > SECONDS:
-            break
-        if due >= 0:
+    user, results, serials = User(url, [each.body for each in recorded]), [], itertools.count(1)
+    *moving, resting, released = (each.seconds for each in recorded)
+
+    def send(index: int, due: float) -> None:
+        if 0 <= due <= SECONDS:
             time.sleep(max(0.0, start + due - time.perf_counter()))
-            is_ok = user.update(index + len(recorded) * (1 + seat + rounds * users))
+            is_ok = user.update(index + len(recorded) * (seat + users * next(serials)))
             results.append((time.perf_counter() - start - due, is_ok))
+
+    user.update(0)  # the page was open before
+    for begun in np.arange(-seat / users * released, SECONDS, released):
+        since = user.pause_seconds
+        while since < resting:
+            send(min(bisect.bisect(moving, since), len(moving) - 1), begun + since)
+            since += user.pause_seconds
+        send(len(moving), begun + resting)
+        send(len(moving) + 1, begun + released)
     return results
 
 
@@ -67,7 +75,7 @@ def _hold_class(users: int) -> None:
     with serving(workers=WORKERS) as url, ThreadPoolExecutor(users + 1) as pool:
         recorded, stop = drag_requests(url), threading.Event()
         fits = pool.submit(_keep_fitting, url, *_fit_request(url), stop)
-        start = time.perf_counter() + 1
+        start = time.perf_counter() + 4
         seats = [pool.submit(_drag, url, recorded, seat, users, start) for seat in range(users)]
         try:
             seconds, is_ok = np.concatenate([each.result() for each in seats]).T

@@ -4,11 +4,13 @@ import copy
 import gzip
 import http.client
 import json
+import re
 from typing import Any
 from urllib.parse import urlsplit
 
 from callbacks.web.dash_protocol import PATH
 
+_PAUSE = re.compile(rb'"pauseMs": ?(\d+)')  # a failure has none
 _HEADERS = {"Content-Type": "application/json", "Accept-Encoding": "gzip"}
 
 
@@ -18,6 +20,7 @@ class User:
     def __init__(self, url: str, bodies: list[Any]) -> None:
         self._connection = http.client.HTTPConnection("127.0.0.1", urlsplit(url).port, timeout=30)
         self._bodies = copy.deepcopy(bodies)
+        self.pause_seconds = 0.0  # as the last reply asked
 
     def download(self, paths: list[str]) -> int:
         """The bytes that arrive."""
@@ -46,7 +49,9 @@ class User:
         fields = body["inputs"][0]["value"]["fields"]
         fields["h"] = repr(int(float(fields["h"])) + serial * 1e-6)
         try:
-            return b'"verdict"' in self.post(body)
+            pause = _PAUSE.search(self.post(body))
         except (OSError, http.client.HTTPException):
             self._connection.close()
             return False
+        self.pause_seconds = int(pause[1]) / 1e3 if pause else self.pause_seconds
+        return bool(pause)

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from dash import html
 
+from callbacks.compute.pace import Pace
 from callbacks.compute.time_limits import JOB_SECONDS, TOO_SLOW, WHOLE_REQUEST_SECONDS, limit_for
 from callbacks.export.handlers import export
 from callbacks.export.live_page.pieces import piece
@@ -56,6 +57,8 @@ REQUEST_SECONDS = 1.2  # of a processor's time
 _MAX_FIELDS = 500
 _FAULT = "epilag could not compute this view. The plots show the last values that worked."
 
+_pace = Pace()
+
 _R = TypeVar("_R", bound=Request)
 
 
@@ -87,6 +90,7 @@ def _view_state(request: ViewRequest) -> ParsedFields:
 
 def handle_live(request: LiveRequest) -> LiveReply:
     """The verdict and the quick plots, for an address or for the browser's fields."""
+    started = time.monotonic()
     parts: Parts = {}
     problems: dict[str, str] = {}
     sent_model = request.get("code", "")
@@ -135,6 +139,7 @@ def handle_live(request: LiveRequest) -> LiveReply:
         "preset": fallback if view.preset_index is None else str(view.preset_index),
         "assumed": view.assumed,
         "panels": {name: wanted(name, view) for name in tab.panels if name not in blocked},
+        "pauseMs": _pace.after(started),
     }
 
 

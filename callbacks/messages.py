@@ -164,6 +164,7 @@ class LiveReply(PanelReply, total=False):
     panels: dict[str, WantedPanel]
     edit: EditReport
     step: StepReport  # only with another strip
+    pauseMs: int  # until the next request of a previewed drag
     witness: Witness | None  # only where a drag can be previewed
     # These come only with another model or tab.
     slots: Parts

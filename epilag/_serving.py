@@ -15,6 +15,7 @@ GUNICORN: dict[str, Any] = {
     "on_starting": lambda _arbiter: importlib.import_module(
         "callbacks.jobs.runner"
     ).before_workers(),
+    "keepalive": 10,  # longer than any pause between the requests of a drag
     "graceful_timeout": 3,
     "limit_request_line": 8190,  # the most that it allows: a link holds every value
     # It has one path for all of a user's servers, in a home folder that may be read-only.

@@ -1,6 +1,6 @@
-// While the browser previews a drag, the server is asked only now and then.
+// While the browser previews a drag, the server is asked only now and then, as often as it says.
 
-const PAUSE_MS = 400;
+const FIRST_PAUSE_MS = 350;
 const REST_MS = 300; // without a move, after which the plots are worth asking for again
 
 export class Pace {
@@ -8,6 +8,7 @@ export class Pace {
   constructor(ask) {
     this.ask = ask;
     this.movedAt = 0;
+    this.pauseMs = FIRST_PAUSE_MS;
     /** @type {number | undefined} */
     this.timer = undefined;
   }
@@ -31,9 +32,9 @@ export class Pace {
   soon() {
     this.movedAt = performance.now();
     const tick = () => {
-      this.timer = this.isResting ? undefined : setTimeout(tick, PAUSE_MS);
+      this.timer = this.isResting ? undefined : setTimeout(tick, this.pauseMs);
       this.ask();
     };
-    this.timer ??= setTimeout(tick, PAUSE_MS);
+    this.timer ??= setTimeout(tick, this.pauseMs);
   }
 }

@@ -129,6 +129,7 @@ function acceptReply(reply, request) {
   }
   strip = reply.parts.lesson ?? strip;
   answered = reply.fields;
+  pace.pauseMs = reply.pauseMs;
   showParts({ ...preview.accept(reply), lesson: strip }); // new slots drop the parts that are still waiting
   wantPanels(reply.panels, reply.fields);
   writeAddress(reply.address, isNewEntry, isOwnLesson ? state.lesson : "");
