@@ -39,7 +39,8 @@ def assert_sketches(app, model, series, scale=lambda x: x):
     run = epilag.simulate(model, float(app.box("_t")), rtol=1e-10)
     near = [run.series((times + x * wide).clip(0, run.t_end))[series] for x in (-0.2, 0, 0.2)]
     near = scale(np.array(near))
-    assert times.size > 100
+    assert np.ptp(times) > 0.99 * run.t_end
+    assert times.size > 30  # a straight stretch has no corners
     assert (values > near.min(axis=0) - high).all()
     assert (values < near.max(axis=0) + high).all()
 

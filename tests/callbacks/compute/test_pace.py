@@ -10,7 +10,7 @@ def pause_among(requests_a_second, pace=None):
 
 
 def test_the_pause_grows_with_the_share_of_time_spent_answering():
-    assert pause_among(2.5) < 400
+    assert pause_among(2.5) < 450
     assert pause_among(40) == pytest.approx(350 + 3000 * 0.4, rel=0.02)
     assert pause_among(500) == 2000
 

@@ -99,7 +99,8 @@ def test_every_declared_limit_belongs_to_a_lane():
 
 def test_too_many_unfinished_jobs_start_no_more_processes(client, monkeypatch):
     monkeypatch.setattr(diskcache_manager, "MAX_UNFINISHED", 0)
-    assert reply(client, "orbit_job", {"id": 3}) == {"id": 3, "failure": runner.BUSY}
+    refusal = {"id": 3, "failure": runner.BUSY, "isFull": True}
+    assert reply(client, "orbit_job", {"id": 3}) == refusal
 
 
 def test_a_fault_shows_no_traceback_even_in_flasks_debug_mode(client, monkeypatch, caplog):
