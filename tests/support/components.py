@@ -18,7 +18,9 @@ def components(tree):
 def text(tree):
     if isinstance(tree, list | tuple):
         return "".join(map(text, tree))
-    return text(getattr(tree, "children", "")) if isinstance(tree, Component) else tree or ""
+    if isinstance(tree, Component):
+        return getattr(tree, "data-tex", "") or text(getattr(tree, "children", ""))
+    return tree or ""
 
 
 def links(tree):
