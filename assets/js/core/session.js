@@ -77,10 +77,11 @@ function skippedPlots() {
   const plots = [...document.querySelectorAll("[data-graph]")];
   const names = (some) => some.map((plot) => plot.dataset.graph);
   const previewed = names(plots).filter(preview.covers);
-  const resting = names(plots.filter(isOnScreen)).filter((name) => TAKING_TURNS.includes(name) && !previewed.includes(name));
-  resting.splice(turn++ % resting.length, 1);
+  const inTurn = names(plots.filter(isOnScreen)).filter((name) => TAKING_TURNS.includes(name) && !previewed.includes(name));
+  inTurn.splice(turn++ % inTurn.length, 1);
   const hidden = names(plots.filter((plot) => !isOnScreen(plot)));
-  return Object.fromEntries([...(pace.isResting ? [] : [...previewed, ...resting]), ...hidden].map((name) => [name, ""]));
+  const skipped = pace.isResting ? hidden : [...previewed, ...inTurn, ...hidden];
+  return Object.fromEntries(skipped.map((name) => [name, ""]));
 }
 
 // A drag stays at one step, so it does not carry the lesson.
