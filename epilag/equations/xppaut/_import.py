@@ -15,10 +15,20 @@ from epilag.equations.syntax._suggestions import Hint
 from epilag.equations.syntax._unparse import formula_text, number_text
 from epilag.equations.xppaut._import_events import EventImporter
 from epilag.equations.xppaut._resolver import Resolver, negated
-from epilag.equations.xppaut._statements import NUMBER_PATTERN, Entry, read_entries, refusal
+from epilag.equations.xppaut._statements import (
+    INFINITY,
+    NUMBER_PATTERN,
+    Entry,
+    read_entries,
+    refusal,
+)
 
 _LISTING_COMMENT = re.compile(r"^[ \t]*+#[ \t]*+(infected|helpers):(.*)$", re.M | re.I)
-_DEFAULT_TOTAL = 20.0
+_DEFAULT_TOTAL, _DEFAULT_STEP = 20.0, 0.05
+_LOOSE = (
+    "XPPAUT itself misses a value that has a space beside its =, or that follows a semicolon with "
+    "no space. epilag reads it. For both, write a=1, b=2."
+)
 
 
 def from_ode(text: str, title: str = "") -> tuple[GeneratedFile, list[Hint]]:
@@ -59,13 +69,15 @@ class _Importer:
             raise InputError(
                 "The XPPAUT file has no differential equation. Add one, such as x'=-x."
             )
+        self._note_values()
         statements, outputs = self._statements()
         for entry in self._of("init", "history"):
             self._setters[self._state(entry)].append(entry)
         parameters = {each.name: each.number for each in self._of("parameter")}
         starts = {each.name: self._initial(each.name) for each in self._of("rate")}
         flags, values = self._of("global"), parameters | starts
-        events = EventImporter(flags, self._names, statements, values, helpers).convert()
+        importer = EventImporter(flags, self._names, statements, values, helpers, self._step())
+        events = importer.convert()
         changed = {x: parameters.pop(x) for x in events.changed_parameters}
         first_values = {name.lower(): _number(value) for name, value in changed.items()}
         rates = [each for each in self._of("rate") if each.name not in events.spent_states]
@@ -88,6 +100,17 @@ class _Importer:
         content = {key: value for key, value in content.items() if value}
         entry_lines = {("states", x): each[-1].line for x, each in self._setters.items() if each}
         return generate_file(content, [(line, False) for _, line in lines], entry_lines), notes
+
+    def _note_values(self) -> None:
+        for each in self._of("parameter", "number", "init", "option"):
+            if each.is_loose and (each.kind != "option" or each.name.lower() == "total"):
+                self._names.note(each, _LOOSE)
+            if each.is_infinite and each.kind != "option":
+                self._names.note(
+                    each,
+                    f"Values must be finite here, so {INFINITY:g} stands for the infinity in "
+                    f"{each.name}={each.text}.",
+                )
 
     def _statements(self) -> tuple[list[Statement], dict[str, Any]]:
         """The rates and definitions, and the [outputs] table."""
@@ -167,6 +190,11 @@ class _Importer:
         if (history and past == initial) or name not in self._names.delayed:
             return initial
         return {"initial": initial, "history": past}
+
+    def _step(self) -> float:
+        given = [each.text for each in self._of("option") if each.name.lower() == "dt"]
+        found = re.match(NUMBER_PATTERN, given[-1]) if given else None
+        return (found and abs(float(found[0]))) or _DEFAULT_STEP
 
     def _total(self) -> float:
         total = _DEFAULT_TOTAL

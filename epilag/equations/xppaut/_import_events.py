@@ -50,6 +50,10 @@ _REPEATED = (
     "Where a condition curves or jumps, XPPAUT may carry out its event several times at one "
     "crossing, and epilag once."
 )
+_ON_A_STEP = (
+    "A step of dt={step:g} ends exactly on the event at t = {time:g}, so XPPAUT may miss it. "
+    "epilag carries it out. To compare the two, give XPPAUT dt={other:.7g}."
+)
 _CLOCK_LEFT_OUT = "{0} only times the pulses, so it is left out. To keep it, add aux shown={0}."
 _CLOCK_KEPT = "The pulses that {} sets off keep their times if you change its start."
 _STALE = (
@@ -74,7 +78,10 @@ class _Event:
 
 
 class EventImporter:
-    """`values` has the parameters and the starts. `helpers` are those that an export lists."""
+    """`values` has the parameters and the starts. `helpers` are those that an export lists.
+
+    `step` is the file's dt.
+    """
 
     def __init__(
         self,
@@ -83,8 +90,10 @@ class EventImporter:
         statements: Sequence[Statement],
         values: Mapping[str, float],
         helpers: Collection[str],
+        step: float,
     ) -> None:
-        self._names, self._values, self._helpers = names, values, helpers
+        self._names, self._values, self._helpers, self._step = names, values, helpers, step
+        self._on_a_step: list[tuple[float, Entry]] = []
         merged = _merged(flags, names)
         _limits.check_count(len(merged), _limits.MAX_ENTRIES, "events")
         simultaneous = Simultaneous(names, statements)
@@ -118,6 +127,10 @@ class EventImporter:
             values = [(x, value) for x, value in event.values.items() if x not in self._spent]
             if listed := ", ".join(f"{name} = {formula_text(value)}" for name, value in values):
                 lines.append((f"{trigger}: {listed}", event.entry.line))
+        if self._on_a_step:
+            time, entry = min(self._on_a_step, key=lambda each: each[0])
+            other = self._step * (1 - 3e-5)
+            self._names.note(entry, _ON_A_STEP.format(step=self._step, time=time, other=other))
         rates = [each for each in self._new_rates if each.name not in self._spent]
         changed = [each.name for each in rates]
         return ImportedEvents(lines, [*rates, *self._definitions], changed, self._spent)
@@ -155,6 +168,9 @@ class EventImporter:
 
     def _timed(self, event: _Event, schedule: Schedule) -> str:
         first, clock = schedule.first, schedule.clock
+        steps = self._schedules.value(first) / self._step
+        if steps > 0.5 and abs((steps + 0.5) % 1 - 0.5) < 1e-8:
+            self._on_a_step.append((steps * self._step, event.entry))
         if clock:
             is_own = self._readers[clock] == 1 and clock in names_in([event.condition])
             is_state = self._names.declared[clock.lower()].kind == "rate"

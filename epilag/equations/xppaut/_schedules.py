@@ -74,7 +74,7 @@ class Schedules:
     def _expression(self, tree: Node) -> Expression:
         return self._translator.value(Formula(tree, ""))
 
-    def _value(self, constant: Expression) -> float:
+    def value(self, constant: Expression) -> float:
         """nan if it has no finite value."""
         try:
             value = float(constant.subs(self._values))
@@ -103,7 +103,7 @@ class Schedules:
         return terms
 
     def _once(self, slope: Expression, start: Expression) -> Schedule | None:
-        if not self._value(slope) > 0 > self._value(start):
+        if not self.value(slope) > 0 > self.value(start):
             return None
         time = _scaled(start, -1 / slope)
         return Schedule(se.Add(*(x for x in _addends(time) if x != se.RealDouble(JUST_AFTER))))
@@ -133,26 +133,26 @@ class Schedules:
         if not inner.keys() <= {_ONE, TIME}:
             return None
         speed, phase, height = inner[TIME], inner[_ONE], terms[wave]
-        if not (abs(self._value(speed)) > 0 and abs(self._value(height)) > 0):
+        if not (abs(self.value(speed)) > 0 and abs(self.value(height)) > 0):
             return None
         if isinstance(wave, se.floor):
             balance = terms[TIME] / (height * speed)
-            is_sawtooth = balance.is_Number and math.isclose(self._value(balance), -1)
-            if not (is_sawtooth and self._value(speed) > 0):
+            is_sawtooth = balance.is_Number and math.isclose(self.value(balance), -1)
+            if not (is_sawtooth and self.value(speed) > 0):
                 return None
             level = _scaled(terms[_ONE], 1 / height) + phase
-            if self._value(level) in (0, 1):
+            if self.value(level) in (0, 1):
                 raise OnlyTouchesZero
-            if not 0 < self._value(level) < 1:
+            if not 0 < self.value(level) < 1:
                 return None
-            crossing = level if self._value(height) < 0 else _ONE
+            crossing = level if self.value(height) < 0 else _ONE
         else:
             level = _scaled(terms[_ONE], -1 / height)
-            if not (terms[TIME].is_zero and abs(self._value(level)) < 1):
+            if not (terms[TIME].is_zero and abs(self.value(level)) < 1):
                 return None
-            direction = 1 if self._value(speed) > 0 else -1
+            direction = 1 if self.value(speed) > 0 else -1
             angle = _ZERO if level.is_zero else se.asin(level) / math.tau
-            crossing = angle if self._value(height) * direction > 0 else 0.5 - angle
+            crossing = angle if self.value(height) * direction > 0 else 0.5 - angle
             crossing -= 0.25 if isinstance(wave, se.cos) else 0
             speed, phase = direction * speed / math.tau, _scaled(phase, direction / math.tau)
             crossing *= direction

@@ -17,7 +17,12 @@ Kind = Literal[
 
 NUMBER_PATTERN = r"[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?"
 
+INFINITY = 1e100
+"""Stands for a parameter's `inf`. Its cube is still a number."""
+
 _NAME = rf"({NAME_PATTERN}+)"
+_ITEM = re.compile(r"([^\s,;=]++)(?:(\s*+=\s*+)([^\s,;]*+))?|=")
+_ENDS_LIST = re.compile(r"\s%[^=]*+$")  # XPPAUT takes such a remark for more names, all unused
 _FORMS: dict[Kind, str] = {
     "rate": rf"(?:d{_NAME}\s*+/\s*+dt|{_NAME}\s*+')",
     "history": rf"{_NAME}\s*+\(\s*+0\s*+\)",
@@ -40,7 +45,7 @@ _REFUSED_KEYWORDS = {
 }
 _REFUSED_FORMS = {
     r"\bint\s*+[\[{]": "Volterra terms (int)",
-    r"\[|^\s*+%": "arrays ([...])",
+    r"\[": "arrays ([...])",
     r"^\s*+0\s*+=": "algebraic equations (0=)",
     r"^\s*+\w++\(t\+1\)": "difference equations (t+1)",
 }
@@ -60,16 +65,24 @@ class Entry:
     column: int  # of `text`
     arguments: tuple[str, ...] = ()
     assignments: tuple["Entry", ...] = ()
+    is_loose: bool = False  # an item of a list, spaced so that XPPAUT itself misses its value
+
+    @property
+    def is_infinite(self) -> bool:
+        is_number = re.fullmatch(rf"{NUMBER_PATTERN}|[+-]?inf(inity)?", self.text, re.I | re.ASCII)
+        return bool(is_number) and math.isinf(float(self.text))
 
     @property
     def number(self) -> float:
-        if not (re.fullmatch(NUMBER_PATTERN, self.text) and math.isfinite(float(self.text))):
-            raise InputError(
-                f"{self.name} needs a plain number, such as 0.5, not '{self.text}'. "
-                f"For a formula, write !{self.name}=... on a line of its own.",
-                self.line,
-                self.column,
-            )
+        if self.is_infinite and self.kind in ("parameter", "number"):
+            return math.copysign(INFINITY, float(self.text))
+        if self.is_infinite or not re.fullmatch(NUMBER_PATTERN, self.text):
+            problem = f"{self.name} needs a plain number, such as 0.5, not '{self.text}'."
+            if not self.is_infinite and (start := re.match(NUMBER_PATTERN, self.text)):
+                problem += f" XPPAUT would read only the {start[0]}."
+            if self.kind in ("parameter", "number"):
+                problem += f" For a formula, write !{self.name}=... on a line of its own."
+            raise InputError(problem, self.line, self.column)
         return float(self.text)
 
 
@@ -82,9 +95,10 @@ def read_entries(text: str) -> Iterator[Entry]:
         if re.match(r"\s*#include\b", line):
             raise refusal("other files (#include)", number, 1)
         code = line.partition("#")[0].rstrip()
-        if re.fullmatch(r"\s*+(d|done)|\s*+done\s++[^=].*", code, re.I):
+        if re.fullmatch(r"\s*+(d|done);?|\s*+done\s++[^=].*", code, re.I):
             return
-        if code and not code.lstrip().startswith('"'):
+        # XPPAUT skips a line that starts with a sign that it does not know.
+        if code and not re.match(r'\s*+([";]|%(?!\s*+\[))', code):
             yield from _entries(code, number)
 
 
@@ -100,7 +114,7 @@ def _joined_lines(text: str) -> Iterator[tuple[int, str]]:
 
 def _entries(code: str, line: int) -> Iterator[Entry]:
     # `p a=1` declares a parameter, but `p=1` and `p = 1` define p.
-    keyword = re.match(r"\s*+(@|[A-Za-z]++(?=\s++[^=('/]))", code)
+    keyword = re.match(r"\s*+(@|[A-Za-z]++(?=,?\s++[^=('/]))", code)
     word = keyword[1].lower() if keyword else ""
     if word.startswith(_IGNORED):
         return
@@ -147,10 +161,12 @@ def _global(code: str, start: int, line: int) -> Entry:
 
 
 def _listed(kind: Kind, code: str, start: int, line: int) -> Iterator[Entry]:
-    for item in re.compile(r"([^\s,=]++)(?:\s*+=\s*+([^\s,]*+))?|=").finditer(code, start):
+    remark = _ENDS_LIST.search(code)
+    for item in _ITEM.finditer(code, start, remark.start() if remark else len(code)):
         name = (item[1] or "").removesuffix("(0)")
         if kind != "option" and not re.fullmatch(NAME_PATTERN, name):
             problem = f"'{item[0]}' is not expected here. Write a list such as a=1, b=0.5."
             raise InputError(problem, line, item.start() + 1)
-        value = "0" if item[2] is None else item[2]
-        yield Entry(kind, name, value, line, max(item.start(2), item.start()) + 1)
+        value, column = "0" if item[3] is None else item[3], max(item.start(3), item.start()) + 1
+        is_loose = item[2] not in (None, "=") or code[item.start() - 1] == ";"
+        yield Entry(kind, name, value, line, column, is_loose=is_loose)

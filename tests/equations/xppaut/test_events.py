@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 import epilag
 from epilag.equations import draft, ode_text
 
-COUNTERS = "n'=0|w'=0|par P=3,c=1,lag=4.2,z=0|@ total=9.9|"
+COUNTERS = "n'=0|w'=0|par P=3,c=1,lag=4.2,z=0|@ total=9.9,dt=0.00100003|"
 
 
 def imported(text):
@@ -24,8 +24,8 @@ def last_values(model):
     return dict(zip(model.states, run(run.t_end), strict=True))
 
 
-# The last column is XPPAUT's last w, with dt=0.00100003. It puts a sawtooth's fall up to a
-# step late, so those times are rounded.
+# The last column is XPPAUT's last w. It puts a sawtooth's fall up to a step late, so those
+# times are rounded.
 @pytest.mark.parametrize(
     ("text", "kind", "last"),
     [
