@@ -8,7 +8,7 @@ import platform
 SECTIONS = (
     *("engine", "charts", "diagrams", "generated", "peers"),
     *("start", "page", "drag", "first_visit", "classroom"),
-    *("memory", "visitors", "reading", "coverage"),
+    *("memory", "visitors", "reading", "coverage", "xppaut"),
 )
 
 # One thread for every contestant, as a server's worker has.

@@ -17,7 +17,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from epilag._errors import InputError
     from epilag.data import read_cases
-    from epilag.equations import Model, load, parse, to_text
+    from epilag.equations import Model, load, parse
+    from epilag.export import to_text
     from epilag.plotting import plot
     from epilag.solver import Run, simulate
     from epilag.stability import (
@@ -118,6 +119,7 @@ _MODULES = (
     "studies",
     "studies.fitting",
     "plotting",
+    "export",
 )
 
 if not TYPE_CHECKING:

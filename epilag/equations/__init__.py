@@ -1,7 +1,7 @@
 """Text to a model, and a model to compiled functions. Private: use `epilag` itself."""
 
 from epilag.equations._description import Description, Output, Preset, Quantity, is_logarithmic
-from epilag.equations._latex import symbol_parts, typeset, typeset_formula
+from epilag.equations._latex import latex_text, symbol_parts, typeset, typeset_formula
 from epilag.equations._limits import MAX_BYTES
 from epilag.equations._loading import catalogue, load, named_models, templates
 from epilag.equations._model import Model, parse_file, require_model
@@ -12,7 +12,6 @@ from epilag.equations.compartments._transfers import populations
 from epilag.equations.editor._draft import Draft, draft, parse
 from epilag.equations.editor._reopening import reopened
 from epilag.equations.editor._shorthand import editable_text
-from epilag.equations.editor._to_text import to_text
 from epilag.equations.modelfile._encoding import decoded
 from epilag.equations.modelfile._reader import read_content
 from epilag.equations.modelfile._toml_table import Table
@@ -31,7 +30,7 @@ from epilag.equations.syntax._ast import Comparison, Formula, Statement
 from epilag.equations.syntax._parser import parse_formula, parse_statements
 from epilag.equations.syntax._suggestions import Fix, Hint, Question
 from epilag.equations.syntax._unparse import formula_text
-from epilag.equations.xppaut._export import ode_text
+from epilag.equations.xppaut._export import OdeFile
 
 __all__ = [
     "MAX_BYTES",
@@ -47,6 +46,7 @@ __all__ = [
     "Hint",
     "Model",
     "NoFlows",
+    "OdeFile",
     "Output",
     "Preset",
     "Quantity",
@@ -67,10 +67,10 @@ __all__ = [
     "forcing_terms",
     "formula_text",
     "is_logarithmic",
+    "latex_text",
     "load",
     "model_text",
     "named_models",
-    "ode_text",
     "once_per_system",
     "pair_lines",
     "parse",
@@ -88,7 +88,6 @@ __all__ = [
     "symbol",
     "symbol_parts",
     "templates",
-    "to_text",
     "typeset",
     "typeset_formula",
 ]

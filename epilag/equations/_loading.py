@@ -8,9 +8,13 @@ from epilag._errors import InputError
 from epilag._folder import with_teachers
 from epilag._paths import dashboard_folder
 from epilag._sources import read_source
+from epilag.equations._infection_guess import is_plainly_epidemic, likely_infection
+from epilag.equations._limits import checked_text
 from epilag.equations._model import Model, parse_file
 from epilag.equations.modelfile._encoding import MAX_FILE_BYTES, decoded
 from epilag.equations.modelfile._writer import GeneratedFile
+from epilag.equations.syntax._suggestions import Hint
+from epilag.equations.xppaut._comments import read_comments
 from epilag.equations.xppaut._import import from_ode
 
 
@@ -21,6 +25,20 @@ def parse_generated(generated: GeneratedFile) -> Model:
     except InputError as error:
         line, keeps_columns = generated.source_map.get(error.line or 0, (None, False))
         raise InputError(error.problem, line, error.column if keeps_columns else None) from None
+
+
+def parse_ode(text: str, title: str = "") -> tuple[Model, list[Hint]]:
+    """The model in an XPPAUT file, and notes on what was assumed or may come as a surprise."""
+    generated, notes = from_ode(text, title)
+    model, comments = parse_generated(generated), read_comments(checked_text(text))
+    table = {} if comments.has_no_infected else likely_infection(model)
+    if not (table and is_plainly_epidemic(model, f"{title}\n{comments.words}")):
+        return model, notes
+    generated, notes = from_ode(text, title, assumed=table)
+    try:
+        return parse_generated(generated), notes
+    except InputError:  # the terms took it over the limit on size
+        return model, notes[:-1]
 
 
 def catalogue() -> dict[str, Path]:
@@ -65,7 +83,8 @@ def load(source: str | PathLike[str]) -> Model:
     Warns
     -----
     UserWarning
-        Where an XPPAUT file may not mean what it seems to, as with a history of zero.
+        Where an XPPAUT file may not mean what it seems to, as with a history of zero, and
+        where its infected states or its unit of time were inferred.
 
     See Also
     --------
@@ -87,8 +106,7 @@ def load(source: str | PathLike[str]) -> Model:
     text = decoded(content, path.name)
     if path.suffix.lower() != ".ode":
         return parse_file(text)
-    generated, notes = from_ode(text, path.stem)
-    model = parse_generated(generated)
+    model, notes = parse_ode(text, path.stem)
     for note in notes:
         warnings.warn(f"{path.name}, line {note.line}: {note.message}", stacklevel=2)
     return model

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from epilag._errors import InputError
 from epilag.equations import _limits
-from epilag.equations._loading import parse_generated
+from epilag.equations._loading import parse_generated, parse_ode
 from epilag.equations._model import Model, parse_file
 from epilag.equations._writing import content_of
 from epilag.equations.editor._ambiguous_names import check_readings
@@ -29,7 +29,6 @@ from epilag.equations.paper._reading import Reading, read_paper
 from epilag.equations.paper._regions import is_latex
 from epilag.equations.syntax._ast import Call, Equations, Event, Name, Statement, walk
 from epilag.equations.syntax._suggestions import Fix, Hint, Question
-from epilag.equations.xppaut._import import from_ode
 
 Form = Literal["equations", "file", "ode"]
 
@@ -172,8 +171,7 @@ def _is_file(text: str) -> bool:
 
 
 def _from_ode(typed: str, filename: str) -> Draft:
-    file, notes = from_ode(typed, filename.rpartition(".")[0])
-    model = parse_generated(file)
+    model, notes = parse_ode(typed, filename.rpartition(".")[0])
     return Draft(model, tuple(notes), "ode", tuple(model.values))
 
 

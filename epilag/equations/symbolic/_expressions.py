@@ -44,7 +44,9 @@ class Expressions:
         translator = Translator(self.states, self.parameters, description.statements)
         rates = {each.name: each.formula for each in description.statements if each.is_rate}
         self.rate_expressions = [translator.value(rates[name]) for name in self.states]
-        self._infection = [translator.value(each) for each in description.infection.values()]
+        self.infection_expressions = [
+            translator.value(each) for each in description.infection.values()
+        ]
         self.jumps = [
             jump_of(each, translator, self.states, self.parameter_symbols)
             for each in description.events
@@ -125,7 +127,11 @@ class Expressions:
         return expression
 
     def _checked_size(self, translator: Translator) -> int:
-        differentiated = [*self.rate_expressions, *self._infection, *self.history_expressions]
+        differentiated = [
+            *self.rate_expressions,
+            *self.infection_expressions,
+            *self.history_expressions,
+        ]
         differentiated += [x for each in self.jumps for x in (*each.tests, *each.values)]
         others = [*self.output_expressions, *self._warnings, *self._thresholds]
         others += [*self.start_expressions, *(x for each in self.jumps for x in each.timing)]
@@ -154,7 +160,7 @@ class Expressions:
         for each in self.distributed if self.infected else ():
             if self._vanishes(each.source, self.infected):
                 self.infected += [self.states.index(name) for name in each.names]
-                self._infection += [se.S.Zero] * len(each.names)
+                self.infection_expressions += [se.S.Zero] * len(each.names)
 
     def _vanishes(self, expression: Expression, states: Sequence[int]) -> bool:
         """Is it zero whenever these states are?"""

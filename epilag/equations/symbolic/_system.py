@@ -141,12 +141,12 @@ class System(Expressions):
 
     @cached_property
     def new_infections(self) -> CompiledFunction:
-        return self.compile(self._infection)
+        return self.compile(self.infection_expressions)
 
     @cached_property
     def infection_jacobian(self) -> CompiledFunction:
         """The `transmission_terms` by each variable, flattened from (infected, variables)."""
-        return self.compile(self._derivatives(transmission_terms(self, self._infection)))
+        return self.compile(self._derivatives(transmission_terms(self, self.infection_expressions)))
 
     @cached_property
     def flows(self) -> Flows:

@@ -77,8 +77,8 @@ def staying_empty(system: "System", arguments: Floats, empty: Flags) -> Flags:
     return empty
 
 
-def likely_infected(system: "System") -> list[int]:
-    """The states that can be absent together, and that multiply through a loop when rare."""
+def growing_loops(system: "System") -> list[list[int]]:
+    """The states that can be absent together and that multiply when rare, loop by loop."""
     flows, n, count = system.flows, len(system.states), system.variable_state.size
     signs = np.sign(flows.coefficients(flows.typical)).tolist()
     first: dict[tuple[int, int], tuple[float, float]] = {}
@@ -103,4 +103,4 @@ def likely_infected(system: "System") -> list[int]:
     in_loop = (np.bincount(labels)[labels] > 1) | links.diagonal()
     if sources := [state for state, states in catching if states & susceptible]:
         in_loop &= np.isin(labels, labels[sources])
-    return [int(each) for each in np.flatnonzero(in_loop)]
+    return [np.flatnonzero(labels == each).tolist() for each in np.unique(labels[in_loop])]

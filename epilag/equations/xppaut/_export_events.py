@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from epilag.equations._model import Model
 from epilag.equations.symbolic._jumps import Jump
 from epilag.equations.symbolic._memo import Expression
+from epilag.equations.symbolic._translator import symbol
 from epilag.equations.syntax._ast import Comparison
 from epilag.equations.xppaut._formula_writer import FormulaWriter
 from epilag.equations.xppaut._schedules import JUST_AFTER
@@ -19,10 +20,13 @@ _ASSIGNMENTS_A_LINE = 8  # so that no line reaches XPPAUT's 1024 characters
 NEARLY_TRUE = "0.999999"
 
 
-def event_lines(model: Model, writer: FormulaWriter) -> list[str]:
-    """The lines, after the equations of the states that they need for counting and storing."""
+def event_lines(model: Model, writer: FormulaWriter, lag: str = "") -> list[str]:
+    """The lines, after the equations of the states that they need for counting and storing.
+
+    With a `lag`, the tests of `when` see the states that much earlier.
+    """
     writer.parts_become = "function"  # in a global, a fixed quantity is out of date
-    events = _Events(model, writer)
+    events = _Events(model, writer, lag)
     jumps = zip(model.system.jumps, model.jump_times[:, 0], strict=True)
     lines = [line for jump, first in jumps for line in events.lines(jump, first == 0)]
     if not events.helpers:
@@ -32,9 +36,11 @@ def event_lines(model: Model, writer: FormulaWriter) -> list[str]:
 
 
 class _Events:
-    def __init__(self, model: Model, writer: FormulaWriter) -> None:
+    def __init__(self, model: Model, writer: FormulaWriter, lag: str) -> None:
         self._writer = writer
         self._states = [writer.symbols[each] for each in model.system.state_symbols]
+        self._tested = {x: symbol(f"{x} earlier") for x in model.system.state_symbols if lag}
+        writer.symbols |= {y: f"delay({writer.symbols[x]},{lag})" for x, y in self._tested.items()}
         self._stores: dict[str, str] = {}
         self.helpers: list[str] = []
 
@@ -68,7 +74,8 @@ class _Events:
         for test in jump.tests:  # from the end of a chain, each with its lesser side first
             assert isinstance(typed, Comparison)
             sides = test.args[::-1] if typed.operator.startswith(">") else test.args
-            factors.insert(0, f"({typed.operator.join(map(self._operand, sides))})")
+            operands = (self._operand(each.xreplace(self._tested)) for each in sides)
+            factors.insert(0, f"({typed.operator.join(operands)})")
             typed = typed.left
         return self._writer.short("*".join(factors), _MAX_FORMULA_LENGTH)
 

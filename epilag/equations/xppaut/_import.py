@@ -11,8 +11,9 @@ from epilag.equations.modelfile._writer import GeneratedFile, generate_file
 from epilag.equations.syntax._ast import Formula, Name, Node, Number, Statement
 from epilag.equations.syntax._infection_terms import infection_table
 from epilag.equations.syntax._parser import parse_equations
-from epilag.equations.syntax._suggestions import Hint
+from epilag.equations.syntax._suggestions import Fix, Hint
 from epilag.equations.syntax._unparse import formula_text, number_text
+from epilag.equations.xppaut._comments import NOT_INFECTED, read_comments
 from epilag.equations.xppaut._import_events import EventImporter
 from epilag.equations.xppaut._resolver import Resolver, negated
 from epilag.equations.xppaut._statements import (
@@ -23,7 +24,6 @@ from epilag.equations.xppaut._statements import (
     refusal,
 )
 
-_LISTING_COMMENT = re.compile(r"^[ \t]*+#[ \t]*+(infected|helpers):(.*)$", re.M | re.I)
 _DEFAULT_TOTAL, _DEFAULT_STEP = 20.0, 0.05
 _LOOSE = (
     "XPPAUT itself misses a value that has a space beside its =, or that follows a semicolon with "
@@ -31,13 +31,15 @@ _LOOSE = (
 )
 
 
-def from_ode(text: str, title: str = "") -> tuple[GeneratedFile, list[Hint]]:
-    """The model file, and notes on where XPPAUT's meaning may come as a surprise."""
-    importer, comments = _Importer(list(read_entries(text))), defaultdict(list)
-    for heading, listed in _LISTING_COMMENT.findall(text):
-        comments[heading.lower()].append([each.strip().lower() for each in listed.split(",")])
-    helpers = {name for each in comments["helpers"] for name in each}
-    return importer.convert(title, comments["infected"], helpers)
+def from_ode(
+    text: str, title: str = "", assumed: Mapping[str, str] | None = None
+) -> tuple[GeneratedFile, list[Hint]]:
+    """The model file, and notes on where XPPAUT's meaning may come as a surprise.
+
+    `assumed` is an [infection] table that the file does not state. Its note comes last.
+    """
+    text = _limits.checked_text(text)
+    return _Importer(text).convert(title, assumed or {})
 
 
 def _number(value: float) -> Node:
@@ -53,7 +55,8 @@ def _line(statement: Statement) -> tuple[str, int | None]:
 
 
 class _Importer:
-    def __init__(self, entries: list[Entry]) -> None:
+    def __init__(self, text: str) -> None:
+        self._text, self._comments, entries = text, read_comments(text), list(read_entries(text))
         count = sum(len(each.assignments) or 1 for each in entries)
         _limits.check_count(count, 2 * _limits.MAX_STATEMENTS, "statements")
         self._entries, self._names = entries, Resolver(entries)
@@ -62,9 +65,7 @@ class _Importer:
     def _of(self, *kinds: str) -> list[Entry]:
         return [each for each in self._entries if each.kind in kinds]
 
-    def convert(
-        self, title: str, infected: list[list[str]], helpers: set[str]
-    ) -> tuple[GeneratedFile, list[Hint]]:
+    def convert(self, title: str, assumed: Mapping[str, str]) -> tuple[GeneratedFile, list[Hint]]:
         if not self._of("rate"):
             raise InputError(
                 "The XPPAUT file has no differential equation. Add one, such as x'=-x."
@@ -76,6 +77,7 @@ class _Importer:
         parameters = {each.name: each.number for each in self._of("parameter")}
         starts = {each.name: self._initial(each.name) for each in self._of("rate")}
         flags, values = self._of("global"), parameters | starts
+        helpers = self._comments.helpers
         importer = EventImporter(flags, self._names, statements, values, helpers, self._step())
         events = importer.convert()
         changed = {x: parameters.pop(x) for x in events.changed_parameters}
@@ -85,17 +87,23 @@ class _Importer:
         statements = [x for x in statements if x.name not in events.spent_states]
         lines = [*map(_line, (*statements, *events.statements)), *events.lines]
         equations = "".join(f"{text}\n" for text, _ in lines)
-        notes = self._names.notes
+        infection = self._infection(equations, rates) or dict(assumed)
+        notes, unit = self._names.notes, self._comments.time_unit
+        if line := self._comments.unit_line:
+            message = f"The unit of time is taken from a comment: one {unit}."
+            notes.append(Hint(message, line, is_doubt=False))
+        if assumed:
+            self._note_assumed(assumed)
         content = {
             "title": title.encode(errors="replace").decode(),
             "summary": " ".join(each.message for each in notes),
             "t_end": self._total(),
-            "time_unit": "time unit",
+            "time_unit": unit,
             "equations": equations,
             "states": states,
             "parameters": parameters,
             "outputs": outputs,
-            "infection": self._infection(equations, rates, infected),
+            "infection": infection,
         }
         content = {key: value for key, value in content.items() if value}
         entry_lines = {("states", x): each[-1].line for x, each in self._setters.items() if each}
@@ -136,16 +144,30 @@ class _Importer:
             statements.append(Statement(name, entry.kind == "rate", arguments, formula))
         return statements, outputs
 
-    def _infection(
-        self, equations: str, rates: list[Entry], comments: list[list[str]]
-    ) -> dict[str, str]:
-        """XPPAUT has no such notion, so it stands in a comment. Other comments are left alone."""
+    def _infection(self, equations: str, rates: list[Entry]) -> dict[str, str]:
+        """As the comments state it. One that lists anything but states is left alone."""
         states = {each.name.lower(): each.name for each in rates}
-        for comment in comments:
-            names = [states.get(each, "") for each in comment]
-            if all(names):
-                return infection_table(parse_equations(equations).statements, dict.fromkeys(names))
-        return {}
+        listed = ([states.get(x, "") for x in each] for each in self._comments.infected)
+        if not (names := dict.fromkeys(next(filter(all, listed), []))):
+            return {}
+        terms = {states.get(each.name.lower()): each for each in self._comments.terms}
+        if terms.keys() & names:
+            return {
+                x: formula_text(self._names.tree(terms[x])) if x in terms else "0" for x in names
+            }
+        return infection_table(parse_equations(equations).statements, names)
+
+    def _note_assumed(self, table: Mapping[str, str]) -> None:
+        terms = " and ".join(f"{x} in {name}" for name, x in table.items() if x != "0")
+        names = ", ".join(table)
+        message = (
+            f"This looks like an epidemic, so R0 takes {names} as infected and counts {terms} as "
+            f"new infections. To say so yourself, add the comment '# infected: {names}', or else "
+            f"'{NOT_INFECTED}'."
+        )
+        line = self._names.declared[next(iter(table)).lower()].line
+        fix = Fix("It is not an epidemic", f"{self._text.rstrip()}\n{NOT_INFECTED}\n")
+        self._names.notes.append(Hint(message, line, fixes=(fix,), is_doubt=False))
 
     def _state(self, entry: Entry) -> str:
         found = self._names.declared.get(entry.name.lower())

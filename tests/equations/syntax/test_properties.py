@@ -7,9 +7,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 import epilag
-from epilag.equations import catalogue, draft, model_text, ode_text, templates, typeset
+from epilag.equations import catalogue, draft, model_text, templates, typeset
 from epilag.equations.syntax._parser import parse_formula
 from epilag.equations.syntax._unparse import formula_text
+from epilag.export import ode_text
 from tests.support.engine import build, random_values
 from tests.support.random_text import damaged, random_tree
 

@@ -9,7 +9,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import epilag
-from epilag.equations import draft, ode_text
+from epilag.equations import draft
+from epilag.export import ode_text
 
 COUNTERS = "n'=0|w'=0|par P=3,c=1,lag=4.2,z=0|@ total=9.9,dt=0.00100003|"
 

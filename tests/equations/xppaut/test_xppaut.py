@@ -1,5 +1,6 @@
 """XPPAUT files. The expected values are what XPPAUT 6.11b gives for the same text."""
 
+import contextlib
 import re
 
 import numpy as np
@@ -7,8 +8,11 @@ import pytest
 from numpy.testing import assert_allclose
 
 import epilag
-from epilag.equations import catalogue, draft, ode_text, templates
+from epilag.equations import catalogue, draft, templates
+from epilag.export import ode_text
+from epilag.plotting import time_unit
 from tests.support.engine import build, with_history
+from tests.support.xppaut import SAMPLES, xppaut_rows
 
 
 def imported(text):
@@ -63,7 +67,8 @@ def test_declarations_and_histories(text, start, end, note):
         ("markov z 2", "noise"), ("volt u=1", "Volterra"),
         ("u(t)=int{exp(-t)#u}", "Volterra"), ("y(t+1)=y", "difference"), ("0=x-1", "algebraic"),
         ("@ meth=discrete", "difference"), ("@ t0=5", "t0"), ("#include a.ode", "other files"),
-        ("y'=erf(t)", "(erf)"), ("par a=1/2", "plain number"), ("par X=1", "ignores case"),
+        ("y'=erf(t)", "(erf)"), ("par a=1/2", "read only the 1."), ("par X=1", "ignores case"),
+        ("par a=nan", "plain number"), ("init x=inf", "plain number"),
         ("y'=e^x", "'e' is not defined"),
         ("y'=delay(2*x,1)", "delays only a variable"), ("init z=1", "no equation"),
         ("y'=x(t-1)", "delay(x,tau)"), ("floor=flr(t)", "needs the name 'floor'"),
@@ -73,6 +78,40 @@ def test_refusals_give_the_name_and_the_line(line, words):
     with pytest.raises(epilag.InputError, match=re.escape(words)) as caught:
         imported(f"# a comment;x'=-x;{line}")
     assert caught.value.line == 3
+
+
+@pytest.mark.parametrize(("name", "last"), [("semicolon", 3.99946), ("par_inf", 4.54e-5)])
+def test_a_sample_gives_xppauts_values(name, last):
+    text = (SAMPLES / f"{name}.ode").read_text()
+    ours = epilag.simulate(draft(text).model)(20)[0]
+    assert [ours, xppaut_rows(text)[-1, 1]] == pytest.approx([last, last], rel=1e-5)
+
+
+def test_a_pulse_that_xppaut_misses_is_carried_out_with_a_note():
+    text = (SAMPLES / "pulse_vaccination.ode").read_text()
+    found = draft(text)
+    pulsed, plain = (epilag.simulate(found.model.with_values({"p": p}))(60)[0] for p in (0.3, 0))
+    assert [plain, xppaut_rows(text)[-1, 1]] == pytest.approx([0.10624] * 2, rel=1e-4)
+    advised = re.search(r"may miss it.* (dt=\S+)\.$", found.hints[0].message)[1]
+    moved = text.replace("total=60", f"total=60,{advised}")
+    assert [pulsed, xppaut_rows(moved)[-1, 1]] == pytest.approx([0.14567] * 2, rel=1e-4)
+    assert not [each for each in draft(moved).hints if each.is_doubt]
+
+
+@pytest.mark.parametrize(
+    ("lines", "note"),
+    [
+        ("p a=2 ; b=3;|init x=1; y=0|done;", None),
+        ("p, a=2;,b=3 % two rates|% a=7|; b=7|i x=1", None),
+        ("number a=2; b=3; c=-Infinity|i x=1|@ dt=.1; total=20", "1e+100 stands for"),
+        ("p a=2,b=3|init y=0;x=1", "XPPAUT itself misses"),
+        ("p a= 2,b=3|i x=1", "XPPAUT itself misses"),
+    ],
+)
+def test_lists(lines, note):
+    found = draft(f"x'=a*x+b|y'=0|{lines}".replace("|", "\n"), filename="model.ode")
+    assert found.model.system.rates(found.model.arguments())[0] == 5
+    assert [note in each.message for each in found.hints] == [True] * bool(note)
 
 
 def test_a_file_may_take_the_names_that_epilag_has_added():
@@ -95,10 +134,21 @@ def test_load_reads_a_file_and_tells_of_a_zero_history(tmp_path):
 
 def assert_round_trip(model, tmp_path):
     (path := tmp_path / "model.ode").write_text(ode_text(model), encoding="utf-8")
-    first, second = (epilag.simulate(each, rtol=1e-11) for each in (model, epilag.load(path)))
+    again = epilag.load(path)
+    first, second = (epilag.simulate(each, rtol=1e-11) for each in (model, again))
     assert (second.status, second.t_end) == ("ok", first.t_end)
     times = np.linspace(0, first.t_end, 50)
     assert_allclose(second.to_frame(times), first.to_frame(times), rtol=1e-7)
+    assert time_unit(again) == time_unit(model)
+    if model.system.infected:
+        assert again.system.infected == model.system.infected
+        assert_allclose(r0(again), r0(model), rtol=1e-6)
+
+
+def r0(model):
+    with contextlib.suppress(epilag.InputError):  # a campaign has none
+        return epilag.reproduction_number(model) or np.nan
+    return np.nan
 
 
 @pytest.mark.parametrize(
@@ -106,6 +156,17 @@ def assert_round_trip(model, tmp_path):
 )
 def test_a_round_trip_keeps_the_trajectories(path, tmp_path):
     assert_round_trip(epilag.load(path), tmp_path)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "I' = b*(1 - I)*I + 0.1*(1 - I)*I - I; infected I: b*(1 - I)*I; b = 2; time: lifetimes",
+        "I' = b*(1 - I)*gamma_delay(I, 2, 3) - I; infected: I; b = 2; time: weeks",
+    ],
+)
+def test_a_round_trip_keeps_the_infection_and_the_unit(text, tmp_path):
+    assert_round_trip(epilag.parse(text), tmp_path)
 
 
 def test_export_rewrites_what_xppaut_would_misread(tmp_path):

@@ -1,14 +1,17 @@
 """A model as text in a chosen format: the way back from `parse`."""
 
+from collections.abc import Callable
 from typing import Literal
 
 from epilag._errors import InputError, suggestion
-from epilag.equations._latex import latex_text
-from epilag.equations._model import Model, require_model
-from epilag.equations._writing import model_text
-from epilag.equations.xppaut._export import ode_text
+from epilag.equations import Model, latex_text, model_text, require_model
+from epilag.export._xppaut import ode_text
 
-_WRITERS = {"toml": model_text, "ode": ode_text, "latex": latex_text}
+_WRITERS: dict[str, Callable[[Model], str]] = {
+    "toml": model_text,
+    "ode": ode_text,
+    "latex": latex_text,
+}
 
 
 def to_text(model: Model, format: Literal["toml", "ode", "latex"] = "toml") -> str:
@@ -22,9 +25,12 @@ def to_text(model: Model, format: Literal["toml", "ode", "latex"] = "toml") -> s
         - "toml" (default): a model file, which `parse` and `load` read back with the same values.
           A start that still follows its formula stays a formula. If a value has changed,
           comments outside the equations are lost.
-        - "ode": a file for XPPAUT, with the values, histories and outputs. It has no labels,
-          ranges, presets or infected states. Named expressions are written out, the stages of a
-          ``gamma_delay`` become states, and a comment lists each name that had to change.
+        - "ode": a file for XPPAUT, with the values, histories and outputs, and with a method
+          and step that repeat the model's run there. To choose them, the model is solved a few
+          times. A comment warns if XPPAUT may still differ. Other comments have the infected
+          states, the unit of time and each name that had to change. Named expressions are written
+          out, and the stages of a ``gamma_delay`` become states. Labels, ranges and presets are
+          left out.
         - "latex": the equations in their written order, as one display that needs ``amsmath``.
           The parameters, initial values and histories follow as running text. `parse` reads it
           back with the same equations and values.

@@ -7,7 +7,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import epilag
-from epilag.equations import named_models, templates, to_text, typeset
+from epilag.equations import named_models, templates, typeset
+from epilag.export import to_text
 
 SIR = "S' = -b*S*I/N; I' = b*S*I/N - I(t - tau)/9; N = 1000; I(0) = 3; S(0) = N - I(0)"
 GAMMA = "x' = r*x*(1 - gamma_delay(x, T, 3)); T = 2; x(0) = 0.5; history x: 0.5*exp(r*t)"
