@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from callbacks.compute import results
-from epilag.equations import to_text
+from epilag.export import to_text
 from layouts.common.view_state import ViewState
 from layouts.views import latex_tables
 

@@ -31,11 +31,11 @@ from epilag.equations import (
     draft,
     load,
     model_text,
-    ode_text,
     parse,
     reopened,
     templates,
 )
+from epilag.export import ode_text
 from layouts.common.formatting import file_stem
 from layouts.common.view_state import ViewState
 
@@ -164,7 +164,7 @@ def _opened(view: ViewState, form: str) -> EditorReply:
 
 def _file(view: ViewState, suffix: str) -> EditorReply:
     name = file_stem(view.model.description.title) or "model"
-    text = ode_text(view.model) if suffix == "ode" else model_text(view.model)
+    text = ode_text(view.model, view.t_end) if suffix == "ode" else model_text(view.model)
     return {"text": text, "filename": f"{name}.{suffix}"}
 
 
