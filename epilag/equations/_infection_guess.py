@@ -51,7 +51,8 @@ def _has_usual_flows(model: Model, infected: Collection[int]) -> bool:
     flows = model.system.flows
     is_loss = np.asarray(flows.coefficients(flows.typical)) < 0
     losses = [term for term, loses in zip(flows.terms, is_loss, strict=True) if loses]
-    drained = {x.state for x in losses if not flows.states_in(x).isdisjoint(infected)}
+    meetings = ((x.state, flows.states_in(x)) for x in losses)
+    drained = {state for state, met in meetings if state in met and met.intersection(infected)}
     if drained := drained.difference(infected):
         return any(_SUSCEPTIBLE.fullmatch(model.states[i]) for i in drained)
     return {x.state for x in losses if flows.is_linear(x) or x.shift}.issuperset(infected)

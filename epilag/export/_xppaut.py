@@ -23,6 +23,8 @@ _FINEST_TIME = 1e-14  # of the span: the shortest step that XPPAUT takes across 
 _FEWEST_ROWS, _ROWS, _MOST_ROWS = 2000, 20_000, 100_000
 _STEPS = 1e6, 2e7  # the fewest and the most
 _STIFF_STEPS = 1e5, 1e6  # fewer, as XPPAUT stores each one
+_MOST_STORED = 2e7  # numbers: XPPAUT keeps each state at each step, as far back as `delay`
+_LARGEST_SHOWN = float(np.finfo(np.float32).max)
 _STEPS_IN_ONE_OF_OURS = 200
 _STEPS_BETWEEN_SWITCHES = 1000
 _OFF_ROUND_TIMES = 1 - 3.1e-7  # XPPAUT misses an event on which a step ends exactly
@@ -55,6 +57,8 @@ def _numerics(file: OdeFile, model: Model, t_end: float) -> _Numerics:
     if run.status != "ok":
         comments = [f"epilag's run stops at t = {run.t_end:.4g}. Later times are unchecked."]
         run = replace(run, t_end=0.98 * run.t_end)  # no step would do for a blow-up itself
+    if np.abs(run.coefficients[:, :, 0]).max() > _LARGEST_SHOWN:
+        comments.append(f"XPPAUT shows values above {_LARGEST_SHOWN:.1e} as inf.")
     switches = _run_scales.switch_times(run)
     shortest = float(np.diff(switches).min(initial=t_end))
     options, doubts = _adaptive(run, t_end, switches, shortest) or _fixed(
@@ -95,6 +99,9 @@ def _fixed(file: OdeFile, run: Run, t_end: float, shortest: float) -> _Numerics:
     model, stable = run.model, t_end * _run_scales.fastest_rate(run) / 2
     is_stiff = stable > _STEPS[1] and run.was_implicit
     fewest, most = _STIFF_STEPS if is_stiff else _STEPS
+    reach = 2 * _run_scales.longest_delay(run)  # with room to lengthen a delay
+    if (stored := most * len(model.states) * reach / t_end) > _MOST_STORED:
+        most = _round_up(max(most * _MOST_STORED / stored, _MOST_ROWS))
     ours = len(run.coefficients) * t_end / run.t_end
     wanted = [fewest, _STEPS_BETWEEN_SWITCHES * t_end / shortest]
     wanted += [10 * ours] if is_stiff else [stable, _STEPS_IN_ONE_OF_OURS * ours]
@@ -108,8 +115,7 @@ def _fixed(file: OdeFile, run: Run, t_end: float, shortest: float) -> _Numerics:
     else:
         options = _explicit(model, t_end, steps)
     if model.delays.size:
-        # With room to lengthen a delay. XPPAUT stores every step that far back.
-        options += f", delay={2 * _run_scales.longest_delay(run) + 10 * t_end / steps:.3g}"
+        options += f", delay={reach + 10 * t_end / steps:.3g}"
     why = "no practical dt is small enough"
     if t_end / steps > _TOO_FAR * shortest or (stable > steps and not is_stiff):
         return _Numerics(options, [f"XPPAUT may not repeat epilag's run: {why}."])

@@ -45,8 +45,20 @@ def test_the_file_says_if_no_step_is_small_enough():
     assert "no practical dt is small enough" in ode_text(model)
 
 
+def test_a_delay_of_zero_is_not_taken_to_come_late():
+    model = epilag.parse("x' = y; y' = -x(t - h); z' = -z(t - 1); h = 0; t_end = 2000")
+    assert "may not" not in ode_text(model)
+
+
+def test_a_delay_far_beyond_the_span_does_not_fill_xppauts_memory():
+    text = ode_text(epilag.parse("x' = -x(t - 500); t_end = 10"))
+    dt, reach = map(float, re.search(r"dt=([^,]+).*delay=([^,]+)", text).groups())
+    assert 500 / dt < reach / dt < 5.1e7
+
+
 def test_a_model_that_cannot_be_solved_is_still_written():
     assert "run stops at t = 1." in ode_text(epilag.parse("x' = x^2; x(0) = 1"))
+    assert "as inf" in ode_text(epilag.parse("x' = x; x(0) = 1"))
     assert "cannot start" in ode_text(epilag.parse("x' = 1/x; x(0) = 0"))
     model = epilag.parse("x' = -x(t - 1); x(0) = 1; t_end = 2")
     with time_limit(0):

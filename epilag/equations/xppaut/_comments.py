@@ -18,12 +18,12 @@ _UNITS = ("millisecond", "second", "minute", "hour", "day", "week", "month", "ye
 _SHORT = {"msec": "ms", "sec": "second", "min": "minute", "hr": "hour", "yr": "year", "ms": "ms"}
 _UNIT = rf"\b({'|'.join((*_UNITS, *_SHORT))})s?\b"
 _QUOTED_UNIT = re.compile(r'\s*+#\s*+time: "([^"]{1,100})"\s*+')
-_STATED_UNIT = re.compile(rf"\s*+#\s*+time(?: units?)?\s*+[:=]\s*+{_UNIT}\s*+", re.I)
-_FILLER = r"(?:[ \t:=(\[]|\b(?:t|is|are|in|units?|of|measured|given|expressed)\b){1,12}+"
+_STATED_UNIT = re.compile(rf"\s*+#\s*+time(?:\sunits?)?\s*+[:=]\s*+{_UNIT}\s*+", re.I)
+_FILLER = r"(?:[\s:=(\[]|\b(?:t|is|are|in|units?|of|measured|given|expressed)\b){1,12}+"
 _UNIT_IN_WORDS = re.compile(
     # Not "recovery time in days" or "contact rates per day", which speak of single values.
-    rf"(?:^|[.,;(]|\bwith\b)[ \t#]*+(?:(?:the|all) )?(?:"
-    rf"(?:times?|t|units? of time){_FILLER}{_UNIT}|rates{_FILLER}(?:per |1?/){_UNIT})"
+    rf"(?:^|[.,;(]|\bwith\b)[\s#]*+(?:(?:the|all)\s)?(?:"
+    rf"(?:times?|t|units?\sof\stime){_FILLER}{_UNIT}|rates{_FILLER}(?:per\s|1?/){_UNIT})"
     r"(?=\s*+(?:$|[.,;)\]]|and\b))",
     re.I,
 )

@@ -87,10 +87,11 @@ class _Statements:
         self.lines = [f"par {names[x]}={number_text(model.values[x])}" for x in model.parameters]
         self.lag = writer.fresh("lag") if is_late else ""
         self.lines += [f"par {self.lag}=0"] if is_late else []
+        has_length = (model.delays > 0) | system.delay_varies  # at 0, XPPAUT reads the present
         for index, variable in enumerate(system.variable_symbols[len(model.states) :]):
             state = names[model.states[system.lag_state[index]]]
             delay = writer.formula(system.delay_expressions[system.lag_delay[index]])
-            delay += f"+{self.lag}" if is_late else ""
+            delay += f"+{self.lag}" if is_late and has_length[system.lag_delay[index]] else ""
             writer.symbols[variable] = f"delay({state},{delay})"
 
         rates = zip(model.states, system.rate_expressions, strict=True)

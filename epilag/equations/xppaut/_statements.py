@@ -22,7 +22,7 @@ INFINITY = 1e100
 
 _NAME = rf"({NAME_PATTERN}+)"
 _ITEM = re.compile(r"([^\s,;=]++)(?:(\s*+=\s*+)([^\s,;]*+))?|=")
-_ENDS_LIST = re.compile(r"\s%[^=]*+$")  # XPPAUT takes such a remark for more names, all unused
+_REMARK = re.compile(r"\s%")  # XPPAUT takes such a remark for more names, all unused
 _FORMS: dict[Kind, str] = {
     "rate": rf"(?:d{_NAME}\s*+/\s*+dt|{_NAME}\s*+')",
     "history": rf"{_NAME}\s*+\(\s*+0\s*+\)",
@@ -161,7 +161,7 @@ def _global(code: str, start: int, line: int) -> Entry:
 
 
 def _listed(kind: Kind, code: str, start: int, line: int) -> Iterator[Entry]:
-    remark = _ENDS_LIST.search(code)
+    remark = _REMARK.search(code, code.rfind("=") + 1)
     for item in _ITEM.finditer(code, start, remark.start() if remark else len(code)):
         name = (item[1] or "").removesuffix("(0)")
         if kind != "option" and not re.fullmatch(NAME_PATTERN, name):
