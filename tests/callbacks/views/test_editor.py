@@ -165,6 +165,11 @@ def test_a_download_holds_the_sliders_values(kind):
     assert draft(file["text"], filename=file["filename"]).model.values["r"] == 1.25
 
 
+def test_an_xppaut_download_has_the_pages_time_span():
+    page = {"model": "own", "code": code_of(HUTCHINSON), "fields": {"_t": "12"}}
+    assert "@ total=12," in handle_editor(page | {"kind": "ode"})["text"]
+
+
 def test_the_trajectories_download():
     client, code = server.test_client(), code_of("x' = -r*x")
     rows = client.post("/_table/trajectories/own?r=2&_t=1", data=code).text.splitlines()
