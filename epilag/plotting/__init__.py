@@ -42,9 +42,9 @@ from epilag.plotting._wording import (
     plot_text,
     power_of_e,
     terms,
-    time_unit,
     time_units,
 )
+from epilag.stability import time_unit
 
 __all__ = [
     "DARK",

@@ -2,11 +2,10 @@
 
 import html as markup
 import math
-from functools import lru_cache
 from typing import Any, NamedTuple
 
-from epilag.equations import Model, forcing_terms, parse_file, symbol_parts
-from epilag.stability import forcing_of
+from epilag.equations import Model, symbol_parts
+from epilag.stability import time_unit
 
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _SUBSCRIPT = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
@@ -34,21 +33,6 @@ def power_of_e(exponent: float) -> str:
     if abs(exponent) < 9 or not math.isfinite(exponent):
         return beside_one(math.exp(exponent))
     return f"10{str(round(exponent / math.log(10))).translate(_SUPERSCRIPT)}"
-
-
-def time_unit(model: Model) -> str:
-    """A file that names none counts in days, unless it has seasons such as cos(2*pi*t)."""
-    is_in_years = model.system.depends_on_time and _has_unit_seasons(model.text)
-    return "year" if is_in_years else model.description.time_unit
-
-
-@lru_cache(maxsize=64)
-def _has_unit_seasons(text: str) -> bool:
-    model = parse_file(text)
-    frequencies = abs(forcing_terms(model.system).frequencies(model.arguments()))
-    if "time_unit" in text or not frequencies.size or isinstance(forcing := forcing_of(model), str):
-        return False
-    return math.isclose(frequencies.min(), 1) or math.isclose(forcing.period, 1)
 
 
 def duration(model: Model, value: float, digits: int = 3) -> str:

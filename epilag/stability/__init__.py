@@ -38,6 +38,7 @@ from epilag.stability.periodic._threshold import (
     ReproductionCurve,
     reproduction_curve,
 )
+from epilag.stability.periodic._time_unit import time_unit
 from epilag.stability.roots._counting import count_unstable
 from epilag.stability.roots._equilibrium_choice import At, chosen
 from epilag.stability.roots._spectrum import Spectrum, spectrum, spectrum_at
@@ -129,5 +130,6 @@ __all__ = [
     "spectrum_at",
     "structure_of",
     "thresholds",
+    "time_unit",
     "waves",
 ]

@@ -64,6 +64,12 @@ class Measure:
         return height if self.name == "peak" else day
 
 
+def longest_delay(model: Model, name: str) -> float:
+    """The end of the search for a delay margin."""
+    quantity = model.description.quantities[name]
+    return min(max(quantity.slider[1], 2 * model.values[name]), quantity.at_most)
+
+
 def delay_margin(model: Model, delay: str | None = None) -> Outcome:
     """How much longer a delay (by default the first) can get before stability is lost."""
     delays = model.system.delay_parameters
@@ -74,8 +80,7 @@ def delay_margin(model: Model, delay: str | None = None) -> Outcome:
     if model.system.depends_on_time:
         return Outcome(None, "The equations change with time, so they have no equilibria.")
     name = delay or delays[0]
-    value, quantity = model.values[name], model.description.quantities[name]
-    high = min(max(quantity.slider[1], 2 * value), quantity.at_most)
+    value, high = model.values[name], longest_delay(model, name)
     if not high > value + 1e-6 * abs(value):
         return Outcome(None, f"{name} is at its upper limit.")
     found = scan(model, name, value, high)

@@ -1,39 +1,34 @@
-"""Diagnostics of a fit: identifiability, bounds, overdispersion and runs of residuals."""
+"""Diagnostics of a fit: which values the data determine, and which sit on bounds."""
 
 from collections.abc import Sequence
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
-from scipy.special import chdtrc
 
 from epilag._errors import Message, ValueName, value_names
 from epilag._native import Floats
 from epilag.studies.fitting._fisher_information import Curvature
-from epilag.studies.fitting._objective import Objective, Point
-from epilag.studies.fitting._profile_likelihood import IntervalEnd
+from epilag.studies.fitting._objective import Point
+from epilag.studies.fitting._profile_likelihood import Interval
 from epilag.studies.fitting._unknowns import Unknown
-
-Interval = tuple[IntervalEnd, IntervalEnd]
 
 _NEAR_BOUND = 1e-2
 _AS_GOOD = 2e-3
 _WIDE = 0.5  # a standard deviation of half the range
 _COLLINEAR = 1e6  # the factor by which the other unknowns inflate a variance
 _CORRELATED = 0.95
-_UNLIKELY = 1e-3
-_RUN_OF_RESIDUALS = 3.1  # standard deviations: one fit in a thousand, by chance
 
 
-def _bounded(position: Floats, within: float) -> np.ndarray:
-    return np.asarray(np.minimum(position, 1 - position) < within)
+def at_bounds(position: Floats) -> np.ndarray:
+    return np.asarray(np.minimum(position, 1 - position) < _NEAR_BOUND)
 
 
 def on_bound(best: Point, ends: Sequence[Interval]) -> list[bool]:
     """The optimiser stops just short of a bound, so the test is that the bound fits as well."""
-    nearer = [pair[int(x > 0.5)] for x, pair in zip(best.position, ends, strict=True)]
+    nearer = [pair[int(x > 0.5)] for x, pair in zip(best.position, ends, strict=False)]
     return [
         bool(near) and end.set_by == "bound" and end.point.cost < best.cost + _AS_GOOD
-        for near, end in zip(_bounded(best.position, _NEAR_BOUND), nearer, strict=True)
+        for near, end in zip(at_bounds(best.position), nearer, strict=False)
     ]
 
 
@@ -49,7 +44,7 @@ def undetermined(local: Curvature, ends: Sequence[Interval]) -> list[bool]:
     for n, pair in enumerate(ends):
         is_open = [end.set_by in ("bound", "failure") for end in pair]
         others = loose & (np.arange(loose.size) != n)
-        held = [(_bounded(end.point.position, _NEAR_BOUND) & others).any() for end in pair]
+        held = [(at_bounds(end.point.position) & others).any() for end in pair]
         limited = all(a or b for a, b in zip(is_open, held, strict=True))
         found.append(all(is_open) or bool(loose[n] and limited))
     return found
@@ -59,7 +54,7 @@ def about_unknowns(
     unknowns: Sequence[Unknown], best: Point, local: Curvature, ends: Sequence[Interval]
 ) -> list[str]:
     lost, found = np.array(undetermined(local, ends)), list[str]()
-    covariance = local.covariance()
+    covariance = local.covariance()[: lost.size, : lost.size]
     deviations = np.sqrt(np.diag(covariance))
     linked = np.abs(covariance) > _CORRELATED * np.outer(deviations, deviations)
     _, groups = connected_components(linked & np.outer(lost, lost))
@@ -80,6 +75,11 @@ def about_unknowns(
                 bound = unknown.high if upper else unknown.low
                 before = "The estimate of "
                 after = f" sits on its {word} bound, {bound:g}. Widen it if that makes sense."
+                if bound == unknown.limits[upper]:
+                    after = (
+                        f" sits on {bound:g}, the {'most' if upper else 'least'} that it can be."
+                    )
+                    after += " The data do not need it." * (bound == 0)
             elif end.set_by == "bound" and not lost[n]:
                 before = f"The data set no {word} limit on "
                 after = f" within its bound, {value:g}."
@@ -91,28 +91,4 @@ def about_unknowns(
             else:
                 continue
             found.append(Message(before, ValueName(unknown.name), after))
-    return found
-
-
-def about_residuals(objective: Objective, best: Point, mean: Floats) -> list[str]:
-    likelihood, found = objective.likelihood, []
-    n = mean.size
-    if likelihood.name == "poisson":
-        freedom = n - len(objective.unknowns)
-        # Rows that expect next to nothing would swamp the statistic.
-        scatter = np.sum((likelihood.observed - mean) ** 2 / np.maximum(mean, 1))
-        if chdtrc(freedom, scatter) < _UNLIKELY:
-            found.append(
-                f"The counts scatter {scatter / freedom:.1f} times as much as Poisson counts do, "
-                "so the intervals are too narrow. Use the negative binomial."
-            )
-    errors = likelihood.observed - mean
-    variance = likelihood.variance(mean, best.spread)
-    scaled = errors / np.sqrt(np.maximum(variance, 1) if likelihood.is_of_counts else variance)
-    products = scaled[1:] * scaled[:-1]
-    if scaled @ scaled > 0.01 * n and products.sum() > _RUN_OF_RESIDUALS * np.linalg.norm(products):
-        found.append(
-            "The data stay above or below the curve for long stretches. The model misses part "
-            "of their shape, so the intervals are too narrow."
-        )
     return found

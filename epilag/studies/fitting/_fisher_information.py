@@ -25,7 +25,7 @@ class Curvature:
 
 
 def curvature_at(objective: Objective, best: Point) -> Curvature:
-    counts, row_values = objective.observation.counts, objective.row_values(best.position)
+    observation, row_values = objective.observation, objective.row_values(best.position)
     assert row_values is not None
     jacobian = np.zeros((best.position.size, row_values.size))
     for n, step in enumerate(_DIFFERENCE * np.eye(best.position.size)):
@@ -36,30 +36,33 @@ def curvature_at(objective: Objective, best: Point) -> Curvature:
         (left, below), (right, above) = sides
         if right > left:
             jacobian[n] = (above - below) / (right - left)
-    mean = np.maximum(counts.predicted(row_values), _MIN_MEAN)
-    deviation = np.sqrt(objective.likelihood.variance(mean, best.spread))
-    weighted = np.array([counts.predicted(each) / deviation for each in jacobian])
+    mean = np.maximum(observation.predicted(row_values), _MIN_MEAN)
+    deviation = np.sqrt(objective.likelihood.variance(mean, best.spreads))
+    weighted = np.array([observation.predicted(each) / deviation for each in jacobian])
     return Curvature(row_values, jacobian, weighted @ weighted.T)
 
 
-def band(objective: Objective, local: Curvature, ends: Iterable[Point]) -> tuple[Floats, Floats]:
-    """Pointwise limits for the expected curve.
+def band(
+    objective: Objective, local: Curvature, ends: Iterable[Point], series: int
+) -> tuple[Floats, Floats]:
+    """Pointwise limits for the expected curve of a series.
 
     They come from the delta method, widened to hold the curves at the intervals' ends, which
     know of the bends that a linear model misses.
     """
-    counts, likelihood = objective.observation.counts, objective.likelihood
-    curve, zero = counts.curve(local.row_values), counts.curve(np.zeros_like(local.row_values))
-    jacobian = np.array([counts.curve(each) - zero for each in local.jacobian])
+    counts, rows = objective.observation.series[series].counts, objective.observation.slices[series]
+    curve, likelihood = counts.curve(local.row_values[rows]), objective.likelihood
+    zero = counts.curve(np.zeros_like(curve))
+    jacobian = np.array([counts.curve(each[rows]) - zero for each in local.jacobian])
     variance = np.sum(jacobian * (local.covariance(1.0) @ jacobian), axis=0)
     half_width = np.sqrt(likelihood.squared_half_width(len(jacobian)) * np.maximum(variance, 0))
     low, high = curve - half_width, curve + half_width
-    if likelihood.is_of_counts and counts.kind != "cumulative":
+    if likelihood.parts[series].is_of_counts and counts.kind != "cumulative":
         # Errors of counts are even on the scale of their root, except next to zero.
         skew = half_width**2 / (4 * np.maximum(curve, np.maximum(half_width / 2, 1e-300)))
         low, high = np.maximum(low + skew, 0), high + skew
     for end in ends:
         if (row_values := objective.row_values(end.position)) is not None:
-            other = counts.curve(row_values)
+            other = counts.curve(row_values[rows])
             low, high = np.minimum(low, other), np.maximum(high, other)
     return low, high

@@ -2,20 +2,17 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date, timedelta
+from itertools import product
 from numbers import Integral
-from typing import TYPE_CHECKING
-
-import numpy as np
+from typing import TYPE_CHECKING, Any, Literal
 
 from epilag._budget import BudgetExceeded
 from epilag._errors import InputError
-from epilag._native import Floats
 from epilag.data import Kind
 from epilag.equations import Model, require_model
-from epilag.studies.fitting._counts import counts_of
-from epilag.studies.fitting._diagnostics import Interval
+from epilag.studies.fitting._counts import Counts, counts_of
 from epilag.studies.fitting._fisher_information import curvature_at
-from epilag.studies.fitting._likelihood import Likelihood, LikelihoodName
+from epilag.studies.fitting._likelihood import JointLikelihood, LikelihoodName
 from epilag.studies.fitting._multistart import search
 from epilag.studies.fitting._nested_models import checked_groups, fit_nested
 from epilag.studies.fitting._objective import Objective, Point
@@ -23,12 +20,17 @@ from epilag.studies.fitting._observation_model import ObservationModel
 from epilag.studies.fitting._profile_likelihood import (
     CLEARLY_BETTER,
     BetterFitError,
+    Interval,
     IntervalEnd,
-    interval_end,
+    Profiler,
+    Quantity,
 )
 from epilag.studies.fitting._report import failure, report
+from epilag.studies.fitting._request import series_to_fit
 from epilag.studies.fitting._result import Fit
-from epilag.studies.fitting._unknowns import SCALE, Bounds, unknowns_of
+from epilag.studies.fitting._solution import checked_progress
+from epilag.studies.fitting._unknowns import Bounds, unknowns_of
+from epilag.studies.fitting._weekdays import weights_to_fit
 from epilag.studies.fitting._work import StagedWork
 
 if TYPE_CHECKING:
@@ -48,7 +50,11 @@ def fit(
     scale: float | Bounds = 1.0,
     likelihood: LikelihoodName = "negative-binomial",
     compare: Sequence[str | Sequence[str]] = (),
+    also: Mapping[str, Any] | None = None,
+    weekdays: Literal["sum", "fit"] | None = None,
+    hold_out: int = 0,
     start: str | date | timedelta | float | None = None,
+    time_unit: str | None = None,
     starts: int = 8,
     seed: int = 0,
     progress: Callable[[float], None] | None = None,
@@ -72,20 +78,34 @@ def fit(
         Required, unless `read_cases` was given it.
     observe : str, optional
         What was counted; by default the only infected state. For prevalence, a state or a named
-        expression. For new cases and totals, an infected state (its new infections), a state whose
-        rate does not depend on itself, or a named rate.
+        expression. For new cases and totals, an infected state (those who are infected into
+        it, or reach it from an earlier stage), a state whose rate does not depend on itself, or a
+        named rate.
     scale : float or (low, high), optional
         The counts for one unit of the model: the population times the fraction reported. Give
         bounds to fit it. The default is 1.
     likelihood : {"negative-binomial", "poisson", "least-squares"}, optional
         How the counts scatter about the curve. The default is the negative binomial. Only least
-        squares takes values that are negative or not whole.
+        squares takes values that are not whole. The others leave out a negative count, with a
+        warning.
     compare : sequence of str or of tuples of str, optional
         Names to hold at zero, each in a fit of its own that is compared with the full one. A tuple
         holds several at once. At most 8.
+    also : mapping, optional
+        A second series to fit at once, such as deaths or news items. It has ``cases`` and
+        ``observe``, and may have ``kind``, ``scale`` and ``likelihood``, all as above. The
+        likelihood is by default that of the first series.
+    weekdays : {"sum", "fit"}, optional
+        For daily counts that depend on the day of the week: sum them to weeks, counted back from
+        the last day, or fit a factor for each day.
+    hold_out : int, optional
+        The number of last rows to keep from the fit, for `Fit.forecast` to be checked against.
+        After summing, a row is a week. A second series is cut at the same time.
     start : str, date, timedelta or float, optional
         The time at which the model's t is 0: a date such as "2024-01-31", a number, or a pandas
         Timedelta for numbered weeks. By default the first row's, and never later.
+    time_unit : {"hour", "day", "week", "month", "year"}, optional
+        What one unit of the model's time is, to match it to dates. By default the model's own.
     starts : int, optional
         The number of starts of the search, from 1 to 200. The default is 8.
     seed : int, optional
@@ -109,10 +129,10 @@ def fit(
 
     Notes
     -----
-    A row's time opens its period, which is as long as the shortest spacing, or a calendar month.
-    New cases are the rate's integral over it. Absent rows are unknown, not zero. Totals are fitted
-    by their rises, with the first taken as given. Where they fall, the fewest values are left out
-    that leave a rising series.
+    A row's time opens its period, which is as long as the spacing of the rows about it, or a
+    calendar month. New cases are the rate's integral over it. Absent rows are unknown, not zero.
+    Totals are fitted by their rises, with the first taken as given. Where they fall, the fewest
+    values are left out that leave a rising series.
 
     A bounded trust-region method [1]_ minimises the deviance residuals, from the model's values
     and from screened Latin hypercube samples. A run that stops early is a failed trial, and the
@@ -152,9 +172,10 @@ def fit(
     >>> cases = pd.Series(counts, index=range(0, 36, 3))
     >>> epilag.fit(model, cases, ["b", "tau"], kind="new", likelihood="poisson", compare=["tau"])
     <Fit ok, AIC 72.0
-           estimate  95 % interval
-      b           1  0.854 to 1.2
-      tau      2.12  1.44 to 2.96
+            estimate  95 % interval
+      b            1  0.854 to 1.2
+      tau       2.12  1.44 to 2.96
+      (R0)      3.98  3.4 to 4.76
       With tau at zero, the fit is worse: AIC rises by 68.1.>
     """
     require_model(model, "fit")
@@ -162,21 +183,27 @@ def fit(
         raise InputError(f"starts must be a whole number from 1 to {_MAX_STARTS}.")
     if not isinstance(seed, Integral) or seed < 0:
         raise InputError("seed must be a whole number, 0 or more.")
-    if progress is not None and not callable(progress):
-        raise InputError("progress must be a function that takes a number from 0 to 1.")
-    counts = counts_of(cases, kind, start, model.description.time_unit)
-    unknowns, groups = unknowns_of(model, free, scale), checked_groups(model, compare)
-    noise, work = Likelihood(likelihood, counts.observed), StagedWork(progress)
-    if counts.observed.size <= len(unknowns) + noise.spread_count:
+    work = StagedWork(checked_progress(progress))
+    counts = counts_of(model, cases, kind, start, time_unit)
+    how = {"observe": observe, "scale": scale, "likelihood": likelihood}
+    wanted = series_to_fit(model, counts, how, also, weekdays, hold_out)
+    series, noise = [x.observed for x in wanted], JointLikelihood([x.likelihood for x in wanted])
+    scales = {each.observed.scale: each.scale for each in wanted}
+    unknowns, groups = unknowns_of(model, free, scales), checked_groups(model, compare)
+    unknowns += [
+        x
+        for each in series
+        if each.has_day_factors
+        for x in weights_to_fit(each.counts, each.scale)
+    ]
+    if noise.size <= len(unknowns) + noise.spread_count:
         raise InputError(
-            f"{counts.observed.size} counts are too few to fit {len(unknowns)} value(s). "
+            f"{noise.size} counts are too few to fit {len(unknowns)} value(s). "
             "Fit fewer values, or use more data."
         )
-    fixed = {} if isinstance(scale, tuple | list) else {SCALE: float(scale)}
-    objective = Objective(ObservationModel(model, counts, observe), noise, unknowns, fixed, work)
-
-    present = objective.position({**model.values, SCALE: 1.0})
-    result = _staged(model, objective, present, groups, int(starts), int(seed))
+    fixed = {name: float(x) for name, x in scales.items() if not isinstance(x, tuple | list)}
+    objective = Objective(ObservationModel(model, series), noise, unknowns, fixed, work)
+    result = _staged(model, objective, [x.whole for x in wanted], groups, int(starts), int(seed))
     work.report(1.0)
     return result
 
@@ -184,7 +211,7 @@ def fit(
 def _staged(
     model: Model,
     objective: Objective,
-    present: Floats,
+    whole: list[Counts],
     groups: list[tuple[str, ...]],
     starts: int,
     seed: int,
@@ -192,9 +219,16 @@ def _staged(
     work = objective.work
     bar = 0.95 / (2 + len(groups))  # each stage's part of the progress bar
     work.begin(fraction=0.4, bar=bar)
-    optima = search(objective, [present], starts, seed)
-    if not optima:
-        return failure(model, objective)
+    optima = search(objective, [objective.position(model.values)], starts, seed)
+    work.lift_limit()
+    if not optima or (row_values := objective.row_values(optima[0].position)) is None:
+        problem = (
+            "No trial got to the end of the data. Narrow the bounds, or start from values "
+            f"that work. In the last trial: {objective.failure}"
+        )
+        return failure(model, objective, problem)
+    if blank := objective.observation.blank_series(row_values):
+        return failure(model, objective, blank)
     work.begin(fraction=0.6 if groups else 1.0, bar=bar)
     ends = _intervals(objective, optima)
 
@@ -211,19 +245,24 @@ def _staged(
         ends = _intervals(objective, optima)
         nested_models = [each.retried_from(objective, optima[0]) for each in nested_models]
     work.lift_limit()
-    return report(model, objective, optima[0], ends, nested_models)
+    return report(model, objective, optima, ends, nested_models, whole, seed)
 
 
 def _intervals(objective: Objective, optima: list[Point]) -> list[Interval]:
     """Both ends for each unknown. A better fit found on the way goes to the front of `optima`."""
-    size = len(objective.unknowns)
+    size = len(objective.reported)
     ends: list[IntervalEnd] = []
     try:
         for _ in range(_MAX_RESTARTS):
             covariance = curvature_at(objective, optima[0]).covariance(1.0)
+            profiler = Profiler(objective, optima[0], covariance)
             try:
-                for index, side in np.ndindex(size, 2):
-                    ends.append(interval_end(objective, optima, covariance, index, 2 * side - 1))
+                for index, side in product(range(size), (-1, 1)):
+                    # Another local best that fits about as well belongs inside the interval.
+                    inner = max(
+                        filter(profiler.holds, optima), key=lambda x: side * x.position[index]
+                    )
+                    ends.append(profiler.end(Quantity.unknown(index), side, inner))
                     objective.work.advance(len(ends) / (2 * size))
                 break
             except BetterFitError as better:

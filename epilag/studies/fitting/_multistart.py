@@ -7,7 +7,6 @@ import numpy as np
 from epilag._budget import BudgetExceeded
 from epilag._native import Floats
 from epilag.studies.fitting._objective import Objective, Point
-from epilag.studies.fitting._unknowns import SCALE
 
 _TRIALS_PER_START = 16
 
@@ -19,10 +18,10 @@ def search(objective: Objective, given: Sequence[Floats], starts: int, seed: int
     try:
         for n in range(starts if size else 1):
             if n < len(given):
-                points = [objective.point(given[n]), _with_matched_scale(objective, given[n])]
+                points = [objective.point(given[n]), _with_matched_scales(objective, given[n])]
             else:
                 points = [
-                    _with_matched_scale(objective, each) for each in _latin_hypercube(rng, size)
+                    _with_matched_scales(objective, each) for each in _latin_hypercube(rng, size)
                 ]
             points.sort(key=lambda each: each.cost)
             # The best trials tend to share one broad valley, so every third start is a lesser one.
@@ -36,18 +35,19 @@ def search(objective: Objective, given: Sequence[Floats], starts: int, seed: int
 
 
 def _latin_hypercube(rng: np.random.Generator, size: int) -> list[Floats]:
-    """A Latin hypercube."""
     cells = rng.permuted(np.tile(np.arange(_TRIALS_PER_START), (size, 1)), axis=1).T
     return list((cells + rng.random(cells.shape)) / _TRIALS_PER_START)
 
 
-def _with_matched_scale(objective: Objective, position: Floats) -> Point:
-    """With a free scale set so that the totals agree: only the curve's shape is then judged."""
-    if not objective.unknowns or objective.unknowns[-1].name != SCALE:
-        return objective.point(position)
-    scale, position = objective.unknowns[-1], np.append(position[:-1], 1.0)
-    mean = objective.mean(position)
-    if mean is not None and (total := float(mean.sum())) > 0:
-        wanted = float(objective.likelihood.observed.sum())
-        position[-1] = scale.position(scale.high * wanted / total)
+def _with_matched_scales(objective: Objective, position: Floats) -> Point:
+    """With free scales set so that the totals agree: only the curves' shapes are then judged."""
+    first = len(objective.in_model)
+    position = np.append(position[:first], objective.position({})[first:])
+    if (mean := objective.mean(position)) is not None:
+        values, likelihood = objective.values(position), objective.likelihood
+        parts = zip(objective.observation.series, likelihood.parts, likelihood.slices, strict=True)
+        for series, noise, rows in parts:
+            if (total := float(mean[rows].sum())) > 0:
+                values[series.scale] *= float(noise.observed.sum()) / total
+        position[first:] = objective.position(values)[first:]
     return objective.point(position)

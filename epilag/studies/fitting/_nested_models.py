@@ -11,7 +11,7 @@ from epilag.equations import Model
 from epilag.studies.fitting._multistart import search
 from epilag.studies.fitting._objective import Objective, Point
 from epilag.studies.fitting._result import NestedComparison
-from epilag.studies.fitting._unknowns import SCALE, checked_name
+from epilag.studies.fitting._unknowns import checked_name
 
 _MAX_COMPARISONS = 8
 _NO_EFFECT = 1e-6
@@ -28,7 +28,7 @@ class NestedModel:
     def position_in(self, full: Objective) -> Floats | None:
         if self.best is None:
             return None
-        return full.position(_all_values(self.objective, self.best))
+        return full.position(self.objective.values(self.best.position))
 
     def retried_from(self, full: Objective, best: Point) -> "NestedModel":
         other = fit_nested(full, best, self.zero, starts=1, seed=0)
@@ -53,16 +53,11 @@ def checked_groups(model: Model, compare: object) -> list[tuple[str, ...]]:
     return groups
 
 
-def _all_values(objective: Objective, point: Point) -> dict[str, float]:
-    values, scale = objective.values(point.position)
-    return {**values, SCALE: scale}
-
-
 def fit_nested(
     full: Objective, best: Point, zero: tuple[str, ...], starts: int, seed: int
 ) -> NestedModel:
     objective = full.holding_at_zero(zero)
-    optima = search(objective, [objective.position(_all_values(full, best))], starts, seed)
+    optima = search(objective, [objective.position(full.values(best.position))], starts, seed)
     return NestedModel(zero, objective, optima[0] if optima else None, not full.work.is_used_up)
 
 
@@ -70,10 +65,13 @@ def aic(objective: Objective, best: Point) -> float:
     return best.cost + 2 * (len(objective.unknowns) + objective.likelihood.spread_count)
 
 
-def comparison(model: Model, full: Objective, best: Point, nested: NestedModel) -> NestedComparison:
+def comparison(
+    model: Model, full: Objective, best: Point, nested: NestedModel, series: int
+) -> NestedComparison:
     import pandas as pd
 
-    objective, counts = nested.objective, full.observation.counts
+    objective, observed = nested.objective, full.observation.series[series]
+    counts, rows = observed.counts, full.observation.slices[series]
     held = Message("With ", value_names(nested.zero, " and "), " at zero, ")
     if nested.best is None:
         message = Message(held, f"no fit was found. {objective.failure}".strip())
@@ -98,7 +96,7 @@ def comparison(model: Model, full: Objective, best: Point, nested: NestedModel) 
         message = Message(message, " Not counted, for having no effect then: ", names, ".")
     if not nested.finished:
         message = Message(message, " Its search was cut short, so a better fit may exist.")
-    values, scale = objective.values(nested.best.position)
+    values = objective.values(nested.best.position)
     row_values = objective.row_values(nested.best.position)
     assert row_values is not None
     return NestedComparison(
@@ -107,9 +105,9 @@ def comparison(model: Model, full: Objective, best: Point, nested: NestedModel) 
         message,
         score,
         delta,
-        model.with_values(values),
-        scale,
-        pd.Series(counts.curve(row_values), counts.index),
+        model.with_values(objective.of_model(values)),
+        values[observed.scale],
+        pd.Series(counts.curve(row_values[rows]), counts.index),
     )
 
 
@@ -122,7 +120,10 @@ def _idle(objective: Objective, point: Point) -> set[str]:
         moved = point.position.copy()
         moved[index] = position
         there = objective.row_values(moved)
-        return there is not None and np.abs(there - here).max() <= _NO_EFFECT * np.abs(here).max()
+        return there is not None and all(
+            np.abs(there - here)[rows].max() <= _NO_EFFECT * np.abs(here[rows]).max()
+            for rows in objective.observation.slices
+        )
 
     return {
         each.name

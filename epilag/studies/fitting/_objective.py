@@ -1,16 +1,17 @@
 """The cost of a point in the unit cube of unknowns, and the descent to a local best."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import least_squares
 
 from epilag._errors import InputError
 from epilag._native import Floats
-from epilag.studies.fitting._likelihood import Likelihood
+from epilag.studies.fitting._likelihood import JointLikelihood, Spreads
 from epilag.studies.fitting._observation_model import ObservationModel
-from epilag.studies.fitting._unknowns import SCALE, Unknown
+from epilag.studies.fitting._unknowns import Unknown
 from epilag.studies.fitting._work import StagedWork
 
 _DIFFERENCE = 1e-6
@@ -25,7 +26,14 @@ _MAX_PREDICTION = 1e60
 class Point:
     position: Floats
     cost: float  # minus twice the log-likelihood; infinite for a failed trial
-    spread: float = np.nan
+    spreads: Spreads = ()
+
+
+class Penalty(NamedTuple):
+    """One more residual, which holds a descent to a surface. It is not finite where it fails."""
+
+    residual: Callable[[Floats], float]
+    gradient: Callable[[Floats], Floats]
 
 
 class _DeadEndError(Exception):
@@ -34,96 +42,118 @@ class _DeadEndError(Exception):
 
 @dataclass(eq=False)
 class Objective:
+    """The `unknowns` are the model's values, then the scales, and then any weekdays' weights."""
+
     observation: ObservationModel
-    likelihood: Likelihood
+    likelihood: JointLikelihood
     unknowns: list[Unknown]
-    fixed: Mapping[str, float]  # the scale, and values that differ from the model's
+    fixed: Mapping[str, float]  # the scales, and values that differ from the model's
     work: StagedWork
     failure: str = ""  # why the last failed trial failed
     _last: tuple[object, Floats | None] = field(default=(None, None), init=False)
+
+    @property
+    def in_model(self) -> list[Unknown]:
+        return [each for each in self.unknowns if each.name in self.observation.model.values]
+
+    @property
+    def reported(self) -> list[Unknown]:
+        """Those that get an interval: all but the weekdays' weights."""
+        scales = {each.scale for each in self.observation.series}
+        return [*self.in_model, *(each for each in self.unknowns if each.name in scales)]
 
     def holding_at_zero(self, names: tuple[str, ...]) -> "Objective":
         unknowns = [each for each in self.unknowns if each.name not in names]
         return replace(self, unknowns=unknowns, fixed={**self.fixed, **dict.fromkeys(names, 0.0)})
 
-    def values(self, position: Floats) -> tuple[dict[str, float], float]:
-        """The changes to the model, and the scale."""
+    def values(self, position: Floats) -> dict[str, float]:
         pairs = zip(self.unknowns, position.tolist(), strict=True)
-        values = {**self.fixed, **{each.name: each.value(x) for each, x in pairs}}
-        scale = values.pop(SCALE)
-        return values, scale
+        return {**self.fixed, **{each.name: each.value(x) for each, x in pairs}}
+
+    def of_model(self, values: Mapping[str, float]) -> dict[str, float]:
+        """Without the scales and weights."""
+        own = self.observation.model.description.quantities
+        return {name: value for name, value in values.items() if name in own}
 
     def position(self, values: Mapping[str, float]) -> Floats:
-        return np.array([each.position(values[each.name]) for each in self.unknowns])
+        """A value that is not given is 1."""
+        return np.array([each.position(values.get(each.name, 1.0)) for each in self.unknowns])
 
     def row_values(self, position: Floats) -> Floats | None:
         """The scaled prediction for every row, or None for a failed trial."""
-        values, scale = self.values(position)
-        if values != self._last[0]:  # a change of scale alone needs no new run
-            self._last = values, self._simulated(values)
-        return None if self._last[1] is None else scale * self._last[1]
+        values = self.values(position)
+        if (own := self.of_model(values)) != self._last[0]:  # a new scale needs no new run
+            self._last = own, self._simulated(own)
+        return None if self._last[1] is None else self.observation.scaled(self._last[1], values)
 
     def _simulated(self, values: Mapping[str, float]) -> Floats | None:
         self.work.check()
+        observation = self.observation
         try:
-            model = self.observation.model.with_values(values)
+            model = observation.model.with_values(values)
         except InputError as error:  # a delay made of several parameters can turn negative
             self.work.spend(0)
             self.failure = str(error)
             return None
-        run = self.observation.run(model)
-        self.work.spend(run.mesh.size + self.observation.counts.ends.size)
+        run = observation.run(model)
+        self.work.spend(run.mesh.size + observation.slices[-1].stop)
         if run.status != "ok":
             self.failure = run.message
             return None
-        row_values = self.observation.row_values(run)
-        largest = np.abs(row_values).max()
-        if not largest < _MAX_PREDICTION:
-            self.failure = f"{self.observation.name} is undefined or grows without bound."
-        elif self.likelihood.is_of_counts and row_values.min() < -_NEGATIVE_NOISE * largest:
-            self.failure = "The model expects a negative number of cases."
-        else:
-            return row_values
-        return None
+        row_values = observation.row_values(run)
+        parts = zip(observation.series, observation.slices, self.likelihood.parts, strict=True)
+        for series, rows, likelihood in parts:
+            largest = np.abs(row_values[rows]).max()
+            if not largest < _MAX_PREDICTION:
+                self.failure = f"{series.name} is undefined or grows without bound."
+                return None
+            if likelihood.is_of_counts and row_values[rows].min() < -_NEGATIVE_NOISE * largest:
+                self.failure = "The model expects a negative number of cases."
+                return None
+        return row_values
 
     def mean(self, position: Floats) -> Floats | None:
         row_values = self.row_values(position)
-        return None if row_values is None else self.observation.counts.predicted(row_values)
+        return None if row_values is None else self.observation.predicted(row_values)
 
     def point(self, position: Floats) -> Point:
         if (mean := self.mean(position)) is None:
             return Point(position, np.inf)
-        spread = self.likelihood.best_spread(mean)
-        return Point(position, self.likelihood.cost(mean, spread), spread)
+        spreads = self.likelihood.best_spreads(mean)
+        return Point(position, self.likelihood.cost(mean, spreads), spreads)
 
-    def descend(self, position: Floats, held: int | None = None) -> Point:
-        """The local best from `position`, without moving unknown number `held`.
+    def descend(self, position: Floats, held: int | Penalty | None = None) -> Point:
+        """The local best from `position`, with an unknown `held` by its number, or a penalty.
 
-        The spread is updated between rounds. Being nearly orthogonal to the rest, it needs few.
+        The spreads are updated between rounds. Being nearly orthogonal to the rest, they need few.
         """
-        moving = np.flatnonzero(np.arange(position.size) != held)
+        penalty = held if isinstance(held, Penalty) else None
+        moving = np.array([n for n in range(position.size) if penalty or n != held], dtype=int)
+
+        def total(point: Point) -> float:
+            return point.cost + (penalty.residual(point.position) ** 2 if penalty else 0.0)
+
         best = self.point(position)
-        if not moving.size or not np.isfinite(best.cost):
+        if not moving.size or not np.isfinite(total(best)):
             return best
         for _ in range(_MAX_ROUNDS):
             try:
-                reached, converged = self._round(best, moving)
+                reached, converged = self._round(best, moving, penalty)
             except _DeadEndError:
                 return best
-            after = self.point(reached)
-            gain, same_spread = best.cost - after.cost, self._same_spread(best, after)
+            before, after = best, self.point(reached)
+            gain = total(before) - total(after)
             best = after if gain > 0 else best
-            if gain < _COST_TOLERANCE or (converged and same_spread):
+            if not gain >= _COST_TOLERANCE:
+                return best
+            if converged and self.likelihood.weigh_alike(before.spreads, after.spreads):
                 return best
         return best
 
-    def _same_spread(self, before: Point, after: Point) -> bool:
-        return self.likelihood.name != "negative-binomial" or (
-            abs(np.log(after.spread / before.spread)) < 0.03
-        )
-
-    def _round(self, start: Point, moving: np.ndarray) -> tuple[Floats, bool]:
-        failed = np.full(self.likelihood.observed.size, np.inf)
+    def _round(
+        self, start: Point, moving: np.ndarray, penalty: Penalty | None
+    ) -> tuple[Floats, bool]:
+        failed = np.full(self.likelihood.size, np.inf)
         began = False
 
         # SciPy sizes its first step by the distance from 0, so the cube is moved to 1..2.
@@ -138,22 +168,33 @@ class Objective:
             if mean is None and not began:
                 raise _DeadEndError
             began = True
-            return failed if mean is None else self.likelihood.residuals(mean, start.spread)
+            return failed if mean is None else self.likelihood.residuals(mean, start.spreads)
 
         def jacobian(shifted: Floats) -> Floats:
             here, columns = residuals(shifted), np.zeros((failed.size, moving.size))
-            for n in reversed(range(moving.size)):  # the scale is last, and reuses this run
+            for n in reversed(range(moving.size)):  # the scales are last, and reuse this run
                 for step in (_DIFFERENCE, -_DIFFERENCE):
                     moved = shifted.copy()
                     moved[n] += step
                     if 1 <= moved[n] <= 2 and (there := residuals(moved)) is not failed:
                         columns[:, n] = (there - here) / step
                         break
-            return columns
+            return (
+                np.vstack([columns, penalty.gradient(full_position(shifted))])
+                if penalty
+                else columns
+            )
+
+        def penalised(shifted: Floats) -> Floats:
+            if penalty is None:
+                return residuals(shifted)
+            if not np.isfinite(extra := penalty.residual(full_position(shifted))) and not began:
+                raise _DeadEndError
+            return np.append(residuals(shifted), extra)
 
         with np.errstate(all="ignore"):  # SciPy divides by zero where the cost is flat
             result = least_squares(
-                residuals,
+                penalised,
                 start.position[moving] + 1,
                 jacobian,
                 bounds=(1, 2),

@@ -3,11 +3,14 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from epilag._errors import finite_number
 from epilag._native import Floats
 from epilag.equations import Model
-from epilag.studies.fitting._counts import counts_of
-from epilag.studies.fitting._observation_model import ObservationModel
+from epilag.studies.fitting._counts import counts_beside, counts_of
+from epilag.studies.fitting._observables import checked_observable
+from epilag.studies.fitting._observation_model import ObservationModel, Observed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -15,7 +18,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Overlay:
-    """One value for each row of the cases. `expected` is NaN past where the run stopped."""
+    """One value for each row of the cases. `expected` is NaN where the run did not go."""
 
     status: str  # the run's
     message: str
@@ -32,11 +35,30 @@ def overlay(
     observe: str | None = None,
     scale: float = 1.0,
     start: object = None,
+    time_unit: str | None = None,
+    beside: "pd.Series | None" = None,
 ) -> Overlay:
-    """The curve that `fit` would compare with `cases`, from one run."""
+    """The curve that `fit` would compare with `cases`, from one run.
+
+    For a second series, `beside` is the first, which sets the clock and has its kind in `attrs`.
+    """
     factor = finite_number(scale, "scale")
-    counts = counts_of(cases, kind, start, model.description.time_unit)
-    observation = ObservationModel(model, counts, observe)
+    if beside is None:
+        counts = counts_of(model, cases, kind, start, time_unit)
+    else:
+        counts = counts_beside(counts_of(model, beside, None, start, time_unit), cases, kind)
+    name = checked_observable(model, observe, counts.kind)
+    observation = ObservationModel(model, [Observed(counts, name)])
     run = observation.run(observation.model)
-    expected = counts.curve(factor * observation.row_values(run))
-    return Overlay(run.status, run.message, counts.ends, expected, counts.warnings + run.warnings)
+    row_values = observation.row_values(run)
+    early = np.full(len(cases) - row_values.size, np.nan)
+    times, expected = (
+        np.append(early, counts.ends),
+        np.append(early, counts.curve(factor * row_values)),
+    )
+    warnings = (
+        *counts.warnings,
+        *run.warnings,
+        *filter(None, [observation.blank_series(row_values)]),
+    )
+    return Overlay(run.status, run.message, times, expected, warnings)

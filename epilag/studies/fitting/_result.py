@@ -1,83 +1,28 @@
 """The result of a fit."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import timedelta
+from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
+from epilag._errors import InputError
+from epilag._native import Floats
 from epilag.equations import Model
+from epilag.studies.fitting._derived import (
+    delay_to_watch,
+    fitted_delay_margin,
+    fitted_reproduction_number,
+)
+from epilag.studies.fitting._estimate import Estimate, shown
+from epilag.studies.fitting._forecast import forecast_table
+from epilag.studies.fitting._region import region_outline
+from epilag.studies.fitting._solution import Progress, Solution
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Status = Literal["ok", "unfinished", "failed"]
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """A fitted value, with its 95 % profile-likelihood interval.
-
-    Attributes
-    ----------
-    value : float
-        The maximum-likelihood estimate.
-    low, high : float
-        The ends of the interval. An end that was not found is NaN.
-    on_bound : bool
-        Whether the estimate sits on one of its bounds.
-    determined : bool
-        False if an end was not found, or if both are set by bounds and not by the data. The bounds
-        may be the value's own, or those of another value that makes up for it.
-
-    See Also
-    --------
-    fit, Fit
-
-    Notes
-    -----
-    The interval [1]_ has a small-sample correction that makes it the t interval in linear least
-    squares. It spans every local optimum found that fits about as well.
-
-    References
-    ----------
-    .. [1] A. Raue, C. Kreutz, T. Maiwald, J. Bachmann, M. Schilling, U. Klingmüller and J. Timmer
-       (2009). Structural and practical identifiability analysis of partially observed dynamical
-       models by exploiting the profile likelihood. Bioinformatics 25(15), 1923-1929.
-       doi:10.1093/bioinformatics/btp358
-
-    Examples
-    --------
-    >>> import epilag
-    >>> import pandas as pd
-    >>> model = epilag.parse("I' = r*I; r = 0.2; I(0) = 10; infected I: r*I")
-    >>> cases = pd.Series([3, 4, 4, 8, 9, 13, 15, 22])
-    >>> rate = epilag.fit(model, cases, ["r"], kind="new", likelihood="poisson").estimates["r"]
-    >>> rate
-    <Estimate 0.273, 95 % interval 0.248 to 0.296>
-    >>> rate.low < 0.25 < rate.high, rate.on_bound, rate.determined
-    (True, False, True)
-    """
-
-    value: float
-    low: float
-    high: float
-    on_bound: bool = False
-    determined: bool = True
-
-    def __repr__(self) -> str:
-        value, interval = _shown(self)
-        return f"<Estimate {value}, 95 % interval {interval}>"
-
-
-def _shown(estimate: Estimate) -> tuple[str, str]:
-    """The value and the interval, with enough digits to tell its ends apart."""
-    numbers = estimate.value, estimate.low, estimate.high
-    for digits in range(3, 13):
-        value, low, high = (f"{float(f'{x:.{digits}g}'):.12g}" for x in numbers)  # 5000, not 5e+03
-        if low != high or math.isnan(estimate.low):
-            break
-    flags = [", on a bound"] * estimate.on_bound + [", not determined"] * (not estimate.determined)
-    return value, f"{low} to {high}{''.join(flags)}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -175,14 +120,21 @@ class Fit:
         variance for least squares.
     warnings : tuple of str
         Reasons for doubt: estimates on bounds, undetermined values, too much scatter, runs of
-        residuals, gaps in the series, falls in a total, and the fitted run's own warnings.
+        residuals, a weekly pattern, gaps and uneven periods, negative counts, falls in a total, and
+        the fitted run's own warnings.
     comparisons : tuple of NestedComparison
         One for each entry of ``compare``, in order.
     model : Model
         The model with the estimates.
     table : pandas.DataFrame
         Indexed like the cases, with the columns ``observed``, ``expected``, the band ``low`` to
-        ``high``, and the deviance ``residual``.
+        ``high``, and the deviance ``residual``. It lacks rows that were held out, and has weeks if
+        the days were summed.
+    weekdays : mapping of str to float, or None
+        With ``weekdays="fit"``, the factor of each day from "Monday" to "Sunday". Their mean is 1.
+    also : Fit or None
+        The same fit as seen from the second series, with its `scale`, `dispersion`, `table`,
+        `weekdays` and forecast.
 
     See Also
     --------
@@ -224,18 +176,113 @@ class Fit:
     table: "pd.DataFrame"
     _kind: str = "new"  # these two are for its figure
     _observed: str = ""
+    weekdays: Mapping[str, float] | None = None
+    also: "Fit | None" = None
+    _source: tuple[Solution, int] | None = None  # with the number of this series
     warnings_with_parts: tuple[str, ...] = field(init=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "warnings_with_parts", self.warnings)
         object.__setattr__(self, "warnings", tuple(map(str, self.warnings)))
 
+    @cached_property
+    def reproduction_number(self) -> Estimate | None:
+        """R0 with its 95 % profile-likelihood interval, or None if the fitted model has no R0.
+
+        It is worked out when first asked for. The interval takes the values that were held as
+        exact, so its ends are equal if no fitted value moves R0.
+        """
+        return self._source and fitted_reproduction_number(self._source[0])
+
+    @cached_property
+    def delay(self) -> str | None:
+        """The delay that `delay_margin` is about: the fitted one that is nearest its edge.
+
+        If no delay was fitted, any may be chosen. None if there is no margin.
+        """
+        return self._source and delay_to_watch(self._source[0])
+
+    @cached_property
+    def delay_margin(self) -> Estimate | None:
+        """How much longer `delay` can get before waves start, with its 95 % interval.
+
+        Below 0, the delay is already that far past the edge. It is ``inf`` if no waves start up to
+        the slider's end or twice the delay, and ``-inf`` if no shorter delay ends them. None if the
+        model has no delay, or its epidemic has no equilibrium to settle at.
+        """
+        return fitted_delay_margin(self._solution, self.delay) if self.delay else None
+
+    def region(self, x: str, y: str, progress: Progress = None) -> Floats:
+        """Find the joint 95 % profile-likelihood region of two values.
+
+        Parameters
+        ----------
+        x, y : str
+            Two of the model's values, such as the axes of a stability chart.
+        progress : callable, optional
+            As for `fit`.
+
+        Returns
+        -------
+        numpy.ndarray
+            The points of its outline, as rows of x and y. It spans any hollow in the region. If
+            only one of the values was fitted they are its interval's ends, and if neither, a point.
+
+        Raises
+        ------
+        InputError
+            For an unknown name, a fit that failed, or a region that takes too long to find.
+        """
+        return region_outline(self._solution, x, y, progress)
+
+    def forecast(self, span: float | timedelta = 0, progress: Progress = None) -> "pd.DataFrame":
+        """Predict the counts after those that were fitted, with a 95 % band for each count.
+
+        Parameters
+        ----------
+        span : float or timedelta, optional
+            How far to go past the last row of the cases, in the model's unit of time. At most 1,000
+            rows. With the default, 0, there are only the rows that were held out.
+        progress : callable, optional
+            As for `fit`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The rows that were held out and then new ones, with the columns ``observed`` (NaN in
+            the new rows), ``expected``, ``low`` and ``high``.
+
+        Raises
+        ------
+        InputError
+            For a span that cannot be used, a fit that failed, or a model that does not run so far.
+
+        Notes
+        -----
+        The band holds the doubt about the fitted values, by a parametric bootstrap, and the scatter
+        of the counts. It takes the model as true, and nothing as changing.
+        """
+        return forecast_table(
+            self._solution, self._source[1] if self._source else 0, span, progress
+        )
+
+    @property
+    def _solution(self) -> Solution:
+        if self._source is None:
+            raise InputError(f"The fit failed, so it has nothing to go on. {self.message}")
+        return self._source[0]
+
     def __repr__(self) -> str:
         if self.status == "failed":
             return f"<Fit failed: {self.message}>"
         fitted = dict(self.estimates)
-        fitted |= {} if self.scale.low == self.scale.high else {"(scale)": self.scale}
-        rows = [("", "estimate", "95 % interval"), *((x, *_shown(e)) for x, e in fitted.items())]
+        more = {
+            "(scale)": self.scale,
+            "(second scale)": self.also and self.also.scale,
+            "(R0)": self.reproduction_number,
+        }
+        fitted |= {name: each for name, each in more.items() if each and each.low != each.high}
+        rows = [("", "estimate", "95 % interval"), *((x, *shown(e)) for x, e in fitted.items())]
         widths = [max(len(row[n]) for row in rows) for n in (0, 1)]
         lines = [
             f"<Fit {self.status}, AIC {self.aic:.1f}",

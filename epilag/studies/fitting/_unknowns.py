@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from epilag._errors import Advice, InputError, Message, ValueName, finite_number, suggestion
 from epilag.equations import Model
 
-SCALE = "the scale"  # no model can have this name
+SCALE, SECOND_SCALE = "the scale", "the second scale"  # no model can have these names
 Bounds = tuple[float, float]
 
 _MAX_UNKNOWNS = 20
@@ -22,6 +22,7 @@ class Unknown:
     low: float
     high: float
     knee: float
+    limits: Bounds = (0.0, math.inf)  # beyond which no bound can lie
 
     @property
     def _log_span(self) -> float:
@@ -37,7 +38,7 @@ class Unknown:
         return math.log1p((inside - self.low) / self.knee) / self._log_span
 
 
-def unknowns_of(model: Model, free: object, scale: object) -> list[Unknown]:
+def unknowns_of(model: Model, free: object, scales: Mapping[str, object]) -> list[Unknown]:
     if isinstance(free, str):
         free = [free]
     if not isinstance(free, Iterable):
@@ -45,13 +46,14 @@ def unknowns_of(model: Model, free: object, scale: object) -> list[Unknown]:
     pairs = free.items() if isinstance(free, Mapping) else ((name, None) for name in free)
     by_name = {checked_name(model, name): bounds for name, bounds in pairs}
     unknowns = [_unknown(model, name, bounds) for name, bounds in by_name.items()]
-    if isinstance(scale, tuple | list):
-        low, high = _checked_bounds(scale, SCALE)
-        if low < 0:
-            raise InputError("The scale cannot be negative. Raise its lower bound.")
-        unknowns.append(Unknown(SCALE, low, high, max(low, 1e-12 * high)))
-    elif finite_number(scale, "scale") <= 0:
-        raise InputError("scale= must be above 0, or bounds (low, high) to fit it within.")
+    for name, scale in scales.items():
+        if isinstance(scale, tuple | list):
+            low, high = _checked_bounds(scale, name)
+            if low < 0:
+                raise InputError("The scale cannot be negative. Raise its lower bound.")
+            unknowns.append(Unknown(name, low, high, max(low, 1e-12 * high)))
+        elif finite_number(scale, "scale") <= 0:
+            raise InputError("scale= must be above 0, or bounds (low, high) to fit it within.")
     if not 1 <= len(unknowns) <= _MAX_UNKNOWNS:
         advice = Advice("free", "name", "values to fit, in free= and scale=")
         raise InputError(Message(f"Choose from 1 to {_MAX_UNKNOWNS} ", advice, "."))
@@ -81,7 +83,8 @@ def _unknown(model: Model, name: str, bounds: object) -> Unknown:
     knee = now - low if low < now < high else span
     if name in model.states and low >= 0:
         knee = low or min(knee, _MIN_START_FRACTION * span)
-    return Unknown(name, low, high, max(knee, low, 1e-12 * span))
+    least = 0.0 if quantity.nonnegative or name in model.system.delay_parameters else -math.inf
+    return Unknown(name, low, high, max(knee, low, 1e-12 * span), (least, quantity.at_most))
 
 
 def _checked_bounds(bounds: object, name: str) -> Bounds:

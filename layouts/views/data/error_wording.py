@@ -33,7 +33,11 @@ _ADVICE = {
     ("kind", "check"): "check what the values are",
     ("likelihood", "change"): "choose least squares",
     ("free", "name"): "values to fit",
-    ("cases", "change"): "number the rows in place of dates",
+    ("time_unit", "set"): "choose what one unit of its time is",
+    ("weekdays", "set"): "fit a factor for each day, or sum them to weeks",
+    ("weekdays", "clear"): "treat the days of the week alike",
+    ("hold_out", "change"): "hold out fewer rows",
+    ("also", "change"): "load another second series",
     ("cases", "fill"): "add the absent rows as 0, or with an empty count, or load running totals",
 }
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import epilag
-from epilag.studies.fitting._observation_model import observables
+from epilag.studies.fitting import observables
 
 DAYS = np.arange(1, 21)
 

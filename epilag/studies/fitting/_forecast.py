@@ -1,0 +1,133 @@
+"""The counts to come, with a band from a parametric bootstrap."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from epilag._budget import BudgetExceeded
+from epilag._errors import InputError
+from epilag._native import Floats
+from epilag.studies.fitting._clock import index_of
+from epilag.studies.fitting._counts import Counts
+from epilag.studies.fitting._likelihood import LEVEL, JointLikelihood, Likelihood
+from epilag.studies.fitting._objective import Objective, Point
+from epilag.studies.fitting._observation_model import ObservationModel
+from epilag.studies.fitting._solution import Progress, Solution
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MAX_NEW_ROWS = 1000
+_REFITS = 100
+_MIN_REFITS = 40
+_HALVINGS = 40
+
+
+def forecast_table(
+    solution: Solution, series: int, span: object, progress: Progress
+) -> "pd.DataFrame":
+    import pandas as pd
+
+    objective = solution.profiler(progress).objective
+    observed, noise = objective.observation.series[series], objective.likelihood.parts[series]
+    fitted, whole = observed.counts, _continued(solution.whole[series], span)
+    ahead = slice(fitted.values.size, None)
+    columns = {"observed": whole.values[ahead]}
+    observation = ObservationModel(solution.model, [replace(observed, counts=whole)])
+    future = replace(objective, observation=observation, likelihood=JointLikelihood([noise]))
+    # A total goes on from the last that the fit saw.
+    last = int(fitted.usable[-1])
+    base = fitted.values[last] if whole.kind == "cumulative" else 0.0
+
+    def moments(point: Point, widening: float) -> Floats | None:
+        """The mean and the variance of each count to come."""
+        if (mean := future.row_values(point.position)) is None:
+            return None
+        spread = noise.widened(point.spreads[series], widening)
+        found = np.array([mean, noise.variance(mean, spread)])
+        if whole.kind == "cumulative":
+            found[:, : last + 1] = 0
+            found = found.cumsum(axis=1)
+        return found[:, ahead]
+
+    if (best := moments(solution.optima[0], 1.0)) is None:
+        raise InputError(f"The fitted model cannot be run that far. {future.failure}")
+    columns |= {"expected": base + best[0], "low": best[0], "high": best[0]}
+    if best.size:
+        widening = objective.likelihood.size / (objective.likelihood.size - len(objective.unknowns))
+        found = _refitted(solution, objective, widening, lambda point: moments(point, widening))
+        for name, share in (("low", (1 - LEVEL) / 2), ("high", (1 + LEVEL) / 2)):
+            columns[name] = base + _quantile(noise, found[:, 0], found[:, 1], share)
+    objective.work.report(1.0)
+    index = index_of(whole.periods.axis, whole.periods.times[ahead])
+    return pd.DataFrame(columns, index.rename(fitted.index.name))
+
+
+def _continued(counts: Counts, span: object) -> Counts:
+    length = counts.clock.length(span)
+    spacing = counts.periods.months * 365.25 / 12 or counts.periods.spacing
+    slack = 0.05 if counts.periods.months else 1e-3
+    if not 0 <= length <= MAX_NEW_ROWS * spacing:
+        most = MAX_NEW_ROWS * spacing / counts.clock.unit
+        raise InputError(
+            f"A forecast can span from 0 to {most:,.4g}, in the model's unit of time: "
+            f"that is {MAX_NEW_ROWS:,} rows."
+        )
+    rows = math.ceil(length / spacing - slack)
+    periods = counts.periods.continued(rows)
+    values = np.append(counts.values, np.full(rows, np.nan))
+    return replace(
+        counts, index=index_of(periods.axis, periods.times), values=values, periods=periods
+    )
+
+
+def _refitted(
+    solution: Solution,
+    objective: Objective,
+    widening: float,
+    moments: Callable[[Point], Floats | None],
+) -> Floats:
+    """The `moments` of fits to counts drawn from the best fit: (fits, 2, rows).
+
+    A fitted spread is too small, by the share of the counts that the fit has used up: `widening`
+    makes up for that. The fits start from all over the intervals, or they would never move along
+    a direction that the counts say nothing of.
+    """
+    best, starts, found = solution.optima[0], solution.plausible(), []
+    mean, rng = objective.mean(best.position), np.random.default_rng(solution.seed)
+    assert mean is not None
+    with suppress(BudgetExceeded):
+        for n in range(_REFITS):
+            parts = [
+                replace(noise, observed=noise.drawn(own, noise.widened(spread, widening), rng))
+                for noise, own, spread in objective.likelihood.each(mean, best.spreads)
+            ]
+            again = replace(objective, likelihood=JointLikelihood(parts))
+            if (each := moments(again.descend(starts[n % len(starts)].position))) is not None:
+                found.append(each)
+            objective.work.advance((n + 1) / _REFITS)
+    if len(found) < _MIN_REFITS:
+        raise InputError(
+            "The forecast's band was not found: too few fits could be run that far. "
+            "Shorten the span, or fit fewer values."
+        )
+    return np.array(found)
+
+
+def _quantile(noise: Likelihood, means: Floats, variances: Floats, share: float) -> Floats:
+    """Of each row's mixture over the fits, by bisection."""
+    reach = np.sqrt(variances / min(share, 1 - share))  # Chebyshev's inequality
+    low, high = (means - reach).min(axis=0), (means + reach).max(axis=0)
+    if noise.is_of_counts:
+        low, high = np.maximum(np.floor(low), 0) - 1, np.ceil(high)
+    for _ in range(_HALVINGS):
+        middle = np.ceil((low + high) / 2) if noise.is_of_counts else (low + high) / 2
+        if (middle == high).all():
+            break
+        is_above = noise.below(middle, means, variances).mean(axis=0) >= share
+        low, high = np.where(is_above, low, middle), np.where(is_above, middle, high)
+    return np.asarray(high)
