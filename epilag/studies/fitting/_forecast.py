@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 MAX_NEW_ROWS = 1000
 _REFITS = 100
 _MIN_REFITS = 40
+_ROUGH = 0.02  # in the cost, where an interval spans about 4
 _HALVINGS = 40
 
 
@@ -106,7 +107,7 @@ def _refitted(
                 replace(noise, observed=noise.drawn(own, noise.widened(spread, widening), rng))
                 for noise, own, spread in objective.likelihood.each(mean, best.spreads)
             ]
-            again = replace(objective, likelihood=JointLikelihood(parts))
+            again = replace(objective, likelihood=JointLikelihood(parts), least_gain=_ROUGH)
             if (each := moments(again.descend(starts[n % len(starts)].position))) is not None:
                 found.append(each)
             objective.work.advance((n + 1) / _REFITS)

@@ -109,7 +109,7 @@ class Likelihood:
         is_poisson = excess < _POISSON_EXCESS
         excess = np.where(is_poisson, 1.0, excess)
         wide = betainc(mean / excess, count + 1, 1 / (1 + excess))
-        return np.where(is_poisson, pdtr(count, mean), wide)
+        return np.asarray(np.where(is_poisson, pdtr(count, mean), wide))
 
 
 def checked_counts(name: str, y: Floats) -> Likelihood:

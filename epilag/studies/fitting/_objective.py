@@ -49,6 +49,7 @@ class Objective:
     unknowns: list[Unknown]
     fixed: Mapping[str, float]  # the scales, and values that differ from the model's
     work: StagedWork
+    least_gain: float = 1e-4  # in the cost, for a step of a descent to be followed by another
     failure: str = ""  # why the last failed trial failed
     _last: tuple[object, Floats | None] = field(default=(None, None), init=False)
 
@@ -198,7 +199,7 @@ class Objective:
                 start.position[moving] + 1,
                 jacobian,
                 bounds=(1, 2),
-                ftol=1e-4 / failed.size,
+                ftol=self.least_gain / failed.size,
                 xtol=1e-9,
                 gtol=1e-6,
                 max_nfev=_MAX_ITERATIONS,

@@ -59,7 +59,8 @@ def _new_cases(text: str) -> dict[str, Formula]:
     except NoFlows:
         return found
     infectious = {name for x in arrows for name in x.drivers if name in infection}
-    infectious |= {x.target for x in arrows if x.source not in infection and not x.drivers}
+    # A state whose infections no other drives must drive them itself.
+    infectious |= found.keys() - {x.target for x in arrows if infection.keys() & {*x.drivers}}
     for name in infection:
         inflows = [x for x in arrows if x.target == name]
         if name in found:
