@@ -63,7 +63,7 @@ def intervals(likelihood: str, seed: int) -> Hits:
 
 
 def forecasts(likelihood: str, seed: int) -> Hits:
-    """The share of the counts held out that the band holds. The peak is on day 38."""
+    """The share of the counts held out that the band holds. The peak is on day 39."""
     cases, found = drawn(likelihood, expected_counts(), seed), {}
     for day in (28, 45):
         ahead = fitted(cases[: day + AHEAD], likelihood, seed, AHEAD).forecast()

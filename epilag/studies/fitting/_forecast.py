@@ -14,7 +14,7 @@ from epilag._native import Floats
 from epilag.studies.fitting._clock import index_of
 from epilag.studies.fitting._counts import Counts
 from epilag.studies.fitting._likelihood import LEVEL, JointLikelihood, Likelihood
-from epilag.studies.fitting._objective import Objective, Point
+from epilag.studies.fitting._objective import ROUGH, Objective, Point
 from epilag.studies.fitting._observation_model import ObservationModel
 from epilag.studies.fitting._solution import Progress, Solution
 
@@ -24,7 +24,6 @@ if TYPE_CHECKING:
 MAX_NEW_ROWS = 1000
 _REFITS = 100
 _MIN_REFITS = 40
-_ROUGH = 0.02  # in the cost, where an interval spans about 4
 _HALVINGS = 40
 
 
@@ -44,23 +43,21 @@ def forecast_table(
     last = int(fitted.usable[-1])
     base = fitted.values[last] if whole.kind == "cumulative" else 0.0
 
-    def moments(point: Point, widening: float) -> Floats | None:
+    def moments(point: Point) -> Floats | None:
         """The mean and the variance of each count to come."""
         if (mean := future.row_values(point.position)) is None:
             return None
-        spread = noise.widened(point.spreads[series], widening)
-        found = np.array([mean, noise.variance(mean, spread)])
+        found = np.array([mean, noise.variance(mean, point.spreads[series])])
         if whole.kind == "cumulative":
             found[:, : last + 1] = 0
             found = found.cumsum(axis=1)
         return found[:, ahead]
 
-    if (best := moments(solution.optima[0], 1.0)) is None:
+    if (best := moments(solution.optima[0])) is None:
         raise InputError(f"The fitted model cannot be run that far. {future.failure}")
     columns |= {"expected": base + best[0], "low": best[0], "high": best[0]}
     if best.size:
-        widening = objective.likelihood.size / (objective.likelihood.size - len(objective.unknowns))
-        found = _refitted(solution, objective, widening, lambda point: moments(point, widening))
+        found = _refitted(solution, objective, moments)
         for name, share in (("low", (1 - LEVEL) / 2), ("high", (1 + LEVEL) / 2)):
             columns[name] = base + _quantile(noise, found[:, 0], found[:, 1], share)
     objective.work.report(1.0)
@@ -87,28 +84,31 @@ def _continued(counts: Counts, span: object) -> Counts:
 
 
 def _refitted(
-    solution: Solution,
-    objective: Objective,
-    widening: float,
-    moments: Callable[[Point], Floats | None],
+    solution: Solution, objective: Objective, moments: Callable[[Point], Floats | None]
 ) -> Floats:
     """The `moments` of fits to counts drawn from the best fit: (fits, 2, rows).
 
-    A fitted spread is too small, by the share of the counts that the fit has used up: `widening`
-    makes up for that. The fits start from all over the intervals, or they would never move along
-    a direction that the counts say nothing of.
+    Each has a spread of its own, since that is in doubt too. The fits start from all over the
+    intervals, or they would never move along a direction that the counts say nothing of.
     """
     best, starts, found = solution.optima[0], solution.plausible(), []
     mean, rng = objective.mean(best.position), np.random.default_rng(solution.seed)
     assert mean is not None
+    likelihood, shares = objective.likelihood, (np.arange(_REFITS) + 0.5) / _REFITS
+    used_up = len(objective.unknowns) / likelihood.size
+    by_series = [
+        noise.likely_spreads(own, rng.permutation(shares), used_up).tolist()
+        for noise, own, _ in likelihood.each(mean, best.spreads)
+    ]
     with suppress(BudgetExceeded):
-        for n in range(_REFITS):
+        for n, spreads in enumerate(zip(*by_series, strict=True)):
             parts = [
-                replace(noise, observed=noise.drawn(own, noise.widened(spread, widening), rng))
-                for noise, own, spread in objective.likelihood.each(mean, best.spreads)
+                replace(noise, observed=noise.drawn(own, spread, rng))
+                for noise, own, spread in likelihood.each(mean, spreads)
             ]
-            again = replace(objective, likelihood=JointLikelihood(parts), least_gain=_ROUGH)
-            if (each := moments(again.descend(starts[n % len(starts)].position))) is not None:
+            again = replace(objective, likelihood=JointLikelihood(parts), least_gain=ROUGH)
+            point = again.descend(starts[n % len(starts)].position)
+            if (each := moments(replace(point, spreads=spreads))) is not None:
                 found.append(each)
             objective.work.advance((n + 1) / _REFITS)
     if len(found) < _MIN_REFITS:

@@ -89,9 +89,22 @@ class Likelihood:
         mean = np.maximum(mean, _MIN_MEAN)
         return np.asarray(mean + mean**2 / spread)
 
-    def widened(self, spread: float, factor: float) -> float:
-        """The spread that multiplies the fitted part of the variance by `factor`."""
-        return spread / factor if self.is_of_counts else spread * float(np.sqrt(factor))
+    def likely_spreads(self, mean: Floats, shares: Floats, used_up: float) -> Floats:
+        """Quantiles of the spread, given its likelihood and a flat prior on the noise's size.
+
+        A fitted mean hides some noise: the share `used_up` of the rows, which is put back.
+        """
+        if not self.spread_count:
+            return np.full(shares.size, np.inf)
+        best = self.best_spread(mean)
+        sizes = (
+            np.geomspace(1e-4, 10, 300) if self.is_of_counts else best * np.geomspace(0.2, 20, 300)
+        )
+        power = -2 if self.is_of_counts else 1
+        costs = np.array([self.cost(mean, each**power) for each in sizes.tolist()])
+        weights = sizes * np.exp((costs.min() - costs) / 2)
+        found = np.interp(shares, (weights.cumsum() - weights / 2) / weights.sum(), sizes)
+        return np.asarray((found / np.sqrt(1 - used_up)) ** power)
 
     def drawn(self, mean: Floats, spread: float, rng: np.random.Generator) -> Floats:
         if not self.is_of_counts:

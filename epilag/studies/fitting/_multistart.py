@@ -1,14 +1,18 @@
 """The search for the best fit, from several starts."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
 from epilag._budget import BudgetExceeded
 from epilag._native import Floats
-from epilag.studies.fitting._objective import Objective, Point
+from epilag.studies.fitting._objective import ROUGH, Objective, Point
 
 _TRIALS_PER_START = 16
+_DELAY_STEP = 0.03
+_HIGH_RIDGE = 40.0  # in the cost
 
 
 def search(objective: Objective, given: Sequence[Floats], starts: int, seed: int) -> list[Point]:
@@ -29,9 +33,30 @@ def search(objective: Objective, given: Sequence[Floats], starts: int, seed: int
             found.append(points[working // 3 if n >= len(given) and n % 3 == 0 else 0])
             found[-1] = objective.descend(found[-1].position)
             objective.work.advance((n + 1) / starts)
+        found.sort(key=lambda each: each.cost)
+        delays = objective.observation.model.system.delay_parameters
+        for index, side in product(range(size), (-1, 1)):
+            if objective.unknowns[index].name in delays and found[0].cost < np.inf:
+                found += _along_delay(objective, found[0], index, side)
     except BudgetExceeded:
         pass  # what was found so far stands, and `StagedWork` remembers
     return sorted((each for each in found if np.isfinite(each.cost)), key=lambda each: each.cost)
+
+
+def _along_delay(objective: Objective, best: Point, index: int, side: int) -> list[Point]:
+    """The local bests beyond low ridges in a delay's profile, which random starts often miss.
+
+    A delay sets the rhythm of a curve's small waves, and several rhythms can suit the noise.
+    """
+    path, rough = [best], replace(objective, least_gain=ROUGH)
+    while path[-1].cost < best.cost + _HIGH_RIDGE and path[-1].position[index] != (side > 0):
+        here = path[-1].position
+        ahead = np.clip(2 * here - path[-2].position, 0, 1) if len(path) > 1 else here.copy()
+        ahead[index] = np.clip(here[index] + side * _DELAY_STEP, 0, 1)
+        path.append(rough.descend(ahead, index))
+    costs = [*(each.cost for each in path), np.inf]
+    dips = [x for n, x in enumerate(path[1:]) if costs[n] > x.cost < costs[n + 2]]
+    return [objective.descend(each.position) for each in dips]
 
 
 def _latin_hypercube(rng: np.random.Generator, size: int) -> list[Floats]:

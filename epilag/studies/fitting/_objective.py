@@ -18,6 +18,7 @@ _DIFFERENCE = 1e-6
 _MAX_ITERATIONS = 40
 _MAX_ROUNDS = 6
 _COST_TOLERANCE = 2e-3  # in the cost, where an interval spans about 4
+ROUGH = 0.02  # a `least_gain` for descents that need not be exact
 _NEGATIVE_NOISE = 1e-6
 _MAX_PREDICTION = 1e60
 
@@ -145,7 +146,7 @@ class Objective:
             before, after = best, self.point(reached)
             gain = total(before) - total(after)
             best = after if gain > 0 else best
-            if not gain >= _COST_TOLERANCE:
+            if not gain >= max(_COST_TOLERANCE, self.least_gain):
                 return best
             if converged and self.likelihood.weigh_alike(before.spreads, after.spreads):
                 return best

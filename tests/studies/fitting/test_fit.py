@@ -68,6 +68,19 @@ def test_a_delay_is_recovered_from_totals_made_by_eulers_method():
     assert result.estimates["beta"].value == pytest.approx(0.8, rel=3e-3)
 
 
+def test_an_interval_spans_the_valleys_of_a_delay():
+    """Its likelihood has a valley near 6, which a search from 7 ends in, and a deeper one near 3."""
+    mean = simulated_outbreak.expected_counts()
+    cases = (0 * mean + np.random.default_rng([22, 1]).poisson(mean))[:45]
+    options = {"kind": "new", "scale": (0.01, 1), "likelihood": "poisson", "starts": 1}
+    result = epilag.fit(
+        OUTBREAK.with_values({"beta": 1.2, "tau": 7}), cases, ["beta", "tau"], **options
+    )
+    held = epilag.fit(OUTBREAK.with_values({"tau": 3}), cases, ["beta"], **options)
+    assert result.log_likelihood >= held.log_likelihood
+    assert result.estimates["tau"].low < 3 < 6 < result.estimates["tau"].high
+
+
 def test_least_squares_agrees_with_linear_regression():
     result = epilag.fit(LINE, RISING, ["a", "x"], likelihood="least-squares", **LEVELS)
     line, t = stats.linregress(RISING.index, RISING), stats.t.ppf(0.975, 8)
