@@ -22,6 +22,7 @@ _LONGER = 1.5
 _NEARLY = 0.3  # of a step: two days in a week
 _MONTH = 365.25 / 12
 _FEW_CASES = 5
+_MANY_ROWS = 8
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,10 @@ def _months_on(times: Floats, months: np.ndarray) -> Floats:
 
 def periods_of(axis: Axis, times: Floats, values: Floats, kind: str) -> tuple[Periods, list[str]]:
     """With what the user should know of this reading."""
-    steps, warnings = np.diff(times), list[str]()
+    warnings: list[str] = []
+    if kind == "new" and axis == "numbers":
+        times = _unrounded(times, warnings)
+    steps = np.diff(times)
     usual, months = _usual_step(steps), _calendar_months(axis, times, kind)
     if kind == "prevalence":
         return Periods(axis, times, times, times, usual, months), warnings
@@ -97,6 +101,18 @@ def periods_of(axis: Axis, times: Floats, values: Floats, kind: str) -> tuple[Pe
 
 def _named(axis: Axis, times: Floats) -> str:
     return first_few(times.tolist(), lambda each: label(axis, each))
+
+
+def _unrounded(times: Floats, warnings: list[str]) -> Floats:
+    """Weeks that are written as 2019.02, 2019.04 and so on are uneven only by rounding."""
+    steps, rows = np.diff(times), np.arange(times.size)
+    if times.size < _MANY_ROWS or not (times % 1).any() or np.ptp(steps) <= _SAME * steps.min():
+        return times
+    step, first = np.polyfit(rows, times - times[0], 1)
+    if np.abs(times - times[0] - first - step * rows).max() > _NEARLY * step:
+        return times
+    warnings.append(f"The times look rounded, and are taken as {step:.4g} apart.")
+    return np.asarray(times[0] + step * rows)
 
 
 def _most_common(numbers: Floats, size: float) -> float:
@@ -156,7 +172,7 @@ def _coarser(axis: Axis, steps: Floats, usual: float) -> Iterator[tuple[slice, f
             is_weekly = np.isclose(step / (usual if axis == "numbers" else 1), (7, 14)).any()
             alike = np.flatnonzero(np.abs(run - step) <= _NEARLY * step)
             exact = alike.size if is_monthly else np.isclose(run, step, _SAME).sum()
-            if exact >= (2 if is_weekly else 4) and 2 * exact > run.size:
+            if exact >= (2 if is_weekly else 3 if is_monthly else 6) and 2 * exact > run.size:
                 yield slice(first + int(alike[0]), first + int(alike[-1]) + 2), step
         first += run.size
 

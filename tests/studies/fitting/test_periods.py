@@ -98,6 +98,15 @@ def test_a_short_week_at_a_years_end_has_its_own_length():
     assert "2024-01-29 comes early" in result.warnings[0]
 
 
+@pytest.mark.parametrize("digits", [2, 3])
+def test_weeks_in_rounded_years_are_even(digits):
+    years = np.arange(101) / 52
+    cases = pd.Series(1.0, (2019 + years[:-1]).round(digits))
+    result = overlay(GROWTH, cases, kind="new", observe="new")
+    assert result.expected == pytest.approx(grown(years[:-1], years[1:]), rel=1e-3)
+    assert "look rounded" in result.warnings[0]
+
+
 def test_dates_need_the_models_unit_of_time():
     unknown = epilag.parse(f'time_unit = "time unit"\n{epilag.to_text(GROWTH, "toml")}')
     assert known_time_unit(unknown) is None
