@@ -125,7 +125,7 @@ def test_a_model_with_yearly_seasons_counts_in_years():
 
 def test_many_negative_values_are_no_corrections():
     changes = pd.Series([5, -3, 4, -6, 2, -1, 7, -2])
-    with pytest.raises(epilag.InputError, match="-3 is not one.*least-squares"):
+    with pytest.raises(epilag.InputError, match=r"-3 is not one.*least-squares"):
         epilag.fit(GROWTH, changes, ["r"], kind="new", observe="new")
 
 
