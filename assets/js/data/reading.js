@@ -40,13 +40,13 @@ export function showReading(version) {
 
 export function bindReading(answer) {
   document.addEventListener("change", ({ target }) => {
-    if (target.matches("select[data-option]")) answer(target.dataset, JSON.parse(target.value));
+    if (target.matches("select[data-option]")) answer(target.dataset, JSON.parse(target.value), target);
     if (target.id !== "option-missing") return;
-    answer({ option: "missing" }, target.value.split(";").map((mark) => mark.trim()).filter(Boolean));
+    answer({ option: "missing" }, target.value.split(";").map((mark) => mark.trim()).filter(Boolean), target);
   });
   onClick("button[data-option]", (button) => {
     const list = "fromList" in button.dataset ? button.previousElementSibling : null;
     if (list && !list.value) list.focus();
-    else answer(button.dataset, JSON.parse(list ? list.value : button.dataset.answer));
+    else answer(button.dataset, JSON.parse(list ? list.value : button.dataset.answer), button);
   });
 }
