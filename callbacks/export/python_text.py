@@ -1,6 +1,13 @@
 """Values as Python source. They enter it only through `repr`, so no user's text becomes code."""
 
 
+class Source(str):
+    """A variable of the script itself, to stand among values."""
+
+    def __repr__(self) -> str:
+        return str(self)
+
+
 def literal(text: str) -> str:
     """One quoted line for each of the text's."""
     return "(\n" + "".join(f"    {line!r}\n" for line in text.splitlines(keepends=True)) + ")"

@@ -4,42 +4,46 @@ import inspect
 from typing import Any
 
 import epilag
-from callbacks.export.python_text import call, drawing
+from callbacks.export.python_text import Source, call, drawing
 from callbacks.messages import DAMAGED
 from callbacks.state.number_format import write_number
-from callbacks.views.data import cases_used, fit_arguments
+from callbacks.state.series_in_use import Used, series_used
+from callbacks.views.fit import fit_arguments
 from epilag import InputError
 from layouts.common.view_state import ViewState
-from layouts.views.data.cases import Cases
+from layouts.views.data.cases import FIRST, SECOND, Cases, Role, time_heading
 
 _READING_OPTIONS = set(inspect.signature(epilag.read_cases).parameters) - {"path"}
 _ROWS_A_LINE = 5
 
 
-def _file(view: ViewState) -> Any:
+def _file(view: ViewState, role: Role) -> Any:
     """The name of the user's file and the answers about it, if the counts came from one."""
-    return None if view.settings["_cases"] else view.cases.get("file")
+    if view.settings["_cases"]:
+        return None
+    return (view.cases if role is FIRST else view.cases["also"]).get("file")
 
 
-def _from_file(file: Any, cases: Cases) -> str:
+def _from_file(file: Any, name: str, cases: Cases) -> str:
     options = file.get("options") if isinstance(file, dict) else None
     if not isinstance(options, dict) or set(options) - _READING_OPTIONS:
         raise InputError(DAMAGED)
     reading = call(
         "epilag.read_cases", repr(str(file.get("name"))), **options | {"kind": cases.kind}
     )
-    text = f"\n# Run this in the folder that holds the file.\ncases = {reading}\n"
+    text = f"\n# Run this in the folder that holds the file.\n{name} = {reading}\n"
     if cases.rows_left_out:
         index = cases.series.index
         first, last = (str(index[n]) if cases.axis == "weeks" else cases.times[n] for n in (0, -1))
-        text += f"cases = cases.loc[{first!r}:{last!r}]  # t = 0 is the first of these rows\n"
+        remark = "  # t = 0 is the first of these rows" * (name == FIRST.name)
+        text += f"{name} = {name}.loc[{first!r}:{last!r}]{remark}\n"
     return text
 
 
-def _written_out(cases: Cases) -> str:
+def _written_out(name: str, cases: Cases) -> str:
     """Pasted, linked and example counts have no file, so the script holds the rows in use."""
     is_dated = cases.axis == "dates"
-    rows = [{"dates": "date", "weeks": "week"}.get(cases.axis, "time") + ",cases\n"] + [
+    rows = [f"{time_heading(cases.axis)},cases\n"] + [
         f"{time if is_dated else write_number(time)},{'NA' if y is None else write_number(y)}\n"
         for time, y in zip(cases.times, cases.values, strict=True)
     ]
@@ -52,17 +56,35 @@ def _written_out(cases: Cases) -> str:
         "with tempfile.TemporaryDirectory() as folder:\n"
         "    path = Path(folder, 'counts.csv')\n"
         "    path.write_text(counts)\n"
-        f"    cases = epilag.read_cases(path, kind={cases.kind!r}, decimal='.'{numbers})\n"
+        f"    {name} = epilag.read_cases(path, kind={cases.kind!r}, decimal='.'{numbers})\n"
+    )
+
+
+def _fitting(view: ViewState, series: list[Used]) -> str:
+    arguments, ahead = fit_arguments(view, series), view.settings["_ahead"]
+    if also := arguments.get("also"):
+        arguments["also"] = {"cases": Source(SECOND.name), **also}
+    steps = [drawing("fit", "result", **({"forecast": ahead} if ahead else {}))]
+    if ahead or view.settings["_hold"]:
+        results = ["result", "result.also"][: len(series)]
+        steps += [f"print({each}.forecast({ahead or 0!r}).to_string())" for each in results]
+    if view.model.system.delay_parameters and len(view.model.parameters) > 1:
+        steps += ["if result.delay_margin:", f"    {drawing('chart', 'result', chart=True)}"]
+    return (
+        f"\nresult = {call('epilag.fit', 'model', FIRST.name, **arguments)}\nprint(result)\n"
+        'if result.status != "failed":\n' + "".join(f"    {each}\n" for each in steps)
     )
 
 
 def imports_and_section(view: ViewState) -> tuple[str, str] | None:
     """None while there are no counts."""
-    if (cases := cases_used(view)) is None:
+    if not (series := series_used(view)):
         return None
-    arguments, file = fit_arguments(view, cases), _file(view)
-    fitting = f"\nresult = {call('epilag.fit', 'model', 'cases', **arguments)}\nprint(result)\n"
-    fitting += f'if result.status != "failed":\n    {drawing("fit", "result")}\n'
-    if file is None:
-        return "import tempfile\nfrom pathlib import Path\n", _written_out(cases) + fitting
-    return "", _from_file(file, cases) + fitting
+    imports, reading = "", ""
+    for role, cases in series:
+        if (file := _file(view, role)) is None:
+            imports = "import tempfile\nfrom pathlib import Path\n"
+            reading += _written_out(role.name, cases)
+        else:
+            reading += _from_file(file, role.name, cases)
+    return imports, reading + _fitting(view, series)

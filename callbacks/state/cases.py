@@ -51,6 +51,12 @@ def cases_of(view: ViewState) -> Cases | None:
     return None if view.cases is None else _checked(view.cases)
 
 
+def second_of(view: ViewState) -> Cases | None:
+    """It travels within the first, which must be sound."""
+    given = None if view.settings["_cases"] or view.cases is None else view.cases.get("also")
+    return None if given is None else _checked(given)
+
+
 def _is_number(value: Any, largest: float = 1e300) -> bool:
     return type(value) in (int, float) and abs(value) <= largest
 
@@ -79,6 +85,7 @@ def _checked(given: Any) -> Cases:
         raise InputError(_DAMAGED) from None
     if not (series.index.is_monotonic_increasing and series.index.is_unique and series.count()):
         raise InputError(_DAMAGED)
+    series.attrs["kind"] = kind
     digest = hashlib.sha256(repr((axis, times, values, kind)).encode()).hexdigest()[:16]
     name, column = str(name)[:_MAX_NAME_LENGTH], str(column)[:_MAX_NAME_LENGTH]
     return Cases(name, column, axis, times, values, kind, series, digest)

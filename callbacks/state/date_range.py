@@ -56,13 +56,16 @@ def _time(text: str, title: str, cases: Cases) -> str | float:
         raise InputError(f"{title}: the year {found[1]} has no week {found[2]}.") from None
 
 
-def within(cases: Cases, first: str, last: str) -> Cases:
-    """The rows from `first` to `last`, both included. An empty limit leaves that end open."""
+def within(cases: Cases, first: str, last: str, calendar: Cases | None = None) -> Cases:
+    """The rows from `first` to `last`, both included. An empty limit leaves that end open.
+
+    A second series goes by the weeks of the first, its `calendar`.
+    """
     if not (first or last):
         return cases
     times = cases.times
-    low = _time(first, "“From”", cases) if first else times[0]
-    high = _time(last, "“To”", cases) if last else times[-1]
+    low = _time(first, "“From”", calendar or cases) if first else times[0]
+    high = _time(last, "“To”", calendar or cases) if last else times[-1]
     if first and last and low > high:  # type: ignore[operator]
         raise InputError(f"“From” ({first}) lies after “To” ({last}). Swap them.")
     rows = slice(bisect_left(times, low), bisect_right(times, high))

@@ -8,8 +8,8 @@ from callbacks.state.number_format import quoted, read_number, write_number
 from callbacks.state.setting import one_of
 from epilag import InputError
 from epilag.equations import Model
-from epilag.studies.fitting import observables
-from layouts.views.data.cases import FACTOR
+from epilag.studies.fitting import MAX_ROWS, observables
+from layouts.views.data.cases import FIRST, SECOND
 
 Bounds = dict[str, tuple[float, float]]
 
@@ -39,10 +39,24 @@ def read_factor(text: str, title: str, _model: Model) -> float:
     return factor
 
 
+def read_ahead(text: str, title: str, _model: Model) -> float | None:
+    if (span := read_number(text, title) if text.strip() else 0) < 0:
+        raise InputError(f"{title} cannot be negative. Leave it empty for no forecast.")
+    return span or None
+
+
+def read_held(text: str, title: str, _model: Model) -> int | None:
+    rows = read_number(text, title) if text.strip() else 0.0
+    if not (rows.is_integer() and 0 <= rows < MAX_ROWS):
+        raise InputError(f"{title} must be a whole number of rows, fewer than the series has.")
+    return int(rows) or None
+
+
 def bounds_in(text: str, model: Model) -> Bounds:
     """Text like `beta:0:3;tau:0:12`. A value that it leaves out has its slider's range."""
     quantities = model.description.quantities
-    bounds = {name: each.slider for name, each in quantities.items()} | {FACTOR: _FACTOR_BOUNDS}
+    bounds = {name: each.slider for name, each in quantities.items()}
+    bounds |= dict.fromkeys([FIRST.factor, SECOND.factor], _FACTOR_BOUNDS)
     for entry in filter(None, text.split(";")):
         name, *ends = entry.split(":")
         if name not in bounds or len(ends) != 2:
@@ -54,10 +68,14 @@ def bounds_in(text: str, model: Model) -> Bounds:
 
 
 def read_bounds(text: str, _title: str, model: Model) -> str:
-    """Every value's bounds, so that a link does not depend on the sliders' ranges."""
+    """Every value's bounds, so that a link does not depend on the sliders' ranges.
+
+    The second scale has no slider's range, and most links no second series, so they leave it out.
+    """
     return ";".join(
         f"{name}:{write_number(low)}:{write_number(high)}"
         for name, (low, high) in bounds_in(text, model).items()
+        if (name, (low, high)) != (SECOND.factor, _FACTOR_BOUNDS)
     )
 
 

@@ -4,6 +4,8 @@ Every name starts with "_", which no name in a model can. Links store these, so 
 and meaning never change.
 """
 
+from typing import Any
+
 from callbacks.state import date_range, fit_settings, papers_and_lessons, readers
 from callbacks.state.defaults import (
     default_plane,
@@ -35,11 +37,12 @@ from callbacks.state.setting import (
     some_of,
     words,
 )
+from epilag.studies.fitting import TIME_UNITS
 from layouts.common.formatting import series_names
 from layouts.views.compare.outcomes import MAX_PINS, OUTCOMES
 from layouts.views.compare.tab import CURVES, SAMPLES, global_measures, local_measures
 from layouts.views.data.cases import FACTOR
-from layouts.views.data.tab import NOISES
+from layouts.views.data.tab import NOISES, WEEKDAYS
 from layouts.views.papers.tab import SECTIONS
 
 
@@ -122,6 +125,17 @@ def _of_counts(title: str, read: Reader, is_optional: bool = False) -> Setting:
 
 def _of_fit(title: str, read: Reader, default: object) -> Setting:
     return Setting(title, read, constant(default), _DATA, panels=("fit",))
+
+
+def _when_set(title: str, read: Reader, default: object, **more: Any) -> Setting:
+    """One of the Data view's, which most links have no use for."""
+    return Setting(title, read, constant(default), _DATA, is_optional=True, **more)
+
+
+def _of_second(title: str, read: Reader, default: object, *panels: str) -> Setting:
+    """The fit depends on it only while there is a second series."""
+    more: dict[str, Any] = {"panels": panels, "may_affect": ("fit",), "needs": ("_observe2",)}
+    return Setting(title, read, constant(default), _DATA, **more)
 
 
 def _of_pins(title: str, read: Reader, default: object) -> Setting:
@@ -277,6 +291,23 @@ SETTINGS = {
     "_noise": _of_fit("The scatter", words(*NOISES), "negative-binomial"),
     "_zero": _of_fit("A value to hold at zero", some_of(lambda m: m.parameters), []),
     "_together": _of_fit("Holding at zero together", words("", "yes"), ""),
+    "_observe2": _of_second(
+        "What the second series counts", fit_settings.read_observed, "", "counts"
+    ),
+    "_factor2": _of_second("The second scale", fit_settings.read_factor, 1.0, "counts"),
+    "_free2": _of_second("Fitting the second scale", words("", "yes"), "yes"),
+    "_noise2": _of_second("The second scatter", words(*NOISES), "negative-binomial"),
+    "_unit": _when_set(
+        "The model's unit of time",
+        words("", *TIME_UNITS),
+        "",
+        panels=("counts",),
+        may_affect=("fit",),
+        lasts_until=Reset.MODEL,
+    ),
+    "_weekdays": _when_set("The weekdays", words(*WEEKDAYS), "", may_affect=("fit",)),
+    "_ahead": _when_set("“Look ahead”", fit_settings.read_ahead, None, panels=("fit",)),
+    "_hold": _when_set("“Hold out”", fit_settings.read_held, None, panels=("fit",)),
     # Compare.
     "_pins": _of_pins("Pinned scenarios", read_pins, Pins()),
     **{f"_label{n + 1}": _of_pins("A scenario's label", read_label, "") for n in range(MAX_PINS)},

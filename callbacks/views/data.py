@@ -1,4 +1,4 @@
-"""Filling the Data view. Nothing here goes through the cache or the jobs' store of results."""
+"""The Data view's counts and live curves. Nothing here goes through the cache."""
 
 import json
 from collections.abc import Collection
@@ -7,25 +7,30 @@ from typing import Any
 import numpy as np
 from dash import html
 
-import epilag
-from callbacks.jobs.runner import Progress, job_slot
 from callbacks.state.cases import cases_of, examples
-from callbacks.state.date_range import within
-from callbacks.state.fit_settings import bounds_in
+from callbacks.state.series_in_use import (
+    Used,
+    first_used,
+    has_weekdays,
+    needs_time_unit,
+    observed,
+    second_used,
+    series_used,
+    time_unit,
+)
 from callbacks.views import csv_tables
-from callbacks.views.figure_themes import theme_variants
 from epilag import InputError
 from epilag._native import Floats
 from epilag.equations import Model
 from epilag.plotting import message_figure, palette
-from epilag.studies.fitting import Fit, observables, overlay
+from epilag.studies.fitting import observables, overlay
+from layouts.common.formatting import time_units
 from layouts.common.view_state import Parts, ViewState
 from layouts.common.widgets import notices
 from layouts.views.data import tab
-from layouts.views.data.cases import FACTOR, Cases, falls_in, summary
+from layouts.views.data.cases import FIRST, Cases, falls_in, summary, time_heading
 from layouts.views.data.error_wording import for_page
-from layouts.views.data.fit_figures import fit_figure, overlay_figure
-from layouts.views.data.fit_report import fit_report
+from layouts.views.data.fit_figures import overlay_figure
 
 _FAR_OFF = 10  # times too high or too low
 
@@ -34,34 +39,17 @@ def body(model: Model) -> list[Any]:
     return tab.body(model, examples())
 
 
-def cases_used(view: ViewState) -> Cases | None:
-    cases = cases_of(view)
-    return within(cases, view.settings["_first"], view.settings["_last"]) if cases else None
-
-
-def _observed(view: ViewState, cases: Cases) -> str:
-    if cases.kind is None:
-        raise InputError("Say what the values are, to see the model's curve.")
-    known = observables(view.model, cases.kind)
-    if not known:
-        raise InputError(
-            "This model does not say what a new case is. Name that rate in its equations, "
-            "as in new = beta*S*I."
-        )
-    if view.settings["_observe"] not in known:
-        raise InputError("Choose below which part of the model was counted.")
-    return str(view.settings["_observe"])
-
-
-def _curve(view: ViewState, cases: Cases) -> tuple[Floats | None, list[str]]:
+def _curve(view: ViewState, used: Used, first: Used) -> tuple[Floats | None, list[str]]:
     """The model's counts at the sliders' values, and what the user should know of them."""
     try:
         found = overlay(
             view.model,
-            cases.series,
-            kind=cases.kind,
-            observe=_observed(view, cases),
-            scale=view.settings[FACTOR],
+            used.cases.series,
+            kind=used.cases.kind,
+            observe=observed(view, used),
+            scale=view.settings[used.role.factor],
+            time_unit=time_unit(view, first.cases),
+            beside=None if used is first else first.cases.series,
         )
     except InputError as error:
         return None, [for_page(error.problem_with_parts)]
@@ -81,6 +69,40 @@ def _shortfall(cases: Cases, expected: Floats | None) -> float | None:
     return float(counted / modelled) if 0 < counted < 1e20 * modelled else None
 
 
+def _series_parts(view: ViewState, used: Used, expected: Floats | None, notes: list[str]) -> Parts:
+    role, cases = used
+    shortfall = _shortfall(cases, expected)
+    if shortfall and not 1 / _FAR_OFF < shortfall < _FAR_OFF:
+        notes = [*notes, tab.far_off(shortfall, role)]
+    matched = {role.factor: f"{shortfall * view.settings[role.factor]:.4g}"} if shortfall else {}
+    names = observables(view.model, cases.kind) if cases.kind else []
+    words = [*summary(view.model, cases, role), *notices(falls_in(cases))]
+    return {
+        f"{role.name}-summary": {"children": words},
+        f"counts-notes{role.suffix}": {"children": notices(notes)},
+        f"observed{role.suffix}": {"children": tab.observed_picker(view, role, cases, names)},
+        f"match{role.suffix}": {"data-set": json.dumps(matched), "disabled": not matched},
+    }
+
+
+def _second_parts(
+    view: ViewState, first: Used, said: list[str]
+) -> tuple[Parts, list[tuple[Used, Floats | None]]]:
+    """With the series and its curve, if there is one. What was `said` of the first is left out."""
+    try:
+        used, problems = second_used(view), []
+    except InputError as error:
+        used, problems = None, [str(error)]
+    if used is None:
+        empty: Parts = {"counts-notes2": {"children": []}, "observed2": {"children": []}}
+        return empty | {"second-summary": {"children": notices(problems)}}, []
+    expected, notes = _curve(view, used, first)
+    notes = [each for each in notes if each not in said]
+    if (used.cases.times, used.cases.values) == (first.cases.times, first.cases.values):
+        notes.insert(0, tab.SAME_SERIES)
+    return _series_parts(view, used, expected, notes), [(used, expected)]
+
+
 def live_parts(view: ViewState, skipped: Collection[str]) -> Parts:
     try:
         cases, problems = cases_of(view), []
@@ -95,134 +117,42 @@ def live_parts(view: ViewState, skipped: Collection[str]) -> Parts:
             "cases-summary": {"children": notices(problems)},
             "counts-notes": {"children": []},
         }
-    hint, refusal = tab.period_hint(cases), []
+    first, refusal = Used(FIRST, cases), []
     try:
-        cases = within(cases, view.settings["_first"], view.settings["_last"])
-        expected, notes = _curve(view, cases)
+        first = first_used(view) or first
+        expected, notes = _curve(view, first, first)
     except InputError as error:
         refusal = [html.P(str(error), className="problem")]
         expected, notes = None, ["These are all the counts. Mend “Rows to use” to see the curve."]
-    shortfall = _shortfall(cases, expected)
-    if shortfall and not 1 / _FAR_OFF < shortfall < _FAR_OFF:
-        notes.append(tab.far_off(shortfall))
-    matched = {FACTOR: f"{shortfall * view.settings[FACTOR]:.4g}"} if shortfall else {}
-    names = observables(view.model, cases.kind) if cases.kind else []
-    parts: Parts = {
-        "cases-summary": {"children": [*summary(view.model, cases), *notices(falls_in(cases))]},
-        "counts-notes": {"children": notices(notes)},
-        "period": hint,
+    parts, second = _second_parts(view, first, notes)
+    unit = time_unit(view, cases)
+    parts |= _series_parts(view, first, expected, notes) | {
+        "period": tab.period_hint(cases),
         "period-notes": {"children": refusal},
-        "observed": {"children": tab.observed_picker(view, cases, names)},
-        "match": {"data-set": json.dumps(matched), "disabled": not matched},
+        "unit-question": {"hidden": not needs_time_unit(view, cases), "data-answer": unit or ""},
+        "weekdays": {"hidden": not has_weekdays([first, *(used for used, _ in second)])},
+        "ahead-unit": {"children": f"{unit}s" if unit else time_units(view.model)},
     }
     if "counts" not in skipped:
-        parts["counts"] = {"figure": overlay_figure(view, cases, expected)}
+        drawn = [(*used, curve) for used, curve in [(first, expected), *second]]
+        parts["counts"] = {"figure": overlay_figure(view, drawn)}
     return parts
 
 
-def _digest(view: ViewState) -> str | None:
-    cases = cases_used(view)
-    return cases.digest if cases else None
-
-
 def table_inputs(view: ViewState) -> object:
-    return _digest(view), view.model.numbers
+    return [each.cases.digest for each in series_used(view)], view.model.numbers
 
 
 def table_parts(view: ViewState) -> Parts:
     """The live plot's numbers, made only once a drag has ended."""
     try:
-        cases = cases_used(view)
+        series = series_used(view)
     except InputError:
-        cases = None
-    if cases is None:
-        return {"table-counts": csv_tables.download()}
-    expected, _ = _curve(view, cases)
-    curve = {} if expected is None else {"model": expected}
-    return {"table-counts": csv_tables.download(_count_columns(cases) | curve)}
-
-
-def _count_columns(cases: Cases) -> dict[str, Any]:
-    heading = {"dates": "date", "weeks": "week"}.get(cases.axis, "time")
-    return {heading: cases.times, "observed": cases.series.to_numpy()}
-
-
-def _free(view: ViewState) -> dict[str, tuple[float, float]]:
-    bounds = bounds_in(view.settings["_bounds"], view.model)
-    return {name: bounds[name] for name in view.settings["_free"]}
-
-
-def fit_inputs(view: ViewState) -> object:
-    """A fitted value's slider is only a first guess, so moving it leaves the fit standing."""
-    free, values = _free(view), {**view.model.values, FACTOR: view.settings[FACTOR]}
-    held = {name: value for name, value in values.items() if name not in free}
-    return _digest(view), free, held
-
-
-def fit_arguments(view: ViewState, cases: Cases) -> dict[str, Any]:
-    """For `epilag.fit`, on the page and in the exported script alike."""
-    free, zero = _free(view), view.settings["_zero"]
-    if not free:
-        raise InputError("Choose at least one value to fit.")
-    scale = free.pop(FACTOR, view.settings[FACTOR])
-    return {
-        "free": free,
-        "observe": _observed(view, cases),
-        "scale": scale,
-        "likelihood": view.settings["_noise"],
-        "compare": [tuple(zero)] if zero and view.settings["_together"] else zero,
-    }
-
-
-def fit_parts(view: ViewState, progress: Progress) -> Parts:
-    if (cases := cases_used(view)) is None:
-        raise InputError("Load some counts first.")
-    arguments = fit_arguments(view, cases)
-    try:
-        with job_slot():
-            result = epilag.fit(
-                view.model, cases.series, kind=cases.kind, progress=progress, **arguments
-            )
-    except InputError as error:
-        raise InputError(for_page(error.problem_with_parts, view.model)) from None
-    if result.status == "failed":
-        raise InputError(result.message)
-    return {
-        "fit": {"figure": fit_figure(view, cases, result)},
-        "fit-looks": theme_variants(view, lambda other: fit_figure(other, cases, result)),
-        "fit-caption": {"children": fit_report(view, cases, result)},
-        "table-estimates": _estimates_table(view, result),
-        "table-fit": _fit_table(cases, result),
-    }
-
-
-def _estimates_table(view: ViewState, result: Fit) -> dict[str, str]:
-    fitted = dict(result.estimates)
-    fitted |= {"(scale)": result.scale} if FACTOR in view.settings["_free"] else {}
-    rows: list[dict[str, Any]] = [
-        {"name": [name], "role": "fitted", "value": each.value}
-        | {"low 95 %": each.low, "high 95 %": each.high}
-        | {"on a bound": each.on_bound, "determined": each.determined}
-        for name, each in fitted.items()
-    ]
-    values = {**result.model.values, "(scale)": result.scale.value}
-    rows += [
-        {"name": [k], "role": "held", "value": v} for k, v in values.items() if k not in fitted
-    ]
-    scores = {"AIC": result.aic, "log likelihood": result.log_likelihood}
-    scores |= {"dispersion": result.dispersion} if result.dispersion else {}
-    scores |= {f"AIC with {' and '.join(c.zero)} at zero": c.aic for c in result.comparisons}
-    rows += [{"name": [k], "role": view.settings["_noise"], "value": v} for k, v in scores.items()]
-    doubts = [*([] if result.status == "ok" else [result.message]), *result.warnings]
-    rows += [{"name": [each], "role": "warning"} for each in doubts]
-    return csv_tables.download(*rows)
-
-
-def _fit_table(cases: Cases, result: Fit) -> dict[str, str]:
-    names = {"fitted": "expected", "low 95 %": "low", "high 95 %": "high", "residual": "residual"}
-    columns = {title: result.table[name].to_numpy() for title, name in names.items()}
-    columns |= {
-        f"fitted with {' and '.join(each.zero)} at zero": each.expected.to_numpy()
-        for each in result.comparisons
-    }
-    return csv_tables.download(_count_columns(cases) | columns)
+        series = []
+    blocks = []
+    for used in series:
+        cases, (expected, _) = used.cases, _curve(view, used, series[0])
+        block: dict[str, Any] = {"series": used.role.title} if len(series) > 1 else {}
+        block |= {time_heading(cases.axis): cases.times, "observed": cases.series.to_numpy()}
+        blocks.append(block | ({} if expected is None else {"model": expected}))
+    return {"table-counts": csv_tables.download(*blocks)}

@@ -16,6 +16,7 @@ from callbacks.views import (
     data,
     explore,
     explore_periodic,
+    fit,
     lessons,
     papers,
     sensitivity,
@@ -58,7 +59,7 @@ class Panel:
     shows_unfinished: bool = False
     """Its job's `parts` also gets a function that shows other parts until they are ready."""
     is_client_cached: bool = False
-    """The browser keeps it, and restyles it from the part with its name and "-looks"."""
+    """The browser keeps it, and restyles each figure from the part with its id and "-looks"."""
 
 
 class Tab(NamedTuple):
@@ -173,8 +174,8 @@ TABS = {
         {
             "counts": Panel(data.table_inputs, data.table_parts),
             "fit": Panel(
-                data.fit_inputs,
-                data.fit_parts,
+                fit.fit_inputs,
+                fit.fit_parts,
                 is_job=True,
                 starts_manually=True,
                 is_client_cached=True,

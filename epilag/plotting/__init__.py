@@ -23,7 +23,8 @@ from epilag.plotting._figure import (
     message_figure,
     note,
 )
-from epilag.plotting._fit import KIND_TITLES, Counts, fit_figure, overlay_figure
+from epilag.plotting._fit import KIND_TITLES, Counts, FitRow, fit_figure, overlay_figure
+from epilag.plotting._fit_chart import fitted_chart, has_chart, with_fit
 from epilag.plotting._growth import growth_figure
 from epilag.plotting._landmarks import Landmark, landmarks_of, resting_levels
 from epilag.plotting._palette import DARK, LIGHT, Palette, palette, series_colours, tint
@@ -57,6 +58,7 @@ __all__ = [
     "ChartData",
     "Counts",
     "Figure",
+    "FitRow",
     "Landmark",
     "Loop",
     "Palette",
@@ -75,8 +77,10 @@ __all__ = [
     "first_across",
     "first_rows",
     "fit_figure",
+    "fitted_chart",
     "growth_figure",
     "growth_shading",
+    "has_chart",
     "has_inner_curves",
     "landmarks_of",
     "line",
@@ -102,4 +106,5 @@ __all__ = [
     "tint",
     "trajectories_figure",
     "visible_series",
+    "with_fit",
 ]

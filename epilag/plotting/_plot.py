@@ -1,6 +1,7 @@
 """The figure of any result, for a notebook or a script."""
 
 from collections.abc import Callable, Mapping, Sequence
+from datetime import timedelta
 from itertools import cycle, product
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -10,7 +11,8 @@ from epilag.plotting._chart import chart_figure
 from epilag.plotting._chart_data import ChartData
 from epilag.plotting._diagram import diagram_figure
 from epilag.plotting._figure import Figure
-from epilag.plotting._fit import Counts, fit_figure
+from epilag.plotting._fit import Counts, FitRow, fit_figure
+from epilag.plotting._fit_chart import fitted_chart, with_fit
 from epilag.plotting._growth import growth_figure
 from epilag.plotting._landmarks import Landmark, landmarks_of, resting_levels
 from epilag.plotting._palette import LIGHT
@@ -20,6 +22,7 @@ from epilag.plotting._roots import roots_figure
 from epilag.plotting._scenarios import Track, scenarios_figure
 from epilag.plotting._series import first_across, first_rows, series_names
 from epilag.plotting._trajectories import trajectories_figure
+from epilag.plotting._wording import terms
 from epilag.solver import Run, simulate
 from epilag.stability import (
     Chart,
@@ -52,6 +55,9 @@ def plot(
     scale: Literal["late", "linear", "log"] | None = None,
     phase: bool = False,
     counts: bool = False,
+    fit: Fit | None = None,
+    forecast: float | timedelta | None = None,
+    chart: bool = False,
 ) -> "go.Figure":
     """Draw a result as the page does, with a legend and on a white ground.
 
@@ -67,7 +73,8 @@ def plot(
         - Crossings: the fastest growth rate along the parameter.
         - A cycle: the phase portrait, with a run from the initial values.
         - A diagram: the branches and their bifurcations.
-        - A fit: the counts, the curve with its band, and the residuals.
+        - A fit: the counts, the curve with its band, and the residuals, of each series. Rows that
+          were held out follow, with the forecast and its band.
     states : str or sequence of str, optional
         The states or outputs to draw: any number for a run, one for several runs, and one state for
         a diagram. A phase portrait takes up to three, as its x, y and z, and draws a single one
@@ -79,6 +86,13 @@ def plot(
         Draw a run as a phase portrait.
     counts : bool, optional
         Show the number of unstable roots in each region of a chart, and its double Hopf points.
+    fit : Fit, optional
+        Mark this fit's values on a chart, with their joint 95 % region. Make the chart of
+        ``fit.model``, so that its other values are the fitted ones too.
+    forecast : float or timedelta, optional
+        Draw a fit's forecast this far past the last row, in the model's unit of time.
+    chart : bool, optional
+        Draw a fit that has a delay margin on a stability chart, with the axes that the page picks.
 
     Returns
     -------
@@ -89,7 +103,7 @@ def plot(
     ------
     InputError
         For any other `result`, an option that does not apply to it, an unknown state, a cycle that
-        was not found, or a fit that failed.
+        was not found, a fit that failed, or a `fit` of another model than the chart's.
 
     Examples
     --------
@@ -111,7 +125,13 @@ def plot(
     if scale is not None and not (isinstance(scale, str) and scale in _SCALES):
         raise InputError("scale must be 'late', 'linear' or 'log'.")
     draw, accepted = _FIGURES[kind]
-    options = {"states": states, "scale": scale, "phase": phase or None, "counts": counts or None}
+    options: dict[str, object] = {
+        "states": states,
+        "scale": scale,
+        "phase": phase or None,
+        "counts": counts or None,
+    }
+    options |= {"fit": fit, "forecast": forecast, "chart": chart or None}
     given = {name: value for name, value in options.items() if value is not None}
     if unused := [name for name in given if name not in accepted]:
         raise InputError(f"{unused[0]}= does not apply to {_described(result)}. Leave it out.")
@@ -186,9 +206,20 @@ def _spectrum(spectrum: Spectrum) -> Figure:
     return roots_figure(_origin(spectrum), spectrum, LIGHT)
 
 
-def _chart(chart: Chart, counts: bool = False) -> Figure:
+def _chart(chart: Chart, counts: bool = False, fit: Fit | None = None) -> Figure:
+    model, names = chart._branch.model, (chart.x.name, chart.y.name)
     drawn = ChartData.of(chart)._replace(double_hopf=chart.double_hopf if counts else ())
-    return chart_figure(chart._branch.model, drawn, LIGHT, counts=counts)
+    figure = chart_figure(model, drawn, LIGHT, counts=counts)
+    if fit is None:
+        return figure
+    if not isinstance(fit, Fit):
+        raise InputError(f"fit= takes the result of fit. It was given {_described(fit)}.")
+    others = [name for name in model.parameters if name not in names]
+    if _finished(fit).model.text != model.text or any(
+        model.values[name] != fit.model.values[name] for name in others
+    ):
+        raise InputError("This chart is not of the fitted model. Make it from the fit's .model.")
+    return with_fit(figure, fit, fit.region(*names), LIGHT)
 
 
 def _crossings(crossings: Crossings) -> Figure:
@@ -211,10 +242,25 @@ def _diagram(diagram: Diagram, states: _States = None) -> Figure:
     return diagram_figure(model, diagram, state, LIGHT)
 
 
-def _fit(result: Fit) -> Figure:
+def _finished(result: Fit) -> Fit:
     if result.status == "failed":
         raise InputError(f"There is no fit to draw. {result.message}")
-    return fit_figure(Counts.of(result), result, LIGHT)
+    return result
+
+
+def _fit(result: Fit, forecast: float | timedelta | None = None, chart: bool = False) -> Figure:
+    if chart and forecast is not None:
+        raise InputError("forecast= does not apply to a fit's chart. Leave it out.")
+    if chart:
+        found, outline = fitted_chart(_finished(result))
+        return with_fit(_chart(found), result, outline, LIGHT)
+    span = 0 if forecast is None else forecast
+    rows = [FitRow(Counts.of(_finished(result)), result, result.forecast(span))]
+    if also := result.also:
+        term = terms(also.model).get(also._observed)
+        counts = Counts.of(also)._replace(title=term.plain if term else also._observed)
+        rows.append(FitRow(counts, also, also.forecast(span)))
+    return fit_figure(rows, LIGHT)
 
 
 # For each kind of result: its figure, and the options that apply.
@@ -222,9 +268,9 @@ _FIGURES: dict[type, tuple[Callable[..., Figure], tuple[str, ...]]] = {
     Run: (_run, ("states", "scale", "phase")),
     Mapping: (_runs, ("states", "scale")),
     Spectrum: (_spectrum, ()),
-    Chart: (_chart, ("counts",)),
+    Chart: (_chart, ("counts", "fit")),
     Crossings: (_crossings, ()),
     Cycle: (_cycle, ("states", "scale")),
     Diagram: (_diagram, ("states",)),
-    Fit: (_fit, ()),
+    Fit: (_fit, ("forecast", "chart")),
 }

@@ -175,6 +175,12 @@ EXPLANATIONS = {
         _DATA,
         "from-a-file-to-a-fit",
     ),
+    "edge": Explanation(
+        "Where the fitted model settles to a steady level, and where it keeps making waves. The "
+        "dot is the best fit, and the outline holds the other values that the counts allow.",
+        _DATA,
+        "what-a-fit-answers",
+    ),
     "compartments": Explanation(
         "A box is a group, or compartment, and an arrow is a flow into or out of it.",
         _PAPERS,

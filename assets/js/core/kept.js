@@ -1,12 +1,15 @@
-// Results that the server must not keep, such as a fit to the user's counts. They last until
-// the page is closed or loaded again, and bring their figure in every look: see callbacks/views/figure_themes.py.
+// Results that the server must not keep, such as a fit to the user's counts, which data/kept_fit.js also stores.
+// They bring their figures in every look: see callbacks/views/figure_themes.py.
 export const kept = new Map(); // by panel: as in `shown` of panels.js, with its frame and parts
 
 // A copy, since Plotly writes into the figures that it gets.
-export function inLook(name, parts, look) {
-  const { [`${name}-looks`]: looks, ...copy } = structuredClone(parts);
-  if (!looks) return copy; // a refusal has no figure
-  const { data, layout } = looks[look];
-  const traces = copy[name].figure.data.map(({ x, y }, index) => ({ ...data[index], x, y }));
-  return { ...copy, [name]: { figure: { data: traces, layout } } };
+export function inLook(parts, look) {
+  const copy = structuredClone(parts);
+  for (const id of Object.keys(copy).filter((each) => `${each}-looks` in copy)) {
+    const { data, layout } = copy[`${id}-looks`][look];
+    const traces = copy[id].figure.data.map(({ x, y }, index) => ({ ...data[index], x, y }));
+    copy[id] = { figure: { data: traces, layout } };
+    delete copy[`${id}-looks`];
+  }
+  return copy;
 }

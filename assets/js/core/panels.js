@@ -39,7 +39,7 @@ function showKept(name) {
   const [result, { look }] = [kept.get(name), wanted[name]];
   if (result?.frame !== state.frame || shown.get(name)?.look === look) return;
   shown.set(name, { ...result, look });
-  showParts(inLook(name, result.parts, look));
+  showParts(inLook(result.parts, look));
 }
 
 export function isCurrent(name) {

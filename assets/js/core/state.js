@@ -14,7 +14,7 @@ export const state = {
   preset: "default",
   dragging: false,
   cases: null, // the user's series of counts, never the file
-  casesFile: null, // the name of the file that they came from, and the answers about it
+  casesWithFiles: null, // the same, with the name of each one's file and the answers about it
   sharesCases: false, // whether the user has asked for it to be in links
 };
 

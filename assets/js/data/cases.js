@@ -1,217 +1,232 @@
-// The user's case counts: loading them, keeping them in this browser, and putting them in a link.
+// The user's case counts: loading them, and showing how far that has got.
 import { bindFitting, showFitting } from "./fitting.js";
-import { fragmentValue, setFragmentValue } from "../core/address.js";
-import { packed, unpacked } from "../core/fragment.js";
-import { discardPanel } from "../core/panels.js";
 import { showParts } from "../core/parts.js";
 import { base64Of } from "../core/base64.js";
 import { onClick } from "../core/clicks.js";
+import { forgetFitOfBoth, forgetFits, recallFits } from "./kept_fit.js";
 import { keepingMode } from "../core/links.js";
 import { answered, bindReading, showReading } from "./reading.js";
 import { edit } from "../core/edits.js";
 import { open, refresh } from "../core/session.js";
 import { byId } from "../core/dom.js";
+import { first, ownOnShow, recallSources, remove, replace, second, seriesOf, setKind, share } from "./sources.js";
 import { changed, onChange, state } from "../core/state.js";
 import { toast } from "../core/toast.js";
 import { LARGEST_FILE, read, stopReading } from "./upload.js";
-import { keep, recall } from "./vault.js";
 
-const KEY = "cases"; // in the address's fragment
-
-let own = null; // the file, the answers about it, and the series and the parts that they gave
-let linked = null; // a series from a link. It leaves the user's own in storage
-let reading = null; // what will be `own`, once the server has read it
-let refusal = "";
+let isAdding = false; // a second series has been asked for, and none is loaded yet
+let checked = first; // the one whose reading the user last asked for
 let drawn = {}; // the stage, and the parts that it shows
 
 const stage = () => document.querySelector(".stage.data");
-const ownSeries = () => (own?.series ? { ...own.series, kind: own.kind } : null);
+const part = (source, name) => byId(`${source.id}-${name}`);
+const button = (source, command) => part(source, "source").querySelector(`[data-command=${command}]`);
+const pasteBox = (source) => part(source, "paste").querySelector("textarea");
+const previewed = () => (ownOnShow(checked)?.parts ? checked : first);
 
-function phase() {
-  if (reading) return "reading";
-  if (state.fields._cases) return "example";
-  if (!state.cases) return own ? "asking" : "none";
-  return state.cases.kind ? "ready" : "unsorted";
+function sourceAt(element) {
+  if (element.closest(".card-preview")) return previewed();
+  return element.closest("#second-source") ? second : first;
 }
 
-function setText(id, text) {
-  if (byId(id).textContent !== text) byId(id).textContent = text;
+function phase(source) {
+  if (source === second && phase(first) !== "ready") return "closed";
+  if (source.reading) return "reading";
+  if (state.fields._cases) return "example";
+  const series = seriesOf(source);
+  if (series) return series.kind ? "ready" : "unsorted";
+  if (ownOnShow(source)) return "asking";
+  return source === first || isAdding ? "none" : "closed";
+}
+
+function setText(element, text) {
+  if (element.textContent !== text) element.textContent = text;
+}
+
+function showSource(source) {
+  const [now, own, { reading, linked }] = [phase(source), ownOnShow(source), source];
+  const hasFile = Boolean(own?.parts) && !["example", "closed"].includes(now) && (!reading || reading.content === own.content);
+  stage().dataset[source.id] = now;
+  part(source, "source").toggleAttribute("data-has-file", hasFile);
+  if (source === previewed()) stage().toggleAttribute("data-has-preview", hasFile);
+  const when = source === first ? "data-when" : "data-when-second";
+  for (const each of stage().querySelectorAll(`[${when}]`)) each.hidden = !each.getAttribute(when).split(" ").includes(now);
+  setText(part(source, "name"), reading?.name ?? (linked ? `From the link: ${linked.name}` : (own?.name ?? "")));
+  setText(part(source, "refusal"), source.refusal);
+  for (const each of part(source, "source").querySelectorAll("[data-kind]")) {
+    each.setAttribute("aria-pressed", each.dataset.kind === seriesOf(source)?.kind);
+  }
 }
 
 function show() {
   const element = stage();
   if (!element) return;
-  const parts = linked ? undefined : own?.parts;
+  if (phase(second) === "closed") checked = first;
   const isNew = drawn.element !== element;
-  if (parts && (isNew || drawn.parts !== parts)) showParts(parts);
-  drawn = { element, parts };
-  const now = (element.dataset.cases = phase());
-  element.toggleAttribute("data-has-file", Boolean(parts) && now !== "example" && (!reading || reading.content === own.content));
-  for (const part of element.querySelectorAll("[data-when]")) part.hidden = !part.dataset.when.split(" ").includes(now);
-  setText("cases-name", reading?.name ?? (linked ? `From the link: ${linked.name}` : (own?.name ?? "")));
-  setText("cases-refusal", refusal);
-  for (const button of element.querySelectorAll("[data-kind]")) {
-    button.setAttribute("aria-pressed", button.dataset.kind === state.cases?.kind);
+  // Each series has its own place for questions, and they take turns in the preview.
+  const places = { "cases-doubts": [first, "cases-doubts"], "second-doubts": [second, "cases-doubts"], "cases-preview": [previewed(), "cases-preview"] };
+  const before = isNew ? {} : drawn;
+  drawn = { element };
+  for (const [id, [source, name]] of Object.entries(places)) {
+    drawn[id] = ownOnShow(source)?.parts;
+    if (drawn[id] && drawn[id] !== before[id]) showParts({ [id]: drawn[id][name] });
   }
+  [first, second].forEach(showSource);
+  const whose = previewed() === first ? "First" : "Second";
+  setText(byId("preview-of"), phase(second) === "closed" ? "" : `${whose} series: ${ownOnShow(previewed())?.name}`);
   element.querySelector("[data-command=share]").setAttribute("aria-pressed", state.sharesCases);
-  showReading(parts);
+  button(second, "same").hidden = !ownOnShow(first)?.content;
+  showReading(drawn["cases-preview"]);
   showFitting();
   // An address is opened without the counts, since it may lead to a view that has no use for them.
   if (isNew && state.cases) refresh();
 }
 
-function publish() {
-  state.cases = linked ?? ownSeries();
-  state.casesFile = !linked && own?.isFile ? { name: own.name, options: own.options } : null;
-  state.sharesCases = fragmentValue(KEY) !== null;
-  if (stage()) refresh();
+function leaveSecond() {
+  isAdding = false;
+  second.refusal = pasteBox(second).value = "";
+  edit({ _observe2: "", _factor2: null, _free2: null, _noise2: null });
 }
 
-function save() {
-  keep(own).catch(() => own && toast("This browser cannot store the data, so a reload will lose it."));
-}
-
-// Other counts need a new consent before they go into a link.
-function replaceOwn(record) {
-  [own, linked] = [record, null];
-  setFragmentValue(KEY, null);
-  save();
-  publish();
-}
-
-// The rows to use and the fit belong to the counts that they were made for.
+// The rows to use and the second series belong to the counts that they were made for.
 function leaveCounts() {
-  discardPanel("fit");
-  edit({ _cases: "", _first: "", _last: "" });
+  edit({ _cases: "", _first: "", _last: "", _hold: "" });
+  leaveSecond();
 }
 
-function refuse(message) {
-  [refusal, reading] = [message, null];
+// One file is read at a time.
+function stop() {
+  for (const each of [first, second]) {
+    if (each.reading && each.own?.parts) each.own.parts = { ...each.own.parts }; // puts the lists back to the answers in force
+    each.reading = null;
+  }
   stopReading();
+}
+
+function refuse(source, message) {
+  source.refusal = message;
+  stop();
   changed();
 }
 
-async function load(record) {
+async function load(source, record) {
   const focused = document.activeElement.id;
-  [reading, refusal] = [record, ""];
+  if ((source === first ? second : first).reading) stop();
+  Object.assign(source, { reading: record, refusal: "" });
   changed();
   const { failure, series, parts } = await read(record);
-  if (failure) {
-    if (own) own.parts = { ...own.parts }; // puts the lists back to the answers in force
-    return refuse(failure);
-  }
-  reading = null;
-  const isOther = linked || state.fields._cases || record.content !== own?.content;
-  replaceOwn({ ...record, series, parts });
-  if (isOther) leaveCounts();
+  if (failure) return refuse(source, failure);
+  source.reading = null;
+  const isOther = first.linked || record.content !== first.own?.content;
+  if (source === first && isOther) forgetFits(["own"]);
+  checked = source;
+  replace(source, { ...record, series, parts });
+  if (source === first && (isOther || state.fields._cases)) leaveCounts();
   // The control that was used has been drawn again, or is gone.
   setTimeout(() => {
     if (document.activeElement !== document.body) return;
-    (byId(focused)?.offsetParent ? byId(focused) : byId("cases-name"))?.focus({ preventScroll: true });
+    (byId(focused)?.offsetParent ? byId(focused) : part(source, "name"))?.focus({ preventScroll: true });
   }, 150);
 }
 
-async function loadBlob(blob, name) {
+async function loadBlob(source, blob, name) {
   if (blob.size > LARGEST_FILE) {
-    return refuse(`“${name}” is larger than 20 MB. Keep only the rows and columns you need.`);
+    return refuse(source, `“${name}” is larger than 20 MB. Keep only the rows and columns you need.`);
   }
   const content = await base64Of(blob).catch(() => null);
-  if (content === null) refuse(`“${name}” could not be opened. Choose it again.`);
-  else load({ name, content, options: {}, kind: null, isFile: blob instanceof File });
+  if (content === null) refuse(source, `“${name}” could not be opened. Choose it again.`);
+  else load(source, { name, content, options: {}, kind: null, isFile: blob instanceof File });
 }
 
-function showPaste(isOpen) {
-  stage().querySelector("[data-command=paste]").setAttribute("aria-expanded", isOpen);
-  byId("paste").hidden = !isOpen;
-  if (isOpen) byId("pasted").focus();
+function showPaste(source, isOpen) {
+  button(source, "paste").setAttribute("aria-expanded", isOpen);
+  part(source, "paste").hidden = !isOpen;
+  if (isOpen) pasteBox(source).focus();
 }
 
-function focusFirstButton() {
-  stage().querySelector("[data-command=upload]").focus();
+function focusFirstButton(source) {
+  const buttons = [...part(source, "source").querySelectorAll("button"), stage().querySelector("[data-command=add]")];
+  buttons.find((each) => each.offsetParent)?.focus();
 }
 
 const commands = {
-  upload() {
-    const picker = Object.assign(document.createElement("input"), { type: "file", accept: ".csv,.tsv,.txt,.xlsx" });
-    picker.addEventListener("change", () => picker.files[0] && loadBlob(picker.files[0], picker.files[0].name));
+  upload(source) {
+    const picker = Object.assign(document.createElement("input"), { type: "file", accept: ".csv,.tsv,.txt,.xlsx,.xls,.ods" });
+    picker.addEventListener("change", () => picker.files[0] && loadBlob(source, picker.files[0], picker.files[0].name));
     picker.click();
   },
-  paste: (button) => showPaste(button.getAttribute("aria-expanded") !== "true"),
-  read() {
-    const text = byId("pasted").value;
-    if (!text.trim()) return byId("pasted").focus();
-    showPaste(false);
-    loadBlob(new Blob([text]), "Pasted cells");
+  paste: (source, control) => showPaste(source, control.getAttribute("aria-expanded") !== "true"),
+  read(source) {
+    const text = pasteBox(source).value;
+    if (!text.trim()) return pasteBox(source).focus();
+    showPaste(source, false);
+    loadBlob(source, new Blob([text]), "Pasted cells");
   },
-  example({ dataset }) {
-    refuse("");
-    discardPanel("fit");
+  add() {
+    isAdding = true;
+    changed();
+    focusFirstButton(second);
+  },
+  // Without the answer that chose the first series, the reader asks that question again.
+  same() {
+    const { [first.own.options.column === undefined ? "where" : "column"]: _, ...options } = first.own.options;
+    load(second, { ...first.own, options, kind: null });
+  },
+  example(source, { dataset }) {
+    refuse(source, "");
+    forgetFits(["example"]);
     open(keepingMode(dataset.address));
   },
-  leave() {
+  leave(source) {
+    forgetFits(["example"]);
     leaveCounts();
-    focusFirstButton();
+    focusFirstButton(source);
   },
-  stop() {
-    if (own) own.parts = { ...own.parts };
-    refuse("");
-    focusFirstButton();
+  stop(source) {
+    refuse(source, "");
+    focusFirstButton(source);
   },
-  restart: () => load({ ...own, options: {} }),
-  kind({ dataset: { kind } }) {
-    if (linked) linked = { ...linked, kind };
-    else {
-      own.kind = kind;
-      save();
-    }
-    if (state.sharesCases) setFragmentValue(KEY, packed(linked ?? ownSeries()));
-    publish();
-  },
+  restart: (source) => load(source, { ...source.own, options: {} }),
+  kind: (source, { dataset }) => setKind(source, dataset.kind),
   share() {
-    setFragmentValue(KEY, state.sharesCases ? null : packed(state.cases));
-    publish();
+    share(!state.sharesCases);
     toast(state.sharesCases ? "Anyone with a link from this page can now see these counts." : "Links now leave the counts out.");
   },
-  check() {
+  check(source) {
+    checked = source;
+    changed();
     byId("cases-preview").focus({ preventScroll: true });
     byId("cases-preview").scrollIntoView({ block: "center" });
   },
-  remove() {
-    refusal = byId("pasted").value = "";
-    if (linked) {
-      linked = null;
-      setFragmentValue(KEY, null);
-      publish();
-    } else replaceOwn(null);
-    leaveCounts();
-    focusFirstButton();
+  remove(source) {
+    pasteBox(source).value = "";
+    refuse(source, "");
+    // A fit holds the counts that it was made to.
+    if (source === first) forgetFits(first.linked ? ["link"] : undefined);
+    else forgetFitOfBoth();
+    remove(source);
+    (source === first ? leaveCounts : leaveSecond)();
+    focusFirstButton(source);
   },
 };
 
-function followLink() {
-  const text = fragmentValue(KEY);
-  const isOthers = text !== null && text !== packed(ownSeries());
-  // Damaged counts stand as damaged, or the user's own would pass for those of the link.
-  linked = isOthers ? { name: "counts that were cut short or changed", ...unpacked(text) } : null;
-  publish();
-}
-
-// What the user should know of a link to this view, if counts have a part in it.
 export async function bindCases() {
-  onClick(".stage.data [data-command]", (button) => commands[button.dataset.command](button));
+  onClick(".stage.data [data-command]", (control) => commands[control.dataset.command](sourceAt(control), control));
   for (const name of ["dragover", "drop"]) {
     document.addEventListener(name, (event) => {
       if (!stage() || !event.dataTransfer.types.includes("Files")) return;
       event.preventDefault();
       const [file] = event.dataTransfer.files;
-      if (name === "drop" && file) loadBlob(file, file.name);
+      const source = phase(second) === "none" || event.target.closest?.("#second-source") ? second : first;
+      if (name === "drop" && file) loadBlob(source, file, file.name);
     });
   }
-  bindReading((control, answer) => {
-    const { options } = reading ?? own;
+  bindReading((control, answer, element) => {
+    const source = sourceAt(element);
+    const latest = source.reading ?? source.own;
     // Another column may hold another kind of values.
-    const kind = ["column", "sheet"].includes(control.option) ? null : (reading ?? own).kind;
-    load({ ...own, kind, options: answered(options, control, answer) });
+    const kind = ["column", "sheet"].includes(control.option) ? null : latest.kind;
+    load(source, { ...source.own, kind, options: answered(latest.options, control, answer) });
   });
   bindFitting();
   onChange(show);
@@ -219,7 +234,6 @@ export async function bindCases() {
     show();
     requestAnimationFrame(show);
   });
-  own = (await recall()) ?? own;
-  addEventListener("popstate", followLink);
-  followLink();
+  await Promise.all([recallSources(), recallFits()]);
+  changed();
 }

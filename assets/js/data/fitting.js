@@ -7,7 +7,13 @@ import { fill, textBox } from "../widgets/typing.js";
 
 let isStartWanted = false;
 
-const entries = () => (state.typed._bounds ?? state.fields._bounds ?? "").split(";").map((each) => each.split(":"));
+// The field leaves out the second scale while that has its usual bounds, which are the first one's.
+function entries() {
+  const read = (text = "") => text.split(";").map((each) => each.split(":"));
+  const given = read(state.typed._bounds ?? state.fields._bounds);
+  const [, ...usual] = read(state.defaults._bounds).find(([name]) => name === "_factor") ?? [];
+  return given.some(([name]) => name === "_factor2") ? given : [...given, ["_factor2", ...usual]];
+}
 
 function submit({ bound, end }, text) {
   const all = entries();
@@ -31,9 +37,17 @@ function showPeriod() {
   }
 }
 
+// It unfolds by itself only when it comes into use, so that the user can still fold it.
+function showForecast() {
+  const [fold, isUsed] = [document.getElementById("forecast"), Boolean(state.fields._ahead || state.fields._hold)];
+  if (isUsed && !fold.hasAttribute("data-used")) fold.open = true;
+  fold.toggleAttribute("data-used", isUsed);
+}
+
 export function showFitting() {
   showPeriod();
-  const free = (state.fields._free ?? "").split(",");
+  showForecast();
+  const free = [...(state.fields._free ?? "").split(","), state.fields._free2 && "_factor2"];
   const bounds = new Map(entries().map(([name, ...ends]) => [name, ends]));
   for (const place of document.querySelectorAll("[data-bound]")) {
     const box = place.firstChild ?? mount(place);
@@ -48,7 +62,7 @@ export function showFitting() {
   if (note.textContent !== problem) note.textContent = problem;
   // Estimates that are out of date must not reach the sliders.
   const report = document.getElementById("fit-caption");
-  for (const button of report.querySelectorAll("button")) button.disabled = report.matches("[aria-busy=true] *");
+  for (const button of document.querySelectorAll("#fit-caption button, #edge-caption button")) button.disabled = report.matches("[aria-busy=true] *");
 
   if (!isStartWanted || !isSettled()) return;
   isStartWanted = false;

@@ -1,4 +1,4 @@
-// The user's file and what was read from it, kept in this browser.
+// The user's files, what was read from them, and their fits, kept in this browser.
 const STORE = "cases";
 
 function database() {
@@ -21,11 +21,11 @@ async function transact(mode, use) {
   });
 }
 
-export function recall() {
-  return transact("readonly", (store) => store.get("own")).catch(() => null);
+export function recall(key) {
+  return transact("readonly", (store) => store.get(key)).catch(() => null);
 }
 
 // Null forgets. It fails where storage is blocked or full.
-export function keep(record) {
-  return transact("readwrite", (store) => (record ? store.put(record, "own") : store.clear()));
+export function keep(key, record) {
+  return transact("readwrite", (store) => (record ? store.put(record, key) : store.delete(key)));
 }

@@ -12,7 +12,7 @@ const queue = new RequestQueue("export");
 export function askFor(kind, link = "") {
   const { model, code, fields, typed } = state;
   const request = { kind, link, model, code, fields: { ...fields }, typed: { ...typed } };
-  if (kind === "script" && casesFor(state.fields)) request.cases = { ...state.cases, file: state.casesFile };
+  if (kind === "script" && casesFor(state.fields)) request.cases = state.casesWithFiles;
   return queue.ask(() => request);
 }
 

@@ -15,11 +15,12 @@ const CONTENTS = {
     table: "table",
     fit: "#fit-caption > *",
   },
+  ".stage.data": { edge: "#fit-caption [data-charted]", both: "#fit-caption [data-both]" },
   ".card > div": { plot: ".plot", inapplicable: ".inapplicable" },
   ".summary, aside": { folded: ":is(#verdict-fold, #tray-fold)[aria-expanded=false]" },
   "#controls": { assumed: "[data-assumed]", "picked-assumed": "[data-picked][data-assumed]" },
-  "#cases-summary": { damaged: ":scope > .notice:first-child" },
-  "#cases-doubts": { nothing: ":scope > :only-child:empty" },
+  "#cases-summary, #second-summary": { damaged: ":scope > .notice:first-child" },
+  "#cases-doubts, #second-doubts": { nothing: ":scope > :only-child:empty" },
   ".actions > .dropdown": { nothing: "#exports:empty" },
 };
 const ATTRIBUTES = ["aria-expanded", "data-assumed", "data-picked"];

@@ -2,6 +2,7 @@
 
 assets/js/data/cases.js puts the stage into a state, and shows an element with `data-when` only in
 the states that it lists: none, reading, asking, unsorted (no kind yet), ready or example.
+`data-when-second` does the same for the second series, which is closed until it is asked for.
 """
 
 from collections.abc import Mapping
@@ -11,11 +12,13 @@ from urllib.parse import urlencode
 from dash import html
 
 from epilag.equations import Model
+from epilag.studies.fitting import TIME_UNITS
 from layouts.common.formatting import Term, number, terms
 from layouts.common.view_state import ViewState
 from layouts.common.widgets import (
     attributes,
     card,
+    choice,
     graph,
     job,
     number_box,
@@ -25,15 +28,34 @@ from layouts.common.widgets import (
     toggle,
 )
 from layouts.page.sliders import slider
-from layouts.views.data.cases import FACTOR, KINDS, Cases, Example, fittable
+from layouts.views.data.cases import (
+    FIRST,
+    KINDS,
+    SECOND,
+    SECOND_KINDS,
+    Cases,
+    Example,
+    Role,
+    fittable,
+)
 
-PLOTS = {"counts": "Counts and curve", "fit": "Best fit"}
-TABLES = {"counts": "Counts and curve", "estimates": "Estimates", "fit": "Fit and residuals"}
+PLOTS = {"counts": "Counts and curve", "fit": "Best fit", "edge": "Fit on the stability chart"}
+TABLES = {
+    "counts": "Counts and curve",
+    "estimates": "Estimates",
+    "fit": "Fit and residuals",
+    "forecast": "Forecast",
+}
 NOISES = {
     "negative-binomial": "Widely (negative binomial)",
     "poisson": "By pure chance (Poisson)",
     "least-squares": "Equally at any size (least squares)",
 }
+WEEKDAYS = {"": "Are all alike", "sum": "Sum to weeks", "fit": "Fit a factor for each"}
+SAME_SERIES = (
+    "The second series has the same counts as the first, so a fit would count them twice. Remove "
+    "it, or choose another column or other rows."
+)
 _FACTOR_RANGE = (0.01, 1e7)
 _OWN = "reading asking unsorted ready"
 
@@ -49,45 +71,113 @@ def _part(children: Any = None, when: str | None = None, **more: Any) -> html.Di
     return html.Div(children, disable_n_clicks=True, **attributes(data_when=when, **more))
 
 
-def _sources(examples: Mapping[str, Example]) -> list[Any]:
+def _when(role: Role, states: str) -> dict[str, Any]:
+    return {"data_when" if role is FIRST else "data_when_second": states}
+
+
+def _sources(role: Role, before: list[Any], after: list[Any]) -> list[Any]:
+    paste_id, box_id = f"{role.name}-paste", "pasted" + role.suffix
     buttons = [
-        _command("Upload a file", "upload"),
-        _command("Paste", "paste", aria_expanded="false", aria_controls="paste"),
+        *before,
+        _command("Upload a file" if role is FIRST else "Another file", "upload"),
+        _command(
+            "Paste" if role is FIRST else "Pasted cells",
+            "paste",
+            aria_expanded="false",
+            aria_controls=paste_id,
+        ),
+        *after,
     ]
-    for name, example in examples.items():
-        query = urlencode({**example.fields, "_view": "data", "_cases": name})
-        hint = "Opens with the model that it was drawn from"
-        address = f"{example.model}?{query}"
-        buttons.append(_command(example.title, "example", data_address=address, title=hint))
     paste = [
-        html.Label("Copy the cells in your spreadsheet, and paste them here.", htmlFor="pasted"),
-        html.Textarea(id="pasted", rows=5, spellCheck="false", wrap="off", disable_n_clicks=True),
+        html.Label("Copy the cells in your spreadsheet, and paste them here.", htmlFor=box_id),
+        html.Textarea(id=box_id, rows=5, spellCheck="false", wrap="off", disable_n_clicks=True),
         _command("Read these cells", "read", "button primary"),
     ]
-    return [_part(buttons, className="buttons"), _part(paste, id="paste", hidden=True)]
+    return [
+        _part(buttons, className="buttons"),
+        _part(paste, id=paste_id, className="paste", hidden=True),
+        html.P(id=f"{role.name}-refusal", className="notice refusal", role="alert"),
+    ]
+
+
+def _example_button(name: str, example: Example) -> html.Button:
+    query = urlencode({**example.fields, "_view": "data", "_cases": name})
+    hint = "Opens with the model that it was drawn from"
+    return _command(example.title, "example", data_address=f"{example.model}?{query}", title=hint)
+
+
+def _reading(role: Role) -> list[Any]:
+    """From the file's name to the question of its kind."""
+    kinds = [
+        _command([html.B(title), " ", html.Small(hint)], "kind", "kind", data_kind=kind)
+        for kind, (title, hint) in (KINDS if role is FIRST else SECOND_KINDS).items()
+    ]
+    waiting = [html.Progress(**attributes(aria_label="Reading the file")), "Reading…"]
+    own = _when(role, _OWN)
+    return [
+        _part(id=f"{role.name}-name", className="file", tabIndex=-1, **own),
+        _part(
+            [*waiting, _command("Cancel", "stop", "button quiet")],
+            className="buttons",
+            **_when(role, "reading"),
+        ),
+        _part(
+            id=f"{role.name}-summary",
+            className="read-as",
+            role="status",
+            **_when(role, "unsorted ready example"),
+        ),
+        _part(
+            id=f"{role.name}-doubts",
+            className="doubts",
+            aria_live="polite",
+            data_needs_file="",
+            **own,
+        ),
+        _part(
+            html.Fieldset([html.Legend("What are these values?"), _part(kinds, className="kinds")]),
+            className="asked",
+            **_when(role, "unsorted ready"),
+        ),
+    ]
+
+
+def _check(role: Role) -> html.Button:
+    states = _when(role, "ready" if role is FIRST else "asking unsorted ready")
+    return _command("Check the reading", "check", "button quiet", data_needs_file="", **states)
+
+
+def _second_source() -> html.Div:
+    welcome = (
+        "Something else that was counted over the same time, such as news items or deaths. "
+        "The fit then has to match both."
+    )
+    remove = _command("Remove the second series", "remove", "button quiet")
+    body = [
+        html.H3("Second series"),
+        _part(html.P(welcome), data_when_second="none"),
+        *_sources(SECOND, [_command("The same file", "same")], []),
+        *_reading(SECOND),
+        _part([_check(SECOND), remove], className="buttons"),
+    ]
+    return _part(body, id="second-source", className="stack", data_when_second=f"none {_OWN}")
 
 
 def _source_card(examples: Mapping[str, Example]) -> html.Section:
-    kinds = [
-        _command([html.B(title), " ", html.Small(hint)], "kind", "kind", data_kind=kind)
-        for kind, (title, hint) in KINDS.items()
-    ]
     welcome = (
         "Bring a table with a column of dates or day numbers and a column of counts: "
-        "CSV, TSV or xlsx, up to 20 MB. You can drop the file here."
+        "CSV, TSV or a spreadsheet, up to 20 MB. You can drop the file here."
     )
     privacy = (
         "Your data stays in this browser until you remove it. The server reads it to answer "
         "you, and does not keep it."
     )
-    waiting = [html.Progress(**attributes(aria_label="Reading the file")), "Reading…"]
     footer = [
         _command("Put the counts in links", "share", "chip", data_when="unsorted ready"),
-        _command(
-            "Check the reading", "check", "button quiet", data_when="ready", data_needs_file=""
-        ),
+        _check(FIRST),
         _command("Remove", "remove", "button quiet", data_when="asking unsorted ready"),
         _command("Leave the example", "leave", "button quiet", data_when="example"),
+        _command("Add a second series", "add", "button quiet", data_when="ready"),
     ]
     period = [
         html.B("Rows to use"),
@@ -96,44 +186,50 @@ def _source_card(examples: Mapping[str, Example]) -> html.Section:
         _part(id="period-notes", role="alert"),
     ]
     body = [
-        *_sources(examples),
-        html.P(id="cases-refusal", className="notice refusal", role="alert"),
+        *_sources(FIRST, [], [_example_button(*each) for each in examples.items()]),
         _part(html.P(welcome), "none"),
-        _part(None, _OWN, id="cases-name", className="file", tabIndex=-1),
-        _part(
-            [*waiting, _command("Cancel", "stop", "button quiet")], "reading", className="buttons"
-        ),
-        _part(None, "unsorted ready example", id="cases-summary", role="status"),
-        _part(None, _OWN, id="cases-doubts", aria_live="polite", data_needs_file=""),
-        _part(
-            html.Fieldset([html.Legend("What are these values?"), _part(kinds, className="kinds")]),
-            "unsorted ready",
-            className="asked",
-        ),
+        *_reading(FIRST),
         _part(period, "ready example", id="period", data_first="", data_last=""),
         _part(footer, className="buttons footer"),
         _part(html.P(privacy), f"none {_OWN}", className="source"),
     ]
-    return card("cases", "Case counts", _part(body, className="stack"))
+    first = _part(body, id="cases-source", className="stack")
+    return card("cases", "Case counts", first, _second_source())
 
 
-def _counts_card(model: Model) -> html.Section:
+def _matching(role: Role, meaning: str) -> list[html.Div]:
     match = setter(
-        "Match the total",
+        "Match the total" if role is FIRST else "Match its total",
         {},
-        id="match",
+        id=f"match{role.suffix}",
         className="button quiet",
         title="Set the scale so that the curve has as many cases as the counts",
     )
+    term = Term("", "Scale" if role is FIRST else "Second scale", meaning)
+    controls = [
+        _part(id=f"observed{role.suffix}", className="observed"),
+        slider(role.factor, term, *_FACTOR_RANGE),
+        match,
+    ]
+    shown = _when(role, "ready example")
+    return [
+        _part(id=f"counts-notes{role.suffix}", className="notes", role="status", **shown),
+        _part(controls, className="matching", **shown),
+    ]
+
+
+def _counts_card(model: Model) -> html.Section:
     is_in_fractions = any(each.unit == "fraction" for each in model.description.states)
     meaning = "population × share reported" if is_in_fractions else "multiplies the curve"
-    scale = slider(FACTOR, Term("", "Scale", meaning), *_FACTOR_RANGE)
+    question = "How long is one unit of the model's time?"
+    units = choice("_unit", question, [(each, each.capitalize(), "") for each in TIME_UNITS])
     return card(
         "counts",
         "The counts and the model",
+        _part([html.B(question), units], id="unit-question", hidden=True, data_answer=""),
         graph("counts", "The counts as points, over the model's curve"),
-        _part(None, "ready example", id="counts-notes", className="notes", role="status"),
-        _part([_part(id="observed"), scale, match], "ready example", className="matching"),
+        *_matching(FIRST, meaning),
+        *_matching(SECOND, "multiplies its curve"),
         tools=[_part("Move the sliders to fit by hand", "ready example", className="hint")],
     )
 
@@ -142,11 +238,30 @@ def _tick(field: str, name: str, label: str) -> html.Button:
     return toggle(html.Span(className="tick"), field, name, label, aria_label=label)
 
 
+def _forecast() -> html.Details:
+    advice = (
+        "The fit does not see rows that are held out, so they show how a forecast would have done."
+    )
+    boxes = [
+        number_box("_ahead", "Look ahead", "Look ahead: how far past the last row"),
+        html.Span(id="ahead-unit"),
+        number_box("_hold", "Hold out the last", "Hold out: how many of the last rows"),
+        html.Span("rows"),
+    ]
+    return html.Details(
+        [html.Summary("Forecast"), _part(boxes), html.P(advice, className="source")],
+        id="forecast",
+        disable_n_clicks=True,
+    )
+
+
 def _setup_card(model: Model) -> html.Section:
     rows = [
         [
             [term.label, " ", term.symbol],
-            _tick("_free", name, f"Fit {term.plain}"),
+            _tick("_free2", "yes", "Fit the second scale")
+            if name == SECOND.factor
+            else _tick("_free", name, f"Fit {term.plain}"),
             *(
                 html.Span(
                     className="box",
@@ -172,10 +287,20 @@ def _setup_card(model: Model) -> html.Section:
         _part(
             [
                 html.Label(["Counts scatter", select("_noise", "Counts scatter", NOISES)]),
+                html.Label(
+                    ["Second series", select("_noise2", "The second series scatters", NOISES)],
+                    **attributes(data_when_second="ready"),
+                ),
+                html.Label(
+                    ["Weekdays", select("_weekdays", "Weekdays", WEEKDAYS)],
+                    id="weekdays",
+                    hidden=True,
+                ),
                 toggle("All at zero together", "_together", "yes", together, data_shown_by="_zero"),
             ],
             className="tools",
         ),
+        _forecast(),
     ]
     return card("setup", "What to fit", _part(body, className="stack"))
 
@@ -200,10 +325,19 @@ def body(model: Model, examples: Mapping[str, Example]) -> list[Any]:
     preview = card(
         "preview",
         "How the file was read",
+        html.P(id="preview-of", className="file"),
         _part(id="cases-preview", className="stack", tabIndex=-1),
         tools=[_command("Start the reading again", "restart", "button quiet")],
     )
-    return [_source_card(examples), _counts_card(model), _setup_card(model), _fit_card(), preview]
+    edge = card(
+        "edge",
+        "Near the edge of waves?",
+        graph("edge", "The stability chart of the fitted model, with the fit and its 95 % region"),
+        _part(id="edge-caption"),
+        lane="fit",
+    )
+    cards = [_source_card(examples), _counts_card(model), _setup_card(model), _fit_card()]
+    return [*cards, edge, preview]
 
 
 def period_hint(cases: Cases) -> dict[str, str]:
@@ -214,8 +348,8 @@ def period_hint(cases: Cases) -> dict[str, str]:
     return {"data-first": first, "data-last": last}
 
 
-def observed_picker(view: ViewState, cases: Cases, names: list[str]) -> html.Label:
-    term_of, chosen = terms(view.model), view.settings["_observe"]
+def observed_picker(view: ViewState, role: Role, cases: Cases, names: list[str]) -> html.Label:
+    term_of, chosen = terms(view.model), view.settings[role.observe]
     options = {} if chosen in names else {chosen: "Choose…"}
     for name in names:
         plain = term_of.get(name, Term(name, "", "")).plain
@@ -224,10 +358,12 @@ def observed_picker(view: ViewState, cases: Cases, names: list[str]) -> html.Lab
         else:
             is_state = name in view.model.states
             options[name] = f"{plain}: new cases" if is_state else f"{plain}: summed over time"
-    return html.Label(["What was counted ", select("_observe", "What was counted", options)])
+    label = "What was counted" if role is FIRST else "What the second series counts"
+    return html.Label([f"{label} ", select(role.observe, label, options)])
 
 
-def far_off(shortfall: float) -> str:
+def far_off(shortfall: float, role: Role) -> str:
     times, way = (shortfall, "low") if shortfall > 1 else (1 / shortfall, "high")
     rounded = float(f"{times:.2g}")
-    return f"The curve is about {number(rounded)} times too {way}. Try “Match the total”."
+    button = "Match the total" if role is FIRST else "Match its total"
+    return f"The curve{role.whose} is about {number(rounded)} times too {way}. Try “{button}”."

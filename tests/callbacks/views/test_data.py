@@ -16,7 +16,7 @@ from callbacks.handlers import handle_live, handle_panel, with_error_reply
 from callbacks.jobs import runner
 from callbacks.messages import UploadRequest
 from callbacks.state.url import read_address
-from callbacks.views.data import fit_parts
+from callbacks.views.fit import fit_parts
 from callbacks.views.upload import handle_upload
 from callbacks.web.dash_protocol import PATH
 from callbacks.web.request_validation import LANE_BYTES

@@ -9,7 +9,7 @@ import pytest
 
 import epilag
 from callbacks.handlers import _view_state, handle_export, handle_live
-from callbacks.views.data import fit_parts
+from callbacks.views.fit import fit_parts
 from tests.callbacks.views.test_data import COUNTS, curve, fitted, live, read, request, said, series
 
 AWKWARD = "'); raise SystemExit(3) #{x}"
