@@ -108,7 +108,8 @@ def fit_parts(view: ViewState, progress: Progress) -> Parts:
         raise InputError("Load some counts first.")
     ahead, free = view.settings["_ahead"] or 0, _free(view, series)
     notes: list[str] = []
-    fits, charted = [], None
+    fits: list[Fitted] = []
+    charted = None
     with job_slot():
         result = _fitted(view, series, _between(progress, 0, _FIT_SHARE))
         for (role, cases), each in zip(series, filter(None, [result, result.also]), strict=True):

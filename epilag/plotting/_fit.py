@@ -24,7 +24,7 @@ _MANY_POINTS = 200
 _RIVAL_DASHES = ("dash", "dot", "dashdot", "longdash")
 _MARGIN = {"l": 62, "r": 18, "t": 28, "b": 42}
 # From the top, by the number of series. In a fit, each has its residuals under it.
-_OVERLAY_ROWS = {1: [(0, 1)], 2: [(0.53, 1), (0, 0.47)]}
+_OVERLAY_ROWS = {1: [(0.0, 1.0)], 2: [(0.53, 1.0), (0.0, 0.47)]}
 _FIT_ROWS = {1: [(0.32, 1), (0, 0.22)], 2: [(0.69, 1), (0.53, 0.64), (0.16, 0.47), (0, 0.11)]}
 KIND_TITLES = {"new": "New cases", "cumulative": "Running total", "prevalence": "People ill"}
 

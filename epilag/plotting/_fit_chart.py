@@ -93,8 +93,8 @@ def with_fit(figure: Figure, result: Fit, outline: Floats, colours: Palette) -> 
         is_area = np.ptp(outline, axis=0).all()
         style = {"fill": "toself", "fillcolor": tint(ink)} if is_area else {}
         label = "95 % region of the fit"
-        closed = np.vstack([outline, outline[:1]]).T
-        traces.append(line(*closed, ink, 1.8 if is_area else 4, name=label, meta=label, **style))
+        across, up = np.vstack([outline, outline[:1]]).T
+        traces.append(line(across, up, ink, 1.8 if is_area else 4, name=label, meta=label) | style)
     marker = {"color": colours.text, "size": 7, "line": {"color": colours.card, "width": 1}}
     hover = "Best fit<br>%{x:.4~r}, %{y:.4~r}<extra></extra>"
     named = {"name": "Best fit", "meta": "Best fit", "hovertemplate": hover}

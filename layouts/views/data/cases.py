@@ -100,7 +100,7 @@ def time_heading(axis: str) -> str:
 def fittable(model: Model) -> dict[str, Term]:
     """What a fit may change, by field: the scales, the parameters and the starting values."""
     term_of = terms(model)
-    found = {each.factor: Term("", f"Scale{each.whose}", "") for each in (FIRST, SECOND)}
+    found = {FIRST.factor: Term("", "Scale", ""), SECOND.factor: Term("", "Second scale", "")}
     found |= {name: term_of[name] for name in model.parameters}
     for name in (each for each in model.states if each in model.settable_values):
         found[name] = term_of[name]._replace(label=f"{term_of[name].label or 'Value'} at the start")

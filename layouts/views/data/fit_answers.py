@@ -42,55 +42,57 @@ def digits_for(estimate: Estimate) -> int:
     return next((n for n in range(3, 9) if len({number(end, n) for end in ends}) == 2), 3)
 
 
-def margin_words(margin: Estimate, subject: str, unit: str) -> tuple[str, str]:
-    """A headline and its figures. `subject` names the delay."""
+def _at_best_fit(margin: Estimate, delay: Term) -> str:
+    if margin.value == math.inf:
+        return f"no waves start as {delay.in_sentence} gets longer, as far as was searched"
+    if margin.value == -math.inf:
+        return f"no shorter {delay.in_sentence} ends the waves"
+    change = f"{delay.in_sentence} gets {delay.amount(abs(margin.value), digits_for(margin))}"
+    return (
+        f"waves start if {change} longer" if margin.value >= 0 else f"waves end if {change} shorter"
+    )
 
-    def amount(value: float) -> str:
-        return f"{number(abs(value), digits_for(margin))} {unit}".strip()
+
+def _plausible(margin: Estimate, delay: Term) -> str:
+    ends, digits = (margin.low, margin.high), digits_for(margin)
 
     def end(value: float) -> str:
+        if math.isnan(value):
+            return "an end that was not found"
         if math.isinf(value):
             return "no edge in reach" if value > 0 else "waves at any shorter length"
-        side = "short of the edge" if value >= 0 else "past the edge"
-        return "an end that was not found" if math.isnan(value) else f"{amount(value)} {side}"
+        return f"{delay.amount(abs(value), digits)} {'short of' if value >= 0 else 'past'} the edge"
 
-    value = margin.value
-    if math.isnan(value):
-        return "It is not known whether waves are near.", "The delay margin could not be found."
-    if value == math.inf:
-        best = f"no longer {subject} in the range searched starts waves"
-    elif value == -math.inf:
-        best = f"there are waves, and no shorter {subject} ends them"
-    elif value >= 0:
-        best = f"waves start if {subject} gets {amount(value)} longer"
+    if all(map(math.isfinite, ends)) and margin.low * margin.high > 0:
+        least, most = sorted(map(abs, ends))
+        return f"{number(least, digits)} to {delay.amount(most, digits)}"
+    return f"anything from {end(margin.low)} to {end(margin.high)}"
+
+
+def margin_words(margin: Estimate, delay: Term, is_moved: bool) -> tuple[str, str]:
+    """A headline and its figures. `is_moved` is False if only a scale was fitted."""
+    detail = f"At the best fit, {_at_best_fit(margin, delay)} (the delay margin)."
+    is_exact = margin.low == margin.high
+    if is_exact and (math.isfinite(margin.value) or not is_moved):
+        state = "steady" if margin.value > 0 else "past the edge"
+        return f"At the sliders' values it is {state}.", f"{detail} No fitted value moves this."
+    if is_exact:
+        detail += " That holds for all the values that the counts allow."
     else:
-        best = f"there are waves, which end if {subject} gets {amount(value)} shorter"
-    detail = f"At the best fit, {best} (the delay margin)."
-    if margin.low == margin.high and math.isfinite(value):
-        headline = (
-            "Steady, at the sliders' values." if value > 0 else "Waves, at the sliders' values."
-        )
-        return (
-            headline,
-            f"{detail} Nothing that was fitted moves this, so it says nothing of the counts.",
-        )
-    if margin.low != margin.high:
-        detail += f" The counts allow from {end(margin.low)} to {end(margin.high)} (95 % interval)."
-    if margin.low > 0:
-        headline = "Steady: waves die down."
-    elif margin.high < 0:
-        headline = "Past the edge: waves keep coming."
-    else:
-        return "The counts cannot tell whether waves die down or keep coming.", detail
-    if not margin.determined and margin.low != margin.high:
-        detail += " The counts do not determine how far the edge is."
-    return headline, detail
+        detail += f" Plausibly {_plausible(margin, delay)} (95 % interval)."
+    if margin.determined and margin.low > 0:
+        return "On the steady side: waves die down.", detail
+    if margin.determined and margin.high < 0:
+        return "Past the edge: waves keep coming.", detail
+    if margin.low > 0 or margin.high < 0:
+        detail += " But the bounds or the search set that interval, and the counts do not."
+    return "The counts cannot tell.", detail
 
 
-def margin_answer(margin: Estimate | None, delay: Term | None) -> list[html.P]:
+def margin_answer(margin: Estimate | None, delay: Term | None, is_moved: bool) -> list[html.P]:
     if margin is None or delay is None:
         return []
-    headline, detail = margin_words(margin, delay.in_sentence, delay.unit)
+    headline, detail = margin_words(margin, delay, is_moved)
     return [_answer(f"Near the edge of waves? {headline}", detail)]
 
 
@@ -98,8 +100,7 @@ def forecast_answer(forecast: Any, whose: str = "") -> list[html.P]:
     """`forecast` is the table of `Fit.forecast`, if one was asked for."""
     if forecast is None or forecast.empty:
         return []
-    held = forecast.dropna(subset="observed")
-    known = held.dropna(subset=["low", "high"])
+    known = forecast.dropna(subset="observed")
     above, below = (int(x.sum()) for x in (known.observed > known.high, known.observed < known.low))
     headline, words = f"Forecast{whose}.", []
     if len(known):
@@ -111,10 +112,11 @@ def forecast_answer(forecast: Any, whose: str = "") -> list[html.P]:
         spread = math.sqrt(len(known) * _DEGREE * (1 - _DEGREE))
         if inside < _DEGREE * len(known) - 2 * spread - 0.5:
             words.append("That is too many misses, so do not rely on this forecast.")
-    if forecast[["expected", "low", "high"]].isna().any(axis=None):
-        words.append("The model could not be run to the end of it.")
-    words.append("The band should hold 19 counts in 20, if the model is right and nothing changes.")
-    return [_answer(headline, " ".join(words))]
+    if not whose:
+        words.append(
+            "The grey band should hold 19 counts in 20, if the model is right and nothing changes."
+        )
+    return [_answer(headline, " ".join(words))] if len(known) or words else []
 
 
 def weekday_answer(factors: Mapping[str, float] | None, whose: str = "") -> list[html.P]:

@@ -87,7 +87,7 @@ def fit_report(
         table(["Value", "Estimate", "Plausible range (95 % interval)"], rows),
         *notices([*(for_page(each, view.model) for each in doubts), *notes]),
         *reproduction_answer(derived.r0),
-        *margin_answer(derived.margin, term_of.get(derived.delay)),
+        *margin_answer(derived.margin, term_of.get(derived.delay), bool(result.estimates)),
         *(line for x in fits for line in forecast_answer(x.forecast, x.role.whose)),
         *(line for x in fits for line in weekday_answer(x.result.weekdays, x.role.whose)),
         html.P(score),

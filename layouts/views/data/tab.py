@@ -68,7 +68,7 @@ def _command(children: Any, name: str, style: str = "button", **more: object) ->
 
 
 def _part(children: Any = None, when: str | None = None, **more: Any) -> html.Div:
-    return html.Div(children, disable_n_clicks=True, **attributes(data_when=when, **more))
+    return html.Div(children, disable_n_clicks=True, **attributes(**{"data_when": when} | more))
 
 
 def _when(role: Role, states: str) -> dict[str, Any]:
@@ -197,7 +197,7 @@ def _source_card(examples: Mapping[str, Example]) -> html.Section:
     return card("cases", "Case counts", first, _second_source())
 
 
-def _matching(role: Role, meaning: str) -> list[html.Div]:
+def _matching(model: Model, role: Role, meaning: str) -> list[html.Div]:
     match = setter(
         "Match the total" if role is FIRST else "Match its total",
         {},
@@ -205,7 +205,7 @@ def _matching(role: Role, meaning: str) -> list[html.Div]:
         className="button quiet",
         title="Set the scale so that the curve has as many cases as the counts",
     )
-    term = Term("", "Scale" if role is FIRST else "Second scale", meaning)
+    term = fittable(model)[role.factor]._replace(unit=meaning)
     controls = [
         _part(id=f"observed{role.suffix}", className="observed"),
         slider(role.factor, term, *_FACTOR_RANGE),
@@ -228,8 +228,8 @@ def _counts_card(model: Model) -> html.Section:
         "The counts and the model",
         _part([html.B(question), units], id="unit-question", hidden=True, data_answer=""),
         graph("counts", "The counts as points, over the model's curve"),
-        *_matching(FIRST, meaning),
-        *_matching(SECOND, "multiplies its curve"),
+        *_matching(model, FIRST, meaning),
+        *_matching(model, SECOND, "multiplies its curve"),
         tools=[_part("Move the sliders to fit by hand", "ready example", className="hint")],
     )
 
@@ -259,9 +259,10 @@ def _setup_card(model: Model) -> html.Section:
     rows = [
         [
             [term.label, " ", term.symbol],
-            _tick("_free2", "yes", "Fit the second scale")
-            if name == SECOND.factor
-            else _tick("_free", name, f"Fit {term.plain}"),
+            _tick(
+                *(("_free2", "yes") if name == SECOND.factor else ("_free", name)),
+                f"Fit {term.plain}",
+            ),
             *(
                 html.Span(
                     className="box",
@@ -358,7 +359,7 @@ def observed_picker(view: ViewState, role: Role, cases: Cases, names: list[str])
         else:
             is_state = name in view.model.states
             options[name] = f"{plain}: new cases" if is_state else f"{plain}: summed over time"
-    label = "What was counted" if role is FIRST else "What the second series counts"
+    label = "What was counted" if role is FIRST else "The second series counts"
     return html.Label([f"{label} ", select(role.observe, label, options)])
 
 

@@ -86,7 +86,7 @@ def test_what_each_reset_leaves():
     zooms = {name for name in SETTINGS if name.startswith("_zoom")}
     assert set(survivors(Reset.LINK)) == modes
     assert set(survivors(Reset.MODEL)) == modes | counts
-    assert set(survivors(Reset.BUTTON)) == modes | counts | pins | reading | {"_sliders"}
+    assert set(survivors(Reset.BUTTON)) == modes | counts | pins | reading | {"_sliders", "_unit"}
     assert set(SETTINGS) - set(survivors(Reset.PRESET)) == zooms | {"_at", "_playing", "_t"}
     assert set(SETTINGS) - set(survivors(Reset.EDIT)) == zooms | {"_at", "_playing"}
 
