@@ -154,6 +154,14 @@ def _of_data(_view: ViewState) -> Iterator[Method]:
         *(sources.BRANCH, sources.MCKAY, sources.RAUE, sources.AKAIKE),
         shown_by=_plot("fit"),
     )
+    for shown_by, words in {
+        ".of-r0": "The interval of R₀ comes from its own profile likelihood.",
+        ".of-margin": "The delay margin is the distance to the nearest crossing along that delay. "
+        "Its interval comes from its own profile likelihood.",
+        _plot("edge"): "The region on the chart is a joint profile-likelihood region.",
+        ".of-forecast": "The forecast's band comes from a parametric bootstrap.",
+    }.items():
+        yield _method(words, shown_by=shown_by)
 
 
 _OF_TAB = {

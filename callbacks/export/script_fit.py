@@ -69,7 +69,11 @@ def _fitting(view: ViewState, series: list[Used]) -> str:
         results = ["result", "result.also"][: len(series)]
         steps += [f"print({each}.forecast({ahead or 0!r}).to_string())" for each in results]
     if view.model.system.delay_parameters and len(view.model.parameters) > 1:
-        steps += ["if result.delay_margin:", f"    {drawing('chart', 'result', chart=True)}"]
+        steps += [
+            "if result.delay_margin:",
+            '    print("Delay margin of", result.delay, result.delay_margin)',
+            f"    {drawing('chart', 'result', chart=True)}",
+        ]
     return (
         f"\nresult = {call('epilag.fit', 'model', FIRST.name, **arguments)}\nprint(result)\n"
         'if result.status != "failed":\n' + "".join(f"    {each}\n" for each in steps)

@@ -12,7 +12,7 @@ from callbacks.views import fit_tables
 from callbacks.views.figure_themes import theme_variants
 from epilag import InputError
 from epilag._budget import OutOfTime
-from epilag.plotting import ChartData, Figure, fitted_chart, has_chart
+from epilag.plotting import ChartData, Figure, fitted_chart, has_chart, message_figure, palette
 from epilag.studies.fitting import Fit
 from layouts.common.view_state import Parts, ViewState
 from layouts.views.data.cases import SECOND, Derived, Fitted
@@ -112,13 +112,14 @@ def fit_parts(view: ViewState, progress: Progress) -> Parts:
     charted = None
     with job_slot():
         result = _fitted(view, series, _between(progress, 0, _FIT_SHARE))
-        for (role, cases), each in zip(series, filter(None, [result, result.also]), strict=True):
+        for used, each in zip(series, filter(None, [result, result.also]), strict=True):
             forecast, share = None, _FORECAST_SHARE / len(series)
             if ahead or view.settings["_hold"]:
                 report = _between(progress, _FIT_SHARE + share * len(fits), share)
                 work = partial(each.forecast, ahead, progress=report)
-                forecast = _unless_it_fails(work, f"forecast{role.whose}", notes)
-            fits.append(Fitted(role, cases, each, role.factor in free, forecast))
+                forecast = _unless_it_fails(work, f"forecast{used.role.whose}", notes)
+            is_summed = view.settings["_weekdays"] == "sum" and has_weekdays([used])
+            fits.append(Fitted(*used, each, used.role.factor in free, is_summed, forecast))
         # The result works these out when they are first asked for.
         r0 = _unless_it_fails(lambda: result.reproduction_number, "R₀", notes)
         margin = _unless_it_fails(lambda: result.delay_margin, "delay margin", notes)
@@ -132,6 +133,8 @@ def fit_parts(view: ViewState, progress: Progress) -> Parts:
         chart, outline = ChartData.of(charted[0]), charted[1]
         parts |= _in_every_look("edge", view, lambda x: edge_figure(x, chart, result, outline))
         parts["edge-caption"] = {"children": edge_caption(chart, fits)}
+    else:  # or an earlier fit's chart could still be exported
+        parts["edge"] = {"figure": message_figure(palette(view.dark), "")}
     return parts | {
         "fit-caption": {
             "children": fit_report(view, fits, derived, notes, is_charted=bool(charted))

@@ -25,7 +25,7 @@ def _plain(role: str, values: dict[str, float]) -> list[dict[str, Any]]:
 
 def estimates(view: ViewState, fits: list[Fitted], derived: Derived) -> dict[str, str]:
     result = fits[0].result
-    scales = {name: each for name, each in zip(("(scale)", "(second scale)"), fits, strict=False)}
+    scales = dict(zip(("(scale)", "(second scale)"), fits, strict=False))
     fitted = {**result.estimates, **{k: x.result.scale for k, x in scales.items() if x.is_scaled}}
     values = {**result.model.values, **{k: x.result.scale.value for k, x in scales.items()}}
     answers = {"(R0)": derived.r0, f"(delay margin of {derived.delay})": derived.margin}

@@ -19,6 +19,11 @@ def wait_for_summary(app, words):
     return app.settle()
 
 
+def wait_for_fit(app):
+    app.page.locator(".card-fit[aria-busy=false] table").wait_for()
+    return app.settle()
+
+
 def test_from_an_upload_to_a_fitted_curve_and_the_sliders(visit, tmp_path):
     counts = pd.read_csv(EXAMPLE, comment="#")["cases"]
     table = {"date": pd.date_range("2024-01-01", periods=100), "tests": 999, MARKUP: counts}
@@ -48,7 +53,8 @@ def test_from_an_upload_to_a_fitted_curve_and_the_sliders(visit, tmp_path):
     report, light = app.page.inner_text("#fit-caption"), app.graph("fit", "g.layout.paper_bgcolor")
     asked = len(sent)
     app.page.click("[data-action=theme]")
-    app.settle().click("Explore").click("Data")
+    app.settle().click("Explore").click("Data").page.reload()
+    wait_for_fit(app)
     assert app.page.inner_text("#fit-caption") == report
     assert app.graph("fit", "g.layout.paper_bgcolor") != light
     assert app.series("fit", "Counts") == counts.tolist()
@@ -85,3 +91,38 @@ def test_pasted_counts_stay_in_the_browser_and_enter_a_link_only_when_asked(visi
     app.click("Remove").page.reload()
     app.settle().page.get_by_text("Bring a table").wait_for()
     assert "cases=" not in app.page.url.partition("#")[2]
+
+
+STORED = """() => new Promise(done => {
+    indexedDB.open("epilag-cases").onsuccess = ({ target: { result } }) => {
+        const keys = result.transaction("cases").objectStore("cases").getAllKeys();
+        keys.onsuccess = () => done(keys.result, result.close());
+    };
+})"""
+
+
+def test_a_second_series_and_its_fit_are_kept_shared_and_removed(visit):
+    cases, ill = [3, 4, 3, 6, 5, 7, 9, 8], [21, 17, 19, 24, 30, 29, 41, 44]
+    app = visit("outbreak?_view=data").click("Paste")
+    app.page.fill("#pasted", pd.DataFrame({"cases": cases, "ill": ill}).rename_axis("day").to_csv())
+    app.click("Read these cells").click("cases")
+    app.page.get_by_role("button", name="New cases").click()
+    app.click("Put the counts in links").click("Add a second series").click("The same file")
+    app.click("ill").page.get_by_role("button", name="A level").click()
+    assert "cases=" not in app.settle().page.url.partition("#")[2]  # more counts, a new consent
+    app.pick("[data-field=_observe2]", value="I").page.reload()
+    app.page.locator("#second-summary", has_text="The highest is 44").wait_for()
+    assert app.settle().series("counts", "Model (second)")[0] == 20
+
+    link = app.click("Put the counts in links").share_exactly()
+    other = wait_for_summary(visit(link), "add up to 45")
+    wait_for_fit(other.click("Fit the model")).page.reload()
+    assert wait_for_fit(other).series("fit", "Counts (second)") == ill
+    other.click("Remove the second series")
+    assert other.graph("counts", "g.data.map(each => each.name)") == ["Counts", "Model"]
+    assert other.page.inner_text("#fit-caption") == ""
+    assert other.page.evaluate(STORED) == []
+
+    wait_for_fit(app.click("Fit the model"))
+    assert app.page.evaluate(STORED) == ["fit-own", "own", "second"]
+    assert app.click("Remove").page.evaluate(STORED) == []

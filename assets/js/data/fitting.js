@@ -1,4 +1,5 @@
 // The boxes for a fit's bounds, which together edit the field `_bounds`, and the fit's start.
+import { onClick } from "../core/clicks.js";
 import { startJob } from "../core/panels.js";
 import { type } from "../core/edits.js";
 import { isSettled } from "../core/session.js";
@@ -81,4 +82,5 @@ export function bindFitting() {
     showFitting();
   };
   document.addEventListener("click", wait, { capture: true });
+  onClick("#edge-caption [data-set]", () => scrollTo(0, 0)); // it leads to another view
 }

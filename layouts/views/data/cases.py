@@ -82,6 +82,7 @@ class Fitted(NamedTuple):
     cases: Cases
     result: Fit
     is_scaled: bool  # whether its scale was fitted
+    is_summed: bool  # to weeks
     forecast: Any  # the table, if one was asked for
 
 

@@ -1,19 +1,19 @@
 """What an epidemiologist asks of a fit: R₀, the edge of waves, the forecast and the weekdays."""
 
 import math
-from collections.abc import Mapping
 from typing import Any
 
 from dash import html
 
 from epilag.studies.fitting import Estimate
 from layouts.common.formatting import Term, beside_one, number
+from layouts.views.data.cases import Fitted
 
 _DEGREE = 0.95  # of the forecast's band
 
 
-def _answer(headline: str, detail: str) -> html.P:
-    return html.P([html.B(headline), " ", detail], className="answered")
+def _answer(topic: str, headline: str, detail: str) -> html.P:
+    return html.P([html.B(headline), " ", detail], className=f"answered of-{topic}")
 
 
 def reproduction_answer(r0: Estimate | None) -> list[html.P]:
@@ -21,7 +21,11 @@ def reproduction_answer(r0: Estimate | None) -> list[html.P]:
         return []
     headline = f"Cases per case, R₀: {beside_one(r0.value)}."
     if r0.low == r0.high:
-        return [_answer(headline, "It follows from the sliders: nothing that was fitted moves it.")]
+        return [
+            _answer(
+                "r0", headline, "It follows from the sliders: nothing that was fitted moves it."
+            )
+        ]
     digits = digits_for(r0)
     low, high = (
         beside_one(x, digits) if math.isfinite(x) else "unknown" for x in (r0.low, r0.high)
@@ -33,7 +37,7 @@ def reproduction_answer(r0: Estimate | None) -> list[html.P]:
         detail += " So the counts cannot tell whether a few cases would grow."
     if r0.on_bound:
         detail += " It rests on a bound."
-    return [_answer(f"Cases per case, R₀: {beside_one(r0.value, digits)}.", detail)]
+    return [_answer("r0", f"Cases per case, R₀: {beside_one(r0.value, digits)}.", detail)]
 
 
 def digits_for(estimate: Estimate) -> int:
@@ -60,7 +64,9 @@ def _plausible(margin: Estimate, delay: Term) -> str:
         if math.isnan(value):
             return "an end that was not found"
         if math.isinf(value):
-            return "no edge in reach" if value > 0 else "waves at any shorter length"
+            return (
+                "no edge in reach" if value > 0 else f"waves even with {delay.plain_symbol} at zero"
+            )
         return f"{delay.amount(abs(value), digits)} {'short of' if value >= 0 else 'past'} the edge"
 
     if all(map(math.isfinite, ends)) and margin.low * margin.high > 0:
@@ -70,7 +76,7 @@ def _plausible(margin: Estimate, delay: Term) -> str:
 
 
 def margin_words(margin: Estimate, delay: Term, is_moved: bool) -> tuple[str, str]:
-    """A headline and its figures. `is_moved` is False if only a scale was fitted."""
+    """A headline and its figures. `is_moved` is False if no parameter was fitted."""
     detail = f"At the best fit, {_at_best_fit(margin, delay)} (the delay margin)."
     is_exact = margin.low == margin.high
     if is_exact and (math.isfinite(margin.value) or not is_moved):
@@ -93,7 +99,7 @@ def margin_answer(margin: Estimate | None, delay: Term | None, is_moved: bool) -
     if margin is None or delay is None:
         return []
     headline, detail = margin_words(margin, delay, is_moved)
-    return [_answer(f"Near the edge of waves? {headline}", detail)]
+    return [_answer("margin", f"Near the edge of waves? {headline}", detail)]
 
 
 def forecast_answer(forecast: Any, whose: str = "") -> list[html.P]:
@@ -116,11 +122,14 @@ def forecast_answer(forecast: Any, whose: str = "") -> list[html.P]:
         words.append(
             "The grey band should hold 19 counts in 20, if the model is right and nothing changes."
         )
-    return [_answer(headline, " ".join(words))] if len(known) or words else []
+    return [_answer("forecast", headline, " ".join(words))] if len(known) or words else []
 
 
-def weekday_answer(factors: Mapping[str, float] | None, whose: str = "") -> list[html.P]:
+def weekday_answer(fit: Fitted) -> list[html.P]:
+    whose, factors = fit.role.whose, fit.result.weekdays
+    if fit.is_summed:
+        return [_answer("weekdays", f"The days{whose} were summed to weeks.", "A row is a week.")]
     if not factors:
         return []
     listed = ", ".join(f"{day[:3]} {factor:.2f}" for day, factor in factors.items())
-    return [_answer(f"Weekdays{whose}:", f"{listed} times the average day.")]
+    return [_answer("weekdays", f"Weekdays{whose}:", f"{listed} times the average day.")]

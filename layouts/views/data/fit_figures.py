@@ -21,9 +21,13 @@ def overlay_figure(view: ViewState, series: list[tuple[Role, Cases, Floats | Non
 
 
 def fit_figure(view: ViewState, fits: list[Fitted]) -> Figure:
-    rows = [
-        FitRow(_named(Counts.of(x.result), x.role, x.cases), x.result, x.forecast) for x in fits
-    ]
+    rows = []
+    for each in fits:
+        counts = _named(Counts.of(each.result), each.role, each.cases)
+        period = " a week" if each.is_summed and each.cases.kind == "new" else ""
+        rows.append(
+            FitRow(counts._replace(title=counts.title + period), each.result, each.forecast)
+        )
     reach = [(x.cases.digest, x.forecast is not None and len(x.forecast)) for x in fits]
     return _keeping_zoom(plotting.fit_figure(rows, palette(view.dark)), repr(reach))
 

@@ -72,6 +72,7 @@ def fit_report(
             "The same people are counted on several days, and the fit takes each count as "
             "independent. So the intervals are likely too narrow."
         )
+    is_moved = not result.estimates.keys().isdisjoint(result.model.parameters)
     files = {"estimates": "Save estimates (CSV)", "fit": "Save curve (CSV)"}
     files |= {"forecast": "Save forecast (CSV)"} if fits[0].forecast is not None else {}
     downloads = [
@@ -87,9 +88,9 @@ def fit_report(
         table(["Value", "Estimate", "Plausible range (95 % interval)"], rows),
         *notices([*(for_page(each, view.model) for each in doubts), *notes]),
         *reproduction_answer(derived.r0),
-        *margin_answer(derived.margin, term_of.get(derived.delay), bool(result.estimates)),
+        *margin_answer(derived.margin, term_of.get(derived.delay), is_moved),
         *(line for x in fits for line in forecast_answer(x.forecast, x.role.whose)),
-        *(line for x in fits for line in weekday_answer(x.result.weekdays, x.role.whose)),
+        *(line for x in fits for line in weekday_answer(x)),
         html.P(score),
         *(
             html.P(for_page(c.message_with_parts, view.model), className="rival")
