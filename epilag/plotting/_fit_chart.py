@@ -13,7 +13,7 @@ from epilag.stability import Axis, Chart, chart_with_progress, likeliest_control
 from epilag.studies.fitting import Fit
 
 _ROOM = 1.3  # beyond the farthest thing to show
-_FARTHEST_EDGE = 10  # times the region's reach: a wider chart would shrink the region to nothing
+_FARTHEST_EDGE = 10  # times the likeliest: a wider chart would shrink the region to nothing
 _REGION_SHARE = 0.6  # of the work
 
 
@@ -53,12 +53,7 @@ def _axis(result: Fit, name: str, reach: Floats) -> Axis:
     value, slider = model.values[name], model.description.quantities[name].slider
     low, high = float(np.fmin.reduce([value, *reach])), float(np.fmax.reduce([value, *reach]))
     if name in model.system.delay_parameters:
-        margin = result.delay_margin if name == result.delay else None
-        edges = [value + each for each in (margin.value, margin.high)] if margin else []
-        near = [each for each in edges if high < each < _FARTHEST_EDGE * high]
-        is_past = margin is not None and margin.high < 0
-        top = max(near, default=high if is_past else max(high, min(slider[1] / _ROOM, 2 * high)))
-        wanted = 0.0, _ROOM * top
+        wanted = 0.0, _ROOM * max(high, _farthest_to_show(result, name, high))
     else:
         room = max(abs(value) / 2, (_ROOM - 1) * (high - low))
         wanted = low - room if low < 0 else max(low - room, low / 4), high + room
@@ -71,6 +66,18 @@ def _axis(result: Fit, name: str, reach: Floats) -> Axis:
         _first_allowed(result, name, ends[0], wanted[0], min(slider[0], low), low),
         _first_allowed(result, name, ends[1], max(slider[1], high), high),
     )
+
+
+def _farthest_to_show(result: Fit, delay: str, reach: float) -> float:
+    """Along the margin's delay that is the edge of waves, if there is one."""
+    model, margin = result.model, result.delay_margin
+    usual = model.description.quantities[delay].slider[1] / _ROOM
+    if margin is None or delay != result.delay:
+        return min(usual, 2 * reach)
+    if not math.isfinite(margin.value):
+        return usual if margin.value > 0 else reach
+    edge, farthest = (model.values[delay] + each for each in (margin.value, margin.high))
+    return farthest if farthest < _FARTHEST_EDGE * edge else edge
 
 
 def _first_allowed(result: Fit, name: str, *values: float) -> float:

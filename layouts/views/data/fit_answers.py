@@ -16,11 +16,15 @@ def _answer(topic: str, headline: str, detail: str) -> html.P:
     return html.P([html.B(headline), " ", detail], className=f"answered of-{topic}")
 
 
+def _is_exact(estimate: Estimate) -> bool:
+    return math.isclose(estimate.low, estimate.high, rel_tol=1e-7)
+
+
 def reproduction_answer(r0: Estimate | None) -> list[html.P]:
     if r0 is None or math.isnan(r0.value):
         return []
     headline = f"Cases per case, R₀: {beside_one(r0.value)}."
-    if r0.low == r0.high:
+    if _is_exact(r0):
         return [
             _answer(
                 "r0", headline, "It follows from the sliders: nothing that was fitted moves it."
@@ -78,7 +82,7 @@ def _plausible(margin: Estimate, delay: Term) -> str:
 def margin_words(margin: Estimate, delay: Term, is_moved: bool) -> tuple[str, str]:
     """A headline and its figures. `is_moved` is False if no parameter was fitted."""
     detail = f"At the best fit, {_at_best_fit(margin, delay)} (the delay margin)."
-    is_exact = margin.low == margin.high
+    is_exact = _is_exact(margin)
     if is_exact and (math.isfinite(margin.value) or not is_moved):
         state = "steady" if margin.value > 0 else "past the edge"
         return f"At the sliders' values it is {state}.", f"{detail} No fitted value moves this."
