@@ -38,7 +38,7 @@ def report(
 ) -> Fit:
     observation, best = objective.observation, optima[0]
     values, local = objective.values(best.position), curvature_at(objective, best)
-    estimates, warnings = (
+    estimates, (warnings, has_misfit) = (
         _estimates(objective, best, local, ends),
         _warnings(objective, best, local, ends),
     )
@@ -67,6 +67,7 @@ def report(
             table=_table(counts, counts.curve(row_values), *limits, residuals),
             _kind=counts.kind,
             _observed=series.name,
+            _has_misfit=has_misfit,
             weekdays=factors if series.has_day_factors else None,
             also=result,
             _source=(solution, n),
@@ -77,7 +78,8 @@ def report(
 
 def _warnings(
     objective: Objective, best: Point, local: Curvature, ends: Sequence[Interval]
-) -> tuple[str, ...]:
+) -> tuple[tuple[str, ...], bool]:
+    """With whether any is about the residuals."""
     observation, misfits = objective.observation, list[Sequence[str]]()
     parts = zip(observation.series, observation.slices, objective.likelihood.parts, strict=True)
     for (series, rows, noise), spread in zip(parts, best.spreads, strict=True):
@@ -91,7 +93,7 @@ def _warnings(
         *_diagnostics.about_unknowns(objective.reported, best, local, ends),
         *_by_series(misfits),
         *observation.run(fitted).warnings,
-    )
+    ), any(misfits)
 
 
 def _by_series(warnings: Sequence[Sequence[str]]) -> tuple[str, ...]:

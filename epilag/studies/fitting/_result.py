@@ -179,6 +179,7 @@ class Fit:
     weekdays: Mapping[str, float] | None = None
     also: "Fit | None" = None
     _source: tuple[Solution, int] | None = None  # with the number of this series
+    _has_misfit: bool = False  # whether a warning is about the residuals
     warnings_with_parts: tuple[str, ...] = field(init=False)
 
     def __post_init__(self) -> None:
