@@ -175,7 +175,7 @@ def _forecast_traces(
     style = {"color": colour, "width": 2, "dash": "dot"}
     curve = _trace(later, table["expected"], "Forecast", line=style)
     if len(table) > 1:
-        traces = [*_band(later, table, "95 % band of future counts", colours.muted), curve]
+        traces = [*_band(later, table, "95 % band of future counts", colours.others[-1]), curve]
     else:  # a single row has no line and no area
         (middle, low, high) = table[["expected", "low", "high"]].iloc[0].tolist()
         bar = {"array": [high - middle], "arrayminus": [middle - low], "color": colours.muted}

@@ -5,7 +5,7 @@ from typing import Any
 
 from dash import html
 
-from epilag.studies.fitting import Estimate
+from epilag.studies.fitting import Estimate, Fit
 from layouts.common.formatting import Term, beside_one, number
 from layouts.views.data.cases import Fitted
 
@@ -20,7 +20,7 @@ def _is_exact(estimate: Estimate) -> bool:
     return math.isclose(estimate.low, estimate.high, rel_tol=1e-7)
 
 
-def reproduction_answer(r0: Estimate | None) -> list[html.P]:
+def reproduction_answer(result: Fit, r0: Estimate | None) -> list[html.P]:
     if r0 is None or math.isnan(r0.value):
         return []
     headline = f"Cases per case, R₀: {beside_one(r0.value)}."
@@ -39,6 +39,8 @@ def reproduction_answer(r0: Estimate | None) -> list[html.P]:
         detail += " The counts do not determine it."
     elif r0.low < 1 < r0.high:
         detail += " So the counts cannot tell whether a few cases would grow."
+    if result._has_misfit:
+        detail += " But the fit is poor, so it may well lie outside that."
     if r0.on_bound:
         detail += " It rests on a bound."
     return [_answer("r0", f"Cases per case, R₀: {beside_one(r0.value, digits)}.", detail)]
@@ -99,14 +101,17 @@ def margin_words(margin: Estimate, delay: Term, is_moved: bool) -> tuple[str, st
     return "The counts cannot tell.", detail
 
 
-def margin_answer(margin: Estimate | None, delay: Term | None, is_moved: bool) -> list[html.P]:
+def margin_answer(result: Fit, margin: Estimate | None, delay: Term | None) -> list[html.P]:
     if margin is None or delay is None:
         return []
+    is_moved = not result.estimates.keys().isdisjoint(result.model.parameters)
     headline, detail = margin_words(margin, delay, is_moved)
+    if result._has_misfit:
+        headline = "Unsure, as the fit is poor."
     return [_answer("margin", f"Near the edge of waves? {headline}", detail)]
 
 
-def forecast_answer(forecast: Any, whose: str = "") -> list[html.P]:
+def forecast_answer(forecast: Any, whose: str = "", has_misfit: bool = False) -> list[html.P]:
     """`forecast` is the table of `Fit.forecast`, if one was asked for."""
     if forecast is None or forecast.empty:
         return []
@@ -126,6 +131,7 @@ def forecast_answer(forecast: Any, whose: str = "") -> list[html.P]:
         words.append(
             "The grey band should hold 19 counts in 20, if the model is right and nothing changes."
         )
+        words += ["But the model already misses the counts that it was fitted to."] * has_misfit
     return [_answer("forecast", headline, " ".join(words))] if len(known) or words else []
 
 

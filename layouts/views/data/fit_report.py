@@ -26,7 +26,7 @@ _SPARE_DIGITS = 2  # for the sliders, beyond those that the table shows
 
 def _shown(estimate: Estimate) -> float:
     """The search stops a hair short of a bound at zero, and 1e-13 would pass for a finding."""
-    is_zero = estimate.on_bound and estimate.low == 0 and estimate.value < 1e-9 * estimate.high
+    is_zero = estimate.on_bound and estimate.low == 0 and estimate.value < 1e-3 * estimate.high
     return 0.0 if is_zero and math.isfinite(estimate.high) else estimate.value
 
 
@@ -72,7 +72,6 @@ def fit_report(
             "The same people are counted on several days, and the fit takes each count as "
             "independent. So the intervals are likely too narrow."
         )
-    is_moved = not result.estimates.keys().isdisjoint(result.model.parameters)
     files = {"estimates": "Save estimates (CSV)", "fit": "Save curve (CSV)"}
     files |= {"forecast": "Save forecast (CSV)"} if fits[0].forecast is not None else {}
     downloads = [
@@ -87,9 +86,13 @@ def fit_report(
     return [
         table(["Value", "Estimate", "Plausible range (95 % interval)"], rows),
         *notices([*(for_page(each, view.model) for each in doubts), *notes]),
-        *reproduction_answer(derived.r0),
-        *margin_answer(derived.margin, term_of.get(derived.delay), is_moved),
-        *(line for x in fits for line in forecast_answer(x.forecast, x.role.whose)),
+        *reproduction_answer(result, derived.r0),
+        *margin_answer(result, derived.margin, term_of.get(derived.delay)),
+        *(
+            line
+            for x in fits
+            for line in forecast_answer(x.forecast, x.role.whose, result._has_misfit)
+        ),
         *(line for x in fits for line in weekday_answer(x)),
         html.P(score),
         *(

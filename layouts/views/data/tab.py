@@ -165,8 +165,8 @@ def _second_source() -> html.Div:
 
 def _source_card(examples: Mapping[str, Example]) -> html.Section:
     welcome = (
-        "Bring a table with a column of dates or day numbers and a column of counts: "
-        "CSV, TSV or a spreadsheet, up to 20 MB. You can drop the file here."
+        "Bring a table of counts by date or day number, or a list with one row a case: "
+        "CSV, TSV, xlsx, xls or ods, up to 20 MB. You can drop the file here."
     )
     privacy = (
         "Your data stays in this browser until you remove it. The server reads it to answer "

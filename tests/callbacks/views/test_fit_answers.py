@@ -173,6 +173,13 @@ def test_the_margin_is_sure_only_if_the_counts_put_all_of_it_on_one_side(margin,
     assert detail in words[1]
 
 
+def test_a_curve_that_misses_the_counts_gives_no_verdict_on_waves():
+    rising = series(range(10, 310, 10), "prevalence")
+    fields = {"_observe": "x", "_free": "_factor,tau", "_bounds": "tau:0:1", "_noise": "poisson"}
+    parts = fit_of(own(epilag.parse(LOGISTIC), rising, **fields))
+    assert "waves? Unsure, as the fit is poor." in said(parts, "fit-caption")
+
+
 @pytest.mark.parametrize(("misses", "is_doubted"), [(1, False), (4, True)])
 def test_a_forecast_that_missed_too_often_says_so(misses, is_doubted):
     observed = [*[9] * misses, *[8] * (10 - misses), NAN]
