@@ -85,7 +85,8 @@ function show() {
 function leaveSecond() {
   isAdding = false;
   second.refusal = pasteBox(second).value = "";
-  edit({ _observe2: "", _factor2: null, _free2: null, _noise2: null });
+  const _bounds = state.fields._bounds.replace(/;_factor2:[^;]*/, "");
+  edit({ _bounds, _observe2: "", _factor2: null, _free2: null, _noise2: null });
 }
 
 // The rows to use and the second series belong to the counts that they were made for.

@@ -189,6 +189,7 @@ def test_a_forecast_that_missed_too_often_says_so(misses, is_doubted):
     assert ("do not rely" in words) == is_doubted
 
 
+@pytest.mark.filterwarnings("ignore:.*looks like an epidemic")
 def test_an_imported_model_fits_dated_cases_after_one_question():
     model = epilag.load(SAMPLES / "plain_sir.ode")
     cases = read((SAMPLES / "weekly_regular.csv").read_bytes())["series"] | {"kind": "new"}
