@@ -9,6 +9,11 @@ from epilag.studies.fitting import is_daily, known_time_unit, observables
 from layouts.common.view_state import ViewState
 from layouts.views.data.cases import FIRST, SECOND, Cases, Role
 
+SAME_SERIES = (
+    "The second series has the same counts as the first, so a fit would count them twice. Remove "
+    "it, or choose another column or other rows."
+)
+
 
 class Used(NamedTuple):
     """A series, cut to the rows to use."""
@@ -36,6 +41,10 @@ def second_used(view: ViewState) -> Used | None:
 
 def series_used(view: ViewState) -> list[Used]:
     return [each for each in (first_used(view), second_used(view)) if each]
+
+
+def are_alike(first: Used, second: Used) -> bool:
+    return (first.cases.times, first.cases.values) == (second.cases.times, second.cases.values)
 
 
 def observed(view: ViewState, used: Used) -> str:

@@ -42,7 +42,7 @@ from layouts.common.formatting import series_names
 from layouts.views.compare.outcomes import MAX_PINS, OUTCOMES
 from layouts.views.compare.tab import CURVES, SAMPLES, global_measures, local_measures
 from layouts.views.data.cases import FACTOR
-from layouts.views.data.tab import NOISES, WEEKDAYS
+from layouts.views.data.setup_card import NOISES, WEEKDAYS
 from layouts.views.papers.tab import SECTIONS
 
 

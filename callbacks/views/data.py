@@ -9,7 +9,9 @@ from dash import html
 
 from callbacks.state.cases import cases_of, examples
 from callbacks.state.series_in_use import (
+    SAME_SERIES,
     Used,
+    are_alike,
     first_used,
     has_weekdays,
     needs_time_unit,
@@ -98,8 +100,8 @@ def _second_parts(
         return empty | {"second-summary": {"children": notices(problems)}}, []
     expected, notes = _curve(view, used, first)
     notes = [each for each in notes if each not in said]
-    if (used.cases.times, used.cases.values) == (first.cases.times, first.cases.values):
-        notes.insert(0, tab.SAME_SERIES)
+    if are_alike(first, used):
+        notes.insert(0, SAME_SERIES)
     return _series_parts(view, used, expected, notes), [(used, expected)]
 
 
@@ -116,6 +118,7 @@ def live_parts(view: ViewState, skipped: Collection[str]) -> Parts:
             "counts": {"figure": empty},
             "cases-summary": {"children": notices(problems)},
             "counts-notes": {"children": []},
+            "unit-question": {"hidden": True},
         }
     first, refusal = Used(FIRST, cases), []
     try:

@@ -7,7 +7,15 @@ from typing import Any
 import epilag
 from callbacks.jobs.runner import Progress, job_slot
 from callbacks.state.fit_settings import bounds_in
-from callbacks.state.series_in_use import Used, has_weekdays, observed, series_used, time_unit
+from callbacks.state.series_in_use import (
+    SAME_SERIES,
+    Used,
+    are_alike,
+    has_weekdays,
+    observed,
+    series_used,
+    time_unit,
+)
 from callbacks.views import fit_tables
 from callbacks.views.figure_themes import theme_variants
 from epilag import InputError
@@ -59,6 +67,8 @@ def fit_arguments(view: ViewState, series: list[Used]) -> dict[str, Any]:
     free, zero = _free(view, series), view.settings["_zero"]
     if not free:
         raise InputError("Choose at least one value to fit.")
+    if len(series) > 1 and are_alike(*series):
+        raise InputError(SAME_SERIES)
     first, *second = [
         {
             "observe": observed(view, used),

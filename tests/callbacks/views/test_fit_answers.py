@@ -70,6 +70,7 @@ def test_a_second_series_runs_on_the_clock_of_the_first():
         ({"values": [1]}, "damaged"),
         ({"axis": "numbers", "times": list(range(12))}, "plain numbers for times"),
         ({"times": [f"2023-03-{day}" for day in range(10, 22)]}, "ends before the model starts"),
+        ({"values": series()["values"]}, "same counts as the first"),
         ({"kind": None}, "values of the second series"),
     ],
 )
