@@ -125,9 +125,9 @@ def test_the_infected_line_is_offered(text):
 
 
 def test_the_infected_line_is_offered_for_an_ode_file(tmp_path):
-    text = "par b=.5,g=.2\ns'=-b*s*i\ni'=b*s*i-g*i\ninit s=1,i=.001\n# infected: most\ndone"
-    (tmp_path / "sir.ode").write_text(draft(text).hints[0].fixes[0].text)
-    assert epilag.reproduction_number(epilag.load(tmp_path / "sir.ode")) == pytest.approx(2.5)
+    text = "par b=.5,g=.2\nx'=-b*x*y\ny'=b*x*y-g*y\ninit x=1,y=.001\n# ill: most\ndone"
+    (tmp_path / "xy.ode").write_text(draft(text).hints[0].fixes[0].text)
+    assert epilag.reproduction_number(epilag.load(tmp_path / "xy.ode")) == pytest.approx(2.5)
 
 
 @pytest.mark.parametrize("text", ["x' = r*x*(1 - x(t - 1))", "x' = y; y' = -x", "I' = -I"])

@@ -16,7 +16,6 @@ from epilag.equations import (
     editable_text,
     formula_text,
     templates,
-    to_text,
     typeset,
 )
 from tests.support.engine import build
@@ -105,7 +104,7 @@ def test_random_models_come_back_from_their_latex():
         except (epilag.InputError, RuntimeError, TypeError):  # it has no real value
             continue
         accepted += 1
-        text = to_text(model, "latex")
+        text = epilag.to_text(model, "latex")
         again = draft(text).model
         assert_same(again, model, text)
         assert {*again.parameters} == {*model.parameters}, text
