@@ -20,6 +20,7 @@ from epilag.studies.fitting._solution import Solution
 
 _DIFFERENCE = 1e-5
 _NO_EFFECT = 1e-6  # for a step across the whole range
+_ROUNDING = 1e-7
 _MATTERS = 0.01  # of the steepest slope
 _WORK = 25_000  # of one value, so that an interval may take about 800
 
@@ -123,6 +124,8 @@ def _estimate(solution: Solution, function: Callable[[Model], _Value]) -> Estima
         math.nan if each.set_by == "unfinished" else extreme(values)
         for each, extreme in zip(ends, (min, max), strict=True)
     )
+    if math.isclose(low, high, rel_tol=_ROUNDING):
+        return Estimate(value, value, value)
     slopes = np.abs(gradient(best.position))
     matters = slopes > _MATTERS * slopes.max()
     sits = np.array(on_bound(best, solution.ends)) & matters[: len(solution.ends)]

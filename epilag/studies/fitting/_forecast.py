@@ -1,7 +1,6 @@
 """The counts to come, with a band from a parametric bootstrap."""
 
 import math
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -57,7 +56,14 @@ def forecast_table(
         raise InputError(f"The fitted model cannot be run that far. {future.failure}")
     columns |= {"expected": base + best[0], "low": best[0], "high": best[0]}
     if best.size:
-        found = _refitted(solution, objective, moments)
+        solution.refits[:] = solution.refits or _refitted(solution, objective)
+        objective.work.lift_limit()
+        found = np.array([x for x in map(moments, solution.refits) if x is not None])
+        if len(found) < _MIN_REFITS:
+            raise InputError(
+                "The forecast's band was not found: too few fits could be run that far. "
+                "Shorten the span, or fit fewer values."
+            )
         for name, share in (("low", (1 - LEVEL) / 2), ("high", (1 + LEVEL) / 2)):
             columns[name] = base + _quantile(noise, found[:, 0], found[:, 1], share)
     objective.work.report(1.0)
@@ -83,10 +89,8 @@ def _continued(counts: Counts, span: object) -> Counts:
     )
 
 
-def _refitted(
-    solution: Solution, objective: Objective, moments: Callable[[Point], Floats | None]
-) -> Floats:
-    """The `moments` of fits to counts drawn from the best fit: (fits, 2, rows).
+def _refitted(solution: Solution, objective: Objective) -> list[Point]:
+    """Fits to counts drawn from the best fit.
 
     Each has a spread of its own, since that is in doubt too. The fits start from all over the
     intervals, or they would never move along a direction that the counts say nothing of.
@@ -108,15 +112,9 @@ def _refitted(
             ]
             again = replace(objective, likelihood=JointLikelihood(parts), least_gain=ROUGH)
             point = again.descend(starts[n % len(starts)].position)
-            if (each := moments(replace(point, spreads=spreads))) is not None:
-                found.append(each)
+            found.append(replace(point, spreads=spreads))
             objective.work.advance((n + 1) / _REFITS)
-    if len(found) < _MIN_REFITS:
-        raise InputError(
-            "The forecast's band was not found: too few fits could be run that far. "
-            "Shorten the span, or fit fewer values."
-        )
-    return np.array(found)
+    return found
 
 
 def _quantile(noise: Likelihood, means: Floats, variances: Floats, share: float) -> Floats:

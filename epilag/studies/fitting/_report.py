@@ -38,10 +38,8 @@ def report(
 ) -> Fit:
     observation, best = objective.observation, optima[0]
     values, local = objective.values(best.position), curvature_at(objective, best)
-    estimates, (warnings, has_misfit) = (
-        _estimates(objective, best, local, ends),
-        _warnings(objective, best, local, ends),
-    )
+    estimates = _estimates(objective, best, local, ends)
+    warnings, has_misfit = _warnings(objective, best, local, ends)
     status, message = _outcome(objective, ends)
     at_rest = replace(objective, work=StagedWork(None))  # the caller's function may not pickle
     solution = Solution(model, at_rest, optima, ends, local.covariance(1.0), whole, seed)

@@ -1,7 +1,7 @@
 """What a finished search leaves, for the answers that are worked out only on request."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from epilag._errors import InputError
 from epilag._native import Floats
@@ -25,6 +25,7 @@ class Solution:
     covariance: Floats
     whole: Sequence[Counts]
     seed: int
+    refits: list[Point] = field(default_factory=list)  # the first forecast's, for all later ones
 
     def model_at(self, position: Floats) -> Model:
         return self.model.with_values(self.objective.of_model(self.objective.values(position)))

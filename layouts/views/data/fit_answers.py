@@ -17,7 +17,7 @@ def _answer(topic: str, headline: str, detail: str) -> html.P:
 
 
 def _is_exact(estimate: Estimate) -> bool:
-    return math.isclose(estimate.low, estimate.high, rel_tol=1e-7)
+    return estimate.low == estimate.high
 
 
 def reproduction_answer(result: Fit, r0: Estimate | None) -> list[html.P]:

@@ -69,7 +69,7 @@ def test_a_delay_is_recovered_from_totals_made_by_eulers_method():
 
 
 def test_an_interval_spans_the_valleys_of_a_delay():
-    """Its likelihood has a valley near 6, which a search from 7 ends in, and a deeper one near 3."""
+    """A search from 7 ends in a valley near 6, and there is a deeper one near 3."""
     mean = simulated_outbreak.expected_counts()
     cases = (0 * mean + np.random.default_rng([22, 1]).poisson(mean))[:45]
     options = {"kind": "new", "scale": (0.01, 1), "likelihood": "poisson", "starts": 1}
