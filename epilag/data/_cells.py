@@ -4,10 +4,8 @@ import csv
 import io
 import re
 import unicodedata
-import warnings
-import zipfile
-from collections.abc import Iterable, Iterator
-from datetime import datetime, time
+from collections.abc import Iterator
+from functools import cache
 from itertools import islice
 from typing import NamedTuple
 
@@ -15,23 +13,16 @@ from epilag._errors import InputError
 from epilag.data._encoding import decoded
 from epilag.data._numbers import Stored, is_number
 from epilag.data._options import Options
+from epilag.data._other_formats import refuse_other_formats, refuse_other_text
 from epilag.data._preview import Preview
 from epilag.data._time_formats import parse_time
+from epilag.data._workbooks import is_workbook, workbook_rows
 
 MAX_FILE_BYTES = 20 * 2**20
-_MAX_UNPACKED_BYTES = 60 * 2**20
-_MAX_WORKBOOK_CELLS = 3_000_000
 _MAX_ROWS = 1_500_000
 _SEPARATORS = "\t;|, "  # those least likely to stand inside a cell come first
 _SAMPLE_LINES = 300
 _INVISIBLE = dict.fromkeys(map(ord, "\0\ufeff\u200b\u200e\u200f\u2060"))
-_OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook",
-    b"%PDF": "a PDF",
-    b"\x1f\x8b": "compressed",
-    b"\x89PNG": "a picture",
-    b"\xff\xd8\xff": "a picture",
-}
 
 
 class Row(NamedTuple):
@@ -51,12 +42,12 @@ def sheets_of(content: bytes | str, options: Options, seen: Preview) -> dict[str
     if len(content) > MAX_FILE_BYTES:
         raise InputError("The file is larger than 20 MB. Keep only the rows and columns you need.")
     if isinstance(content, bytes):
-        if content.startswith(b"PK\x03\x04"):
-            return _workbook(content)
-        for start, what in _OTHER_FORMATS.items():
-            if content.startswith(start):
-                raise InputError(f"The file is {what}. Save the table as CSV or xlsx.")
+        if is_workbook(content):
+            return _workbook(content, seen)
+        refuse_other_formats(content)
         content = decoded(content, options, seen)
+    if options.separator is None:
+        refuse_other_text(content)
     lines = io.StringIO(content.translate(_INVISIBLE), newline=None).readlines()
     declared = re.fullmatch(r'"?sep=([^"\n])"?\s*', lines[0]) if lines else None
     separator = options.separator or (declared[1] if declared else _separator(lines))
@@ -85,8 +76,7 @@ def _separator(lines: list[str]) -> str:
 
 
 def _rows(lines: list[str], separator: str) -> Iterator[Row]:
-    if len(lines) > _MAX_ROWS:
-        raise InputError(f"The file has over {_MAX_ROWS:,} rows. Keep only those you need.")
+    _check_length(len(lines))
     source = map(str.strip, lines) if separator == " " else lines
     reader = csv.reader(source, delimiter=separator, skipinitialspace=True)
     cleaned = _Cleaned()
@@ -123,51 +113,22 @@ def _check_quotes(cells: list[str], separator: str, number: int) -> None:
                 )
 
 
-def _workbook(content: bytes) -> dict[str, list[Row]]:
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            if sum(each.file_size for each in archive.infolist()) > _MAX_UNPACKED_BYTES:
-                raise InputError(
-                    "The workbook unpacks to more than 60 MB. Save the sheet you need as CSV."
-                )
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions
-            book = openpyxl.load_workbook(
-                io.BytesIO(content), read_only=True, data_only=True, keep_links=False
-            )
-            sheets, cells = {}, 0
-            for sheet in book.worksheets:
-                sheet.reset_dimensions()  # some writers state a wrong size
-                sheets[sheet.title], cells = _sheet_rows(sheet.values, cells)
-            return sheets
-    except InputError:
-        raise
-    except Exception:  # a damaged workbook can fail anywhere in the zip and XML readers
-        raise InputError(
-            "The file is an archive, but not a readable xlsx workbook. "
-            "Open it in a spreadsheet and save it as xlsx or CSV."
-        ) from None
+def _check_length(rows: int) -> None:
+    if rows > _MAX_ROWS:
+        raise InputError(f"The file has over {_MAX_ROWS:,} rows. Keep only those you need.")
 
 
-def _sheet_rows(values: Iterable[tuple[object, ...]], cells: int) -> tuple[list[Row], int]:
-    rows = []
-    for number, row in enumerate(values, 1):
-        cells += len(row) or 1
-        if cells > _MAX_WORKBOOK_CELLS:
-            raise InputError(
-                f"The workbook has over {_MAX_WORKBOOK_CELLS:,} cells. "
-                "Save the sheet you need as CSV."
-            )
-        if any(texts := tuple(map(_cell_text, row))):
-            rows.append(Row(number, texts))
-    return rows, cells
+def _workbook(content: bytes, seen: Preview) -> dict[str, list[Row]]:
+    text = cache(_cell_text)
+    sheets = {}
+    for name, rows in workbook_rows(content, seen):
+        every = (Row(number, tuple(map(text, values))) for number, *values in rows)
+        sheets[name] = [row for row in every if any(row.cells)]
+        _check_length(len(sheets[name]))
+    return sheets
 
 
-def _cell_text(value: object) -> str:
-    if isinstance(value, float):
-        return Stored(repr(value).removesuffix(".0"))
-    if isinstance(value, datetime) and value.time() == time():
-        return value.date().isoformat()
-    return "" if value is None else _clean(str(value).translate(_INVISIBLE))
+def _cell_text(value: float | str) -> str:
+    if isinstance(value, str):
+        return _clean(value.translate(_INVISIBLE))
+    return Stored(repr(value).removesuffix(".0"))

@@ -44,6 +44,7 @@ class Preview:
     columns: list[str] = field(default_factory=list)
     first_rows: list[list[str]] = field(default_factory=list)
     dates_as_columns: bool = False
+    serials_from: int = 1900  # the year from which the workbook numbers its dates
     skipped: list[Skipped] = field(default_factory=list)  # the first few of `skipped_count`
     skipped_count: int = 0
     notes: list[str] = field(default_factory=list)

@@ -13,7 +13,7 @@ from epilag.data._options import Options
 from epilag.data._preview import Preview, ask, quoted
 from epilag.data._time_formats import ParsedTime, parse_time, time_word
 
-_SERIAL_ORIGIN = date(1899, 12, 30)
+_SERIAL_ORIGINS = {1900: date(1899, 12, 30), 1904: date(1904, 1, 1)}
 _LIKELY_SERIALS = (20_000, 60_000)  # 1954 to 2064
 _FIRST_SHORT_YEAR = 69  # as in POSIX: 69 is 1969, and 68 is 2068
 _YEARS = (1500, 2200)
@@ -118,8 +118,11 @@ def _packed_dates(
             text = f"Is the time {low:g} a spreadsheet's serial date, or a plain number?"
             raise ask("time_format", text, ("serial", "numbers"))
         seen.understood["time_format"] = "serial"
-        seen.notes.append("The times were read as a spreadsheet's serial dates, from 1900.")
-        days = {c: _SERIAL_ORIGIN + timedelta(n) for c, n in whole.items() if 60 < n < 100_000}
+        seen.notes.append(
+            f"The times were read as a spreadsheet's serial dates, from {seen.serials_from}."
+        )
+        origin = _SERIAL_ORIGINS[seen.serials_from]
+        days = {c: origin + timedelta(n) for c, n in whole.items() if 60 < n < 100_000}
         return {
             cell: ParsedTime("date", day.year, day.month, day.day) for cell, day in days.items()
         }
