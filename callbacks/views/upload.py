@@ -6,13 +6,12 @@ from callbacks.jobs.runner import Progress, job_slot
 from callbacks.messages import UploadReply, UploadRequest
 from callbacks.state.cases import portable
 from epilag import InputError
-from epilag.data import MAX_FILE_BYTES, Preview, preview
+from epilag.data import MAX_FILE_BYTES, Preview, is_workbook, preview
 from epilag.studies.fitting import MAX_ROWS
 from layouts.views.data.upload import reading_parts
 
 _MAX_CONTENT_LENGTH = 4 * (MAX_FILE_BYTES // 3 + 1)  # as base64
 _QUICK_BYTES = 300_000  # assets/js/data/upload.js sends anything larger straight to a job
-_WORKBOOK = b"PK"  # however small, it may unpack to something slow
 
 
 def _content(request: UploadRequest) -> bytes:
@@ -39,7 +38,7 @@ def _read(content: bytes, request: UploadRequest) -> UploadReply:
 
 def handle_upload(request: UploadRequest) -> UploadReply:
     content = _content(request)
-    if len(content) > _QUICK_BYTES or content.startswith(_WORKBOOK):
+    if len(content) > _QUICK_BYTES or is_workbook(content):  # a small one may unpack to much
         return {"isTooSlow": True}
     return _read(content, request)
 

@@ -132,7 +132,7 @@ function focusFirstButton() {
 
 const commands = {
   upload() {
-    const picker = Object.assign(document.createElement("input"), { type: "file", accept: ".csv,.tsv,.txt,.xlsx" });
+    const picker = Object.assign(document.createElement("input"), { type: "file", accept: ".csv,.tsv,.txt,.xlsx,.xls,.ods" });
     picker.addEventListener("change", () => picker.files[0] && loadBlob(picker.files[0], picker.files[0].name));
     picker.click();
   },

@@ -73,8 +73,8 @@ def _source_card(examples: Mapping[str, Example]) -> html.Section:
         for kind, (title, hint) in KINDS.items()
     ]
     welcome = (
-        "Bring a table with a column of dates or day numbers and a column of counts: "
-        "CSV, TSV or xlsx, up to 20 MB. You can drop the file here."
+        "Bring a table of counts by date or day number, or a list with one row a case: "
+        "CSV, TSV, xlsx, xls or ods, up to 20 MB. You can drop the file here."
     )
     privacy = (
         "Your data stays in this browser until you remove it. The server reads it to answer "
