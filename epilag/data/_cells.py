@@ -71,6 +71,11 @@ def _separator(lines: list[str]) -> str:
         return sum(any(is_figure(_clean(cell).strip('"')) for cell in row) for row in rows)
 
     scores = {separator: score(separator) for separator in _SEPARATORS}
+    if 2 * sum(parse_time(line.strip()) is not None for line in sample) > len(sample):
+        # One column of dates like March 1, 2024.
+        scores = {each: scores[each] * (each in sample[0] and each != " ") for each in scores}
+        if not any(scores.values()):
+            return "\t"
     best = max(scores.values())
     return next(each for each in _SEPARATORS if 2 * scores[each] > best) if best else ","
 

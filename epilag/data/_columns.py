@@ -1,6 +1,7 @@
 """Which columns hold the time, and which the counts."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 from epilag._errors import Advice, InputError, Message
 from epilag.data._cells import Row
@@ -8,7 +9,14 @@ from epilag.data._numbers import is_number
 from epilag.data._options import Options, folded
 from epilag.data._preview import ask
 from epilag.data._table import Table
-from epilag.data._time_formats import parse_time, time_word
+from epilag.data._time_formats import (
+    are_months_of_years,
+    is_compact_date,
+    month_number,
+    parse_time,
+    time_word,
+    unit_of_times,
+)
 
 
 @dataclass(frozen=True)
@@ -25,26 +33,34 @@ class TimeColumn:
         parts = [row.at(n).removesuffix(".0") for n in self.columns]
         if week := parse_time(parts[1]):
             parts[1] = str(week.first)
-        if len(parts) == 2 and parts[1].isalpha():
-            parts.reverse()  # May-2024
+        elif len(parts) == 2 and parts[1].isalpha() and not month_number(parts[1]):
+            return parts[1]  # such as a year's total
         return "-".join(filter(None, parts))
 
 
 def time_candidates(table: Table) -> list[TimeColumn]:
-    found = []
+    found: list[TimeColumn] = []
+    doubtful: list[TimeColumn] = []  # these give way to any that surely holds days or weeks
     by_unit: dict[str, list[int]] = {}
     for n, (name, cells) in enumerate(zip(table.names, table.samples, strict=True)):
-        unit = time_word(name)
+        unit = time_word(name) or _unit_by_cells(table, n)
         parsed = [each for each in map(parse_time, cells) if each]
         if cells and 2 * len(parsed) >= len(cells) and "season" not in folded(name):
             is_calendar = parsed[0].shape not in ("day", "week-number")
+            if parsed[0].shape == "month-and-number" and not are_months_of_years(parsed):
+                doubtful.append(TimeColumn(name, (n,), is_calendar))  # it seems to lack the year
+                continue
+        elif not unit and cells and 10 * sum(map(is_compact_date, cells)) >= 9 * len(cells):
+            doubtful.append(TimeColumn(name, (n,), True))
+            continue
         elif unit and table.holds_numbers(n):
             is_calendar = unit != "year" and sum(len(c) >= 5 for c in cells) > len(cells) / 2
         elif unit == "month" and cells:
             is_calendar = False
         else:
             continue
-        found.append(TimeColumn(name, (n,), is_calendar))
+        is_sure = time_word(name) or 2 * len(parsed) >= len(cells)
+        (found if is_sure else doubtful).append(TimeColumn(name, (n,), is_calendar))
         if unit and not is_calendar:
             by_unit.setdefault(unit, []).append(n)
     joined: set[int] = set()
@@ -54,7 +70,32 @@ def time_candidates(table: Table) -> list[TimeColumn]:
             if columns[1] not in joined:
                 found.append(TimeColumn(" + ".join(table.names[n] for n in columns), columns, True))
                 joined.update(columns)
-    return [each for each in found if len(each.columns) > 1 or each.columns[0] not in joined]
+    found = [each for each in found if len(each.columns) > 1 or each.columns[0] not in joined]
+    doubtful = [each for each in doubtful if each.columns[0] not in joined]
+    return found + doubtful if all(_is_coarse(each, table) for each in found) else found
+
+
+def _unit_by_cells(table: Table, column: int) -> str | None:
+    """The unit of a column whose name alone does not prove that it holds times."""
+    name, cells = table.names[column], table.samples[column]
+    if cells and 10 * sum(map(bool, map(month_number, cells))) >= 8 * len(cells):
+        return "month" if len(set(cells)) > 1 else None
+    if unit_of_times(name) != "week":
+        return None
+    numbers = sorted({int(cell) for cell in cells if cell.isdecimal() and len(cell) < 7})
+    if not numbers or (column and len(table.names) == 2):  # then it holds the counts
+        return None
+    steps = [b - a for a, b in pairwise(numbers)]
+    are_weeks = all((n < 100 or 190_000 < n < 210_000) and n % 100 < 54 for n in numbers)
+    in_turn = 4 * steps.count(1) >= 3 * len(steps) > 0
+    return "week" if in_turn or (are_weeks and (column == 0 or numbers[0] > 100)) else None
+
+
+def _is_coarse(time: TimeColumn, table: Table) -> bool:
+    first = parse_time(next(iter(table.samples[time.columns[0]]), ""))
+    if first:
+        return first.shape in ("month", "month-and-number")
+    return not time.is_calendar and unit_of_times(time.name) in ("year", "month")
 
 
 def time_column(table: Table, options: Options) -> TimeColumn:
@@ -86,6 +127,9 @@ def _finest(candidates: list[TimeColumn], table: Table) -> list[TimeColumn]:
     cells = {each: [each.cell(row) for row in table.body] for each in candidates}
     distinct = {each: len({c for c in cells[each] if c[:1].isalnum()}) for each in candidates}
     varying = [each for each in candidates if distinct[each] > 1] or candidates
+    most = max(distinct.values())
+    if any(each.is_calendar and distinct[each] == most for each in varying):
+        varying = [x for x in varying if distinct[x] == most or not _is_coarse(x, table)]
     calendars = [each for each in varying if each.is_calendar]
     dates = [each for each in calendars if len(each.columns) == 1] or calendars
     if len(dates) == 1 and all(distinct[dates[0]] >= distinct[each] for each in varying):
@@ -100,18 +144,22 @@ def _first_column_counts_up(table: Table) -> bool:
     return len(cells) > 2 and all(int(cell) == int(cells[0]) + n for n, cell in enumerate(cells))
 
 
-def value_column(table: Table, time: TimeColumn, options: Options) -> int:
+def number_columns(table: Table, time: TimeColumn, options: Options) -> list[int]:
+    taken = {*time.columns, *(table.index(name, "where") for name in options.where)}
+    others = [n for n in range(len(table.names)) if n not in taken]
+    # Lenient, so that a column of mostly '<5' is offered rather than its neighbour assumed.
+    found = [n for n in others if any(map(is_number, table.samples[n]))]
+    return [n for n in found if not time_word(table.names[n])] or found
+
+
+def value_column(table: Table, time: TimeColumn, options: Options, ids: list[int]) -> int:
     if options.column is not None:
         n = table.index(options.column, "column")
         if n in time.columns:
             advice = Advice("column", "change", "Pass another column=")
             raise InputError(Message(f"{table.names[n]!r} holds the time. ", advice, "."))
         return n
-    taken = {*time.columns, *(table.index(name, "where") for name in options.where)}
-    others = [n for n in range(len(table.names)) if n not in taken]
-    # Lenient, so that a column of mostly '<5' is offered rather than its neighbour assumed.
-    found = [n for n in others if any(map(is_number, table.samples[n]))]
-    found = [n for n in found if not time_word(table.names[n])] or found
+    found = [n for n in number_columns(table, time, options) if n not in ids]
     if not found:
         advice = Advice("column", "set", "pass column=")
         raise InputError(

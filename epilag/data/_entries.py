@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 from epilag._errors import Advice, InputError, Message
 from epilag.data._cells import Row, is_figure
-from epilag.data._columns import time_column, value_column
+from epilag.data._columns import TimeColumn, time_column, value_column
+from epilag.data._header_times import header_times
+from epilag.data._line_lists import check_rows_are_cases, check_rows_are_counts, ids_beside_counts
 from epilag.data._numbers import is_missing, is_number
 from epilag.data._options import Options, folded
 from epilag.data._preview import OpenQuestions, Preview, listed, question, quoted
@@ -22,7 +24,7 @@ _TOTAL = re.compile(
 
 class Entry(NamedTuple):
     time: float
-    cell: str
+    cell: str  # the count, or in a line list the time
     row: Row
 
 
@@ -33,6 +35,7 @@ class Entries:
     items: list[Entry]
     label_columns: list[int]  # those that may tell rows of one time apart
     other_cells: list[str]  # evidence of the file's decimal mark
+    has_split_times: bool = False  # years one way and months the other, so in no one order
 
 
 def entries_of(table: Table, options: Options, seen: Preview) -> Entries:
@@ -42,17 +45,13 @@ def entries_of(table: Table, options: Options, seen: Preview) -> Entries:
 def _down_a_column(table: Table, options: Options, seen: Preview) -> Entries:
     time = time_column(table, options)
     seen.understood["time"] = time.name
-    value = value_column(table, time, options)
+    if options.repeats == "count":
+        return _one_row_a_case(table, time, options, seen)
+    check_rows_are_counts(table, time, options, seen)
+    value = value_column(table, time, options, ids_beside_counts(table, time, options))
     seen.understood["column"] = table.names[value]
-    if len(table.body) > 1 and _ends_in_total(table.body):
-        seen.skip(table.body[-1].number, "is a total", table.body[-1].cells)
-        table = replace(table, body=table.body[:-1])
-    cells = [time.cell(row) for row in table.body]
-    # 'Year + Week' is named for its last part.
-    times = read_times(cells, time.name.split(" + ")[-1], table.context, options, seen)
-    dated = [n for n, cell in enumerate(cells) if cell in times.by_cell]
-    if not dated:
-        raise _bad_time(table.body[0].number, cells[0], seen)
+    table = _without_last_total(table, seen)
+    cells, times, dated = _times_down(table, time, options, seen)
     chosen = _chosen_rows(table, [table.body[n] for n in dated], options, seen)
     is_chosen = _Filter(table, options)
 
@@ -91,29 +90,88 @@ def _down_a_column(table: Table, options: Options, seen: Preview) -> Entries:
     )
 
 
-def _ends_in_total(rows: list[Row]) -> bool:
+def _times_down(
+    table: Table, time: TimeColumn, options: Options, seen: Preview
+) -> tuple[list[str], Times, list[int]]:
+    """Each row's time cell, what the cells mean, and which rows have a time."""
+    cells = [time.cell(row) for row in table.body]
+    # 'Year + Week' is named for its last part.
+    times = read_times(cells, time.name.split(" + ")[-1], table.context, options, seen)
+    dated = [n for n, cell in enumerate(cells) if cell in times.by_cell]
+    if not dated:
+        raise _bad_time(table.body[0].number, cells[0], seen)
+    return cells, times, dated
+
+
+def _one_row_a_case(table: Table, time: TimeColumn, options: Options, seen: Preview) -> Entries:
+    check_rows_are_cases(table, time, options, seen)
+    table = _without_last_total(table, seen)
+    cells, times, dated = _times_down(table, time, options, seen)
+    chosen = _chosen_rows(table, [table.body[n] for n in dated], options, seen)
+    is_chosen = _Filter(table, options)
+    undated = []
+    for n, (row, cell) in enumerate(zip(table.body, cells, strict=True)):
+        if cell in times.by_cell:
+            continue
+        if table.header and row.cells == table.header.cells:
+            seen.skip(row.number, "repeats the header", row.cells)
+        elif n > dated[-1] and sum(map(bool, row.cells)) == 1 and " " in row.at(0):
+            seen.skip(row.number, "is below the table", row.cells)
+        elif is_chosen(row):
+            seen.skip(row.number, "has no time", row.cells)
+            undated.append((row.number, cell))
+    if undated:
+        unread = list(dict.fromkeys(cell for _, cell in undated if not is_missing(cell)))
+        seen.warnings.append(
+            f"{len(undated):,} of {len(undated) + len(chosen):,} cases have no time under "
+            f"{quoted(time.name)} and were not counted, from row {undated[0][0]}."
+            + (f" These could not be read: {listed(unread)}." if unread else "")
+        )
+    _check_widths(table, chosen, seen)
+    items = [Entry(times.by_cell[cell := time.cell(row)], cell, row) for row in chosen]
+    return Entries(", ".join(options.where.values()) or "cases", times, items, [], [])
+
+
+def _without_last_total(table: Table, seen: Preview) -> Table:
     """A spreadsheet's total may add up the days too, and so pass for a row of data."""
-    return any(
-        _TOTAL.match(cell) and not any(row.at(n) == cell for row in rows[:-1])
-        for n, cell in enumerate(rows[-1].cells[:3])
-    )
+    *rows, last = table.body
+    if rows and any(
+        _TOTAL.match(cell) and not any(row.at(n) == cell for row in rows)
+        for n, cell in enumerate(last.cells[:3])
+    ):
+        seen.skip(last.number, "is a total", last.cells)
+        return replace(table, body=rows)
+    return table
 
 
 def _along_the_header(table: Table, options: Options, seen: Preview) -> Entries:
     assert table.header
     seen.dates_as_columns = True
-    heads = [table.header.at(n) for n in table.date_columns]
-    times = read_times(heads, table.names[0], table.context, options, seen)
-    for head in heads:
-        if head not in times.by_cell:
-            raise _bad_time(table.header.number, head, seen)
+    if options.repeats == "count":
+        advice = Advice("repeats", "clear", "leave repeats= out")
+        raise InputError(
+            Message("The times are this file's columns, so its rows are no cases: ", advice, ".")
+        )
+    header = header_times(table, seen)
     rows = []
     for row in table.body:
-        if any(map(row.at, table.date_columns[: len(row.cells)])):
-            rows.append(row)
-        else:
+        if not any(map(row.at, table.date_columns[: len(row.cells)])):
             seen.skip(row.number, "has no counts", row.cells)
-    labels = sorted(set(range(len(table.names))) - set(table.date_columns))
+        elif header.part(row) is not None:
+            rows.append(row)
+        elif _TOTAL.match(cell := row.at(header.rest or 0)):
+            seen.skip(row.number, "is a total", row.cells)
+        else:
+            seen.skip(row.number, "has no time", row.cells)
+            seen.warnings.append(f"Row {row.number} was left out, as {quoted(cell)} is no time.")
+    parts = dict.fromkeys(map(header.part, rows or table.body))
+    cells = {part: header.cells(part) for part in parts if part is not None}
+    every = [cell for each in cells.values() for cell in each]
+    times = read_times(every, header.name, table.context, options, seen)
+    for cell in every:
+        if cell not in times.by_cell:
+            raise _bad_time(table.header.number, cell, seen)
+    labels = sorted(set(range(len(table.names))) - {*table.date_columns, header.rest})
     chosen = _chosen_rows(table, rows, options, seen)
     if options.column is not None:  # here a series is a row, so this names a row
         wanted = folded(options.column)
@@ -130,7 +188,7 @@ def _along_the_header(table: Table, options: Options, seen: Preview) -> Entries:
             )
         chosen = named
     _check_widths(table, chosen, seen)
-    if len(chosen) * len(heads) > 4 * sum(len(row.cells) for row in chosen) + 10_000:
+    if len(chosen) * len(table.date_columns) > 4 * sum(len(row.cells) for row in chosen) + 10_000:
         raise InputError("Most rows are far shorter than the header. Check the file's separators.")
     return Entries(
         options.column or ", ".join(options.where.values()) or "cases",
@@ -138,10 +196,11 @@ def _along_the_header(table: Table, options: Options, seen: Preview) -> Entries:
         [
             Entry(times.by_cell[head], row.at(n), row)
             for row in chosen
-            for n, head in zip(table.date_columns, heads, strict=True)
+            for n, head in zip(table.date_columns, cells[header.part(row) or ""], strict=True)
         ],
         labels,
         [cell for row in sample(rows) for cell in sample(row.cells)],
+        header.rest is not None,
     )
 
 

@@ -15,7 +15,7 @@ _CHOICES = {
     "kind": KINDS,
     "time_format": ("dmy", "mdy", "ymd", "iso-weeks", "cdc-weeks", "months", "serial", "numbers"),
     "decimal": (".", ","),
-    "repeats": ("sum", "first", "last"),
+    "repeats": ("sum", "first", "last", "count"),
 }
 
 
@@ -28,6 +28,7 @@ class Options:
     time_format: str | None = None
     decimal: str | None = None
     missing: Sequence[str] = ()
+    zero: Sequence[str] = ()
     repeats: str | None = None
     sheet: str | None = None
     header_row: int | None = None
@@ -50,7 +51,7 @@ def checked_options(given: Mapping[str, object]) -> Options:
             if not isinstance(value, Mapping):
                 raise InputError("Give where= as a dictionary, such as {'Region': 'North'}.")
             options[name] = {_text(key, name): _text(each, name) for key, each in value.items()}
-        elif name == "missing":
+        elif name in ("missing", "zero"):
             marks = value if isinstance(value, list | tuple | set) else [value]
             options[name] = [_text(each, name) for each in marks]
         elif name == "header_row":
@@ -62,6 +63,8 @@ def checked_options(given: Mapping[str, object]) -> Options:
             raise InputError(f"{name}= must be one of {_CHOICES[name]}, not {value!r}.")
         elif name == "separator" and (len(value) != 1 or value in '"\r\n\0'):
             raise InputError("separator= must be one character, such as ';'.")
+    if both := sorted({*options.get("zero", ())} & {*options.get("missing", ())}):
+        raise InputError(f"{both[0]!r} is marked both as zero and as missing. Keep one of the two.")
     return Options(**options)
 
 

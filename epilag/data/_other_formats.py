@@ -12,9 +12,9 @@ _STARTS = {
         "in R and save the table with write.csv()."
     ),
     rb"7z\xbc\xaf|Rar!\x1a": "an archive. Unpack it, and use the table inside.",
-    rb"RD[ABX][23]\r?\n|[BX]\n[\0\2\3]\0\0|A\n[23]\n\d{6}\n": f"R's own data. {_FROM_R}",
+    rb"RD[ABX][23]\r?\n|[BX]\n[\0\x02\x03]\0\0|A\n[23]\n\d{6}\n": f"R's own data. {_FROM_R}",
     rb"\$FL[23]@": "SPSS data. In SPSS, save it as CSV or xlsx.",
-    rb"<stata_dta>|[\x66-\x73][\1\2]\1\0": "Stata data. In Stata, save it with 'export delimited'.",
+    rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01\0": "Stata data. In Stata, export it as CSV.",
     rb"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}": "SAS data. In SAS, export it as CSV.",
     rb"PAR1\x15|ARROW1\0": (
         "Parquet or Arrow data. Load it with pandas or R, and save the table as CSV."
@@ -23,7 +23,7 @@ _STARTS = {
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": f"a picture. {_SAVE}",
 }
 _MARKUP = re.compile(r"\ufeff?\s*<(?:!doctype|html|\?xml|table|head|meta)\b", re.IGNORECASE)
-_CONTROL = re.compile("[\1-\x08\x0e-\x19]")
+_CONTROL = re.compile("[\x01-\x08\x0e-\x19]")
 _SAMPLE_LENGTH = 4000
 
 

@@ -15,7 +15,7 @@ _MAX_QUOTE_LENGTH = 60
 class Question:
     """Something that the file leaves open. Pass one of `choices` as `option` to settle it.
 
-    For `where` the answer is {column: choice}, and for `missing` it is a list of choices.
+    For `where` the answer is {column: choice}, and for `missing` and `zero` a list of choices.
     """
 
     option: str
@@ -50,6 +50,9 @@ class Preview:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
+    offers: list[Question] = field(default_factory=list)  # answers to warnings, which need none
+    filters: list[Question] = field(default_factory=list)  # ways to count only some rows
+    line_list: str = ""  # why the table looks like one
     error: str | None = None
     axis: str | None = None  # "dates" (ISO text), "numbers", or "weeks" (numbered, with no year)
     times: list[str] | list[float] | None = None

@@ -34,13 +34,14 @@ def read_cases(
     time_format: str | None = None,
     decimal: str | None = None,
     missing: Sequence[str | float] = (),
+    zero: Sequence[str | float] = (),
     repeats: str | None = None,
     sheet: str | None = None,
     header_row: int | None = None,
     separator: str | None = None,
     encoding: str | None = None,
 ) -> "pd.Series":
-    """Read a series of case counts from a CSV, TSV or xlsx file.
+    """Read a series of case counts from a CSV, TSV, xlsx, xls or ods file.
 
     Time may run down a column or along the header. The layout is detected. Where a file can be
     read in two ways, an `InputError` names the option that settles it, so give an option only when
@@ -68,8 +69,12 @@ def read_cases(
     missing : sequence of str or float, optional
         More marks for a missing value, such as ``["<5", -999]``. An empty cell, ``NA``, ``X``,
         ``.``, ``-``, ``#N/A`` and the like are known.
-    repeats : {"sum", "first", "last"}, optional
-        What to do with several rows at one time.
+    zero : sequence of str or float, optional
+        Marks that stand for 0, such as ``["-"]``, or ``[""]`` for an empty cell.
+    repeats : {"sum", "first", "last", "count"}, optional
+        What to do with several rows at one time. "count" is for a line list, in which each row is
+        one case: it counts the rows, with 0 for each day, week or month between, and ignores
+        `column`.
     sheet : str, optional
         The name of the workbook's sheet.
     header_row : int, optional
@@ -95,8 +100,8 @@ def read_cases(
     Warns
     -----
     UserWarning
-        For whatever casts doubt on the series, such as missing values, counts with no date and
-        falls in a total.
+        For whatever casts doubt on the series, such as missing values, counts with no date,
+        falls in a running total, and a sum of rows of which one is the total of others.
 
     See Also
     --------
@@ -110,8 +115,8 @@ def read_cases(
     not digits.
 
     A file may have 20 MB and 1.5 million rows, and a workbook 60 MB unpacked and 3 million cells.
-    A sheet holds one table, with one row for each count, so line lists are not read. Dates need a
-    year, and times of day are dropped. ``.xls`` and ``.ods`` files are not read.
+    A sheet holds one table. Dates need a year, and times of day are dropped. A workbook is read
+    in a child process, so that a damaged one cannot end this one.
 
     Examples
     --------
@@ -132,7 +137,7 @@ def read_cases(
     2024-01-30
     """
     if not isinstance(path, str | PathLike):
-        raise InputError("read_cases() takes the path of a CSV, TSV or xlsx file.")
+        raise InputError("read_cases() takes the path of a text file or a workbook.")
     try:
         with Path(path).open("rb") as file:
             content = file.read(MAX_FILE_BYTES + 1)
@@ -147,6 +152,7 @@ def read_cases(
         time_format=time_format,
         decimal=decimal,
         missing=missing,
+        zero=zero,
         repeats=repeats,
         sheet=sheet,
         header_row=header_row,
@@ -197,7 +203,7 @@ def _read(content: bytes | str, options: Options, seen: Preview) -> None:
     name = _sheet(sheets, options) if seen.sheets else ""
     if name:
         seen.understood["sheet"] = name
-    table = find_table(sheets.get(name, []), options)
+    table = find_table(sheets.get(name, []), options, is_text="" in sheets)
     seen.understood["header_row"] = table.header.number if table.header else 0
     if options.kind:
         seen.understood["kind"] = options.kind

@@ -1,31 +1,26 @@
 """Entries to one value for each time, oldest first."""
 
 import math
-from collections import Counter
 from itertools import pairwise
 
-from epilag._errors import Advice, InputError, Message
+from epilag._errors import Advice, InputError, Message, Part
+from epilag.data._counting import counted
 from epilag.data._entries import Entries
 from epilag.data._numbers import decimal_mark, is_missing, number
 from epilag.data._options import Options
 from epilag.data._preview import OpenQuestions, Preview, ask, listed, question, quoted
+from epilag.data._repeats import refuse_repeats, warn_of_totals
+from epilag.data._spacing import spacing_notes
 from epilag.data._table import Table
-
-_MAX_LABELS_OFFERED = 6
+from epilag.data._zeros import zero_marks
 
 
 def fill_series(table: Table, entries: Entries, options: Options, seen: Preview) -> None:
-    if options.repeats is None:
-        _refuse_repeats(table, entries)
-    groups: dict[float, list[float]] = {}
-    for entry, value in zip(entries.items, _values(entries, options, seen), strict=True):
-        groups.setdefault(entry.time, []).append(value)
-    times = _in_order(list(groups), entries, options, seen)
-    if options.repeats == "sum":
-        values = [sum(groups[time]) for time in times]
-        _warn_of_totals(list(groups.values()), seen)
+    if options.repeats == "count":
+        series = counted(entries, seen)
     else:
-        values = [groups[time][-1 if options.repeats == "last" else 0] for time in times]
+        series = _combined(table, entries, options, seen)
+    times, values = list(series), list(series.values())
     if not any(map(math.isfinite, values)):
         raise InputError(
             Message(
@@ -38,54 +33,42 @@ def fill_series(table: Table, entries: Entries, options: Options, seen: Preview)
         )
     labels = [entries.times.label(time) for time in times]
     _warn_of_values(labels, values, options, seen)
-    _note_gaps(labels, times, seen)
+    seen.notes += spacing_notes(labels, times, " days" if entries.times.axis == "dates" else "")
     seen.axis = entries.times.axis
     seen.times = labels if seen.axis == "dates" else times
     seen.values = [value if math.isfinite(value) else None for value in values]
 
 
-def _refuse_repeats(table: Table, entries: Entries) -> None:
-    time, count = Counter(entry.time for entry in entries.items).most_common(1)[0]
-    if count == 1:
-        return
-    clashing = [entry.row for entry in entries.items if entry.time == time]
-    differing = [n for n in entries.label_columns if len({row.at(n) for row in clashing}) > 1]
-    labels = ([n for n in differing if not table.holds_numbers(n)] or differing)[
-        :_MAX_LABELS_OFFERED
-    ]
-    text = (
-        f"{count} rows share the time {entries.times.label(time)}, "
-        f"among them rows {clashing[0].number} and {clashing[1].number}."
-    )
-    questions = [
-        question(
-            "where",
-            f"Which {table.names[n]} is wanted?",
-            dict.fromkeys(entry.row.at(n) for entry in entries.items),
-            table.names[n],
-            text,
-        )
-        for n in labels
-    ]
-    example = {each.column: next(filter(None, each.choices)) for each in questions}
-    choose = f"Choose rows with where=, by one or more of {example}. Or pass" if labels else "Pass"
-    combine = "repeats='sum' (if none is a total of others), 'first' or 'last'"
-    advice = Advice("repeats", "set", f"{choose} {combine}")
-    questions.append(
-        question("repeats", "How should they be combined?", ("sum", "first", "last"), problem=text)
-    )
-    raise OpenQuestions(Message(f"{text} ", advice, "."), questions)
+def _combined(
+    table: Table, entries: Entries, options: Options, seen: Preview
+) -> dict[float, float]:
+    if options.repeats is None:
+        refuse_repeats(table, entries, seen)
+    groups: dict[float, list[float]] = {}
+    for entry, value in zip(entries.items, _values(table, entries, options, seen), strict=True):
+        groups.setdefault(entry.time, []).append(value)
+    times = _in_order(list(groups), entries, options, seen)
+    if options.repeats != "sum":
+        return {time: groups[time][-1 if options.repeats == "last" else 0] for time in times}
+    if len(times) < len(entries.items):
+        warn_of_totals(table, entries, seen)
+    return {time: sum(groups[time]) for time in times}
 
 
-def _values(entries: Entries, options: Options, seen: Preview) -> list[float]:
+def _values(table: Table, entries: Entries, options: Options, seen: Preview) -> list[float]:
     marks = set(options.missing)
-    cells = [entry.cell for entry in entries.items if entry.cell not in marks]
+    distinct = dict.fromkeys(entry.cell for entry in entries.items)
+    zeros = zero_marks(table, distinct, options, seen)
+    cells = [x.cell for x in entries.items if x.cell not in marks and x.cell not in zeros]
     decimal = options.decimal or decimal_mark(cells, entries.other_cells)
     seen.understood["decimal"] = decimal
     marked_numbers = {number(mark, ".") for mark in marks} - {None}
     values: list[float] = []
     unreadable: dict[str, int] = {}
     for entry in entries.items:
+        if entry.cell in zeros:
+            values.append(0.0)
+            continue
         value = None if entry.cell in marks else number(entry.cell, decimal)
         if value is None and entry.cell not in marks and not is_missing(entry.cell):
             unreadable.setdefault(entry.cell, entry.row.number)
@@ -115,23 +98,9 @@ def _in_order(times: list[float], entries: Entries, options: Options, seen: Prev
                 "add a column for that. Are they plain numbers, to be sorted?",
                 ["numbers"],
             )
-        seen.warnings.append("The rows were not in order of time, and have been sorted.")
+        if not entries.has_split_times:
+            seen.warnings.append("The rows were not in order of time, and have been sorted.")
     return ordered
-
-
-def _warn_of_totals(groups: list[list[float]], seen: Preview) -> None:
-    """A total among its parts makes the sum a multiple of the largest value."""
-    telling = [each for each in groups if len(each) > 2 and sum(each) > max(each) > 0]
-    ratios = [sum(each) / max(each) for each in telling]
-    if 2 * sum(min(abs(ratio - 2), abs(ratio - 4)) < 0.01 for ratio in ratios) > len(ratios):
-        seen.warnings.append(
-            Message(
-                "One row of each time seems to be the total of the others, so the sum counts cases "
-                "more than once. ",
-                Advice("where", "set", "Choose that row with where="),
-                ".",
-            )
-        )
 
 
 def _warn_of_values(
@@ -139,7 +108,12 @@ def _warn_of_values(
 ) -> None:
     pairs = list(zip(labels, values, strict=True))
     if absent := [label for label, value in pairs if not math.isfinite(value)]:
-        seen.warnings.append(f"There is no value at {listed(absent)}: missing, not zero.")
+        parts: list[Part] = [f"There is no value at {listed(absent)}: missing, not zero."]
+        for dashes in (each.choices for each in seen.offers if each.option == "zero"):
+            parts += [" If a dash means zero, ", Advice("zero", "set", f"pass zero={dashes}"), "."]
+        seen.warnings.append(Message(*parts))
+    else:  # any dashes were in rows that went unused
+        seen.offers = [each for each in seen.offers if each.option != "zero"]
     if negative := [label for label, value in pairs if value < 0]:
         seen.warnings.append(
             Message(
@@ -159,10 +133,3 @@ def _warn_of_values(
         seen.warnings.append(f"The cumulative total falls at {listed(falls)}.")
     elif falls and options.kind is None and mostly_rises:
         seen.notes.append(f"If these are cumulative totals, note the falls at {listed(falls)}.")
-
-
-def _note_gaps(labels: list[str], times: list[float], seen: Preview) -> None:
-    steps = [later - earlier for earlier, later in pairwise(times)]
-    shortest = min(steps, default=0)
-    if gaps := [label for label, step in zip(labels, steps, strict=False) if step > 1.5 * shortest]:
-        seen.notes.append(f"The times are not evenly spaced: there are gaps after {listed(gaps)}.")

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import TypeVar
 
 from epilag._errors import Advice, InputError, Message
@@ -12,11 +13,22 @@ from epilag.data._cells import Row, is_figure
 from epilag.data._numbers import is_missing, is_number
 from epilag.data._options import Options, folded
 from epilag.data._preview import ask, quoted
-from epilag.data._time_formats import parse_time, time_word
+from epilag.data._time_formats import (
+    is_compact_date,
+    month_number,
+    parse_time,
+    time_word,
+    unit_of_times,
+    year_number,
+)
 
 _SAMPLE_ROWS = 200
 _MAX_PREAMBLE_ROWS = 200
 _MIN_DATE_COLUMNS = 3
+_NO_DATA = (
+    "No row holds both a time and a count. The table needs a column of each, with dates like "
+    "2024-01-31 or day numbers."
+)
 
 _T = TypeVar("_T")
 
@@ -73,6 +85,10 @@ class Table:
         cells = self.samples[column]
         return 0 < len(cells) <= 2 * sum(map(is_number, cells))
 
+    def holds_dates(self, column: int) -> bool:
+        cells = self.samples[column]
+        return 0 < len(cells) <= 2 * sum(parse_time(cell) is not None for cell in cells)
+
     def matches(self, name: str) -> list[int]:
         if name in self.names:
             return [self.names.index(name)]
@@ -90,7 +106,7 @@ class Table:
         raise ask(option, text, names)
 
 
-def find_table(rows: list[Row], options: Options) -> Table:
+def find_table(rows: list[Row], options: Options, is_text: bool = False) -> Table:
     if not rows:
         raise InputError("The file is empty. It needs a column of times and a column of counts.")
     if options.header_row == 0:
@@ -100,14 +116,14 @@ def find_table(rows: list[Row], options: Options) -> Table:
         if at is None:
             advice = Advice("header_row", "change", "Pass another header_row=")
             raise InputError(Message(f"Row {options.header_row} is empty. ", advice, "."))
-        return Table(rows[:at], rows[at], rows[at + 1 :], _date_columns(rows, at))
+        return Table(rows[:at], rows[at], rows[at + 1 :], _date_columns(rows, at, options))
     for at in range(min(len(rows), _MAX_PREAMBLE_ROWS)):
-        if dates := _date_columns(rows, at):
+        if dates := _date_columns(rows, at, options):
             return Table(rows[:at], rows[at], rows[at + 1 :], dates)
-    return _table_with_time_downwards(rows, options)
+    return _table_with_time_downwards(rows, options, is_text)
 
 
-def _date_columns(rows: list[Row], at: int) -> list[int]:
+def _date_columns(rows: list[Row], at: int, options: Options) -> list[int]:
     """The columns that row `at` heads with times, with numbers and no times beneath."""
     cells, below = rows[at].cells, rows[at + 1 : at + 6]
     if len(cells) < _MIN_DATE_COLUMNS or not below:
@@ -120,16 +136,73 @@ def _date_columns(rows: list[Row], at: int) -> list[int]:
     ):
         columns = [n for n, cell in enumerate(cells) if n and cell]
     if len(columns) < _MIN_DATE_COLUMNS:
+        # With years down and months across, one month's column is a series too.
+        named = {folded(name) for name in (options.time, options.column) if name}
+        bare = _bare_time_columns(rows, at)
+        return [] if bare and named.intersection(map(folded, cells)) else bare
+    if not _hold_counts(below, columns):
         return []
-    beneath = [row.at(n) for row in below for n in sample(columns)]
-    if any(map(parse_time, beneath)) or not any(map(is_number, beneath)):
+    # Beside a column of times, 'Mar 23' is the name of a series, or of a report.
+    if not any(_has_year(cells[n]) for n in columns) and _has_times(rows[at], below, columns):
         return []
     # A mistyped date must not pass for a column of labels.
     between = range(columns[0], len(cells))
     return [n for n in between if re.match(r"\d", cells[n]) or parse_time(cells[n])]
 
 
-def _table_with_time_downwards(rows: list[Row], options: Options) -> Table:
+def _hold_counts(rows: list[Row], columns: list[int]) -> bool:
+    beneath = [row.at(n) for row in rows for n in sample(columns)]
+    return any(map(is_number, beneath)) and not any(map(parse_time, beneath))
+
+
+def _has_year(cell: str) -> bool:
+    return not (time := parse_time(cell)) or time.shape != "month-and-number"
+
+
+def _has_times(header: Row, below: list[Row], but: list[int]) -> bool:
+    """Whether days, weeks or numbered months run down one of the other columns."""
+    return any(
+        parse_time(row.at(n))
+        or (is_number(row.at(n)) and unit_of_times(header.cells[n]) not in (None, "year"))
+        for n in sample(sorted(set(range(len(header.cells))) - set(but)))
+        for row in below
+    )
+
+
+def _bare_time_columns(rows: list[Row], at: int) -> list[int]:
+    """Columns headed 2024, 20240131 or May. A row of data may hold such cells too."""
+    cells, below = rows[at].cells, rows[at + 1 : at + 6]
+    for read, longest_step in ((year_number, 10), (_compact_date, 10_000), (month_number, 11)):
+        times = {n: time for n, cell in enumerate(cells) if (time := read(cell))}
+        steps = [b - a for a, b in pairwise(times.values())]
+        columns = list(times)
+        if len(times) < _MIN_DATE_COLUMNS or not all(0 < abs(x) <= longest_step for x in steps):
+            continue
+        if (
+            (read is month_number or min(steps) > 0 or max(steps) < 0)
+            and not any(is_figure(cell) for n, cell in enumerate(cells) if n not in times)
+            and _hold_counts(below, columns)
+            and not _has_times(rows[at], below, columns)
+            and not any(is_number(row.at(columns[1])) for row in rows[:at])
+        ):
+            # A mistyped time must not pass for a column of labels.
+            return [
+                n
+                for n in range(columns[0], columns[-1] + 1)
+                if n in times or cells[n][:1].isdecimal()
+            ]
+    return []
+
+
+def _is_name(cell: str) -> bool:
+    return (len(cell) == 1 and cell.isalpha()) or not (is_missing(cell) or is_figure(cell))
+
+
+def _compact_date(cell: str) -> int | None:
+    return int(cell) if is_compact_date(cell) else None
+
+
+def _table_with_time_downwards(rows: list[Row], options: Options, is_text: bool) -> Table:
     dates: Counter[int] = Counter()
     figures: Counter[int] = Counter()
     for row in sample(rows):
@@ -142,12 +215,25 @@ def _table_with_time_downwards(rows: list[Row], options: Options) -> Table:
     def holds_data(row: Row) -> bool:
         return is_figure(row.at(key)) and sum(map(is_figure, row.cells)) >= 2
 
-    first = next((n for n, row in enumerate(rows) if holds_data(row)), None)
+    def holds_time(row: Row) -> bool:
+        cell = row.at(key)
+        return bool(parse_time(cell)) or is_compact_date(cell) or (counting and is_number(cell))
+
+    def holds_month(row: Row) -> bool:
+        return is_number(row.at(key)) and any(map(month_number, row.cells))
+
+    counting = options.repeats == "count"
+    # A line list need have no number beside its dates.
+    tests = (holds_data, holds_month, holds_time)
+    first = next((n for test in tests for n, row in enumerate(rows) if test(row)), None)
+    if first is not None and first > _MAX_PREAMBLE_ROWS:
+        first = next((n for n in range(first) if holds_time(rows[n])), first)
+    if first is None and not is_text:
+        raise InputError(_NO_DATA)
     if first is None:
         raise InputError(
             Message(
-                "No row holds both a time and a count. The table needs a column of each, with "
-                "dates like 2024-01-31 or day numbers. If it has them, ",
+                f"{_NO_DATA} If it has them, ",
                 Advice("separator", "set", "pass separator="),
                 ".",
             )
@@ -160,7 +246,7 @@ def _table_with_time_downwards(rows: list[Row], options: Options) -> Table:
         cells = rows[at].cells
         return (
             len(wanted.intersection(map(folded, cells))),
-            sum(bool(rows[at].at(n)) and not is_figure(rows[at].at(n)) for n in full),
+            sum(_is_name(rows[at].at(n)) for n in full),
             -sum(cell.startswith(("(", "[", "#")) for cell in cells),  # units, or a comment
             len(cells) >= width,
             any(map(time_word, sample(cells))),
@@ -170,7 +256,7 @@ def _table_with_time_downwards(rows: list[Row], options: Options) -> Table:
     candidates = [
         at
         for at in range(max(first - _MAX_PREAMBLE_ROWS, 0), first)
-        if any(rows[at].cells[1:]) and not is_figure(rows[at].at(key))
+        if (width == 1 or any(rows[at].cells[1:])) and not is_figure(rows[at].at(key))
     ]
     if candidates:
         at = max(candidates, key=likeness)

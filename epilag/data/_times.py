@@ -11,7 +11,13 @@ from epilag._errors import Advice, InputError, Message
 from epilag.data._numbers import decimal_mark, is_number, number
 from epilag.data._options import Options
 from epilag.data._preview import Preview, ask, quoted
-from epilag.data._time_formats import ParsedTime, parse_time, time_word
+from epilag.data._time_formats import (
+    ParsedTime,
+    are_months_of_years,
+    month_number,
+    parse_time,
+    unit_of_times,
+)
 
 _SERIAL_ORIGINS = {1900: date(1899, 12, 30), 1904: date(1904, 1, 1)}
 _LIKELY_SERIALS = (20_000, 60_000)  # 1954 to 2064
@@ -19,6 +25,8 @@ _FIRST_SHORT_YEAR = 69  # as in POSIX: 69 is 1969, and 68 is 2068
 _YEARS = (1500, 2200)
 _WEEK_FORMATS = ("iso-weeks", "cdc-weeks")
 _ORDERS = ("dmy", "mdy", "ymd")
+_KIN = (("date", "either-order"), ("month", "month-and-number"))
+_SHORT_YEARS = "Years of two digits were taken to lie from 1969 to 2068."
 
 ParsedTimes = Mapping[str, ParsedTime]
 Dates = dict[str, date]
@@ -28,6 +36,7 @@ Dates = dict[str, date]
 class Times:
     axis: str
     by_cell: Mapping[str, float]  # a date is its ordinal; cells that hold no time are absent
+    unit: str | None = None  # as the column is named
 
     def label(self, time: float) -> str:
         return date.fromordinal(int(time)).isoformat() if self.axis == "dates" else f"{time:g}"
@@ -38,7 +47,7 @@ def read_times(
 ) -> Times:
     """`name` is the column's name, and `context` the text above the table with the header."""
     distinct = list(dict.fromkeys(cells))
-    unit, chosen = time_word(name), options.time_format
+    unit, chosen = unit_of_times(name), options.time_format
     parsed = {cell: found for cell in distinct if (found := parse_time(cell))}
     plain = [cell for cell in distinct if cell not in parsed and is_number(cell)]
     if len(plain) > len(parsed):
@@ -47,6 +56,8 @@ def read_times(
         parsed = _packed_dates(numbers, unit, chosen, seen)
         if not parsed:
             return _numbered(numbers, unit, seen)
+    if not parsed and (months := {c: float(n) for c in distinct if (n := month_number(c))}):
+        return _numbered(months, "month", seen)
     if not parsed:
         example = next(filter(None, distinct), "")
         raise InputError(
@@ -60,22 +71,21 @@ def read_times(
 
     shapes = Counter(each.shape for each in parsed.values())
     shape = shapes.most_common(1)[0][0]
-    kin = ("date", "either-order") if shape in ("date", "either-order") else (shape,)
+    kin = next((each for each in _KIN if shape in each), (shape,))
     parsed = {cell: each for cell, each in parsed.items() if each.shape in kin}
     if shape in ("day", "week-number"):
         numbers = {cell: float(each.first) for cell, each in parsed.items()}
         return _numbered(numbers, "day" if shape == "day" else "week", seen)
     if shape in ("date", "either-order"):
         chosen, dates = _calendar_dates(parsed, chosen, seen)
-    elif shape == "month" or (shape != "week" and _are_months(parsed, unit, chosen)):
-        chosen, dates = "months", _valid(parsed, lambda each: date(each.year, each.first, 1))
-        seen.notes.append("Each month is dated by its first day.")
+    elif "month" in kin or (shape != "week" and _are_months(parsed, unit, chosen)):
+        chosen, dates = "months", _months(parsed, unit, chosen, seen)
     else:
         chosen, dates = _weeks(parsed, context, chosen)
         day = "Monday" if chosen == "iso-weeks" else "Sunday"
         seen.notes.append(f"Each week is dated by its first day, a {day}.")
     seen.understood.setdefault("time_format", chosen)
-    return Times("dates", {cell: each.toordinal() for cell, each in dates.items()})
+    return Times("dates", {cell: each.toordinal() for cell, each in dates.items()}, unit)
 
 
 def _numbered(numbers: Mapping[str, float], unit: str | None, seen: Preview) -> Times:
@@ -93,6 +103,8 @@ def _packed_dates(
         return {}
     low, high = sorted(numbers.values())[len(numbers) // 10], max(numbers.values())
     whole = {cell: int(value) for cell, value in numbers.items()}
+    if (unit == "date" or chosen in _ORDERS) and (unordered := _run_together(whole, chosen)):
+        return unordered
     if low >= _YEARS[0] * 10_000 and high < _YEARS[1] * 10_000:
         return {
             c: ParsedTime("date", n // 10_000, n // 100 % 100, n % 100) for c, n in whole.items()
@@ -102,8 +114,8 @@ def _packed_dates(
             raise ask(
                 "time_format",
                 f"Is the time {quoted(next(iter(numbers)))} a year and a week, a year and a "
-                "month, or a year, month and day?",
-                (*_WEEK_FORMATS, "months", "ymd", "numbers"),
+                "month, or a whole date?",
+                (*_WEEK_FORMATS, "months", *_ORDERS, "numbers"),
             )
         if chosen == "ymd":
             return {
@@ -142,6 +154,25 @@ def _packed_dates(
     return {}
 
 
+def _run_together(whole: Mapping[str, int], chosen: str | None) -> dict[str, ParsedTime]:
+    """Dates like 31012024 or 240131, which a spreadsheet may have robbed of a first zero."""
+    numbers = whole.values()
+    if all(n > 1_000_000 and 1900 <= n % 10_000 < 2100 for n in numbers):
+        year = 10_000
+    elif (
+        all(10_100 < n < 320_000 for n in numbers)
+        and any(len(cell) == 6 and cell.isdecimal() for cell in whole)  # five digits are a serial
+        and (chosen in ("dmy", "mdy") or not _YEARS[0] * 100 <= max(numbers) < _YEARS[1] * 100)
+    ):
+        year = 100
+    else:
+        return {}
+    return {
+        cell: ParsedTime("either-order", n % year, n // year // 100, n // year % 100)
+        for cell, n in whole.items()
+    }
+
+
 def _may_be_day_and_month(cells: Mapping[str, float], unit: str | None) -> bool:
     return unit == "date" or all(re.fullmatch(r"[0-3]?\d\.(?:0[1-9]|1[0-2])", c) for c in cells)
 
@@ -172,7 +203,7 @@ def _calendar_dates(parsed: ParsedTimes, chosen: str | None, seen: Preview) -> t
         return _valid(parsed, lambda each: _date(each, order))
 
     if any(each.year < 100 for each in parsed.values()):
-        seen.notes.append("Years of two digits were taken to lie from 1969 to 2068.")
+        seen.notes.append(_SHORT_YEARS)
     unordered = [cell for cell, each in parsed.items() if each.shape == "either-order"]
     if not unordered:
         return "ymd", read("ymd")
@@ -199,6 +230,19 @@ def _calendar_dates(parsed: ParsedTimes, chosen: str | None, seen: Preview) -> t
             text = f"In dates like {quoted(cell)}, what is the order of day, month and year?"
             raise ask("time_format", text, readings)
     return order, dates
+
+
+def _months(parsed: ParsedTimes, unit: str | None, chosen: str | None, seen: Preview) -> Dates:
+    if short := {cell: each for cell, each in parsed.items() if each.shape == "month-and-number"}:
+        if not (chosen == "months" or unit == "month" or are_months_of_years(short.values())):
+            text = (
+                f"Times like {quoted(next(iter(short)))} look like dates with no year. "
+                "Add the year. Or is each a month and its year?"
+            )
+            raise ask("time_format", text, ["months"])
+        seen.notes.append(_SHORT_YEARS)
+    seen.notes.append("Each month is dated by its first day.")
+    return _valid(parsed, lambda each: _date(each._replace(second=1), "ymd"))
 
 
 def _are_months(parsed: ParsedTimes, unit: str | None, chosen: str | None) -> bool:

@@ -116,7 +116,7 @@ def _rows(sheet: Any, rows: Sequence[int], columns: Sequence[int]) -> Iterator[l
         if cells.count("") < len(cells):
             while cells[-1] == "":
                 cells.pop()
-            row: list[float | str] = [number] + [""] * columns[len(cells) - 1]
+            row: list[float | str] = [number, *[""] * columns[len(cells) - 1]]
             for column, cell in zip(columns, cells, strict=False):
                 row[column] = _value(cell)
             yield row

@@ -19,6 +19,10 @@ export function answered(options, { option, column }, answer) {
     const others = Object.entries(options.where ?? {}).filter(([name]) => name !== column);
     next.where = Object.fromEntries(answer === null ? others : [...others, [column, answer]]);
   }
+  if (option === "repeats" && answer === "count") next.column = null;
+  // A mark is either missing or zero, and the later answer stands.
+  const other = { missing: "zero", zero: "missing" }[option];
+  if (answer && next[other]) next[other] = next[other].filter((mark) => !answer.includes(mark));
   const isKept = ([name, value]) => value !== null && !OUTDATES[option]?.includes(name);
   return Object.fromEntries(Object.entries(next).filter(isKept));
 }

@@ -5,7 +5,7 @@ assets/js/data/reading.js binds them. A file's text is only ever a component's t
 """
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from dash import html
@@ -27,7 +27,12 @@ _WORDS: dict[str, dict[Any, str]] = {
         "numbers": "Plain numbers",
     },
     "decimal": {".": "Point, as in 1,234.5", ",": "Comma, as in 1.234,5"},
-    "repeats": {"sum": "Add them up", "first": "Keep the first", "last": "Keep the last"},
+    "repeats": {
+        "count": "Count the rows",
+        "sum": "Add them up",
+        "first": "Keep the first",
+        "last": "Keep the last",
+    },
     "separator": {",": "Comma", ";": "Semicolon", "\t": "Tab", "|": "Bar", " ": "Space"},
     "header_row": {0: "None"} | {row: f"Row {row}" for row in range(1, 31)},
     "encoding": {
@@ -56,6 +61,10 @@ def _words(option: str, answer: Any) -> str:
     return _WORDS.get(option, {}).get(answer) or _short(str(answer)) or "(empty)"
 
 
+def _marks(marks: Iterable[Any]) -> str:
+    return ", ".join(f"“{_short(str(each))}”" for each in marks)
+
+
 def _answer(children: Any, option: str, answer: Any, **more: Any) -> html.Button:
     return html.Button(
         children,
@@ -68,9 +77,10 @@ def _answer(children: Any, option: str, answer: Any, **more: Any) -> html.Button
 def _question(asked: Question, text: str, options: Mapping[str, Any]) -> html.Fieldset:
     option, choices, column = asked.option, asked.choices, asked.column
     controls: list[Any]
-    if option == "missing":
+    if option in ("missing", "zero"):
         marks = choices[:_MAX_MARKS]
-        label = f"Yes, leave out {', '.join(f'“{_short(each)}”' for each in marks)}"
+        shown = _marks(marks)
+        label = f"Yes, leave out {shown}" if option == "missing" else f"Yes, read {shown} as 0"
         controls = [_answer(label, option, [*options.get(option, []), *marks])]
     elif len(choices) <= _MAX_BUTTONS:
         controls = [_answer(_words(option, c), option, c, data_column=column) for c in choices]
@@ -85,7 +95,7 @@ def _question(asked: Question, text: str, options: Mapping[str, Any]) -> html.Fi
             ),
             _answer("Use this", option, None, data_column=column, data_from_list=""),
         ]
-    if option == "repeats":
+    if option == "repeats" and choices[0] == "sum":
         controls.append(html.Small("Add them up only if no row is a total of the others."))
     return html.Fieldset([html.Legend(text), html.Div(controls)], className="asked")
 
@@ -102,6 +112,15 @@ def _questions(seen: Preview, options: Mapping[str, Any]) -> list[Any]:
     return [lead, *(_question(each, each.text, options) for each in seen.questions)]
 
 
+def _offers(seen: Preview, options: Mapping[str, Any]) -> list[Any]:
+    if seen.error:
+        return []
+    offers: list[Any] = [_question(each, each.text, options) for each in seen.offers]
+    if filters := [_question(each, each.text, options) for each in seen.filters]:
+        offers.append(html.Details([html.Summary("Count only some rows"), *filters]))
+    return offers
+
+
 def _corrections(seen: Preview, options: Mapping[str, Any]) -> list[Any]:
     columns = [] if seen.dates_as_columns else seen.columns[:_MAX_COLUMNS_OFFERED]
     offered: dict[str, tuple[str, Any]] = {
@@ -114,6 +133,8 @@ def _corrections(seen: Preview, options: Mapping[str, Any]) -> list[Any]:
         "separator": ("Separator", () if seen.sheets else _WORDS["separator"]),
         "encoding": ("Encoding", () if seen.sheets else _WORDS["encoding"]),
     }
+    if options.get("repeats") == "count":
+        del offered["column"]
     controls: list[Any] = []
     for option, (label, choices) in offered.items():
         chosen, found = options.get(option), seen.understood.get(option)
@@ -143,19 +164,22 @@ def _row_choices(options: Mapping[str, Any]) -> list[html.Button]:
     ]
     if "repeats" in options:
         made.append((_words("repeats", options["repeats"]), "repeats", None))
+    if zeros := options.get("zero"):
+        made.append((f"{_marks(zeros if isinstance(zeros, list) else [zeros])} is 0", "zero", None))
     return [
         _answer([text, icon("close")], option, None, data_column=column, aria_label=f"Undo {text}")
         for text, option, column in made
     ]
 
 
-def _first_rows(seen: Preview) -> list[Any]:
+def _first_rows(seen: Preview, is_counted: bool) -> list[Any]:
     if not seen.first_rows:
         return []
     width = max(map(len, seen.first_rows))
     times = str(seen.understood.get("time"))
     roles = dict.fromkeys([times, *times.split(" + ")], "times")
-    roles |= {} if seen.dates_as_columns else {str(seen.understood.get("column")): "counts"}
+    if not (seen.dates_as_columns or is_counted):
+        roles[str(seen.understood.get("column"))] = "counts"
     names = seen.columns[:width]
     used = ["is-used" if name in roles else "" for name in names] + [""] * width
     head = [
@@ -209,9 +233,13 @@ def reading_parts(seen: Preview, options: Mapping[str, Any]) -> Parts:
         html.Div(_row_choices(options), className="row-choices"),
         *_questions(seen, options),
         *notices(map(for_page, seen.warnings)),
+        *_offers(seen, options),
     ]
     preview = [
-        html.Div([*_first_rows(seen), *_series_rows(seen)], className="samples"),
+        html.Div(
+            [*_first_rows(seen, options.get("repeats") == "count"), *_series_rows(seen)],
+            className="samples",
+        ),
         html.Div(_corrections(seen, options), className="corrections"),
         *(html.P(for_page(note)) for note in seen.notes),
         *_skipped(seen),
