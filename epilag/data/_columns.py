@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from epilag._errors import Advice, InputError, Message
 from epilag.data._cells import Row
-from epilag.data._numbers import is_number
+from epilag.data._numbers import is_number, number
 from epilag.data._options import Options, folded
 from epilag.data._preview import ask
 from epilag.data._table import Table
@@ -82,9 +82,9 @@ def _unit_by_cells(table: Table, column: int) -> str | None:
         return "month" if len(set(cells)) > 1 else None
     if unit_of_times(name) != "week":
         return None
-    numbers = sorted({int(cell) for cell in cells if cell.isdecimal() and len(cell) < 7})
-    if not numbers or (column and len(table.names) == 2):  # then it holds the counts
-        return None
+    numbers = sorted({x for cell in cells if (x := number(cell, ".")) is not None})
+    if not numbers or (len(table.names) == 2 and time_word(table.names[1 - column])):
+        return None  # beside nothing but times, it holds the counts
     steps = [b - a for a, b in pairwise(numbers)]
     are_weeks = all((n < 100 or 190_000 < n < 210_000) and n % 100 < 54 for n in numbers)
     in_turn = 4 * steps.count(1) >= 3 * len(steps) > 0
@@ -128,8 +128,11 @@ def _finest(candidates: list[TimeColumn], table: Table) -> list[TimeColumn]:
     distinct = {each: len({c for c in cells[each] if c[:1].isalnum()}) for each in candidates}
     varying = [each for each in candidates if distinct[each] > 1] or candidates
     most = max(distinct.values())
-    if any(each.is_calendar and distinct[each] == most for each in varying):
-        varying = [x for x in varying if distinct[x] == most or not _is_coarse(x, table)]
+    fine = [each for each in varying if not _is_coarse(each, table)]
+    if any(each.is_calendar and distinct[each] == most for each in fine):
+        varying = fine
+    elif any(each.is_calendar and distinct[each] == most for each in varying):
+        varying = [each for each in varying if distinct[each] == most or each in fine]
     calendars = [each for each in varying if each.is_calendar]
     dates = [each for each in calendars if len(each.columns) == 1] or calendars
     if len(dates) == 1 and all(distinct[dates[0]] >= distinct[each] for each in varying):

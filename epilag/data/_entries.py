@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass, replace
-from functools import cache
 from typing import NamedTuple
 
 from epilag._errors import Advice, InputError, Message
@@ -12,7 +11,8 @@ from epilag.data._header_times import header_times
 from epilag.data._line_lists import check_rows_are_cases, check_rows_are_counts, ids_beside_counts
 from epilag.data._numbers import is_missing, is_number
 from epilag.data._options import Options, folded
-from epilag.data._preview import OpenQuestions, Preview, listed, question, quoted
+from epilag.data._preview import Preview, listed, quoted
+from epilag.data._row_choice import RowFilter, check_widths, chosen_rows, warn_of_misspelt_labels
 from epilag.data._table import Table, sample
 from epilag.data._time_formats import parse_time
 from epilag.data._times import Times, read_times
@@ -52,8 +52,8 @@ def _down_a_column(table: Table, options: Options, seen: Preview) -> Entries:
     seen.understood["column"] = table.names[value]
     table = _without_last_total(table, seen)
     cells, times, dated = _times_down(table, time, options, seen)
-    chosen = _chosen_rows(table, [table.body[n] for n in dated], options, seen)
-    is_chosen = _Filter(table, options)
+    chosen = chosen_rows(table, [table.body[n] for n in dated], options, seen)
+    is_chosen = RowFilter(table, options)
 
     undated = []
     for n, (row, cell) in enumerate(zip(table.body, cells, strict=True)):
@@ -78,8 +78,8 @@ def _down_a_column(table: Table, options: Options, seen: Preview) -> Entries:
         seen.warnings.append(
             f"{len(undated)} row(s) with a count but no time were left out, from row {undated[0]}."
         )
-    _check_widths(table, chosen, seen)
-    _warn_of_misspelt_labels(table, [(cells[n], table.body[n]) for n in dated], is_chosen, seen)
+    check_widths(table, chosen, seen)
+    warn_of_misspelt_labels(table, [(cells[n], table.body[n]) for n in dated], is_chosen, seen)
     others = [n for n in range(len(table.names)) if n != value and n not in time.columns]
     return Entries(
         table.names[value],
@@ -107,8 +107,8 @@ def _one_row_a_case(table: Table, time: TimeColumn, options: Options, seen: Prev
     check_rows_are_cases(table, time, options, seen)
     table = _without_last_total(table, seen)
     cells, times, dated = _times_down(table, time, options, seen)
-    chosen = _chosen_rows(table, [table.body[n] for n in dated], options, seen)
-    is_chosen = _Filter(table, options)
+    chosen = chosen_rows(table, [table.body[n] for n in dated], options, seen)
+    is_chosen = RowFilter(table, options)
     undated = []
     for n, (row, cell) in enumerate(zip(table.body, cells, strict=True)):
         if cell in times.by_cell:
@@ -123,11 +123,11 @@ def _one_row_a_case(table: Table, time: TimeColumn, options: Options, seen: Prev
     if undated:
         unread = list(dict.fromkeys(cell for _, cell in undated if not is_missing(cell)))
         seen.warnings.append(
-            f"{len(undated):,} of {len(undated) + len(chosen):,} cases have no time under "
+            f"{len(undated):,} of {len(undated) + len(chosen):,} rows have no time under "
             f"{quoted(time.name)} and were not counted, from row {undated[0][0]}."
             + (f" These could not be read: {listed(unread)}." if unread else "")
         )
-    _check_widths(table, chosen, seen)
+    check_widths(table, chosen, seen)
     items = [Entry(times.by_cell[cell := time.cell(row)], cell, row) for row in chosen]
     return Entries(", ".join(options.where.values()) or "cases", times, items, [], [])
 
@@ -172,7 +172,7 @@ def _along_the_header(table: Table, options: Options, seen: Preview) -> Entries:
         if cell not in times.by_cell:
             raise _bad_time(table.header.number, cell, seen)
     labels = sorted(set(range(len(table.names))) - {*table.date_columns, header.rest})
-    chosen = _chosen_rows(table, rows, options, seen)
+    chosen = chosen_rows(table, rows, options, seen)
     if options.column is not None:  # here a series is a row, so this names a row
         wanted = folded(options.column)
         named = [row for row in chosen if any(folded(row.at(n)) == wanted for n in labels)]
@@ -187,7 +187,7 @@ def _along_the_header(table: Table, options: Options, seen: Preview) -> Entries:
                 )
             )
         chosen = named
-    _check_widths(table, chosen, seen)
+    check_widths(table, chosen, seen)
     if len(chosen) * len(table.date_columns) > 4 * sum(len(row.cells) for row in chosen) + 10_000:
         raise InputError("Most rows are far shorter than the header. Check the file's separators.")
     return Entries(
@@ -224,96 +224,3 @@ def _bad_time(row: int, cell: str, seen: Preview) -> InputError:
             ".",
         )
     )
-
-
-class _Filter:
-    """Whether a row has the values that `where` asks for."""
-
-    def __init__(self, table: Table, options: Options) -> None:
-        self.folded = cache(folded)
-        self.wanted = {table.index(name, "where"): each for name, each in options.where.items()}
-
-    def has(self, row: Row, column: int) -> bool:
-        return self.folded(row.at(column)) == self.folded(self.wanted[column])
-
-    def __call__(self, row: Row) -> bool:
-        return all(self.has(row, column) for column in self.wanted)
-
-
-def _chosen_rows(table: Table, rows: list[Row], options: Options, seen: Preview) -> list[Row]:
-    matcher, chosen = _Filter(table, options), rows
-    for column, value in matcher.wanted.items():
-        name, present = table.names[column], list(dict.fromkeys(row.at(column) for row in chosen))
-        if value and "" in present and not table.date_columns:
-            seen.warnings.append(
-                f"Rows with an empty {quoted(name)} were left out. "
-                "If an empty cell means 'as above', fill it in."
-            )
-        chosen = [row for row in chosen if matcher.has(row, column)]
-        if not chosen:
-            text = f"No row has {quoted(value)} under {quoted(name)}."
-            advice = Advice("where", "pick", "In where=, use one of")
-            raise OpenQuestions(
-                Message(f"{text} ", advice, f" {listed(present, 20)}."),
-                [question("where", text, present, name)],
-            )
-    if not chosen:
-        raise InputError("The table has no rows of counts.")
-    if len(chosen) < len(rows):
-        seen.notes.append(f"{len(chosen):,} of {len(rows):,} rows match the choice of rows.")
-    return chosen
-
-
-def _warn_of_misspelt_labels(
-    table: Table, dated: list[tuple[str, Row]], matcher: _Filter, seen: Preview
-) -> None:
-    """'North*' is likely 'North' if it turns up only at times that 'North' lacks."""
-    for column, value in matcher.wanted.items():
-        rest = [n for n in matcher.wanted if n != column]
-        times: dict[str, set[str]] = {}
-        for time, row in dated:
-            if all(matcher.has(row, n) for n in rest):
-                times.setdefault(matcher.folded(row.at(column)), set()).add(time)
-        wanted = folded(value)
-        own = times.pop(wanted, set())
-        alike = [
-            label
-            for label, its in times.items()
-            if wanted.replace(" ", "") in label.replace(" ", "") and its.isdisjoint(own)
-        ]
-        if alike and wanted:
-            seen.warnings.append(
-                f"Rows with {listed(alike)} under {quoted(table.names[column])} were left out. "
-                f"If they mean {quoted(value)}, correct them."
-            )
-
-
-def _check_widths(table: Table, rows: list[Row], seen: Preview) -> None:
-    """An unquoted 1,234 shifts every cell after it."""
-    if "separator" not in seen.understood:
-        return
-    named = len(table.names)
-    while table.header and not table.header.at(named - 1):
-        named -= 1
-    widest = max(len(table.names), table.usual_width)
-    for row in rows:
-        extra = row.cells[named:]
-        if any(map(is_number, extra)) or (len(row.cells) > widest and _may_be_split(row)):
-            raise InputError(
-                Message(
-                    f"Row {row.number} has more cells than the header has names, so its columns "
-                    "may have shifted. Put quotes round cells that hold the separator, name every "
-                    "column, or ",
-                    Advice("separator", "change", "pass another separator="),
-                    ".",
-                )
-            )
-    if short := [row.number for row in rows if len(row.cells) < min(named, table.usual_width)]:
-        seen.warnings.append(
-            f"{len(short)} row(s) have too few cells, from row {short[0]}. "
-            "The last cells were taken to be the missing ones."
-        )
-
-
-def _may_be_split(row: Row) -> bool:
-    return sum(map(is_number, row.cells)) > 1

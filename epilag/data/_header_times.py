@@ -54,7 +54,7 @@ def header_times(table: Table, seen: Preview) -> HeaderTimes:
 
 
 def _most(read: Callable[[str], int | None], cells: list[str]) -> bool:
-    return 2 * sum(read(cell) is not None for cell in cells) > len(cells)
+    return 2 * sum(read(cell) is not None for cell in cells) >= len(cells) > 0
 
 
 def _column_of(read: Callable[[str], int | None], table: Table) -> int | None:

@@ -17,7 +17,7 @@ from epilag.data._time_formats import is_compact_date, plain, time_word, words_o
 
 # These match a column's name, as plain words with a space between.
 _COUNTS = re.compile(
-    r".*\b(?:cases|counts?|casos|casi|\w*falle|\w*faelle|fallzahl|anzahl\w*|aantal|antal+"
+    r".*\b(?:\w*cases|(?:new|case)?counts?|casos|casi|\w*falle|\w*faelle|fallzahl|anzahl\w*|aantal|antal+"
     r"|nb|nombre de|deaths|admissions|incidence|freq|frequency|obitos)\b.*|.*[例人]数"
     r"|n|cas|total|value|valor|valeur|wert|sum"
 )
@@ -119,7 +119,7 @@ def _is_irregular(
     labels = [
         n
         for n in range(min(len(table.names), _COLUMNS_JUDGED))
-        if n not in numbers and not _is_distinct(table.samples[n])
+        if n not in numbers and not _is_distinct([row.at(n) for row in rows])
     ]
     groups = {(time.cell(row), *map(row.at, labels + personal)) for row in rows}
     if len(groups) < 0.9 * len(rows):

@@ -199,7 +199,7 @@ def _is_name(cell: str) -> bool:
 
 
 def _compact_date(cell: str) -> int | None:
-    return int(cell) if is_compact_date(cell) else None
+    return int(cell[:8]) if is_compact_date(cell) else None
 
 
 def _table_with_time_downwards(rows: list[Row], options: Options, is_text: bool) -> Table:

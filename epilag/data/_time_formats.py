@@ -63,6 +63,7 @@ _WEEK_INITIALS = r"se|sem|sett|ew|cw|vko"  # SE is also Sweden, and a standard e
 _NAME = r"(?P<name>[^\W\d_]+)"
 _YEAR = r"(?P<y>(?:1[89]|20)\d\d)"
 _WEEK_MARK = rf"(?:w|se |(?:{_WEEK}))[ _.]? ?"
+_COMPACT = re.compile(r"(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:\.0)?")
 _YEAR_HEAD = re.compile(rf"(?:X|F?Y ?)?{_YEAR}(?: ?(?:\*+|[¹²³]|\(.{{1,20}}\)|\[.{{1,20}}\]))?")
 
 _CLOCK = re.compile(r"(?:t|,? +)\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]m)? ?(?:z|utc|[-+][\d:]+)?$")
@@ -123,7 +124,7 @@ def year_number(cell: str) -> int | None:
 
 
 def is_compact_date(cell: str) -> bool:
-    return re.fullmatch(r"(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])", cell) is not None
+    return _COMPACT.fullmatch(cell) is not None
 
 
 def are_months_of_years(times: Iterable[ParsedTime]) -> bool:

@@ -105,8 +105,10 @@ def test_no_jumble_crashes_the_reader():
         *("date", "day", "week", "year", "month", "n", "", "NA", "Total", '"', "1", "2", "53", "0"),
         *("2024", "202405", "45321", "1e300", "-3", "1.234", "1,5", "2024-01-05", "1/2/24"),
         *("2024-W05", "2024-13", "0000-W01", "9999-W53", "May", "Day 3", "Week 2", "20240230"),
+        *("SE", "id", "age", "-", "Mar 23", "2023/Jan", "2022", "2023", "9999-12-31"),
     ]
     options = [{}, {"repeats": "sum"}, {"header_row": 1}, {"header_row": 0}, {"column": "n"}]
+    options += [{"repeats": "count"}, {"zero": "-"}]
     options += [{"time_format": each} for each in ("serial", "iso-weeks", "months", "ymd")]
     rng = random.Random(0)
     for _ in range(2000):

@@ -4,12 +4,12 @@ import io
 import zipfile
 from datetime import datetime
 
-import openpyxl
 import pandas as pd
 import pytest
 
 import epilag
 from epilag.data import preview
+from tests.support.workbooks import workbook
 
 DAYS = ["2024-01-30", "2024-01-31", "2024-02-01"]
 COUNTS = [7, 1250, 30]
@@ -18,17 +18,6 @@ PLAIN = "date,cases\n2024-01-30,7\n2024-01-31,1250\n2024-02-01,30\n"
 
 def with_dates(*cells):
     return "date;cases\n" + "".join(f"{c};{n}\n" for c, n in zip(cells, COUNTS, strict=True))
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(content := io.BytesIO())
-    return content.getvalue()
 
 
 ROWS = [("date", "cases"), *zip(map(datetime.fromisoformat, DAYS), COUNTS, strict=True)]
@@ -54,6 +43,10 @@ FORMS = {
     "day first": with_dates("30/01/24", "31/01/24", "01/02/24"),
     "month names": with_dates("30 Jan 2024", "Wed, January 31, 2024", "1 févr. 2024"),
     "packed": with_dates("20240130", "20240131", "20240201"),
+    "packed, day first": with_dates("30012024", "31012024", "1022024"),
+    "packed, as columns": "place,20240130,20240131,20240201\nHere,7,1250,30",
+    "weekdays": with_dates("mardi 30 janvier 2024", "31 января 2024 г.", "1º de fevereiro de 2024"),
+    "a month beside": "date,m,n\n2024-01-30,Jan-24,7\n2024-01-31,Jan-24,1250\n2024-02-01,Feb-24,30",
     "serial": with_dates("45321", "45322", "45323"),
     "chinese": with_dates("2024年1月30日", "2024年1月31日", "2024年2月1日").encode("gbk"),
     "time of day": with_dates(*(f"{day}T18:00:00Z" for day in DAYS)),

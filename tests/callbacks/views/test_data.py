@@ -92,6 +92,7 @@ def test_the_preview_lists_skipped_rows_and_a_files_words_stay_text():
 def test_large_files_go_to_a_job_and_those_too_large_are_refused():
     assert read(b"1,2\n" * 100_000)["isTooSlow"]
     assert read(b"PK\x03\x04")["isTooSlow"]
+    assert read(b"\xd0\xcf\x11\xe0")["isTooSlow"]  # an xls
     assert "larger than 20 MB" in read(bytes(MAX_FILE_BYTES + 4))["failure"]
     body = bytes(LANE_BYTES["reading_job"] + 1)
     sent = server.test_client().post(f"/{PATH}", data=body, content_type="application/json")
