@@ -51,8 +51,7 @@ def _down_a_column(table: Table, options: Options, seen: Preview) -> Entries:
     value = value_column(table, time, options, ids_beside_counts(table, time, options))
     seen.understood["column"] = table.names[value]
     table = _without_last_total(table, seen)
-    cells, times, dated = _times_down(table, time, options, seen)
-    chosen = chosen_rows(table, [table.body[n] for n in dated], options, seen)
+    cells, times, dated, chosen = _times_down(table, time, options, seen)
     is_chosen = RowFilter(table, options)
 
     undated = []
@@ -92,22 +91,21 @@ def _down_a_column(table: Table, options: Options, seen: Preview) -> Entries:
 
 def _times_down(
     table: Table, time: TimeColumn, options: Options, seen: Preview
-) -> tuple[list[str], Times, list[int]]:
-    """Each row's time cell, what the cells mean, and which rows have a time."""
+) -> tuple[list[str], Times, list[int], list[Row]]:
+    """Each row's time cell, what the cells mean, which rows have a time, and those chosen."""
     cells = [time.cell(row) for row in table.body]
     # 'Year + Week' is named for its last part.
     times = read_times(cells, time.name.split(" + ")[-1], table.context, options, seen)
     dated = [n for n, cell in enumerate(cells) if cell in times.by_cell]
     if not dated:
         raise _bad_time(table.body[0].number, cells[0], seen)
-    return cells, times, dated
+    return cells, times, dated, chosen_rows(table, [table.body[n] for n in dated], options, seen)
 
 
 def _one_row_a_case(table: Table, time: TimeColumn, options: Options, seen: Preview) -> Entries:
     check_rows_are_cases(table, time, options, seen)
     table = _without_last_total(table, seen)
-    cells, times, dated = _times_down(table, time, options, seen)
-    chosen = chosen_rows(table, [table.body[n] for n in dated], options, seen)
+    cells, times, dated, chosen = _times_down(table, time, options, seen)
     is_chosen = RowFilter(table, options)
     undated = []
     for n, (row, cell) in enumerate(zip(table.body, cells, strict=True)):
