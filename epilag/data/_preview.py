@@ -15,7 +15,7 @@ _MAX_QUOTE_LENGTH = 60
 class Question:
     """Something that the file leaves open. Pass one of `choices` as `option` to settle it.
 
-    For `where` the answer is {column: choice}, and for `missing` it is a list of choices.
+    For `where` the answer is {column: choice}, and for `missing` and `zero` a list of choices.
     """
 
     option: str
@@ -44,11 +44,15 @@ class Preview:
     columns: list[str] = field(default_factory=list)
     first_rows: list[list[str]] = field(default_factory=list)
     dates_as_columns: bool = False
+    serials_from: int = 1900  # the year from which the workbook numbers its dates
     skipped: list[Skipped] = field(default_factory=list)  # the first few of `skipped_count`
     skipped_count: int = 0
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
+    offers: list[Question] = field(default_factory=list)  # answers to warnings, which need none
+    filters: list[Question] = field(default_factory=list)  # ways to count only some rows
+    line_list: str = ""  # why the table looks like one
     error: str | None = None
     axis: str | None = None  # "dates" (ISO text), "numbers", or "weeks" (numbered, with no year)
     times: list[str] | list[float] | None = None
