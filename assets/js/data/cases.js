@@ -170,7 +170,8 @@ const commands = {
   },
   // Without the answer that chose the first series, the reader asks that question again.
   same() {
-    const { [first.own.options.column === undefined ? "where" : "column"]: _, ...options } = first.own.options;
+    const choice = ["column", "where", "time"].find((name) => name in first.own.options);
+    const { [choice]: _, ...options } = first.own.options;
     load(second, { ...first.own, options, kind: null });
   },
   example(source, { dataset }) {
