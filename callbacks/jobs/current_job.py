@@ -33,8 +33,13 @@ _job = _Job()
 
 
 def _own_bytes() -> int:
-    memory = psutil.Process().memory_info()
-    return int(memory.rss - getattr(memory, "shared", 0))
+    """With those of its children: one reads workbooks."""
+    own, total = psutil.Process(), 0
+    for each in (own, *own.children(recursive=True)):
+        with contextlib.suppress(psutil.Error):
+            memory = each.memory_info()
+            total += int(memory.rss - getattr(memory, "shared", 0))
+    return total
 
 
 @contextlib.contextmanager

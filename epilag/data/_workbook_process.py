@@ -1,8 +1,8 @@
 """A script that reads a workbook from its input, and writes the rows as lines of JSON.
 
 Calamine allocates a sheet's whole rectangle at once, so a file of 1 kB can ask for gigabytes, and
-a damaged one can abort the process. This one watches its own cost, which also ends it if its
-parent has gone. It imports nothing of epilag, so that it starts at once.
+a damaged one can abort the process. This one watches its own cost, and ends if its parent has
+gone. It imports nothing of epilag, so that it starts at once.
 
 The lines are {"epoch"}, then for each sheet {"sheet"}, its rows and [], and last {"end"}.
 """
@@ -46,8 +46,10 @@ def _end(how: str) -> NoReturn:
 
 
 def _watch(process: Any) -> None:
+    parent = os.getppid()
     while (
-        process.memory_info().rss < _MAX_MEMORY_BYTES
+        os.getppid() == parent
+        and process.memory_info().rss < _MAX_MEMORY_BYTES
         and time.process_time() < _MAX_PROCESSOR_SECONDS
     ):
         time.sleep(0.01)

@@ -147,13 +147,19 @@ def test_a_job_that_nobody_asks_about_ends_and_leaves_no_data(local, store, tmp_
     assert not local.job_running("key")
 
 
-def test_a_job_that_outgrows_the_memory_says_so(tmp_path, store):
+GROWING = "import os, subprocess, sys; large = b'x' * 50_000_000"
+WAITING = f"{GROWING}; input()"  # until its parent has gone
+IN_A_CHILD = f"subprocess.run([sys.executable, '-c', {WAITING!r}], stdin=os.pipe()[0])"
+
+
+@pytest.mark.parametrize("growth", [GROWING, f"import os, subprocess, sys; {IN_A_CHILD}"])
+def test_a_job_that_outgrows_the_memory_says_so(tmp_path, store, growth):
     entry = Entries.of("key")
     store.set(entry.polled, {"id": 7}, 60)
     program = (
         "from callbacks.jobs import current_job, store; "
         "job = current_job.watched(runner._store(), store.Entries.of('key'), most_bytes=2e7); "
-        "job.__enter__(); large = b'x' * 50_000_000; time.sleep(60); raise SystemExit(1)"
+        f"job.__enter__(); {growth}; time.sleep(60); raise SystemExit(1)"
     )
     with job_process(tmp_path, program) as job:
         assert job.wait() == 0
