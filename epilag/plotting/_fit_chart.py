@@ -13,6 +13,7 @@ from epilag.stability import Axis, Chart, chart_with_progress, likeliest_control
 from epilag.studies.fitting import Fit
 
 _ROOM = 1.3  # beyond the farthest thing to show
+_CLOSE_UP = 5  # the most room on each side of the region, in its own widths
 _FARTHEST_EDGE = 10  # times the likeliest: a wider chart would shrink the region to nothing
 _REGION_SHARE = 0.6  # of the work
 
@@ -57,6 +58,14 @@ def _axis(result: Fit, name: str, reach: Floats) -> Axis:
     else:
         room = max(abs(value) / 2, (_ROOM - 1) * (high - low))
         wanted = low - room if low < 0 else max(low - room, low / 4), high + room
+    if high > low:  # come close enough for the region to show, and keep the edge in sight
+        edge = (
+            value + result.delay_margin.value
+            if name == result.delay and result.delay_margin
+            else value
+        )
+        room = max(_CLOSE_UP * (high - low), (_ROOM - 1) * abs(edge - value))
+        wanted = max(wanted[0], min(low, edge) - room), min(wanted[1], max(high, edge) + room)
     if not wanted[0] < wanted[1]:  # the value is zero, and so gives no size
         wanted = min(slider[0], low), max(slider[1], high)
     step = 10 ** math.floor(math.log10(wanted[1] - wanted[0]) - 1)

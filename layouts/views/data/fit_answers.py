@@ -10,6 +10,7 @@ from layouts.common.formatting import Term, beside_one, number
 from layouts.views.data.cases import Fitted
 
 _DEGREE = 0.95  # of the forecast's band
+_NEAR = 0.1  # of the delay
 
 
 def _answer(topic: str, headline: str, detail: str) -> html.P:
@@ -81,8 +82,11 @@ def _plausible(margin: Estimate, delay: Term) -> str:
     return f"anything from {end(margin.low)} to {end(margin.high)}"
 
 
-def margin_words(margin: Estimate, delay: Term, is_moved: bool) -> tuple[str, str]:
-    """A headline and its figures. `is_moved` is False if no parameter was fitted."""
+def margin_words(margin: Estimate, delay: Term, length: float, is_moved: bool) -> tuple[str, str]:
+    """A headline and its figures, for a delay of this `length`.
+
+    `is_moved` is False if no parameter was fitted.
+    """
     detail = f"At the best fit, {_at_best_fit(margin, delay)} (the delay margin)."
     is_exact = _is_exact(margin)
     if is_exact and (math.isfinite(margin.value) or not is_moved):
@@ -92,10 +96,15 @@ def margin_words(margin: Estimate, delay: Term, is_moved: bool) -> tuple[str, st
         detail += " That holds for all the values that the counts allow."
     else:
         detail += f" Plausibly {_plausible(margin, delay)} (95 % interval)."
+    is_near = max(-margin.low, margin.high) < _NEAR * length
+    if margin.determined and is_near and margin.low * margin.high <= 0:
+        return "Yes, but the counts cannot tell on which side.", detail
     if margin.determined and margin.low > 0:
+        if is_near:
+            return "Yes, just on the steady side: waves die down slowly.", detail
         return "On the steady side: waves die down.", detail
     if margin.determined and margin.high < 0:
-        return "Past the edge: waves keep coming.", detail
+        return f"{'Yes, just past' if is_near else 'Past'} the edge: waves keep coming.", detail
     if margin.low > 0 or margin.high < 0:
         detail += " But the bounds or the search set that interval, and the counts do not."
     return "The counts cannot tell.", detail
@@ -105,7 +114,8 @@ def margin_answer(result: Fit, margin: Estimate | None, delay: Term | None) -> l
     if margin is None or delay is None:
         return []
     is_moved = not result.estimates.keys().isdisjoint(result.model.parameters)
-    headline, detail = margin_words(margin, delay, is_moved)
+    length = result.model.values[str(result.delay)]
+    headline, detail = margin_words(margin, delay, length, is_moved)
     if result._has_misfit:
         headline = "Unsure, as the fit is poor."
     return [_answer("margin", f"Near the edge of waves? {headline}", detail)]

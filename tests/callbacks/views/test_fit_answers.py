@@ -161,6 +161,9 @@ def test_the_chart_holds_the_fit_and_its_region_on_the_side_that_the_words_say(
     [
         ((5, 2, 9), "steady side", "5 days longer (the delay margin). Plausibly 2 to 9 days"),
         ((-5, -9, -2), "Past the edge", "5 days shorter (the delay margin). Plausibly 2 to 9 days"),
+        ((2, 1, 2.9), "Yes, just on the steady side", "1 to 2.9 days"),
+        ((-2, -2.9, -1), "Yes, just past", "1 to 2.9 days"),
+        ((1, -1, 2), "Yes, but the counts cannot tell on which side", "to 2 days short of the edge"),
         ((5, -2, INF), "cannot tell", "from 2 days past the edge to no edge in reach"),
         ((5, NAN, 9, False, False), "cannot tell", "not found"),
         ((5, 2, 9, False, False), "cannot tell", "the bounds"),
@@ -169,7 +172,7 @@ def test_the_chart_holds_the_fit_and_its_region_on_the_side_that_the_words_say(
     ],
 )
 def test_the_margin_is_sure_only_if_the_counts_put_all_of_it_on_one_side(margin, headline, detail):
-    words = margin_words(epilag.Estimate(*margin), Term("h", "Lag", "days"), is_moved=True)
+    words = margin_words(epilag.Estimate(*margin), Term("h", "Lag", "days"), 30, is_moved=True)
     assert headline in words[0]
     assert detail in words[1]
 
