@@ -2,15 +2,17 @@
 
 import re
 from dataclasses import dataclass, replace
-from functools import cache
 from typing import NamedTuple
 
 from epilag._errors import Advice, InputError, Message
 from epilag.data._cells import Row, is_figure
-from epilag.data._columns import time_column, value_column
+from epilag.data._columns import TimeColumn, time_column, value_column
+from epilag.data._header_times import header_times
+from epilag.data._line_lists import check_rows_are_cases, check_rows_are_counts, ids_beside_counts
 from epilag.data._numbers import is_missing, is_number
 from epilag.data._options import Options, folded
-from epilag.data._preview import OpenQuestions, Preview, listed, question, quoted
+from epilag.data._preview import Preview, listed, quoted
+from epilag.data._row_choice import RowFilter, check_widths, chosen_rows, warn_of_misspelt_labels
 from epilag.data._table import Table, sample
 from epilag.data._time_formats import parse_time
 from epilag.data._times import Times, read_times
@@ -22,7 +24,7 @@ _TOTAL = re.compile(
 
 class Entry(NamedTuple):
     time: float
-    cell: str
+    cell: str  # the count, or in a line list the time
     row: Row
 
 
@@ -33,6 +35,7 @@ class Entries:
     items: list[Entry]
     label_columns: list[int]  # those that may tell rows of one time apart
     other_cells: list[str]  # evidence of the file's decimal mark
+    has_split_times: bool = False  # years one way and months the other, so in no one order
 
 
 def entries_of(table: Table, options: Options, seen: Preview) -> Entries:
@@ -42,19 +45,14 @@ def entries_of(table: Table, options: Options, seen: Preview) -> Entries:
 def _down_a_column(table: Table, options: Options, seen: Preview) -> Entries:
     time = time_column(table, options)
     seen.understood["time"] = time.name
-    value = value_column(table, time, options)
+    if options.repeats == "count":
+        return _one_row_a_case(table, time, options, seen)
+    check_rows_are_counts(table, time, options, seen)
+    value = value_column(table, time, options, ids_beside_counts(table, time, options))
     seen.understood["column"] = table.names[value]
-    if len(table.body) > 1 and _ends_in_total(table.body):
-        seen.skip(table.body[-1].number, "is a total", table.body[-1].cells)
-        table = replace(table, body=table.body[:-1])
-    cells = [time.cell(row) for row in table.body]
-    # 'Year + Week' is named for its last part.
-    times = read_times(cells, time.name.split(" + ")[-1], table.context, options, seen)
-    dated = [n for n, cell in enumerate(cells) if cell in times.by_cell]
-    if not dated:
-        raise _bad_time(table.body[0].number, cells[0], seen)
-    chosen = _chosen_rows(table, [table.body[n] for n in dated], options, seen)
-    is_chosen = _Filter(table, options)
+    table = _without_last_total(table, seen)
+    cells, times, dated, chosen = _times_down(table, time, options, seen)
+    is_chosen = RowFilter(table, options)
 
     undated = []
     for n, (row, cell) in enumerate(zip(table.body, cells, strict=True)):
@@ -79,8 +77,8 @@ def _down_a_column(table: Table, options: Options, seen: Preview) -> Entries:
         seen.warnings.append(
             f"{len(undated)} row(s) with a count but no time were left out, from row {undated[0]}."
         )
-    _check_widths(table, chosen, seen)
-    _warn_of_misspelt_labels(table, [(cells[n], table.body[n]) for n in dated], is_chosen, seen)
+    check_widths(table, chosen, seen)
+    warn_of_misspelt_labels(table, [(cells[n], table.body[n]) for n in dated], is_chosen, seen)
     others = [n for n in range(len(table.names)) if n != value and n not in time.columns]
     return Entries(
         table.names[value],
@@ -91,30 +89,88 @@ def _down_a_column(table: Table, options: Options, seen: Preview) -> Entries:
     )
 
 
-def _ends_in_total(rows: list[Row]) -> bool:
+def _times_down(
+    table: Table, time: TimeColumn, options: Options, seen: Preview
+) -> tuple[list[str], Times, list[int], list[Row]]:
+    """Each row's time cell, what the cells mean, which rows have a time, and those chosen."""
+    cells = [time.cell(row) for row in table.body]
+    # 'Year + Week' is named for its last part.
+    times = read_times(cells, time.name.split(" + ")[-1], table.context, options, seen)
+    dated = [n for n, cell in enumerate(cells) if cell in times.by_cell]
+    if not dated:
+        raise _bad_time(table.body[0].number, cells[0], seen)
+    return cells, times, dated, chosen_rows(table, [table.body[n] for n in dated], options, seen)
+
+
+def _one_row_a_case(table: Table, time: TimeColumn, options: Options, seen: Preview) -> Entries:
+    check_rows_are_cases(table, time, options, seen)
+    table = _without_last_total(table, seen)
+    cells, times, dated, chosen = _times_down(table, time, options, seen)
+    is_chosen = RowFilter(table, options)
+    undated = []
+    for n, (row, cell) in enumerate(zip(table.body, cells, strict=True)):
+        if cell in times.by_cell:
+            continue
+        if table.header and row.cells == table.header.cells:
+            seen.skip(row.number, "repeats the header", row.cells)
+        elif n > dated[-1] and sum(map(bool, row.cells)) == 1 and " " in row.at(0):
+            seen.skip(row.number, "is below the table", row.cells)
+        elif is_chosen(row):
+            seen.skip(row.number, "has no time", row.cells)
+            undated.append((row.number, cell))
+    if undated:
+        unread = list(dict.fromkeys(cell for _, cell in undated if not is_missing(cell)))
+        seen.warnings.append(
+            f"{len(undated):,} of {len(undated) + len(chosen):,} rows have no time under "
+            f"{quoted(time.name)} and were not counted, from row {undated[0][0]}."
+            + (f" These could not be read: {listed(unread)}." if unread else "")
+        )
+    check_widths(table, chosen, seen)
+    items = [Entry(times.by_cell[cell := time.cell(row)], cell, row) for row in chosen]
+    return Entries(", ".join(options.where.values()) or "cases", times, items, [], [])
+
+
+def _without_last_total(table: Table, seen: Preview) -> Table:
     """A spreadsheet's total may add up the days too, and so pass for a row of data."""
-    return any(
-        _TOTAL.match(cell) and not any(row.at(n) == cell for row in rows[:-1])
-        for n, cell in enumerate(rows[-1].cells[:3])
-    )
+    *rows, last = table.body
+    if rows and any(
+        _TOTAL.match(cell) and not any(row.at(n) == cell for row in rows)
+        for n, cell in enumerate(last.cells[:3])
+    ):
+        seen.skip(last.number, "is a total", last.cells)
+        return replace(table, body=rows)
+    return table
 
 
 def _along_the_header(table: Table, options: Options, seen: Preview) -> Entries:
     assert table.header
     seen.dates_as_columns = True
-    heads = [table.header.at(n) for n in table.date_columns]
-    times = read_times(heads, table.names[0], table.context, options, seen)
-    for head in heads:
-        if head not in times.by_cell:
-            raise _bad_time(table.header.number, head, seen)
+    if options.repeats == "count":
+        advice = Advice("repeats", "clear", "leave repeats= out")
+        raise InputError(
+            Message("The times are this file's columns, so its rows are no cases: ", advice, ".")
+        )
+    header = header_times(table, seen)
     rows = []
     for row in table.body:
-        if any(map(row.at, table.date_columns[: len(row.cells)])):
-            rows.append(row)
-        else:
+        if not any(map(row.at, table.date_columns[: len(row.cells)])):
             seen.skip(row.number, "has no counts", row.cells)
-    labels = sorted(set(range(len(table.names))) - set(table.date_columns))
-    chosen = _chosen_rows(table, rows, options, seen)
+        elif header.part(row) is not None:
+            rows.append(row)
+        elif _TOTAL.match(cell := row.at(header.rest or 0)):
+            seen.skip(row.number, "is a total", row.cells)
+        else:
+            seen.skip(row.number, "has no time", row.cells)
+            seen.warnings.append(f"Row {row.number} was left out, as {quoted(cell)} is no time.")
+    parts = dict.fromkeys(map(header.part, rows or table.body))
+    cells = {part: header.cells(part) for part in parts if part is not None}
+    every = [cell for each in cells.values() for cell in each]
+    times = read_times(every, header.name, table.context, options, seen)
+    for cell in every:
+        if cell not in times.by_cell:
+            raise _bad_time(table.header.number, cell, seen)
+    labels = sorted(set(range(len(table.names))) - {*table.date_columns, header.rest})
+    chosen = chosen_rows(table, rows, options, seen)
     if options.column is not None:  # here a series is a row, so this names a row
         wanted = folded(options.column)
         named = [row for row in chosen if any(folded(row.at(n)) == wanted for n in labels)]
@@ -129,8 +185,8 @@ def _along_the_header(table: Table, options: Options, seen: Preview) -> Entries:
                 )
             )
         chosen = named
-    _check_widths(table, chosen, seen)
-    if len(chosen) * len(heads) > 4 * sum(len(row.cells) for row in chosen) + 10_000:
+    check_widths(table, chosen, seen)
+    if len(chosen) * len(table.date_columns) > 4 * sum(len(row.cells) for row in chosen) + 10_000:
         raise InputError("Most rows are far shorter than the header. Check the file's separators.")
     return Entries(
         options.column or ", ".join(options.where.values()) or "cases",
@@ -138,10 +194,11 @@ def _along_the_header(table: Table, options: Options, seen: Preview) -> Entries:
         [
             Entry(times.by_cell[head], row.at(n), row)
             for row in chosen
-            for n, head in zip(table.date_columns, heads, strict=True)
+            for n, head in zip(table.date_columns, cells[header.part(row) or ""], strict=True)
         ],
         labels,
         [cell for row in sample(rows) for cell in sample(row.cells)],
+        header.rest is not None,
     )
 
 
@@ -165,96 +222,3 @@ def _bad_time(row: int, cell: str, seen: Preview) -> InputError:
             ".",
         )
     )
-
-
-class _Filter:
-    """Whether a row has the values that `where` asks for."""
-
-    def __init__(self, table: Table, options: Options) -> None:
-        self.folded = cache(folded)
-        self.wanted = {table.index(name, "where"): each for name, each in options.where.items()}
-
-    def has(self, row: Row, column: int) -> bool:
-        return self.folded(row.at(column)) == self.folded(self.wanted[column])
-
-    def __call__(self, row: Row) -> bool:
-        return all(self.has(row, column) for column in self.wanted)
-
-
-def _chosen_rows(table: Table, rows: list[Row], options: Options, seen: Preview) -> list[Row]:
-    matcher, chosen = _Filter(table, options), rows
-    for column, value in matcher.wanted.items():
-        name, present = table.names[column], list(dict.fromkeys(row.at(column) for row in chosen))
-        if value and "" in present and not table.date_columns:
-            seen.warnings.append(
-                f"Rows with an empty {quoted(name)} were left out. "
-                "If an empty cell means 'as above', fill it in."
-            )
-        chosen = [row for row in chosen if matcher.has(row, column)]
-        if not chosen:
-            text = f"No row has {quoted(value)} under {quoted(name)}."
-            advice = Advice("where", "pick", "In where=, use one of")
-            raise OpenQuestions(
-                Message(f"{text} ", advice, f" {listed(present, 20)}."),
-                [question("where", text, present, name)],
-            )
-    if not chosen:
-        raise InputError("The table has no rows of counts.")
-    if len(chosen) < len(rows):
-        seen.notes.append(f"{len(chosen):,} of {len(rows):,} rows match the choice of rows.")
-    return chosen
-
-
-def _warn_of_misspelt_labels(
-    table: Table, dated: list[tuple[str, Row]], matcher: _Filter, seen: Preview
-) -> None:
-    """'North*' is likely 'North' if it turns up only at times that 'North' lacks."""
-    for column, value in matcher.wanted.items():
-        rest = [n for n in matcher.wanted if n != column]
-        times: dict[str, set[str]] = {}
-        for time, row in dated:
-            if all(matcher.has(row, n) for n in rest):
-                times.setdefault(matcher.folded(row.at(column)), set()).add(time)
-        wanted = folded(value)
-        own = times.pop(wanted, set())
-        alike = [
-            label
-            for label, its in times.items()
-            if wanted.replace(" ", "") in label.replace(" ", "") and its.isdisjoint(own)
-        ]
-        if alike and wanted:
-            seen.warnings.append(
-                f"Rows with {listed(alike)} under {quoted(table.names[column])} were left out. "
-                f"If they mean {quoted(value)}, correct them."
-            )
-
-
-def _check_widths(table: Table, rows: list[Row], seen: Preview) -> None:
-    """An unquoted 1,234 shifts every cell after it."""
-    if "separator" not in seen.understood:
-        return
-    named = len(table.names)
-    while table.header and not table.header.at(named - 1):
-        named -= 1
-    widest = max(len(table.names), table.usual_width)
-    for row in rows:
-        extra = row.cells[named:]
-        if any(map(is_number, extra)) or (len(row.cells) > widest and _may_be_split(row)):
-            raise InputError(
-                Message(
-                    f"Row {row.number} has more cells than the header has names, so its columns "
-                    "may have shifted. Put quotes round cells that hold the separator, name every "
-                    "column, or ",
-                    Advice("separator", "change", "pass another separator="),
-                    ".",
-                )
-            )
-    if short := [row.number for row in rows if len(row.cells) < min(named, table.usual_width)]:
-        seen.warnings.append(
-            f"{len(short)} row(s) have too few cells, from row {short[0]}. "
-            "The last cells were taken to be the missing ones."
-        )
-
-
-def _may_be_split(row: Row) -> bool:
-    return sum(map(is_number, row.cells)) > 1
