@@ -163,7 +163,11 @@ def test_the_chart_holds_the_fit_and_its_region_on_the_side_that_the_words_say(
         ((-5, -9, -2), "Past the edge", "5 days shorter (the delay margin). Plausibly 2 to 9 days"),
         ((2, 1, 2.9), "Yes, just on the steady side", "1 to 2.9 days"),
         ((-2, -2.9, -1), "Yes, just past", "1 to 2.9 days"),
-        ((1, -1, 2), "Yes, but the counts cannot tell on which side", "to 2 days short of the edge"),
+        (
+            (1, -1, 2),
+            "Yes, but the counts cannot tell on which side",
+            "to 2 days short of the edge",
+        ),
         ((5, -2, INF), "cannot tell", "from 2 days past the edge to no edge in reach"),
         ((5, NAN, 9, False, False), "cannot tell", "not found"),
         ((5, 2, 9, False, False), "cannot tell", "the bounds"),

@@ -34,6 +34,7 @@ def laid_over(days, values, model=GROWTH, **options):
     ("name", "said"),
     [
         ("weekly_regular", []),
+        ("weeks_numbered_SE", []),
         ("daily_then_weekly", ["From 2024-02-12 to 2024-04-08 the rows are 7 days apart"]),
         ("weekly_one_day_early", ["2024-03-24, taken as 2024-03-25"]),
         ("negative_correction", ["left out: -4 at 2024-03-01"]),
