@@ -92,7 +92,9 @@ def comparison(
         verdict = f"the fit is about as good: AIC changes by {delta:+.1f}."
     message = Message(held, verdict)
     if idle:
-        names = value_names(idle, ", ")
+        reported = {each.name for each in full.reported}
+        listed = dict.fromkeys(x if x in reported else "factors for weekdays" for x in idle)
+        names = value_names(listed, ", ")
         message = Message(message, " Not counted, for having no effect then: ", names, ".")
     if not nested.finished:
         message = Message(message, " Its search was cut short, so a better fit may exist.")
