@@ -1,6 +1,7 @@
 """The chosen rows' times and count cells, with a reason for each row that is left out."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -55,13 +56,9 @@ def _down_a_column(table: Table, options: Options, seen: Preview) -> Entries:
     is_chosen = RowFilter(table, options)
 
     undated = []
-    for n, (row, cell) in enumerate(zip(table.body, cells, strict=True)):
-        if cell in times.by_cell:
-            continue
+    for n, row, cell in _untimed_rows(table, cells, times, seen):
         inside, count = dated[0] < n < dated[-1], row.at(value)
-        if table.header and row.cells == table.header.cells:
-            seen.skip(row.number, "repeats the header", row.cells)
-        elif not is_number(count):
+        if not is_number(count):
             if inside and not (is_missing(cell) or is_missing(count) or parse_time(cell)):
                 raise _second_table(row.number)
             seen.skip(row.number, "has no time and no count", row.cells)
@@ -102,18 +99,27 @@ def _times_down(
     return cells, times, dated, chosen_rows(table, [table.body[n] for n in dated], options, seen)
 
 
+def _untimed_rows(
+    table: Table, cells: list[str], times: Times, seen: Preview
+) -> Iterator[tuple[int, Row, str]]:
+    """Each with its position and its time cell. A repeated header is skipped."""
+    for n, (row, cell) in enumerate(zip(table.body, cells, strict=True)):
+        if cell in times.by_cell:
+            continue
+        if table.header and row.cells == table.header.cells:
+            seen.skip(row.number, "repeats the header", row.cells)
+        else:
+            yield n, row, cell
+
+
 def _one_row_a_case(table: Table, time: TimeColumn, options: Options, seen: Preview) -> Entries:
     check_rows_are_cases(table, time, options, seen)
     table = _without_last_total(table, seen)
     cells, times, dated, chosen = _times_down(table, time, options, seen)
     is_chosen = RowFilter(table, options)
     undated = []
-    for n, (row, cell) in enumerate(zip(table.body, cells, strict=True)):
-        if cell in times.by_cell:
-            continue
-        if table.header and row.cells == table.header.cells:
-            seen.skip(row.number, "repeats the header", row.cells)
-        elif n > dated[-1] and sum(map(bool, row.cells)) == 1 and " " in row.at(0):
+    for n, row, cell in _untimed_rows(table, cells, times, seen):
+        if n > dated[-1] and sum(map(bool, row.cells)) == 1 and " " in row.at(0):
             seen.skip(row.number, "is below the table", row.cells)
         elif is_chosen(row):
             seen.skip(row.number, "has no time", row.cells)
