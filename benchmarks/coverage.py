@@ -126,4 +126,4 @@ def main() -> None:
     study(intervals, 150, LIKELIHOODS)
     study(forecasts, 40, LIKELIHOODS)
     study(misfits, 100, LIKELIHOODS)
-    study(media, 60, LIKELIHOODS[:1])
+    study(media, 200, LIKELIHOODS[:1])
