@@ -42,9 +42,8 @@ class Periods:
     def continued(self, rows: int) -> "Periods":
         """With this many more rows."""
         if self.months:
-            later = _months_on(
-                self.times[-1:].repeat(rows + 1), self.months * np.arange(1, rows + 2)
-            )
+            last = self.times[-1:]
+            later = np.concatenate([_months_on(last, self.months * n) for n in range(1, rows + 2)])
             times, ends = later[:-1], later[1:]
         else:
             steps = self.spacing * np.arange(1, rows + 1)
@@ -61,11 +60,10 @@ class Periods:
         )
 
 
-def _months_on(times: Floats, months: np.ndarray) -> Floats:
+def _months_on(times: Floats, months: int) -> Floats:
     import pandas as pd
 
-    pairs = zip(index_of("dates", times), months.tolist(), strict=True)
-    return times_of(pd.DatetimeIndex([day + pd.DateOffset(months=n) for day, n in pairs]))[1]
+    return times_of(index_of("dates", times) + pd.DateOffset(months=months))[1]
 
 
 def periods_of(axis: Axis, times: Floats, values: Floats, kind: str) -> tuple[Periods, list[str]]:
@@ -77,7 +75,7 @@ def periods_of(axis: Axis, times: Floats, values: Floats, kind: str) -> tuple[Pe
     usual, months = _usual_step(steps), _calendar_months(axis, times, kind)
     if kind == "prevalence":
         return Periods(axis, times, times, times, usual, months), warnings
-    ends = _months_on(times, np.full(times.size, months)) if months else times + usual
+    ends = _months_on(times, months) if months else times + usual
     if kind == "cumulative":
         return Periods(axis, times, np.append(times[0], ends[:-1]), ends, usual, months), warnings
 
