@@ -1,10 +1,10 @@
 """The one exception that epilag raises on purpose, and what its messages are made of."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from difflib import get_close_matches
 from math import isfinite
 from numbers import Real
-from typing import Literal, NamedTuple, Self
+from typing import Any, Literal, NamedTuple, Self
 
 
 class Advice(NamedTuple):
@@ -58,6 +58,12 @@ class Message(str):
 
 def joined(parts: Iterable[Part], separator: str) -> Message:
     return Message(*[each for part in parts for each in (separator, part)][1:])
+
+
+def first_few(items: Sequence[Any], named: Callable[[Any], str] = str, most: int = 5) -> str:
+    """Such as "a, b and 3 more". Only those that are shown are `named`."""
+    rest = len(items) - most
+    return ", ".join(map(named, items[:most])) + (f" and {rest:,} more" if rest > 0 else "")
 
 
 def value_names(names: Iterable[str], separator: str) -> Message:

@@ -18,6 +18,7 @@ from callbacks.views.lessons import view_of, with_checked_settings
 from callbacks.views.registry import TABS
 from epilag import InputError
 from epilag._budget import time_limit
+from epilag._errors import first_few
 from epilag.equations import MAX_BYTES, decoded
 from epilag.studies import (
     MAX_NUMBERS,
@@ -108,8 +109,7 @@ def _changes(earlier: ViewState, view: ViewState) -> Iterator[str]:
 
 
 def _listed(changes: list[str]) -> str:
-    more = len(changes) - _MAX_CHANGES_NAMED
-    return ", ".join(changes[:_MAX_CHANGES_NAMED]) + (f" and {more} more" if more > 0 else "")
+    return first_few(changes, most=_MAX_CHANGES_NAMED)
 
 
 def _whole_words(view: ViewState) -> str:

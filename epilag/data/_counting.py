@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import date
 from itertools import pairwise
 
-from epilag._errors import InputError
+from epilag._errors import InputError, first_few
 from epilag.data._entries import Entries, Entry
 from epilag.data._preview import Preview, quoted
 
@@ -73,5 +73,4 @@ def _strays(ordered: list[Entry]) -> list[Entry]:
 
 
 def _rows(entries: list[Entry]) -> str:
-    named = ", ".join(f"row {each.row.number} ({quoted(each.cell)})" for each in entries[:5])
-    return named + (f" and {len(entries) - 5:,} more" if len(entries) > 5 else "")
+    return first_few(entries, lambda each: f"row {each.row.number} ({quoted(each.cell)})")

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import islice
 
-from epilag._errors import Advice, InputError, Message
+from epilag._errors import Advice, InputError, Message, first_few
 
 _MAX_CHOICES = 5000
 _MAX_SKIPPED_LISTED = 200
@@ -93,5 +93,4 @@ def quoted(text: str) -> str:
 
 
 def listed(texts: list[str], most: int = 5) -> str:
-    rest = f" and {len(texts) - most} more" if len(texts) > most else ""
-    return ", ".join(map(quoted, texts[:most])) + rest
+    return first_few(texts, quoted, most)

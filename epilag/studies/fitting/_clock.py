@@ -1,6 +1,5 @@
 """A series' dates or numbers, and the model's time that they stand for."""
 
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import TYPE_CHECKING, Any, Literal
@@ -20,7 +19,6 @@ Axis = Literal["dates", "numbered weeks", "numbers"]
 _DAYS_IN = {"hour": 1 / 24, "day": 1.0, "week": 7.0, "month": 365.25 / 12, "year": 365.25}
 _SHORT_UNITS = {"h": "hour", "hr": "hour", "d": "day", "wk": "week", "y": "year", "yr": "year"}
 TIME_UNITS = tuple(_DAYS_IN)
-_MAX_NAMED = 5
 
 
 def known_time_unit(model: Model) -> str | None:
@@ -65,11 +63,6 @@ def label(axis: Axis, time: float) -> str:
     if axis == "dates":
         return str(index_of(axis, np.array([time])).astype(str)[0])
     return f"{time:.12g}" if axis == "numbers" else f"week {time / 7:.12g}"
-
-
-def first_few(rows: Sequence[Any], named: Callable[[Any], str]) -> str:
-    rest = len(rows) - _MAX_NAMED
-    return ", ".join(map(named, rows[:_MAX_NAMED])) + f" and {rest:,} more" * (rest > 0)
 
 
 def length_in_words(axis: Axis, length: float) -> str:

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from epilag._errors import Advice, InputError, Message
+from epilag._errors import Advice, InputError, Message, first_few
 from epilag._native import Floats, Integers
 from epilag.data import KINDS
 from epilag.equations import Model
-from epilag.studies.fitting._clock import Clock, clock_of, first_few, label, times_of
+from epilag.studies.fitting._clock import Clock, clock_of, label, times_of
 from epilag.studies.fitting._periods import Periods, periods_of
 
 if TYPE_CHECKING:

@@ -6,16 +6,9 @@ from itertools import groupby
 
 import numpy as np
 
-from epilag._errors import Advice, InputError, Message
+from epilag._errors import Advice, InputError, Message, first_few
 from epilag._native import Floats
-from epilag.studies.fitting._clock import (
-    Axis,
-    first_few,
-    index_of,
-    label,
-    length_in_words,
-    times_of,
-)
+from epilag.studies.fitting._clock import Axis, index_of, label, length_in_words, times_of
 
 _SAME = 1e-3
 _LONGER = 1.5

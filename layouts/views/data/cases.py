@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from dash import html
 
+from epilag._errors import first_few
 from epilag.data import Kind
 from epilag.equations import Model
 from epilag.studies.fitting import Estimate, Fit
@@ -22,7 +23,6 @@ SECOND_KINDS = {
     "cumulative": ("Running total", "all so far (cumulative)"),
     "prevalence": ("A level", "at that time, such as coverage"),
 }
-_MAX_FALLS_LISTED = 5
 
 
 class Role(NamedTuple):
@@ -147,6 +147,4 @@ def falls_in(cases: Cases) -> list[str]:
     ]
     if not falls:
         return []
-    rest = len(falls) - _MAX_FALLS_LISTED
-    listed = ", ".join(falls[:_MAX_FALLS_LISTED]) + (f" and {rest:,} more" if rest > 0 else "")
-    return [f"A running total should never fall, but this one does at {listed}."]
+    return [f"A running total should never fall, but this one does at {first_few(falls)}."]
