@@ -1,15 +1,12 @@
 """Several rows at one time: asking what to do, and warning of a sum that has totals in it."""
 
 from collections import Counter
-from typing import TYPE_CHECKING
 
 from epilag._errors import Advice, Message
 from epilag.data._entries import Entries
 from epilag.data._preview import OpenQuestions, Preview, Question, listed, question, quoted
 from epilag.data._table import Table
-
-if TYPE_CHECKING:
-    from epilag.data._totals import Totals
+from epilag.data._totals import Totals, totals_among
 
 _MAX_LABELS_OFFERED = 6
 
@@ -34,7 +31,7 @@ def refuse_repeats(table: Table, entries: Entries, seen: Preview) -> None:
         other = Advice("repeats", "set", "choose rows with where=, or pass repeats='sum'")
         raise OpenQuestions(Message(f"{text} ", advice, ". If not, ", other, "."), [asked])
 
-    totals = _totals(table, entries)
+    totals = totals_among(table, entries)
     text = " ".join([text, *_findings(totals)])
     differing = [n for n in entries.label_columns if len({row.at(n) for row in clashing}) > 1]
     labels = [n for n in differing if not table.holds_numbers(n)] or differing
@@ -59,7 +56,7 @@ def refuse_repeats(table: Table, entries: Entries, seen: Preview) -> None:
     raise OpenQuestions(Message(f"{text} ", advice, "."), questions)
 
 
-def _advice(questions: list[Question], totals: list["Totals"], may_count: bool) -> Advice:
+def _advice(questions: list[Question], totals: list[Totals], may_count: bool) -> Advice:
     if wholes := _wholes(totals):
         return Advice("repeats", "set", f"For the total, pass where={wholes}. Or choose other rows")
     example = {each.column: next(filter(None, each.choices)) for each in questions}
@@ -70,7 +67,7 @@ def _advice(questions: list[Question], totals: list["Totals"], may_count: bool) 
 
 
 def warn_of_totals(table: Table, entries: Entries, seen: Preview) -> None:
-    if not (totals := _totals(table, entries)):
+    if not (totals := totals_among(table, entries)):
         seen.notes.append(
             "Rows that share a time were added up. None was found to be a total of others, "
             "though one may go unseen if there are more such rows than times."
@@ -87,22 +84,16 @@ def warn_of_totals(table: Table, entries: Entries, seen: Preview) -> None:
     seen.offers += (_offer(each) for each in totals if each.has_whole and each.column)
 
 
-def _totals(table: Table, entries: Entries) -> list["Totals"]:
-    from epilag.data._totals import totals_among  # needs NumPy
-
-    return totals_among(table, entries)
-
-
-def _wholes(totals: list["Totals"]) -> dict[str, str]:
+def _wholes(totals: list[Totals]) -> dict[str, str]:
     return {each.column: each.labels[0] for each in totals if each.has_whole and each.column}
 
 
-def _offer(totals: "Totals") -> Question:
+def _offer(totals: Totals) -> Question:
     text = f"Use only the total under {quoted(str(totals.column))}?"
     return question("where", text, totals.labels[:1], totals.column)
 
 
-def _findings(totals: list["Totals"]) -> list[str]:
+def _findings(totals: list[Totals]) -> list[str]:
     findings = []
     for each in totals:
         if each.column is None:

@@ -11,8 +11,8 @@ from epilag._errors import InputError
 from epilag._native import Floats
 from epilag.equations import Model, OdeFile
 from epilag.export import _run_scales
-from epilag.plotting import time_unit
 from epilag.solver import Run, simulate
+from epilag.stability import time_unit
 
 _RTOL, _OUR_STEPS = 1e-9, 300_000
 # Of a state's peak: the difference that a step is chosen for, and the one that the file warns of.

@@ -16,7 +16,8 @@ if TYPE_CHECKING:
 
 Axis = Literal["dates", "numbered weeks", "numbers"]
 
-_DAYS_IN = {"hour": 1 / 24, "day": 1.0, "week": 7.0, "month": 365.25 / 12, "year": 365.25}
+MONTH = 365.25 / 12  # days
+_DAYS_IN = {"hour": 1 / 24, "day": 1.0, "week": 7.0, "month": MONTH, "year": 365.25}
 _SHORT_UNITS = {"h": "hour", "hr": "hour", "d": "day", "wk": "week", "y": "year", "yr": "year"}
 TIME_UNITS = tuple(_DAYS_IN)
 

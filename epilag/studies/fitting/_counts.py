@@ -133,9 +133,8 @@ def counts_beside(first: Counts, cases: "pd.Series", kind: str | None) -> Counts
     if np.count_nonzero(~np.isnan(values[early:])) < 2:
         start = label(periods.axis, first.clock.origin)
         raise InputError(Message(f"It ends before the model starts, at {start}. ", advice, "."))
-    notes += [f"Its first {early:,} row(s) lie before the model starts, and were left out."] * (
-        early > 0
-    )
+    if early:
+        notes.append(f"Its first {early:,} row(s) lie before the model starts, and were left out.")
     return Counts(kind, cases.index, values, periods, first.clock, tuple(notes))[early:]
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from epilag._budget import BudgetExceeded
 from epilag._errors import InputError
 from epilag._native import Floats
-from epilag.studies.fitting._clock import index_of
+from epilag.studies.fitting._clock import MONTH, index_of
 from epilag.studies.fitting._counts import Counts
 from epilag.studies.fitting._likelihood import LEVEL, JointLikelihood, Likelihood
 from epilag.studies.fitting._objective import ROUGH, Objective, Point
@@ -73,7 +73,7 @@ def forecast_table(
 
 def _continued(counts: Counts, span: object) -> Counts:
     length = counts.clock.length(span)
-    spacing = counts.periods.months * 365.25 / 12 or counts.periods.spacing
+    spacing = counts.periods.months * MONTH or counts.periods.spacing
     slack = 0.05 if counts.periods.months else 1e-3
     if not 0 <= length <= MAX_NEW_ROWS * spacing:
         most = MAX_NEW_ROWS * spacing / counts.clock.unit

@@ -52,13 +52,9 @@ def overlay(
     run = observation.run(observation.model)
     row_values = observation.row_values(run)
     early = np.full(len(cases) - row_values.size, np.nan)
-    times, expected = (
-        np.append(early, counts.ends),
-        np.append(early, counts.curve(factor * row_values)),
-    )
-    warnings = (
-        *counts.warnings,
-        *run.warnings,
-        *filter(None, [observation.blank_series(row_values)]),
-    )
+    times = np.append(early, counts.ends)
+    expected = np.append(early, counts.curve(factor * row_values))
+    warnings = counts.warnings + run.warnings
+    if blank := observation.blank_series(row_values):
+        warnings += (blank,)
     return Overlay(run.status, run.message, times, expected, warnings)

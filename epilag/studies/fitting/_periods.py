@@ -8,12 +8,11 @@ import numpy as np
 
 from epilag._errors import Advice, InputError, Message, first_few
 from epilag._native import Floats
-from epilag.studies.fitting._clock import Axis, index_of, label, length_in_words, times_of
+from epilag.studies.fitting._clock import MONTH, Axis, index_of, label, length_in_words, times_of
 
 _SAME = 1e-3
 _LONGER = 1.5
 _NEARLY = 0.3  # of a step: two days in a week
-_MONTH = 365.25 / 12
 _FEW_CASES = 5
 _MANY_ROWS = 8
 
@@ -159,7 +158,7 @@ def _coarser(axis: Axis, steps: Floats, usual: float) -> Iterator[tuple[slice, f
         if is_long:
             step = _most_common(run, usual)
             is_monthly = axis == "dates" and 28 <= step <= 31 and np.ptp(run[run < 32]) > 0
-            step = _MONTH if is_monthly else step
+            step = MONTH if is_monthly else step
             is_weekly = np.isclose(step / (usual if axis == "numbers" else 1), (7, 14)).any()
             alike = np.flatnonzero(np.abs(run - step) <= _NEARLY * step)
             exact = alike.size if is_monthly else np.isclose(run, step, _SAME).sum()
@@ -180,7 +179,7 @@ def _lengthen(found: Periods, values: Floats, rows: slice, step: float, notes: l
     else:
         owner = _owner_of_junction(after, ratio)
     span = f"From {label(axis, found.times[first])} to {label(axis, found.times[last])}"
-    apart = f"{span} the rows are {'a month' if step == _MONTH else length_in_words(axis, step)} "
+    apart = f"{span} the rows are {'a month' if step == MONTH else length_in_words(axis, step)} "
     if owner == "neither":
         notes.append(
             f"{apart}apart, but their counts are too small to be sums over that time. Each is "
@@ -188,7 +187,7 @@ def _lengthen(found: Periods, values: Floats, rows: slice, step: float, notes: l
         )
         return
     times = (
-        found.times[rows] if step == _MONTH else _on_schedule(axis, found.times[rows], step, notes)
+        found.times[rows] if step == MONTH else _on_schedule(axis, found.times[rows], step, notes)
     )
     lengths = np.diff(times)
     lengths = np.where(np.abs(lengths - step) <= _NEARLY * step, lengths, step)

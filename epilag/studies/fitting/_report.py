@@ -99,10 +99,8 @@ def _by_series(warnings: Sequence[Sequence[str]]) -> tuple[str, ...]:
 
 
 def failure(model: Model, objective: Objective, message: str) -> Fit:
-    series, unknown = (
-        objective.observation.series,
-        Estimate(np.nan, np.nan, np.nan, determined=False),
-    )
+    series = objective.observation.series
+    unknown = Estimate(np.nan, np.nan, np.nan, determined=False)
     return Fit(
         status="failed",
         message=message,
