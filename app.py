@@ -27,7 +27,7 @@ def _dashboard() -> Dash:
         health_endpoint="health",
         enable_mcp=False,
         shared_storage=None,
-        hooks=wiring.RENDERER_HOOKS,
+        suppress_callback_exceptions=True,  # the page calls them itself, with no component
     )
     # Replies are mostly packed numbers, which harder work would barely shrink.
     dashboard.server.config.update(COMPRESS_LEVEL=1, COMPRESS_BR_LEVEL=1)

@@ -6,7 +6,6 @@ import { bindControls } from "./js/controls.js";
 import { bindEditor } from "./js/editor/editor.js";
 import { bindFigureSizes } from "./js/export/figures.js";
 import { bindHolds } from "./js/widgets/holds.js";
-import { lanes } from "./js/core/lanes.js";
 import { bindLessons } from "./js/lessons/commands.js";
 import { bindLinks } from "./js/core/links.js";
 import { bindMaths } from "./js/widgets/maths.js";
@@ -19,21 +18,6 @@ import { openLocation } from "./js/core/session.js";
 import { applyTheme } from "./js/core/theme.js";
 
 applyTheme();
-
-// Called from Dash about jobs: see callbacks/wiring.py.
-window.epilag = {
-  progress(lane, report) {
-    lanes.get(lane).progress(report);
-  },
-  resolved(callback, result) {
-    const lane = /^(\w+)-reply\.data$/.exec(callback.output)?.[1];
-    if (!lane) return;
-    const hasFailed = result?.error || result instanceof Error || result instanceof Response;
-    if (hasFailed) lanes.get(lane)?.reject(result.error ?? result);
-    // Not within Dash's own update, which would hold back the next request.
-    else setTimeout(() => lanes.get(lane)?.receive(result?.data?.[`${lane}-reply`]?.data));
-  },
-};
 
 function startOnceDrawn() {
   if (!document.getElementById("stage") || !window.dash_clientside?.set_props) {

@@ -44,8 +44,6 @@ from layouts.common.view_state import Parts
 from layouts.page.editor import model_picker
 from layouts.page.shell import shell
 
-_POLL_MS = 150
-
 # Each lane's type of request, and its handler. A job's handler first gets a progress function.
 LANES: dict[str, tuple[type[Request], Callable[..., Reply]]] = {
     "live": (LiveRequest, handle_live),
@@ -70,14 +68,6 @@ JOB_LANES: dict[str, tuple[type[Request], Callable[..., Reply]]] = {
     },
 }
 
-STORES = [f"{lane}-{end}" for lane in LANES | JOB_LANES for end in ("request", "reply")]
-STORES += [f"{lane}-{end}" for lane in JOB_LANES for end in ("progress", "cancel")]
-
-# Dash tells a callback nothing when a job's request fails. This hook hears every outcome.
-RENDERER_HOOKS: Any = {
-    "callback_resolved": "(callback, result) => window.epilag?.resolved(callback, result)"
-}
-
 
 def _browser_config() -> dict[str, object]:
     """assets/js/core/config.js reads this."""
@@ -89,7 +79,7 @@ def _browser_config() -> dict[str, object]:
 
 
 def register(app: Dash) -> None:
-    app.layout = shell(model_picker(*catalogue()), STORES, _browser_config())
+    app.layout = shell(model_picker(*catalogue()), _browser_config())
     for lane, (kind, handle) in LANES.items():
         _lane(app, lane, kind, handle)
     for lane, (kind, handle) in JOB_LANES.items():
@@ -99,7 +89,7 @@ def register(app: Dash) -> None:
         f"{prefix}_table/trajectories/<model>", view_func=download, methods=["GET", "POST"]
     )
     app.server.add_url_rule(f"{prefix}{ROUTE}", view_func=serve_template)
-    web.protect(app)  # last: its policy names the scripts of the callbacks above
+    web.protect(app)
     warm_up()
 
 
@@ -125,17 +115,11 @@ def _job_lane(app: Dash, lane: str, kind: type[Request], handle: Callable[..., R
 
         return with_error_reply(run, kind, message)
 
-    app.clientside_callback(  # type: ignore[no-untyped-call]
-        f"data => window.epilag.progress('{lane}', data)",
-        Input(f"{lane}-progress", "data"),
-        prevent_initial_call=True,
-    )
     _ends(
         app,
         lane,
         background=True,
         manager=runner.manager(),
-        interval=_POLL_MS,
         progress=Output(f"{lane}-progress", "data"),
         cancel=Input(f"{lane}-cancel", "data"),
     )(respond)

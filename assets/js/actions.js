@@ -6,6 +6,7 @@ import { saveFile } from "./core/files.js";
 import { fetchTrajectories, saveScript } from "./export/exports.js";
 import { onClick } from "./core/clicks.js";
 import { copyLatex } from "./export/latex.js";
+import { offerLivePage } from "./offline/dialog.js";
 import { cancelJob, startJob, tableOf } from "./core/panels.js";
 import { saveFigure } from "./export/figures.js";
 import { presentActions } from "./present.js";
@@ -28,7 +29,7 @@ const actions = {
   ...compareActions,
   ...presentActions,
   latex: copyLatex,
-  livePage: async () => (await import("./offline/dialog.js")).offerLivePage(),
+  livePage: offerLivePage,
   report: saveReport,
   script: saveScript,
   share,

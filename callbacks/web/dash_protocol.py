@@ -1,4 +1,4 @@
-"""All that epilag assumes of the requests between Dash's page and its server.
+"""All that epilag assumes of the requests to Dash's server.
 
 Dash does not document them. In tests/browser/, test_dash_protocol.py and test_first_visit.py hold
 this file to the installed Dash. The browser's lanes get their part of it from `for_browser`.
@@ -13,11 +13,12 @@ from dash import Dash
 
 PATH = "_dash-update-component"
 POLL_ARGUMENTS = ("cacheKey", "job")  # from the reply that starts a job
+REPLACE_ARGUMENT, CANCEL_ARGUMENT = "oldJob", "cancelJob"  # each takes the last of those
 PLOTLY_SCRIPT = "_dash-component-suites/plotly/package_data/plotly.min.js"
 
 _GRAPH_CHUNKS = ("dcc/async-graph.js", "dcc/async-datepicker.js")  # they share code
 _BODY_KEYS = {"output", "outputs", "inputs", "state", "changedPropIds", "parsedChangedPropsIds"}
-_OPENING = re.compile(rb'\{\s*"output":\s*"([\w.-]+)"')  # Dash's page sends this key first
+_OPENING = re.compile(rb'\{\s*"output":\s*"([\w.-]+)"')  # `request_body` has this key first
 _REPLY = "-reply.data"
 
 
@@ -34,12 +35,28 @@ def reply_body(lane: str, message: object) -> dict[str, Any]:
     return {"multi": True, "response": {f"{lane}-reply": {"data": message}}}
 
 
+def cancel_body(lane: str) -> dict[str, Any]:
+    name = f"{lane}-cancel"
+    return {
+        "output": f"{name}.id",
+        "outputs": {"id": name, "property": "id"},
+        "inputs": [{"id": name, "property": "data"}],
+        "changedPropIds": [f"{name}.data"],
+    }
+
+
 def for_browser() -> dict[str, Any]:
-    """A request to fill in, and the keys that lead to the message in its reply."""
+    """Requests to fill in, the keys that lead to a message in an answer, and a job's arguments."""
     return {
         "path": PATH,
         "request": json.dumps(request_body("$LANE", "$MESSAGE")),
+        "cancelRequest": json.dumps(cancel_body("$LANE")),
         "reply": ["response", "$LANE-reply", "data"],
+        "progress": ["progress", "$LANE-progress.data"],
+        "handles": POLL_ARGUMENTS,
+        "job": POLL_ARGUMENTS[-1],
+        "replace": REPLACE_ARGUMENT,
+        "cancel": CANCEL_ARGUMENT,
     }
 
 
@@ -68,7 +85,7 @@ def _names(items: Any) -> list[str]:
 
 
 def is_well_formed(app: Dash, body: Any) -> bool:
-    """Is this a request for one of the server's callbacks, as Dash's page would send it?"""
+    """Is this a request for one of the server's callbacks, as the page would send it?"""
     try:
         callback = app.callback_map[body["output"]]
         outputs, changed = body["outputs"], body.get("changedPropIds", [])

@@ -8,7 +8,7 @@ from dash import Dash
 from flask import Response, request
 
 from callbacks.web import dash_protocol
-from callbacks.web.own_files import STYLES, OwnFiles
+from callbacks.web.own_files import SCRIPT, STYLES, OwnFiles
 from callbacks.web.plotly_bundle import plotly_bundle
 
 _trimming = threading.Lock()  # a whole class asks at once
@@ -35,15 +35,9 @@ class PreloadingDash(Dash):
 
     def interpolate_index(self, *_: Any, **parts: Any) -> Any:
         root, own = self.config.requests_pathname_prefix, self._own_files.current()
-        entry, *imported = (root + own.address(name) for name in own.modules)
         for_graphs = [root + path for path in dash_protocol.graph_scripts(self)]
         parts["css"] += f'<link rel="stylesheet" href="{root}{own.address(STYLES)}">'
-        # The large files first: they fill the line while the small ones wait for round trips.
-        parts["scripts"] += "".join(
-            [
-                *(f'<link rel="preload" as="script" href="{each}">' for each in for_graphs),
-                f'<script type="module" src="{entry}"></script>',
-                *(f'<link rel="modulepreload" href="{each}">' for each in imported),
-            ]
-        )
+        for each in for_graphs:
+            parts["scripts"] += f'<link rel="preload" as="script" href="{each}">'
+        parts["scripts"] += f'<script type="module" src="{root}{own.address(SCRIPT)}"></script>'
         return super().interpolate_index(**parts)  # type: ignore[no-untyped-call]

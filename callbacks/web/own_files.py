@@ -6,50 +6,40 @@ version in the first one's address passes to all.
 
 import hashlib
 import posixpath
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 from flask import Flask, Response, abort
 
-STYLES = "all.css"  # the style sheets at the top of the folder, in the order of their names
+from callbacks.web.modules import joined_modules
 
-_ENTRY = "main.mjs"
+STYLES = "all.css"  # the style sheets at the top of the folder, in the order of their names
+SCRIPT = "main.mjs"  # it is served with all that it imports
+
 TYPES = {
     ".css": "text/css",
     ".js": "text/javascript",
     ".mjs": "text/javascript",
     ".svg": "image/svg+xml",
 }
-_IMPORT = re.compile(rb'^(?:import|export) (?:[^";]* from )?"(\.[^"]+)";', re.M)
 
 
 @dataclass(frozen=True)
 class Snapshot:
     version: str
     files: Mapping[str, bytes]
-    modules: list[str]  # the entry, and all that it imports
 
     def address(self, name: str) -> str:
         return f"assets/v-{self.version}/{name}"
-
-
-def _modules(files: Mapping[str, bytes]) -> list[str]:
-    found = [_ENTRY]
-    for name in found:
-        for path in _IMPORT.findall(files.get(name, b"")):
-            imported = posixpath.normpath(posixpath.join(posixpath.dirname(name), path.decode()))
-            if imported not in found:
-                found.append(imported)
-    return found
 
 
 def _snapshot(files: dict[str, bytes]) -> Snapshot:
     digest = hashlib.sha256(repr(files).encode())
     sheets = [name for name in files if name.endswith(".css") and "/" not in name]
     styles = b"\n".join(files[name] for name in sheets)
-    return Snapshot(digest.hexdigest()[:12], files | {STYLES: styles}, _modules(files))
+    script = joined_modules(files, SCRIPT).encode()
+    return Snapshot(digest.hexdigest()[:12], files | {STYLES: styles, SCRIPT: script})
 
 
 class OwnFiles:

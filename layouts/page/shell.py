@@ -1,10 +1,10 @@
 """The parts of the page that stay, whatever the model and view."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
-from dash import dcc, html
+from dash import html
 
 from layouts.common.help_address import help_address
 from layouts.common.widgets import action, attributes, fold_button, icon
@@ -103,13 +103,8 @@ def _header(model_picker: html.Select) -> html.Header:
     )
 
 
-def shell(
-    model_picker: html.Select, stores: Iterable[str], config: Mapping[str, object]
-) -> html.Div:
-    """The `stores` carry the browser's requests and the callbacks' replies.
-
-    `config` is for the browser's scripts.
-    """
+def shell(model_picker: html.Select, config: Mapping[str, object]) -> html.Div:
+    """`config` is for the browser's scripts."""
     main = html.Main(
         [
             html.Div(id="problems", role="alert", disable_n_clicks=True),
@@ -138,7 +133,6 @@ def shell(
             main,
             toast,
             workbench(),
-            *(dcc.Store(id=name) for name in stores),
         ],
         className="page",
         disable_n_clicks=True,

@@ -34,6 +34,7 @@ THRIFTY_FLAGS = [
 USUAL = {
     "viewport": {"width": 1366, "height": 768},
     "permissions": ["clipboard-read", "clipboard-write"],
+    "reduced_motion": "reduce",  # the chart's marker would beckon, at sixty frames a second
 }
 
 

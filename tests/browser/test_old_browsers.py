@@ -3,6 +3,7 @@
 import pytest
 
 from layouts.page.browser_check import SUPPORTED
+from tests.services import eventually
 
 
 @pytest.mark.parametrize(
@@ -24,7 +25,7 @@ def test_a_browser_that_cannot_run_it_shows_only_why(browser, server, tmp_path, 
             page.goto(address, wait_until="commit")
             message = page.locator("p:visible", has_text=words)
             assert SUPPORTED in message.inner_text()
-            page.wait_for_function("() => document.readyState === 'complete'")
+            eventually(lambda: page.evaluate("document.readyState") == "complete")
             assert page.inner_text("body").strip() == message.inner_text()
 
 

@@ -59,7 +59,9 @@ class Silence:
 
 
 def test_the_curves_follow_a_drag_with_no_reply_and_the_verdict_is_marked_as_old(visit):
-    app = visit("sism?_scale=log", viewport={"width": 1366, "height": 1100})
+    app = visit(
+        "sism?_scale=log", viewport={"width": 1366, "height": 1100}, reduced_motion="no-preference"
+    )
     before = app.graph("trajectories", "g.layout.yaxis.range")
     silence = Silence(app)
     app.drag("h", 0.25, 0.24, steps=2)

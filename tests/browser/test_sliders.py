@@ -13,6 +13,7 @@ def last_infected(h):
 def test_a_drag_on_a_slow_network_repaints_on_the_way_and_ends_on_the_last_value(visit):
     app = visit()
     assert app.verdict.startswith("Stable")
+    app.page.emulate_media(reduced_motion="no-preference")  # so that the curves glide
     app.page.evaluate("scrollTo(0, 200)")  # to the second row of plots
     app.add_latency(50)
     app.count_redraws("trajectories", "phase", "roots", "chart")

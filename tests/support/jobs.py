@@ -5,7 +5,13 @@ import json
 import urllib.request
 from urllib.parse import urlencode
 
-from callbacks.web.dash_protocol import PATH, request_body
+from callbacks.web.dash_protocol import (
+    CANCEL_ARGUMENT,
+    PATH,
+    POLL_ARGUMENTS,
+    cancel_body,
+    request_body,
+)
 from tests.services import eventually
 from tests.serving import fetch
 
@@ -37,7 +43,7 @@ class Job:
         fields = {"tau": str(next(_taus)), "_to": LONG_RANGE}
         message = {"id": 1, "model": model, "fields": fields} | more
         self.last = ask(url, lane, message)
-        self.handles = {name: self.last.get(name) for name in ("cacheKey", "job")}
+        self.handles = {name: self.last.get(name) for name in POLL_ARGUMENTS}
 
     def poll(self):
         if "response" not in self.last:
@@ -53,11 +59,4 @@ class Job:
         return self
 
     def cancel(self):
-        name = f"{self.lane}-cancel"
-        body = {
-            "output": f"{name}.id",
-            "outputs": {"id": name, "property": "id"},
-            "inputs": [{"id": name, "property": "data", "value": 1}],
-            "changedPropIds": [f"{name}.data"],
-        }
-        _post(self.url, body, {"cancelJob": self.handles["job"]})
+        _post(self.url, cancel_body(self.lane), {CANCEL_ARGUMENT: self.handles["job"]})

@@ -2,7 +2,7 @@
 
 /**
  * @typedef {object} Config
- * @property {{path: string, request: string, reply: string[]}} protocol
+ * @property {Record<"path" | "request" | "cancelRequest" | "job" | "replace" | "cancel", string> & Record<"reply" | "progress" | "handles", string[]>} protocol
  * @property {Record<"preset" | "button" | "model" | "link", string[]>} survivors settings, by reset
  * @property {string[]} lesson the settings of a running lesson
  */

@@ -1,7 +1,7 @@
 // Dash drops a reply once a newer request has gone out, so a drag over a slow network would
 // never repaint. A lane keeps one request in flight, and then sends the latest state.
-import { config } from "./config.js";
-import { appRoot, changed, setProps, state } from "./state.js";
+import { callBack, Job } from "./callbacks.js";
+import { changed, state } from "./state.js";
 import { toast } from "./toast.js";
 
 const FIRST_PATIENCE_MS = 8000;
@@ -17,20 +17,6 @@ const REFUSALS = {
 export const lanes = new Map();
 const failing = new Set();
 let lastId = 0;
-
-// The request that Dash's renderer would send. Going through the renderer wakes every component
-// on the page some twenty times, which takes as long as drawing two plots.
-async function callBack(lane, value) {
-  const { path, request, reply } = config().protocol;
-  const named = (text) => text.replaceAll("$LANE", lane);
-  const response = await fetch(appRoot() + path, {
-    method: "POST",
-    headers: { "Content-Type": "application/json" },
-    body: named(request).replace('"$MESSAGE"', () => JSON.stringify(value)),
-  });
-  if (!response.ok) throw response;
-  return reply.reduce((part, key) => part[named(key)], await response.json());
-}
 
 export class Lane {
   // `build` makes a request from the present state. `accept(reply, request)` uses its reply.
@@ -57,10 +43,14 @@ export class Lane {
   }
 
   post(request) {
-    callBack(this.name, request).then(
+    this.call(request).then(
       (reply) => this.receive(reply),
       (error) => request === this.inFlight && this.reject(error),
     );
+  }
+
+  call(request) {
+    return callBack(this.name, request);
   }
 
   // Patience grows, so that a slow server is not asked the same thing for ever.
@@ -120,18 +110,24 @@ export class JobLane extends Lane {
   ask() {
     this.share = 0;
     this.refusals = 0;
+    this.losses = 0;
     this.send();
   }
 
   // The server has no room. The pause is uneven, or a whole class would come back at once.
   waitForRoom(request) {
-    this.inFlight = { ...request, id: ++lastId }; // a late report is not about this one
+    this.inFlight = request;
     const pause = Math.min(FIRST_TURN_MS * 2 ** this.refusals++, LONGEST_TURN_MS);
     this.timer = setTimeout(() => this.send(), pause * (0.5 + Math.random()));
   }
 
-  post(request) {
-    setProps(`${this.name}-request`, { data: request });
+  // A lost job is asked for again at once. One that is lost again may be what ends its process, so it waits.
+  async call(request) {
+    const replaced = this.job;
+    this.job = new Job(this.name);
+    const reply = await this.job.run(request, (report) => this.progress(report), replaced);
+    if (!reply && request === this.inFlight && !this.losses++) this.fail();
+    return reply;
   }
 
   progress(report) {
@@ -147,7 +143,7 @@ export class JobLane extends Lane {
   cancel() {
     if (!this.inFlight) return;
     clearTimeout(this.timer);
-    setProps(`${this.name}-cancel`, { data: this.inFlight.id });
+    this.job.cancel();
     this.inFlight = null;
     this.recover("");
   }

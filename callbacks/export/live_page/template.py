@@ -13,7 +13,7 @@ from pathlib import Path
 from cachetools import LRUCache, cached
 from flask import Response
 
-from callbacks.export.live_page.modules import joined_modules
+from callbacks.web.modules import joined_modules
 from callbacks.web.own_files import STYLES, OwnFiles, Snapshot
 from callbacks.web.plotly_bundle import plotly_bundle
 from epilag._serving.start_page import script_hash

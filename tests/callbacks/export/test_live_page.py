@@ -15,10 +15,10 @@ from plotly.io.json import to_json_plotly
 import epilag
 from callbacks import handlers
 from callbacks.compute import results
-from callbacks.export.live_page.modules import joined_modules
 from callbacks.state.model_codec import packed
 from callbacks.state.number_format import read_number
 from callbacks.state.papers_and_lessons import lesson
+from callbacks.web.modules import joined_modules
 from epilag.plotting._axis_ranges import scale_for
 from tests.serving import ROOT
 from tests.support.browser_solver import NODE, PLOT_PIXELS

@@ -1,14 +1,17 @@
+import subprocess
+
 import pytest
 from flask import Flask
 
-from callbacks.web.own_files import STYLES, OwnFiles
+from callbacks.web.own_files import SCRIPT, STYLES, OwnFiles
+from tests.support.browser_solver import NODE
 
 FILES = {
-    "main.mjs": 'import { a } from "./js/a.js";\n',
-    "js/a.js": 'import {\n  b,\n} from "./core/b.js";\nimport "./c.js";\n',
-    "js/core/b.js": 'export { c } from "../c.js";\n/** @type {import("./unused.js").T} */\n',
+    "main.mjs": 'import { a } from "./js/a.js";\nconsole.log(a);\n',
+    "js/a.js": 'import {\n  b,\n  d as e,\n} from "./core/b.js";\nexport const a = b + e;\n',
+    "js/core/b.js": 'import { c } from "../c.js";\nexport const [b, d] = [c, 20];\n',
     "js/c.js": "export const c = 1;",
-    "js/core/unused.js": "",
+    "js/core/unused.js": "throw 0;",
     "b.css": "b {}",
     "a.css": "a {}",
     "notes.txt": "",
@@ -29,8 +32,10 @@ def folder(tmp_path):
     return tmp_path
 
 
-def test_the_modules_are_those_that_the_entry_leads_to(folder):
-    assert OwnFiles(folder).current().modules == ["main.mjs", "js/a.js", "js/core/b.js", "js/c.js"]
+def test_one_script_holds_what_the_entry_leads_to(folder):
+    own, client = serve(folder)
+    script = client.get(own.current().address(SCRIPT)).text
+    assert subprocess.check_output([NODE, "--eval", script], text=True) == "21\n"
 
 
 def test_any_worker_serves_a_version_for_good_with_one_style_sheet(folder):

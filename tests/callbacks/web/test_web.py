@@ -94,7 +94,7 @@ def test_only_a_lane_that_declares_it_takes_a_large_body(client, monkeypatch):
 
 
 def test_every_declared_limit_belongs_to_a_lane():
-    assert {f"{lane}-request" for lane in request_validation.LANE_BYTES} <= set(wiring.STORES)
+    assert set(request_validation.LANE_BYTES) <= {*wiring.LANES, *wiring.JOB_LANES}
 
 
 def test_too_many_unfinished_jobs_start_no_more_processes(client, monkeypatch):

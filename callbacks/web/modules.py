@@ -1,4 +1,4 @@
-"""The page's ES modules as one script, as a file on a disk can import nothing.
+"""The page's ES modules as one script: a hundred requests are slow, and a file can import nothing.
 
 Each module becomes a function that returns its exports. That is enough for the forms that they
 use: named imports, no cycles, and no export that is assigned again.
@@ -9,7 +9,9 @@ import re
 from collections.abc import Mapping
 
 _IMPORT = re.compile(r'^import (\{[^}]*\}) from "(\.[^"]+)";', re.M)
-_EXPORT = re.compile(r"^export (?=(?:async function|function|class|const) ([\w$]+))", re.M)
+_EXPORT = re.compile(
+    r"^export (?=(?:async function|function|class|const) \[?([\w$]+(?:, [\w$]+)*))", re.M
+)
 _LEFT_OVER = re.compile(r"^(?:import|export)\b.*", re.M)
 
 
@@ -27,7 +29,7 @@ def joined_modules(files: Mapping[str, bytes], entry: str) -> str:
         text = _IMPORT.sub(binding, files[name].decode())
         exports, text = _EXPORT.findall(text), _EXPORT.sub("", text)
         if other := _LEFT_OVER.search(text):
-            raise ValueError(f"{name} cannot go into a live page, because of: {other[0]}")
+            raise ValueError(f"{name} cannot be joined with the others, because of: {other[0]}")
         body = f"{text}return {{ {', '.join(exports)} }};"
         joined[name] = f'MODULES["{name}"] = (() => {{\n{body}\n}})();\n'
 
