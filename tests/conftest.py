@@ -1,5 +1,6 @@
 import gc
 import importlib
+import os
 from unittest import mock
 
 import pytest
@@ -14,6 +15,10 @@ SLOW_FIRST = ("browser/", "test_installation", "callbacks/", "stability/charts/"
 
 
 def pytest_configure(config):
+    # Jobs give way to all else, so a browser that waits for one would keep it waiting. From here
+    # they can sink only one step, which still tells them apart.
+    if hasattr(os, "nice"):
+        os.nice(max(0, 18 - os.nice(0)))
     config.addinivalue_line(
         "markers", "browser: needs one; set on all that use the fixture `browser`"
     )

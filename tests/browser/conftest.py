@@ -2,12 +2,14 @@ import contextlib
 import shutil
 import subprocess
 import sys
+import threading
 from pathlib import Path
 from unittest import mock
 from urllib.parse import urljoin
 
 import pytest
 from playwright.sync_api import sync_playwright
+from werkzeug.serving import make_server
 
 from tests.browser.driver import Dashboard
 from tests.serving import serving
@@ -29,7 +31,7 @@ CHROMIUM_FLAGS = [
 # For pages that live a few seconds. The benchmarks leave these out.
 THRIFTY_FLAGS = [
     "--process-per-site",  # a new tab joins the process that has the scripts compiled
-    "--js-flags=--no-opt --no-maglev --min-semi-space-size=32 --initial-old-space-size=256",
+    "--js-flags=--no-turbofan --min-semi-space-size=32 --initial-old-space-size=256",
 ]
 USUAL = {
     "viewport": {"width": 1366, "height": 768},
@@ -79,6 +81,15 @@ def server():
         yield url
 
 
+@pytest.fixture(scope="session")
+def elsewhere(client):
+    """A second server, which shares nothing with `server`. It is this process, and runs no jobs."""
+    other = make_server("127.0.0.1", 0, client.application, threaded=True)
+    threading.Thread(target=other.serve_forever, args=[0.05], daemon=True).start()
+    yield f"http://127.0.0.1:{other.server_port}/"
+    other.shutdown()
+
+
 def clear_storage(session, root):
     everything = {"origin": urljoin(root, "/").rstrip("/"), "storageTypes": "all"}
     session.send("Storage.clearDataForOrigin", everything)
@@ -92,7 +103,7 @@ class Tab:
     """
 
     # How the names start of the methods whose effects outlast a page.
-    LASTING = ("on", "route", "add_init", "add_locator", "expose", "emulate")
+    LASTING = ("on", "route_", "add_init", "add_locator", "expose", "emulate")
     LASTING += ("set_default", "set_viewport", "set_extra", "close")
 
     def __init__(self, context, root):
@@ -128,6 +139,7 @@ class Tab:
             page.close()
             return
         self.dashboard.stop_listening()
+        page.unroute_all(behavior="ignoreErrors")
         page.goto(self.root + "health")  # the same origin, with no script
         page.evaluate("sessionStorage.clear()")
         page.mouse.up()

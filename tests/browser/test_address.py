@@ -8,6 +8,7 @@ import pytest
 
 import epilag
 from callbacks.state.model_codec import packed
+from tests.browser.driver import Dashboard
 
 # `refusal` is set by the tests. Without one, the limit is that of older WebKit.
 STRICT_HISTORY = """
@@ -37,8 +38,7 @@ ONLY_IN_A_CLICK = """() => {
 }"""
 # Ten minutes of new models, typing and drags, by a clock that is wound on.
 FLOOD = """async () => {
-    const entry = document.querySelector("script[type=module]").src;
-    const { writeLink } = await import(new URL("js/core/history.js", entry));
+    const { writeLink } = await import("/assets/js/core/history.js");
     let now = performance.now(), timer = null;
     performance.now = () => now;
     window.setTimeout = (run, wait) => (timer = { run, at: now + wait });
@@ -87,11 +87,15 @@ def strict(visit):
     return app
 
 
-def test_no_flood_of_changes_spends_the_browsers_allowance(strict):
-    times = strict.page.evaluate(FLOOD)
+def test_no_flood_of_changes_spends_the_browsers_allowance(browser, server):
+    with browser.new_context() as context:
+        app = Dashboard(context.new_page(), server)
+        app.page.goto(server + "health")  # the same origin, with no script
+        app.page.evaluate(f"() => {{ {STRICT_HISTORY} }}")
+        times = app.page.evaluate(FLOOD)
+        assert (app.query, app.errors) == ({"h": "last"}, [])
     assert len(times) > 400
     assert min(late - early for early, late in zip(times, times[99:], strict=False)) > 30_000
-    assert strict.query == {"h": "last"}
 
 
 @pytest.mark.parametrize("refusal", ["throw", "ignore"])

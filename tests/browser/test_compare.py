@@ -45,7 +45,7 @@ def test_a_comparison_travels_through_a_shared_link_and_into_a_report(visit, tmp
 
 
 def test_a_typed_range_reaches_the_global_analysis(visit):
-    app = visit("sir-saturated?_view=compare&_sobol_vary=beta")
+    app = visit("sir-saturated?_view=compare&_sobol_vary=beta&_sobol_samples=128")
     app.page.get_by_text("Ranges and samples").click()
     app.type_into(app.page.get_by_label("Transmission β: to"), "0.25")
     assert "beta~0~0.25" in app.query["_sobol_ranges"]

@@ -28,9 +28,9 @@ def assert_draws(app, name, key):
 
 
 def test_every_model_and_each_kind_of_preset_draws(visit):
-    app = None
+    app = visit()
     for name in catalogue():
-        app = app.go(name) if app else visit(name)
+        app.pick("#model", value=name)
         app.page.locator("#equations svg").first.wait_for()
         assert app.page.locator("#equations [data-mjx-error]").count() == 0, name
         for key in ["default", *DRAWN_PRESETS.get(name, [])]:

@@ -16,7 +16,7 @@ from tests.support.jobs import LONG_JOB, QUICK_JOB, Job
 @contextlib.contextmanager
 def first_start(tmp_path, megabytes):
     shutil.copytree(folders()[-1], code := tmp_path / "epilag" / folders()[-1].name)
-    for function in ("_fits_single", "hessenberg_eigenvalues"):  # for a plot, and for a cycle
+    for function in ("_fits_single", "extremes"):  # for a plot, and for a cycle
         (file,) = code.glob(f"{function}-*")
         file.unlink()
     port = free_port()

@@ -5,7 +5,6 @@ from playwright.sync_api import expect
 from epilag.studies import load_lesson
 from tests.browser.driver import PATIENCE_MS
 from tests.browser.test_accessibility import serious_faults
-from tests.serving import serving
 
 expect.set_options(timeout=PATIENCE_MS)
 
@@ -46,7 +45,7 @@ def tap(app, name, role="link"):
     return app.settle()
 
 
-def test_a_lesson_on_a_typed_model_is_taken_on_a_phone_from_another_server(visit):
+def test_a_lesson_on_a_typed_model_is_taken_on_a_phone_from_another_server(visit, elsewhere):
     teacher = visit("?_view=lessons").click("Write your own")
     teacher.page.get_by_role("textbox", name="Title").press_sequentially("Two levers")
     teacher.click("Edit the equations").page.keyboard.press("ControlOrMeta+a")
@@ -60,48 +59,46 @@ def test_a_lesson_on_a_typed_model_is_taken_on_a_phone_from_another_server(visit
     address = link.removeprefix(teacher.root)
     assert re.fullmatch(r"\?_lesson=own&_student=1#lesson=1\.[\w-]+", address)
 
-    with serving() as other:
-        student = visit(address, root=other, **PHONE)
-        page, strip = student.page, student.page.locator("#lesson")
-        expect(tap(student, MARKUP).page.locator("#lesson")).to_contain_text("“Falls”. Now 500")
-        assert (student.box("b"), "model=" in page.url) == ("0.4", False)
-        page.go_back()
-        tap(student.settle(), "Falls")
-        expect(page.locator("#toast")).to_contain_text("Your first answer")
-        next_step = strip.get_by_role("link", name="Next step").element_handle()
-        tap(student, "Next step")
-        expect(strip).to_contain_text("Quick cure?")
-        assert not next_step.evaluate("link => link.isConnected")
-        assert strip.locator("a:focus").count() == 0
-        page.reload()
-        tap(student.settle(), "Ends")
+    student = visit(address, root=elsewhere, **PHONE)
+    page, strip = student.page, student.page.locator("#lesson")
+    expect(tap(student, MARKUP).page.locator("#lesson")).to_contain_text("“Falls”. Now 500")
+    assert (student.box("b"), "model=" in page.url) == ("0.4", False)
+    page.go_back()
+    tap(student.settle(), "Falls")
+    expect(page.locator("#toast")).to_contain_text("Your first answer")
+    next_step = strip.get_by_role("link", name="Next step").element_handle()
+    tap(student, "Next step")
+    expect(strip).to_contain_text("Quick cure?")
+    assert not next_step.evaluate("link => link.isConnected")
+    assert strip.locator("a:focus").count() == 0
+    page.reload()
+    tap(student.settle(), "Ends")
 
-        with page.expect_request(lambda each: '"0.9"' in (each.post_data or "")) as moved:
-            student.type("g", "0.9")
-        assert address.partition("#lesson=")[2] not in moved.value.post_data
-        expect(strip.locator(".moved")).to_be_visible()
-        expect(tap(student, "Put them back").page.locator(".moved")).to_be_hidden()
+    with page.expect_request(lambda each: '"0.9"' in (each.post_data or "")) as moved:
+        student.type("g", "0.9")
+    assert address.partition("#lesson=")[2] not in moved.value.post_data
+    expect(strip.locator(".moved")).to_be_visible()
+    expect(tap(student, "Put them back").page.locator(".moved")).to_be_hidden()
 
-        tap(student, "Save my predictions", "button")
-        page.keyboard.type("Zoë <b>")
-        with page.expect_download() as saved:
-            tap(student, "Save the page", "button")
-        sheet = saved.value.path().read_text("utf-8")
-        for words in (
-            "Zoë &lt;b&gt;",
-            "&lt;img src=x&gt;",
-            "2 of 2 answered, 1 right",
-            "R0 is 0.5",
-        ):
-            assert words in sheet
-        assert not re.search(r"<(img|script|link)", sheet)
+    tap(student, "Save my predictions", "button")
+    page.keyboard.type("Zoë <b>")
+    with page.expect_download() as saved:
+        tap(student, "Save the page", "button")
+    sheet = saved.value.path().read_text("utf-8")
+    for words in (
+        "Zoë &lt;b&gt;",
+        "&lt;img src=x&gt;",
+        "2 of 2 answered, 1 right",
+        "R0 is 0.5",
+    ):
+        assert words in sheet
+    assert not re.search(r"<(img|script|link)", sheet)
 
-        tap(student, "Finish", "button")
-        assert re.search(r"#model=[\w.-]+$", page.url)
-        expect(page.locator("#lessons-kept")).to_contain_text("2 of 2 answered")
-        page.go_back()
-        expect(strip).to_contain_text("R0 is 0.5")
-        student.settle().page.close()
+    tap(student, "Finish", "button")
+    assert re.search(r"#model=[\w.-]+$", page.url)
+    expect(page.locator("#lessons-kept")).to_contain_text("2 of 2 answered")
+    page.go_back()
+    expect(strip).to_contain_text("R0 is 0.5")
 
 
 def test_a_copy_is_rearranged_previewed_and_kept_whatever_other_tabs_do(visit, tmp_path):

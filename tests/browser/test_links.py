@@ -4,17 +4,9 @@ import pandas as pd
 import pytest
 
 from tests.browser.driver import DRAWN, PHONE
-from tests.serving import serving
 
 PLOTS = ("trajectories", "chart", "phase", "roots")
 HUTCHINSON = "dx/dt = r·x·(1 − x(t−τ)/K)"
-
-
-@pytest.fixture(scope="module")
-def elsewhere():
-    """A server that has seen nothing but links."""
-    with serving() as url:
-        yield url
 
 
 def picture(app):

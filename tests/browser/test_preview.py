@@ -137,7 +137,7 @@ def spoil_equations(route):
 @pytest.mark.parametrize("why", ["it slides", "it disagrees"])
 def test_where_the_preview_cannot_serve_the_server_draws_each_move(visit, why):
     if why == "it slides":
-        app, slider = visit(own(templates()["media-threshold"].read_text("utf-8"))), "gamma"
+        app, slider = visit(own(templates()["media-threshold"].read_text("utf-8"))), "beta"
     else:
         app, slider = visit(), "h"
         app.page.route(UPDATES, spoil_equations, times=1)

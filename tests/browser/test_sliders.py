@@ -4,6 +4,14 @@ import epilag
 from callbacks.web.dash_protocol import PATH
 
 UPDATES = f"**/{PATH}*"
+# So that a test need not sit out the eight seconds that a lane waits for a reply.
+NOTE_PATIENCE = """() => {
+    const usual = setTimeout;
+    window.setTimeout = (run, wait, ...more) => {
+        if (wait === 8000) window.losePatience = run;
+        return usual(run, wait, ...more);
+    };
+}"""
 
 
 def last_infected(h):
@@ -37,17 +45,18 @@ def test_a_drag_on_a_slow_network_repaints_on_the_way_and_ends_on_the_last_value
     assert centre == pytest.approx(app.pixel("chart", 50, h), abs=1.5)
 
 
-@pytest.mark.parametrize("fault", ["abort", "status 500", "no reply"])
-def test_the_page_recovers_from_failed_requests(visit, fault):
+def test_the_page_recovers_from_failed_requests(visit):
     app = visit()
     faults = {
-        "abort": lambda route: route.abort(),
-        "status 500": lambda route: route.fulfill(status=500, body="down"),
-        "no reply": lambda route: None,
+        240: (lambda route: route.abort(), 2),
+        250: (lambda route: route.fulfill(status=500, body="down"), 2),
+        260: (lambda route: app.page.evaluate("losePatience()"), 1),  # it is never answered
     }
-    app.page.route(UPDATES, faults[fault], times=1 if fault == "no reply" else 2)
-    app.type("h", "240")
-    assert app.series("trajectories", "I")[-1] == pytest.approx(last_infected(240), rel=1e-3)
+    app.page.evaluate(NOTE_PATIENCE)
+    for h, (fault, times) in faults.items():
+        app.page.route(UPDATES, fault, times=times)
+        app.type("h", str(h))
+        assert app.series("trajectories", "I")[-1] == pytest.approx(last_infected(h), rel=1e-3)
     assert app.type("h", "100").verdict.startswith("Stable")
     app.errors.clear()  # the browser logs each failed request
 
@@ -64,7 +73,7 @@ def test_an_outage_is_announced_and_loses_nothing(visit):
     app.errors.clear()
 
 
-def test_a_click_on_the_chart_sets_both_delays(visit):
+def test_a_click_or_a_double_click_on_the_chart_sets_both_delays(visit):
     app = visit()
     for tau, h, word in [(30, 300, "Unstable"), (140, 115, "Stable")]:
         app.page.mouse.click(*app.pixel("chart", tau, h))
@@ -73,9 +82,6 @@ def test_a_click_on_the_chart_sets_both_delays(visit):
         assert float(app.box("tau")) == pytest.approx(tau, abs=1.5)
         assert float(app.box("h")) == pytest.approx(h, abs=2.5)
 
-
-def test_a_double_click_on_the_chart_goes_there_too(visit):
-    app = visit()
     app.page.mouse.dblclick(*app.pixel("chart", 30, 300))
     app.page.wait_for_selector("#verdict.is-unstable")
     assert float(app.settle().box("tau")) == pytest.approx(30, abs=1.5)

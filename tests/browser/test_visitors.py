@@ -22,6 +22,7 @@ def test_a_visitor_finds_nothing_of_the_last_and_errors_are_heard(profile, serve
     first = tab.enter().page
     first.goto(server + "health")
     first.evaluate(LEAVE_TRACES)
+    first.route("**/health?again", lambda route: route.abort())
     if is_resized:
         first.set_viewport_size({"width": 400, "height": 400})
     tab.leave(has_failed=False)

@@ -3,6 +3,7 @@
 import json
 import shutil
 import subprocess
+from base64 import b64decode, b64encode
 from pathlib import Path
 
 import numpy as np
@@ -24,11 +25,14 @@ import { agrees } from "./assets/js/preview/witness.js";
 import { FRAME_BUDGET, solve, TOLERANCES } from "./assets/js/solver/solve.js";
 for await (const line of createInterface({ input: process.stdin })) {
   const { equations, values, end, names, times, witness, isLog } = JSON.parse(line);
-  const runs = TOLERANCES.map((rtol) => solve(equations, values, end, FRAME_BUDGET, rtol));
-  const trusted = witness && runs.find((each) => agrees(each, witness, isLog));
-  const run = trusted ?? runs[1];
-  const series = run.series(names, times).map((column) => [...column]);
-  console.log(JSON.stringify({ status: run.status, end: run.end, isTrusted: !!trusted, series }));
+  let run;
+  const isTrusted = (witness ? TOLERANCES : [TOLERANCES[1]]).some((rtol) => {
+    run = solve(equations, values, end, FRAME_BUDGET, rtol);
+    return witness && agrees(run, witness, isLog);
+  });
+  const at = new Float64Array(new Uint8Array(Buffer.from(times, "base64")).buffer);
+  const series = run.series(names, at).map((each) => Buffer.from(each.buffer).toString("base64"));
+  console.log(JSON.stringify({ status: run.status, end: run.end, isTrusted, series }));
 }
 """
 
@@ -48,10 +52,12 @@ class BrowserSolver:
         """At the server's tolerance, or at the loosest that agrees with a `witness`."""
         names = visible_series(model)
         task = {"equations": equations_as_data(model), "values": dict(model.settable_values)}
-        task |= {"end": end, "names": names, "times": list(times), **more}
+        packed = b64encode(np.array(times, float).tobytes()).decode()  # JSON's digits are slow
+        task |= {"end": end, "names": names, "times": packed, **more}
         print(to_json_plotly(task), file=self._node.stdin, flush=True)
         found = json.loads(self._node.stdout.readline())
-        return found | {"series": dict(zip(names, np.array(found["series"], float), strict=True))}
+        columns = [np.frombuffer(b64decode(each)) for each in found["series"]]
+        return found | {"series": dict(zip(names, columns, strict=True))}
 
     def pixels_apart(self, model, scale, end=None):
         """The worst distance of the page's preview from the server's curves. None without one."""
