@@ -23,9 +23,11 @@ class _MachineCode:
     def __init__(
         self, symbols: Sequence[Expression], values: Sequence[Expression], is_optimised: bool
     ) -> None:
-        self.function = se.Lambdify(
-            list(symbols), values or [0], backend="llvm", cse=True, opt_level=int(is_optimised)
-        )
+        # A list of plain names and numbers, as most delays and histories are, needs no compiler.
+        options: dict[str, object] = {"backend": "lambda"}
+        if any(each.args for each in values):
+            options = {"backend": "llvm", "cse": True, "opt_level": int(is_optimised)}
+        self.function = se.Lambdify(list(symbols), values or [0], **options)
         function, context = self.function.as_ctypes()
         address = ctypes.cast(function, ctypes.c_void_p).value or 0
         self.pointer: Pointer = (address, context.value)
@@ -52,11 +54,14 @@ class CompiledFunction:
         places = {each: place for place, each in enumerate(symbols)}
         key = (len(symbols), *map(Memo(partial(_digest, places)), values))
         if (code := _in_use.get(key)) is None:
-            has_arithmetic = any(each.args for each in values)
-            is_optimised = has_arithmetic and len(is_real) <= _MAX_OPTIMISED_PARTS
+            is_optimised = len(is_real) <= _MAX_OPTIMISED_PARTS
             code = _in_use[key] = _MachineCode(symbols, values, is_optimised)
-        self._code = code
+        self._code, self._source = code, (tuple(symbols), values)
         self.pointer = code.pointer  # valid while this object lives
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """An address holds only in this process, and machine code only on this processor."""
+        return CompiledFunction, self._source
 
     def __call__(self, arguments: Floats) -> Floats:
         """Shape (..., arguments) to (..., expressions)."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Literal
 
 import numpy as np
@@ -271,6 +271,12 @@ def _exact_chart(plane: DelayPlane, branch: EquilibriumBranch) -> Chart:
     return Chart(x, y, "ok", "", curves, regions, *parts)
 
 
+def _counted_afresh(branch: EquilibriumBranch, *values: float) -> int | None:
+    pairs = zip(branch.axes, values, strict=True)
+    position = tuple(float(axis.fraction(np.array(value))) for axis, value in pairs)
+    return count_at(branch.point_at(position, search_all=True))
+
+
 def _general_chart(
     branch: EquilibriumBranch, own: Equilibrium | None, report: Callable[[float], None]
 ) -> Chart:
@@ -278,14 +284,8 @@ def _general_chart(
     curves, regions = curves_and_regions(branch, own, report)
     regions = _with_instability(branch, regions)
 
-    def count(*values: float) -> int | None:
-        fractions = (
-            axis.fraction(np.array(each)) for axis, each in zip((x, y), values, strict=True)
-        )
-        return count_at(branch.point_at(tuple(map(float, fractions)), search_all=True))
-
     # A region may hide an island that no grid line met, so each point is counted afresh.
-    parts = count, np.inf, branch
+    parts = partial(_counted_afresh, branch), np.inf, branch
     if all(region.unstable is not None or region.kind == "none" for region in regions):
         return Chart(x, y, "ok", "", curves, regions, *parts)
     message = (

@@ -22,6 +22,7 @@ from epilag.stability.continuation._natural_parameter import (
 from epilag.stability.roots._equilibrium_choice import may_be_circled, principal_equilibrium
 from epilag.stability.roots._spectrum import spectrum_of
 from epilag.stability.roots._tracking import count_and_locate_roots
+from epilag.stability.steady_states._newton import NewtonWorkspace
 from epilag.stability.steady_states._search import Equilibrium, equilibrium_at, kind_of
 from epilag.stability.steady_states._structure import Structure
 from epilag.stability.steady_states._verified_search import SteadyStates, is_saddle, steady_states
@@ -199,7 +200,6 @@ class EquilibriumBranch:
         # Positions with the same key have the same equilibria.
         self._key = itemgetter(*family.moving) if family.moving else itemgetter(slice(0))
         self._searched: dict[object, SteadyStates] = {}
-        self.workspace = self.structure.relaxed.newton_workspace()
         size = self.workspace.scales.size
         weights = np.ones(size - len(model.states))
         self._unconstrained = StateConstraints(
@@ -217,6 +217,14 @@ class EquilibriumBranch:
             self._anchor = EquilibriumPoint(self, self.own_position, anchor.vector)
             if not (search or self.structure.is_feasible(anchor.vector)):
                 self.constraints = self._unconstrained
+
+    def __getstate__(self) -> dict[str, object]:
+        """Without the workspace, whose addresses hold only in this process."""
+        return {name: value for name, value in vars(self).items() if name != "workspace"}
+
+    @cached_property
+    def workspace(self) -> NewtonWorkspace:
+        return self.structure.relaxed.newton_workspace()
 
     @property
     def own_position(self) -> UnitPoint:

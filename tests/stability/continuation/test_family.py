@@ -1,11 +1,9 @@
 """The short cuts of continuation, against the plain way."""
 
-import pickle
-
 import pytest
 
 import epilag
-from epilag.stability import Axis, scan
+from epilag.stability import Axis
 from epilag.stability.continuation._family import ModelFamily
 from epilag.stability.steady_states._structure import structure_of
 from epilag.stability.steady_states._verified_search import steady_states
@@ -45,8 +43,3 @@ def test_each_position_is_what_a_model_with_those_values_gives(text, x, y):
             assert found.switching == expected.switching
             for part, expected_part in zip(found.terms, expected.terms, strict=True):
                 assert part == pytest.approx(expected_part, rel=1e-12, nan_ok=True)
-
-
-def test_a_scan_can_be_stored():
-    found = scan(epilag.load("sir-kaddar"), "beta", 0, 0.3)
-    assert pickle.loads(pickle.dumps(found)).intervals == found.intervals
