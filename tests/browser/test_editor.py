@@ -1,7 +1,5 @@
 import re
 
-import pytest
-
 from tests.support import typed_models as typed
 
 
@@ -57,24 +55,21 @@ def typed_over(app, text):
     return app.settle()
 
 
-@pytest.mark.parametrize("address", ["sism", "sir-saturated"])
-def test_the_textbook_sir_dies_out_whatever_was_open(visit, address):
-    app = typed_over(visit(address), typed.SIR + "; t_end = 200")
+def test_the_textbook_sir_is_offered_its_infected_state(visit):
+    app = typed_over(visit("sir-saturated"), typed.SIR + "; t_end = 200")
     app.click("Add infected: I")
     assert app.page.input_value("#model-text").endswith("infected: I\n")
     assert "Stable: the disease dies out" in app.verdict
-    assert app.page.inner_text("#facts").split()[-4:] == ["0.5", "Endemic", "level", "none"]
-    legend = app.page.inner_text("#chart-caption")
-    assert ("Dies out" in legend, "Runs away" in legend) == (True, False)
 
 
-def test_seir_in_people(visit):
-    app = typed_over(visit(), typed.SEIR_IN_PEOPLE + "; t_end = 2000")
-    assert "Stable: the disease holds a steady level" in app.verdict
-    assert "532,468" in app.page.inner_text("#facts")
-    assert app.series("trajectories", "I")[-1] == pytest.approx(532_467.53, rel=1e-4)
-    assert "1,064,935" in app.type("N", "2e7").page.inner_text("#facts")
-    assert app.series("trajectories", "S")[0] == pytest.approx(2e7)
+def test_pasted_latex_is_typeset_and_rewritten(visit):
+    app = visit().click("Edit the equations")
+    app.page.keyboard.press("ControlOrMeta+a")
+    app.page.keyboard.insert_text(typed.HUTCHINSON_IN_LATEX)
+    assert app.settle().box("K") == "100"
+    app.page.locator("#editor-typeset [data-c='1D43E']").wait_for()  # an italic K
+    app.click("Rewrite as plain equations")
+    assert app.page.input_value("#model-text").startswith("N' = r*N*(1 - N(t - tau)/K)\nr = 0.5\n")
 
 
 def test_two_stable_states_and_a_click_on_the_one_between(visit):
@@ -87,15 +82,6 @@ def test_two_stable_states_and_a_click_on_the_one_between(visit):
     app.page.locator("#equilibria .pick").nth(2).click()
     assert "this run heads for I = 0," in app.settle().type("I", "0.05").verdict
     assert "_at" not in app.query
-
-
-def test_fixed_immunity_has_waves_a_crossing_and_a_cycle(visit):
-    app = typed_over(visit(), typed.FIXED_IMMUNITY)
-    assert "in waves 17.3 days apart" in app.verdict
-    assert "0.0455" in app.page.inner_text("#facts")
-    app.click("Stability").pick("select[data-field=_along]", value="w")
-    assert app.page.inner_text("#crossings .row-link") == "7.83911"
-    assert "It repeats every 17.25 days" in app.page.inner_text("#orbit-caption")
 
 
 def test_a_question_is_answered_with_one_click_and_undone(visit):

@@ -71,19 +71,6 @@ def test_every_card_says_what_it_shows(visit):
     assert opened.value.inner_text("#roots") == "Roots"
 
 
-def test_no_endemic_state_is_explained_on_the_chart_too(visit):
-    app = visit("sism?beta=0.1")
-    assert "the disease dies out" in app.verdict
-    assert "R₀ is below 1" in app.verdict
-    assert "No endemic state" in app.page.inner_text("#chart-caption")
-
-
-def test_a_run_that_goes_negative_shows_its_part_and_why(visit):
-    app = visit("sir-growth?tau=2")
-    assert "t = 55.77: Susceptible (S) goes negative" in app.page.inner_text("#run-notes")
-    assert app.series("trajectories", "S", "x")[-1] == pytest.approx(55.77, abs=0.01)
-
-
 def test_assumed_values_are_marked_until_the_user_changes_them(visit):
     app = visit("awareness").unfold("Y")
     mark = app.page.locator("[data-number=Y] .assumed")

@@ -138,6 +138,7 @@ def test_a_lesson_works_offline_and_a_delay_is_dragged_across_a_curve(visit, off
     assert (live.settle().verdict, page.inner_text("#facts")) == (saved_verdict, saved_facts)
     assert page.locator(".sketch, .cover").count() == 0
     page.get_by_role("link", name="Next step").click()
+    page.wait_for_url("**#_step=2")
     page.reload()
     assert "Step 2 of 4" in live.settle().page.inner_text("#lesson")
 

@@ -14,6 +14,7 @@ from callbacks.compute import cache, results, sweeps
 from callbacks.handlers import handle_live, handle_panel, with_error_reply
 from callbacks.messages import LiveRequest
 from epilag.equations import catalogue
+from tests.support.components import series, text
 
 
 def live(model="sism", **fields):
@@ -130,6 +131,21 @@ def test_the_growing_population_shows_its_papers_threshold_and_no_r0():
 
 def test_a_negative_contact_rate_is_warned_of():
     assert "contact rate is negative" in words(live("h7n9", Ih="500")["parts"]["run-notes"])
+
+
+def test_a_run_that_goes_negative_shows_its_part_and_why():
+    reply = live("sir-growth", tau="2")
+    notes = text(reply["parts"]["run-notes"]["children"])
+    assert "t = 55.77: Susceptible (S) goes negative" in notes
+    assert series(reply, "trajectories", "S", "x")[-1] == pytest.approx(55.77, abs=0.01)
+
+
+def test_no_endemic_state_is_explained_on_the_chart_too():
+    parts = explore(beta="0.1")
+    verdict, caption = (text(parts[each]["children"]) for each in ("verdict", "chart-caption"))
+    assert "the disease dies out" in verdict
+    assert "R₀ is below 1" in verdict
+    assert "No endemic state" in caption
 
 
 def test_a_run_out_of_steps_shows_its_part_and_why():

@@ -1,6 +1,5 @@
 """What the page is sent for every preset. tests/browser/test_explore.py draws a few of them."""
 
-import base64
 import json
 from functools import cache
 from urllib.parse import parse_qsl, urlsplit
@@ -11,6 +10,7 @@ import pytest
 
 import epilag
 from epilag.equations import catalogue
+from tests.support.components import unpacked
 from tests.support.replies import presets_offered, words
 
 PRESETS = [
@@ -22,7 +22,7 @@ PRESETS = [
 
 def numbers(array):
     if isinstance(array, dict):
-        return np.frombuffer(base64.b64decode(array["bdata"]), array["dtype"])
+        return unpacked(array)
     return np.array(array, dtype=float)
 
 

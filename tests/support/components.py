@@ -1,5 +1,8 @@
 """Reading a reply's components as a user would."""
 
+import base64
+
+import numpy as np
 from dash import dcc
 from dash.development.base_component import Component
 
@@ -18,6 +21,8 @@ def components(tree):
 def text(tree):
     if isinstance(tree, list | tuple):
         return "".join(map(text, tree))
+    if isinstance(tree, dict):  # a component that is ready to be sent
+        return text(tree["props"].get("children"))
     if isinstance(tree, Component):
         return getattr(tree, "data-tex", "") or text(getattr(tree, "children", ""))
     return tree or ""
@@ -30,6 +35,15 @@ def links(tree):
 
 def figures(tree):
     return [each.figure for each in components(tree) if isinstance(each, dcc.Graph)]
+
+
+def unpacked(array):
+    return np.frombuffer(base64.b64decode(array["bdata"]), array["dtype"])
+
+
+def series(reply, plot, name, axis="y"):
+    traces = reply["parts"][plot]["figure"]["data"]
+    return unpacked(next(each for each in traces if each.get("name") == name)[axis])
 
 
 def has_markup(tree):

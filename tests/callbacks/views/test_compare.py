@@ -1,8 +1,6 @@
-import base64
 import io
 import json
 
-import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 import pytest
@@ -17,7 +15,7 @@ from callbacks.views import compare, paper_comparisons, sensitivity
 from callbacks.views.registry import PANELS
 from epilag import InputError
 from epilag.equations import catalogue
-from tests.support.components import components, text
+from tests.support.components import components, text, unpacked
 
 HOSTILE = ["=1+1", "<a href='//x'>%{y}</a> $x^2$", "'''); raise SystemExit(3) #\\"]
 
@@ -126,7 +124,7 @@ def test_a_sweep_plots_in_the_tables_unit_and_its_csv_in_the_models(outcome, tit
     plot = parts["response"]["figure"]
     assert plot["layout"]["yaxis"]["title"]["text"] == title
     drawn = plot["data"][0]["y"]
-    heights = np.frombuffer(base64.b64decode(drawn["bdata"]), drawn["dtype"])
+    heights = unpacked(drawn)
     assert heights == pytest.approx(factor * table(parts, "sweep")[outcome], rel=1e-6)
 
 

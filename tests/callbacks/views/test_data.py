@@ -22,7 +22,7 @@ from callbacks.web.dash_protocol import PATH
 from callbacks.web.request_validation import LANE_BYTES
 from epilag.data import MAX_FILE_BYTES
 from epilag.equations import named_models
-from tests.support.components import components, has_markup, opened, text
+from tests.support.components import components, has_markup, opened, text, unpacked
 
 COUNTS = [3, 4, 3, 6, 5, 7, 9, 8, 14, 13, 19, 22]
 TWO_WAYS = "date,cases\n01/02/2024,5\n01/03/2024,7\n01/04/2024,9\n"
@@ -59,8 +59,7 @@ def said(parts, name):
 
 
 def curve(parts):
-    packed = parts["counts"]["figure"]["data"][1]["y"]
-    return np.frombuffer(base64.b64decode(packed["bdata"]), packed["dtype"])
+    return unpacked(parts["counts"]["figure"]["data"][1]["y"])
 
 
 def buttons(parts, name, attribute):

@@ -16,7 +16,7 @@ from plotly.io.json import to_json_plotly
 import epilag
 from app import server
 from callbacks import handlers
-from callbacks.compute import cache, sweeps, time_limits
+from callbacks.compute import cache, time_limits
 from callbacks.handlers import (
     handle_editor,
     handle_export,
@@ -25,13 +25,13 @@ from callbacks.handlers import (
     handle_panel,
     with_error_reply,
 )
-from callbacks.jobs import runner
 from callbacks.messages import ViewRequest
 from callbacks.state.fields import read_fields
 from callbacks.state.model_codec import packed
 from callbacks.state.url import address_of, read_address
 from callbacks.views.registry import TABS
 from epilag.equations import _model, catalogue, draft
+from tests.support.editor import Editor
 
 HUTCHINSON = "x' = r*x*(1 - x(t - tau)/K)"
 CLOSED_SIR = "S' = -beta*S*I\nI' = beta*S*I - gamma*I\nR' = gamma*I\ninfected: I"
@@ -53,23 +53,6 @@ def code_of(typed):
 
 def code_with(content):
     return "1." + base64.urlsafe_b64encode(zlib.compress(content)).decode().rstrip("=")
-
-
-class Editor:
-    """Keeps between requests what the browser does."""
-
-    def __init__(self, model="sism"):
-        self.page = {"model": model, "fields": {}}
-        self.draft = handle_editor(self.page | {"kind": "equations"})
-
-    def slide(self, **fields):
-        self.page["fields"] |= fields
-
-    def type(self, text):
-        reply = handle_live(self.page | {"edit": self.draft | {"text": text}})
-        self.page = {key: reply[key] for key in ("model", "code", "fields", "frame")}
-        self.draft |= reply["edit"]
-        return reply
 
 
 @pytest.mark.parametrize("name", catalogue())
@@ -192,13 +175,6 @@ ODD_MODELS = {
     "no equilibrium": ("x' = a + b*x^2", ["No equilibrium", "blow"]),
     "50 states": ("\n".join(f"x{k}' = 1 - x{k}" for k in range(50)), ["Stable"]),
 }
-
-
-@pytest.fixture
-def jobs_run_here(monkeypatch):
-    for module in (runner, handlers, sweeps):
-        monkeypatch.setattr(module, "job_cached", lambda _key, compute, *_: compute())
-    monkeypatch.setattr(sweeps, "share_unfinished", lambda *_: None)
 
 
 @pytest.mark.usefixtures("jobs_run_here")

@@ -1,7 +1,5 @@
 """The templates that open with a question."""
 
-import base64
-
 import numpy as np
 import pytest
 
@@ -11,6 +9,7 @@ from callbacks.views.editor import reply_to
 from epilag.equations import templates
 from layouts.figures.of_view import trajectories_figure
 from tests.layouts.test_verdict import said
+from tests.support.components import unpacked
 
 VERDICTS = {
     "fixed-immunity": "waves 86.2 days apart",
@@ -43,6 +42,6 @@ def test_each_pulse_is_drawn_upright():
     model = epilag.load(templates()["pulse-vaccination"])
     figure = trajectories_figure(read_fields(model, {}).view, epilag.simulate(model), {})
     (trace,) = (each for each in figure["data"] if each.get("name") == "S")
-    x, y = (np.frombuffer(base64.b64decode(trace[k]["bdata"]), trace[k]["dtype"]) for k in "xy")
+    x, y = (unpacked(trace[k]) for k in "xy")
     (falls,) = np.nonzero(np.isclose(y[1:], 0.7 * y[:-1], rtol=1e-5))
     np.testing.assert_allclose([x[falls], x[falls + 1]], [np.arange(2, 61, 2)] * 2, rtol=1e-6)
