@@ -7,7 +7,7 @@ import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
-from urllib.parse import urlencode, urlsplit
+from urllib.parse import urlencode
 
 import numpy as np
 
@@ -23,20 +23,20 @@ _FIT = "outbreak?_view=data&_cases=simulated-outbreak&beta=0.55&_free=_factor,be
 _POLL_SECONDS = 0.15
 
 
-def _fit_request(url: str) -> tuple[Any, str]:
+def _fit_request(url: str) -> Any:
     with dashboard(url) as app:
         app.go(_FIT)
         with app.page.expect_request(lambda each: "_job-request" in (each.post_data or "")) as sent:
             app.click("Fit the model")
-        return sent.value.post_data_json, urlsplit(sent.value.url).query
+        return sent.value.post_data_json
 
 
-def _keep_fitting(url: str, body: Any, query: str, stop: threading.Event) -> int:
+def _keep_fitting(url: str, body: Any, stop: threading.Event) -> int:
     """Start a fit and poll for it as the page does, again and again. How many finished?"""
     user, finished = User(url, []), 0
     while not stop.is_set():
-        job = json.loads(user.post(body, f"?{query}"))
-        poll = f"?{query}&{urlencode({key: job[key] for key in POLL_ARGUMENTS})}"
+        job = json.loads(user.post(body))
+        poll = f"?{urlencode({key: job[key] for key in POLL_ARGUMENTS})}"
         while not stop.wait(_POLL_SECONDS):
             if "response" in json.loads(user.post(body, poll)):
                 finished += 1
@@ -74,7 +74,7 @@ def _drag(
 def hold_class(url: str, users: int) -> None:
     with ThreadPoolExecutor(users + 1) as pool:
         recorded, stop = drag_requests(url), threading.Event()
-        fits = pool.submit(_keep_fitting, url, *_fit_request(url), stop)
+        fits = pool.submit(_keep_fitting, url, _fit_request(url), stop)
         start = time.perf_counter() + 4
         seats = [pool.submit(_drag, url, recorded, seat, users, start) for seat in range(users)]
         try:

@@ -1,7 +1,7 @@
 """The page's own scripts, styles and icons, at an address that changes whenever one of them does.
 
-A browser may therefore keep them for good. They name each other by relative addresses, so the
-version in the first one's address passes to all.
+A browser may therefore keep them for good. The styles name the icons by relative addresses, so the
+version passes to those.
 """
 
 import hashlib
