@@ -9,7 +9,6 @@ VIEWS = [
     "outbreak?_view=data&_cases=simulated-outbreak",
     "?_lesson=threshold",
 ]
-COLOURS = {"runOnly": ["color-contrast", "link-in-text-block"]}  # a theme changes nothing else
 _FOCUS = """() => {
     const focused = document.activeElement;
     if (focused === document.body) return null;
@@ -32,13 +31,9 @@ def walk_backwards(app):
         yield stop["name"]
 
 
-def serious_faults(app, **options):
+def serious_faults(app):
     app.page.add_style_tag(content="* { transition: none !important }")
-    violations = (
-        Axe()
-        .run(app.page, options={"resultTypes": ["violations"], **options})
-        .response["violations"]
-    )
+    violations = Axe().run(app.page).response["violations"]
     return [
         f"{each['id']} at {node['target']}: {node['failureSummary']}"
         for each in violations
@@ -53,7 +48,7 @@ def test_a_view_passes_axe_in_light_and_dark_and_the_keyboard_gets_through(visit
     assert app.page.inner_text("#problems") == ""
     assert list(walk_backwards(app))[-1] == "Skip to the results"
     assert serious_faults(app) == []
-    assert serious_faults(app.click("Switch light or dark"), **COLOURS) == []
+    assert serious_faults(app.click("Switch light or dark")) == []
 
 
 def test_the_keyboard_skips_the_sliders_and_keeps_its_place_after_a_job(visit):
