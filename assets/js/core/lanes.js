@@ -39,10 +39,7 @@ export class Lane {
     this.isWanted = false;
     this.inFlight = { code: state.code, ...structuredClone(this.build()), id: ++lastId };
     this.wait();
-    this.post(this.inFlight);
-  }
-
-  post(request) {
+    const request = this.inFlight;
     this.call(request).then(
       (reply) => this.receive(reply),
       (error) => request === this.inFlight && this.reject(error),
