@@ -5,7 +5,7 @@ from urllib.parse import parse_qsl, urlsplit
 from app import app as dash_app
 from callbacks.web import dash_protocol
 from callbacks.web.dash_protocol import CANCEL_ARGUMENT, POLL_ARGUMENTS, REPLACE_ARGUMENT
-from tests.support.jobs import ask
+from tests.support.jobs import QUICK_JOB, Job, ask
 
 LANE = "orbit_job"
 
@@ -79,3 +79,10 @@ def test_the_page_starts_replaces_and_cancels_dashs_jobs_and_asks_again_for_a_lo
     with page.expect_request(is_start):
         lost.fulfill(status=204)
     assert "783.373 days" in app.settle().page.inner_text("#orbit-caption")
+
+
+def test_dash_answers_a_job_as_a_refusal_does(server):
+    job = Job(server, *QUICK_JOB)
+    reply = job.reply()
+    assert reply["id"] == 1
+    assert dash_protocol.reply_body(LANE, reply).items() <= job.last.items()

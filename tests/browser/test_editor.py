@@ -1,6 +1,7 @@
 import re
 
 from tests.support import typed_models as typed
+from tests.support.editor import HUTCHINSON_IN_LATEX
 
 
 def write(app, text):
@@ -65,7 +66,7 @@ def test_the_textbook_sir_is_offered_its_infected_state(visit):
 def test_pasted_latex_is_typeset_and_rewritten(visit):
     app = visit().click("Edit the equations")
     app.page.keyboard.press("ControlOrMeta+a")
-    app.page.keyboard.insert_text(typed.HUTCHINSON_IN_LATEX)
+    app.page.keyboard.insert_text(HUTCHINSON_IN_LATEX)
     assert app.settle().box("K") == "100"
     app.page.locator("#editor-typeset [data-c='1D43E']").wait_for()  # an italic K
     app.click("Rewrite as plain equations")

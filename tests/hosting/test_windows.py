@@ -41,6 +41,7 @@ def test_scripts_have_their_type_whatever_the_registry_says(laptop):
     for path in [*paths, "assets/main.mjs"]:
         with opener.open(laptop.url + path) as response:
             types.add(response.headers.get_content_type())
+    assert len(paths) > 10
     assert any(path.endswith("main.mjs") for path in paths)
     assert types == {"text/javascript"}
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.signal import argrelmax
 
 import epilag
 from tests.support.engine import build, with_history
@@ -47,7 +48,7 @@ def test_kermack_mckendrick_peaks():
     )
     times = np.linspace(0, 40, 400_001)
     y = epilag.simulate(model, 40, rtol=1e-9)(times)[:, 1]
-    peaks = [(times[i], y[i]) for i in 1 + np.flatnonzero((y[1:-1] > y[:-2]) & (y[1:-1] > y[2:]))]
+    peaks = [(times[i], y[i]) for i in argrelmax(y)[0]]
     expected = [(3.5903, 1.45768), (18.4916, 1.59258), (34.1977, 1.66661)]
     assert_allclose(peaks, expected, rtol=2e-4)
     # dde23's last time is late by 1e-3. These are from SciPy's DOP853 by the method of steps.

@@ -2,6 +2,12 @@
 
 from callbacks.handlers import handle_editor, handle_live
 
+HUTCHINSON_IN_LATEX = r"""\begin{equation}\label{eq:logistic}
+  \frac{\mathrm{d}N(t)}{\mathrm{d}t} = r N(t) \left( 1 - \frac{N(t-\tau)}{K} \right),
+\end{equation}
+where $r = 0.5$, $K = 100$ and $\tau = 2$, with $N(0) = 10$.
+"""
+
 
 class Editor:
     """Keeps between requests what the browser does."""

@@ -57,9 +57,3 @@ HOST_AND_VECTOR = (
     "H' = a*V*(1 - H) - r*H; V' = c*H*(1 - V) - m*V; a = 0.5, c = 0.3, r = 0.1, m = 0.2"
     "; infected: H, V"
 )
-
-HUTCHINSON_IN_LATEX = r"""\begin{equation}\label{eq:logistic}
-  \frac{\mathrm{d}N(t)}{\mathrm{d}t} = r N(t) \left( 1 - \frac{N(t-\tau)}{K} \right),
-\end{equation}
-where $r = 0.5$, $K = 100$ and $\tau = 2$, with $N(0) = 10$.
-"""

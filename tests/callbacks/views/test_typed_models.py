@@ -1,16 +1,14 @@
 """What the page says of textbook models that are typed over another."""
 
-import io
 import math
 import re
 
-import pandas as pd
 import pytest
 
 from callbacks.handlers import handle_job, handle_live, handle_panel
 from tests.support import typed_models as typed
-from tests.support.components import series, text
-from tests.support.editor import Editor
+from tests.support.components import components, series, text
+from tests.support.editor import HUTCHINSON_IN_LATEX, Editor
 
 
 def typed_over(equations, model="sism"):
@@ -28,8 +26,9 @@ def in_stability(editor, along):
 
 
 def first_crossing(page):
-    table = handle_panel("scan", page, math.inf)["parts"]["table-crossings"]["csv"]
-    return pd.read_csv(io.StringIO(table)).filter(like="value of").iloc[0, 0]
+    table = handle_panel("scan", page, math.inf)["parts"]["crossings"]["children"]
+    links = (x for x in components(table) if "row-link" in getattr(x, "className", ""))
+    return text(next(links))
 
 
 @pytest.mark.parametrize("model", ["sism", "sir-saturated"])
@@ -57,12 +56,13 @@ def test_fixed_immunity_has_waves_a_crossing_and_a_cycle():
     assert "in waves 17.3 days apart" in said(reply, "verdict")
     assert "0.0455" in said(reply, "facts")
     page = in_stability(editor, "w")
-    assert first_crossing(page) == pytest.approx(7.83911, abs=5e-6)
+    assert first_crossing(page) == "7.83911"
     orbit = handle_job("orbit", lambda _: None, page)
     assert "It repeats every 17.25 days" in said(orbit, "orbit-caption")
 
 
 def test_pasted_latex_reaches_a_hopf_point():
     editor = Editor()
-    assert editor.type(typed.HUTCHINSON_IN_LATEX)["fields"]["K"] == "100"
-    assert first_crossing(in_stability(editor, "tau")) == pytest.approx(math.pi / (2 * 0.5))
+    assert editor.type(HUTCHINSON_IN_LATEX)["fields"]["K"] == "100"
+    crossing = float(first_crossing(in_stability(editor, "tau")))
+    assert crossing == pytest.approx(math.pi / (2 * 0.5), rel=1e-5)
